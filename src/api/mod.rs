@@ -1,0 +1,9 @@
+//! The safe API: a [`Spanner`] builds an [`Index`], and a [`Cursor`] walks it.
+
+mod cursor;
+mod index;
+mod spanner;
+
+pub use self::cursor::{Cursor, Mapping, UNSET};
+pub use self::index::{Index, IndexForm, IndexStats};
+pub use self::spanner::Spanner;

@@ -1,0 +1,57 @@
+//! Letters, and sets of them.
+
+/// What an automaton reads in one step: see [`Mode`].
+pub(crate) type Letter = u32;
+
+/// In UTF-8 mode, a byte `b` that is in no well-formed character is the letter `ILL_FORMED + b`.
+pub(crate) const ILL_FORMED: Letter = 0x11_0000;
+
+/// How a document is cut into letters. Positions lie between letters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mode {
+    /// A letter is a well-formed character, or else a single byte: see [`ILL_FORMED`].
+    Utf8,
+    /// A letter is a byte.
+    Bytes,
+}
+
+/// A set of letters, as sorted inclusive ranges that neither touch nor overlap.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Class(Vec<(Letter, Letter)>);
+
+impl Class {
+    /// The union of inclusive ranges, given in any order.
+    pub fn new(ranges: impl IntoIterator<Item = (Letter, Letter)>) -> Self {
+        let mut ranges: Vec<_> = ranges.into_iter().collect();
+        ranges.sort_unstable();
+        ranges.dedup_by(|next, kept| {
+            let touches = next.0 <= kept.1 + 1;
+            if touches {
+                kept.1 = kept.1.max(next.1);
+            }
+            touches
+        });
+        Self(ranges)
+    }
+
+    /// Every letter that a document can hold, ill-formed bytes too.
+    pub fn any(mode: Mode) -> Self {
+        match mode {
+            Mode::Utf8 => Self::new([(0, 0x10_FFFF), (ILL_FORMED + 0x80, ILL_FORMED + 0xFF)]),
+            Mode::Bytes => Self::new([(0, 0xFF)]),
+        }
+    }
+
+    pub fn ranges(&self) -> &[(Letter, Letter)] {
+        &self.0
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn contains(&self, letter: Letter) -> bool {
+        let index = self.0.partition_point(|&(_, last)| last < letter);
+        self.0.get(index).is_some_and(|&(first, _)| first <= letter)
+    }
+}

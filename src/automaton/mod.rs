@@ -1,0 +1,156 @@
+//! Variable-set automata: what patterns compile to and what the algebra works on.
+//!
+//! An [`Automaton`] is searched for anywhere: a run starts at any position in the start state and
+//! counts once it reaches the accepting state. Assertions anchor it. It reads letters rather than
+//! bytes, so a Unicode class is one transition, and so is a counted repeat of a class.
+
+mod class;
+mod compile;
+mod trim;
+
+use hashbrown::HashMap;
+pub(crate) use regex_syntax::hir::Look;
+
+pub(crate) use self::class::{Class, ILL_FORMED, Letter, Mode};
+use crate::error::{Error, ErrorKind, Result};
+
+pub(crate) type StateId = u32;
+pub(crate) type ClassId = u32;
+/// `2v` opens variable `v`, and `2v + 1` closes it.
+pub(crate) type Marker = u32;
+
+/// From `min` to `max` letters of one class, in steps of `stride`.
+///
+/// `min` is at least 1, and `max - min` is a multiple of `stride`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Repeat {
+    pub class: ClassId,
+    pub min: u64,
+    pub max: Option<u64>,
+    pub stride: u32,
+}
+
+impl Repeat {
+    /// The engine never unrolls a repeat past this many letters unless it needs the matrix form.
+    pub const SHORT: u64 = 32;
+    /// The largest `stride`: the engine keeps a queue for each remainder.
+    pub const MAX_STRIDE: u32 = 16;
+    /// The largest `min` and `max`: longer than any document, and far from overflow.
+    pub const MAX_BOUND: u64 = 1 << 60;
+}
+
+/// What a transition reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Label {
+    Empty,
+    Letter(ClassId),
+    Repeat(Repeat),
+    Marker(Marker),
+    /// Reads nothing, and may be taken only where the assertion holds.
+    Look(Look),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Transition {
+    pub label: Label,
+    pub target: StateId,
+}
+
+/// A variable-set automaton. The engine takes it once it is sequential and [trimmed](Self::trim).
+#[derive(Clone, Debug)]
+pub(crate) struct Automaton {
+    pub mode: Mode,
+    pub variables: Vec<String>,
+    classes: Vec<Class>,
+    class_ids: HashMap<Class, ClassId>,
+    states: Vec<Vec<Transition>>,
+    size: usize,
+    size_limit: usize,
+}
+
+impl Automaton {
+    pub const START: StateId = 0;
+    /// No transition may leave it.
+    pub const ACCEPT: StateId = 1;
+
+    /// An automaton of the start and accepting states, which may grow up to `size_limit`.
+    pub fn new(mode: Mode, variables: Vec<String>, size_limit: usize) -> Self {
+        Self {
+            mode,
+            variables,
+            classes: Vec::new(),
+            class_ids: HashMap::new(),
+            states: vec![Vec::new(); 2],
+            size: 2,
+            // State and class numbers must fit their types whatever the caller allows.
+            size_limit: size_limit.min(1 << 30),
+        }
+    }
+
+    pub fn add_state(&mut self) -> Result<StateId> {
+        self.grow(1)?;
+        self.states.push(Vec::new());
+        Ok((self.states.len() - 1) as StateId)
+    }
+
+    /// The number of `class`, which equal classes share.
+    pub fn add_class(&mut self, class: &Class) -> Result<ClassId> {
+        if let Some(&id) = self.class_ids.get(class) {
+            return Ok(id);
+        }
+        self.grow(class.ranges().len())?;
+        let id = self.classes.len() as ClassId;
+        self.classes.push(class.clone());
+        self.class_ids.insert(class.clone(), id);
+        Ok(id)
+    }
+
+    pub fn add_transition(&mut self, source: StateId, label: Label, target: StateId) -> Result<()> {
+        debug_assert_ne!(source, Self::ACCEPT);
+        self.grow(match label {
+            // What the engine makes of it: a state and up to two transitions a letter.
+            Label::Repeat(repeat) => 3 * repeat.max.unwrap_or(repeat.min).min(Repeat::SHORT) as usize + 4,
+            _ => 1,
+        })?;
+        let transitions = &mut self.states[source as usize];
+        if transitions.is_empty() {
+            transitions.reserve_exact(1);
+        }
+        transitions.push(Transition { label, target });
+        Ok(())
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.states.len()
+    }
+
+    pub fn states(&self) -> std::ops::Range<StateId> {
+        0..self.states.len() as StateId
+    }
+
+    pub fn transitions(&self, state: StateId) -> &[Transition] {
+        &self.states[state as usize]
+    }
+
+    /// The classes, indexed by their numbers.
+    pub fn classes(&self) -> &[Class] {
+        &self.classes
+    }
+
+    pub fn size_limit(&self) -> usize {
+        self.size_limit
+    }
+
+    fn grow(&mut self, amount: usize) -> Result<()> {
+        self.size = self.size.saturating_add(amount);
+        if self.size > self.size_limit { Err(too_large(self.size_limit)) } else { Ok(()) }
+    }
+}
+
+pub(crate) fn too_large(size_limit: usize) -> Error {
+    let message = format!(
+        "the automaton would pass the size limit of {size_limit} states and transitions; \
+         make it smaller, or raise the size limit in the compile options"
+    );
+    Error::new(ErrorKind::SizeLimit, message)
+}

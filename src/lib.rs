@@ -1,0 +1,28 @@
+//! Finds **every** match of a pattern in a document: overlapping ones, and each assignment of its
+//! variables, once.
+//!
+//! A [`Spanner`] is a compiled pattern. It builds an [`Index`] in time linear in the document, and
+//! a [`Cursor`] then gives the mappings in document order, with a delay that does not depend on
+//! the document.
+//!
+//! ```
+//! use spanex::Spanner;
+//!
+//! let document = "wxyz";
+//! let mut cursor = Spanner::new("[a-z]{2,3}")?.index(document)?.cursor();
+//! let mut found = Vec::new();
+//! while let Some(mapping) = cursor.next_mapping() {
+//!     found.extend(mapping.span(0).map(|span| &document[span]));
+//! }
+//! assert_eq!(found, ["wx", "wxy", "xy", "xyz", "yz"]);
+//! # Ok::<(), spanex::Error>(())
+//! ```
+
+mod api;
+mod automaton;
+mod error;
+mod options;
+
+pub use crate::api::{Cursor, Index, IndexForm, IndexStats, Mapping, Spanner, UNSET};
+pub use crate::error::{Error, ErrorKind, Result};
+pub use crate::options::{Algorithm, CompileOptions, IndexOptions, Progress};
