@@ -23,6 +23,6 @@ mod automaton;
 mod error;
 mod options;
 
-pub use crate::api::{Cursor, Index, IndexForm, IndexStats, Mapping, Spanner, UNSET};
+pub use crate::api::{Cursor, Index, IndexForm, IndexStats, Mapping, OffsetMap, OffsetUnit, Spanner, UNSET};
 pub use crate::error::{Error, ErrorKind, Result};
 pub use crate::options::{Algorithm, CompileOptions, IndexOptions, Progress};

@@ -2,8 +2,10 @@
 
 mod cursor;
 mod index;
+mod offsets;
 mod spanner;
 
 pub use self::cursor::{Cursor, Mapping, UNSET};
 pub use self::index::{Index, IndexForm, IndexStats};
+pub use self::offsets::{OffsetMap, OffsetUnit};
 pub use self::spanner::Spanner;
