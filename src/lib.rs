@@ -21,6 +21,7 @@
 mod api;
 mod automaton;
 mod error;
+mod ffi;
 mod options;
 
 pub use crate::api::{Cursor, Index, IndexForm, IndexStats, Mapping, OffsetMap, OffsetUnit, Spanner, UNSET};

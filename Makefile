@@ -1,0 +1,42 @@
+# make            the release build
+# make demo       an example on the bundled sample
+# make test       every test
+# make lint       every formatter, as a check, and every linter; `make format` rewrites
+# make bench      every benchmark
+#
+# Each part of the project has a fragment in mk/ that adds its own targets to the lists below.
+
+CARGO ?= cargo
+TARGET_DIR := $(abspath $(or $(CARGO_TARGET_DIR),target))
+# Where `make library` leaves libspanex.so, libspanex.so.0 and libspanex.a.
+LIBRARY_DIR := $(TARGET_DIR)/release
+# For what the fragments build.
+BUILD_DIR := $(TARGET_DIR)/make
+# $(NEED) PACKAGE... installs the Debian packages that are missing, or names them and fails.
+NEED := $(CURDIR)/scripts/need-packages
+# $(call sources,*.c *.h) lists the project's files with those names.
+sources = $(wildcard $(shell git ls-files --cached --others --exclude-standard $(1:%='%')))
+
+TESTS :=
+LINTS :=
+FORMATS :=
+BENCHES :=
+
+.PHONY: library test lint format bench clean
+.DELETE_ON_ERROR:
+
+library:
+	$(CARGO) build --locked --release
+	ln -sf libspanex.so $(LIBRARY_DIR)/libspanex.so.0
+
+# Rust first: its tests are the quickest to point at a fault.
+include mk/rust.mk $(filter-out mk/rust.mk,$(sort $(wildcard mk/*.mk)))
+
+.PHONY: $(TESTS) $(LINTS) $(FORMATS) $(BENCHES)
+test: $(TESTS)
+lint: $(LINTS)
+format: $(FORMATS)
+bench: $(BENCHES)
+
+clean:
+	$(CARGO) clean

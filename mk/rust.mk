@@ -1,0 +1,20 @@
+# The crate. Its tests include the plain run of the C tests and examples.
+
+TESTS += test-rust
+LINTS += lint-rust
+FORMATS += format-rust
+
+# Every use has the same profile and features, so the crate is built for testing once.
+CARGO_TEST := $(CARGO) test --locked
+
+test-rust:
+	$(NEED) g++ binutils
+	$(CARGO_TEST)
+
+lint-rust:
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --locked --all-targets -- --deny warnings
+	RUSTDOCFLAGS="--deny warnings" $(CARGO) doc --locked --no-deps --lib
+
+format-rust:
+	$(CARGO) fmt --all

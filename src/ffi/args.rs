@@ -1,0 +1,108 @@
+//! Checks on what C passes in, and allocation of what it gets back.
+
+use std::alloc::{self, Layout};
+use std::ffi::{CStr, c_char};
+use std::{slice, str};
+
+use super::error::Failure;
+use crate::error::{Error, ErrorKind};
+
+/// The handle or output called `name`, which must not be NULL.
+#[inline]
+pub(super) fn required<T>(argument: Option<T>, name: &'static str) -> Result<T, Failure> {
+    argument.ok_or(Failure::Null(name))
+}
+
+/// Checks all that can be checked of an array that is not empty.
+#[inline]
+fn check_array<T>(start: *const T, len: usize, name: &'static str) -> Result<(), Failure> {
+    if start.is_null() {
+        Err(Failure::Null(name))
+    } else if !start.is_aligned() {
+        Err(Failure::Invalid(name, "is not aligned for its type"))
+    } else if Layout::array::<T>(len).is_err() {
+        Err(Failure::Invalid(name, "has a length that no array can have"))
+    } else {
+        Ok(())
+    }
+}
+
+/// The array called `name`. `(NULL, 0)` is an empty one.
+///
+/// # Safety
+///
+/// `start` is NULL, or points to `len` elements that nothing changes during `'a`.
+#[inline]
+pub(super) unsafe fn array<'a, T>(
+    start: *const T,
+    len: usize,
+    name: &'static str,
+) -> Result<&'a [T], Failure> {
+    if len == 0 {
+        return Ok(&[]);
+    }
+    check_array(start, len, name)?;
+    // SAFETY: NULL, alignment and size are checked above, and the caller promises the rest.
+    Ok(unsafe { slice::from_raw_parts(start, len) })
+}
+
+/// The writable array called `name`. `(NULL, 0)` is an empty one.
+///
+/// # Safety
+///
+/// `start` is NULL, or points to `len` elements that nothing else uses during `'a`.
+#[inline]
+pub(super) unsafe fn array_mut<'a, T>(
+    start: *mut T,
+    len: usize,
+    name: &'static str,
+) -> Result<&'a mut [T], Failure> {
+    if len == 0 {
+        return Ok(&mut []);
+    }
+    check_array(start, len, name)?;
+    // SAFETY: NULL, alignment and size are checked above, and the caller promises the rest.
+    Ok(unsafe { slice::from_raw_parts_mut(start, len) })
+}
+
+/// The NUL-terminated UTF-8 string called `name`.
+///
+/// # Safety
+///
+/// `start` is NULL, or points to a NUL-terminated string that nothing changes during `'a`.
+pub(super) unsafe fn string<'a>(start: *const c_char, name: &'static str) -> Result<&'a str, Failure> {
+    if start.is_null() {
+        return Err(Failure::Null(name));
+    }
+    // SAFETY: it is not NULL, and the caller promises the rest.
+    unsafe { CStr::from_ptr(start) }.to_str().map_err(|_| Failure::Invalid(name, "is not UTF-8"))
+}
+
+/// `bytes` as the text of a pattern.
+pub(super) fn pattern_text(bytes: &[u8]) -> Result<&str, Failure> {
+    str::from_utf8(bytes).map_err(|fault| {
+        let offset = fault.valid_up_to();
+        let message = format!(
+            "the pattern is not UTF-8 at offset {offset}; convert it to UTF-8, \
+             or write the byte as \\x{:02X} in bytes mode",
+            bytes[offset]
+        );
+        Error::new(ErrorKind::Syntax, message).at(offset).into()
+    })
+}
+
+/// `Box::new`, but a refused allocation is a failure and not an abort.
+#[inline]
+pub(super) fn boxed<T>(value: T) -> Result<Box<T>, Failure> {
+    const { assert!(size_of::<T>() > 0) };
+    // SAFETY: the size is not zero.
+    let place = unsafe { alloc::alloc(Layout::new::<T>()) }.cast::<T>();
+    if place.is_null() {
+        return Err(Error::out_of_memory().into());
+    }
+    // SAFETY: `place` is fresh from the global allocator with the layout of `T`, as `Box` requires.
+    unsafe {
+        place.write(value);
+        Ok(Box::from_raw(place))
+    }
+}

@@ -1,0 +1,122 @@
+//! Walking the mappings of an index.
+
+use std::mem::MaybeUninit;
+
+use super::args::{array_mut, boxed, required};
+use super::error::{Failure, spanex_error};
+use super::guard::{Guarded, call, call_reporting, free};
+use super::index::spanex_index;
+use super::index_options::spanex_index_options;
+use super::status::{SPANEX_DONE, SPANEX_OK, spanex_status};
+use crate::Cursor;
+
+/// No position: in a row of a batch, both ends of a variable that the mapping leaves unset.
+pub const SPANEX_UNSET: u64 = u64::MAX;
+
+const _: () = assert!(SPANEX_UNSET == crate::UNSET);
+
+/// A place in the mappings of an index.
+pub struct spanex_cursor(pub(super) Guarded<Cursor>);
+
+/// One mapping, as `len` markers and their positions, sorted by position and then by marker. An
+/// unset variable has no markers in it.
+#[repr(C)]
+pub struct spanex_mapping {
+    /// 2v opens variable v, and 2v + 1 closes it.
+    pub markers: *const u32,
+    /// The byte offset of each marker.
+    pub positions: *const u64,
+    /// The length of both arrays.
+    pub len: usize,
+}
+
+fn ok_or_done(found: bool) -> spanex_status {
+    if found { SPANEX_OK } else { SPANEX_DONE }
+}
+
+/// Makes a cursor before the first mapping. An index may have any number of them.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_cursor_new(
+    index: Option<&spanex_index>,
+    out: Option<&mut MaybeUninit<Box<spanex_cursor>>>,
+) -> spanex_status {
+    call(|| {
+        let (handle, out) = (required(index, "index")?, required(out, "out")?);
+        out.write(handle.0.with(|index| boxed(spanex_cursor(Guarded::new(index.cursor()))))?);
+        Ok(())
+    })
+}
+
+/// Gives the next mapping in document order, or SPANEX_DONE after the last. The mapping's arrays last
+/// until the next call on this cursor.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_cursor_next(
+    cursor: Option<&mut spanex_cursor>,
+    out: Option<&mut MaybeUninit<spanex_mapping>>,
+) -> spanex_status {
+    call(|| {
+        let (handle, out) = (required(cursor, "cursor")?, required(out, "out")?);
+        handle.0.with_mut(|cursor| -> Result<_, Failure> {
+            let Some(mapping) = cursor.next_mapping() else { return Ok(SPANEX_DONE) };
+            let (markers, positions) = (mapping.markers(), mapping.positions());
+            let len = markers.len();
+            out.write(spanex_mapping { markers: markers.as_ptr(), positions: positions.as_ptr(), len });
+            Ok(SPANEX_OK)
+        })
+    })
+}
+
+/// Writes up to `max_rows` of the next mappings to `buffer`, and their number to `*rows`. It gives
+/// SPANEX_OK with `*rows` above 0, or SPANEX_DONE with `*rows` 0 after the last mapping. This is the
+/// fastest way to read many mappings, and may be mixed with spanex_cursor_next.
+///
+/// A row is 2 * variable_count positions, indexed by marker, with SPANEX_UNSET for no position.
+/// `buffer` must have room for `max_rows` rows, and `max_rows` must not be 0. Past `*rows` rows,
+/// what it holds afterwards is unspecified.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spanex_cursor_next_batch(
+    cursor: Option<&mut spanex_cursor>,
+    buffer: *mut u64,
+    max_rows: usize,
+    rows: Option<&mut MaybeUninit<usize>>,
+) -> spanex_status {
+    call(|| {
+        let (handle, rows) = (required(cursor, "cursor")?, required(rows, "rows")?);
+        handle.0.with_mut(|cursor| {
+            if max_rows == 0 {
+                // SPANEX_DONE would say that no mapping is left.
+                return Err(Failure::Invalid("max_rows", "must not be 0"));
+            }
+            // A saturated length is one that `array_mut` refuses.
+            let len = max_rows.saturating_mul(2 * cursor.index().spanner().variable_count());
+            // SAFETY: the header asks for room for `max_rows` rows. They may be uninitialised, as
+            // `next_batch` reads nothing that it has not written.
+            let buffer = unsafe { array_mut(buffer, len, "buffer") }?;
+            Ok(ok_or_done(*rows.write(cursor.next_batch(buffer, max_rows)) > 0))
+        })
+    })
+}
+
+/// Moves, forward or back, so that the next mapping is the `n`-th, counted from 0. If there is none,
+/// it gives SPANEX_DONE and the cursor is at the end. Of the options it uses the memory limit and the
+/// callback.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_cursor_seek(
+    cursor: Option<&mut spanex_cursor>,
+    n: u64,
+    options: Option<&spanex_index_options>,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
+) -> spanex_status {
+    call_reporting(error, || {
+        let handle = required(cursor, "cursor")?;
+        spanex_index_options::lend(options, |options| {
+            handle.0.with_mut(|cursor| cursor.seek_with(n, options).map(ok_or_done))
+        })
+    })
+}
+
+/// Frees a cursor.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_cursor_free(cursor: Option<Box<spanex_cursor>>) {
+    free(cursor);
+}

@@ -1,0 +1,113 @@
+//! Building an index, and measuring it.
+
+use std::mem::MaybeUninit;
+
+use super::args::{array, boxed, required};
+use super::error::{Failure, spanex_error};
+use super::guard::{Guarded, call, call_reporting, free};
+use super::index_options::spanex_index_options;
+use super::spanner::spanex_spanner;
+use super::status::spanex_status;
+use crate::{Index, IndexForm};
+
+/// The form that an index took, a SPANEX_FORM_*.
+pub const SPANEX_STATISTIC_FORM: u32 = 0;
+/// The number of positions at which an index keeps anything.
+pub const SPANEX_STATISTIC_LEVELS: u32 = 1;
+/// The most nodes (graph form) or vertices (matrix form) at one position.
+pub const SPANEX_STATISTIC_WIDTH: u32 = 2;
+/// The bytes that an index holds, as spanex_index_memory_usage gives them.
+pub const SPANEX_STATISTIC_BYTES: u32 = 3;
+
+/// Level sets stored as nodes: a step is a pointer, and counting is a sum.
+pub const SPANEX_FORM_GRAPH: u64 = 0;
+/// Jump levels and reachability matrices.
+pub const SPANEX_FORM_MATRIX: u64 = 1;
+
+/// All the mappings of a spanner on a document.
+pub struct spanex_index(pub(super) Guarded<Index>);
+
+/// Indexes the `len` bytes at `document`, in time linear in `len`. They may be any bytes. The index
+/// keeps no pointer to them, so they may be freed or changed as soon as this returns.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spanex_index_build(
+    spanner: Option<&spanex_spanner>,
+    document: *const u8,
+    len: usize,
+    options: Option<&spanex_index_options>,
+    out: Option<&mut MaybeUninit<Box<spanex_index>>>,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
+) -> spanex_status {
+    call_reporting(error, || {
+        let (handle, out) = (required(spanner, "spanner")?, required(out, "out")?);
+        // SAFETY: the header asks for `len` bytes that do not change during the call.
+        let document = unsafe { array(document, len, "document") }?;
+        let index = spanex_index_options::lend(options, |options| {
+            handle.spanner.with(|spanner| spanner.index_with(document, options))
+        })?;
+        out.write(boxed(spanex_index(Guarded::new(index)))?);
+        Ok(())
+    })
+}
+
+/// Counts the mappings exactly, or gives SPANEX_ERROR_COUNT_OVERFLOW. On the graph form it does not
+/// enumerate them. Of the options it uses the memory limit and the callback.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_index_count(
+    index: Option<&spanex_index>,
+    options: Option<&spanex_index_options>,
+    count: Option<&mut MaybeUninit<u64>>,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
+) -> spanex_status {
+    call_reporting(error, || {
+        let (handle, count) = (required(index, "index")?, required(count, "count")?);
+        let total =
+            spanex_index_options::lend(options, |options| handle.0.with(|index| index.count_with(options)))?;
+        count.write(total);
+        Ok(())
+    })
+}
+
+/// The bytes that the index holds, apart from its spanner. It is 0 for a poisoned handle.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_index_memory_usage(index: Option<&spanex_index>) -> usize {
+    let mut bytes = 0;
+    call(|| {
+        bytes = required(index, "index")?.0.with(|index| Ok::<_, Failure>(index.memory_usage()))?;
+        Ok(())
+    });
+    bytes
+}
+
+/// Measures one SPANEX_STATISTIC_* of the index, in time at most linear in its size.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_index_statistic(
+    index: Option<&spanex_index>,
+    statistic: u32,
+    value: Option<&mut MaybeUninit<u64>>,
+) -> spanex_status {
+    call(|| {
+        let (handle, value) = (required(index, "index")?, required(value, "value")?);
+        value.write(handle.0.with(|index| measure(index, statistic))?);
+        Ok(())
+    })
+}
+
+fn measure(index: &Index, statistic: u32) -> Result<u64, Failure> {
+    Ok(match statistic {
+        SPANEX_STATISTIC_FORM => match index.stats().form {
+            IndexForm::Graph => SPANEX_FORM_GRAPH,
+            IndexForm::Matrix => SPANEX_FORM_MATRIX,
+        },
+        SPANEX_STATISTIC_LEVELS => index.stats().levels,
+        SPANEX_STATISTIC_WIDTH => index.stats().width,
+        SPANEX_STATISTIC_BYTES => index.memory_usage() as u64,
+        _ => return Err(Failure::Invalid("statistic", "is not a SPANEX_STATISTIC_* value")),
+    })
+}
+
+/// Frees an index. Its cursors stay usable.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_index_free(index: Option<Box<spanex_index>>) {
+    free(index);
+}

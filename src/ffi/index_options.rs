@@ -1,0 +1,112 @@
+//! Options for the calls that can run long.
+
+use std::ffi::c_void;
+use std::ops::ControlFlow;
+use std::ptr;
+
+use super::args::{boxed, required};
+use super::error::Failure;
+use super::guard::{call, free, outside};
+use super::status::spanex_status;
+use crate::{Algorithm, IndexOptions, Progress};
+
+/// Build the graph form while it stays within its budget, and the matrix form past it.
+pub const SPANEX_ALGORITHM_AUTO: u32 = 0;
+/// Always build the matrix form: jump levels, reachability matrices and flashlight search.
+pub const SPANEX_ALGORITHM_MATRIX: u32 = 1;
+
+/// Hears how far a long call has come, on the thread that made the call. `done` never falls and never
+/// passes `total`; their unit is the call's own. Return 0 to go on, and anything else to end the
+/// call with SPANEX_ERROR_CANCELLED.
+///
+/// It must return: no longjmp and no exception may leave it. It may call spanex, but must not free or
+/// change anything that the running call was given, nor use that call's cursor.
+pub type spanex_progress_callback =
+    Option<unsafe extern "C" fn(user_data: *mut c_void, done: u64, total: u64) -> i32>;
+
+/// Options for the calls that can run long: indexing, testing for a match, counting and seeking.
+pub struct spanex_index_options {
+    /// All but the callback, which `IndexOptions` can only borrow.
+    plain: IndexOptions<'static>,
+    callback: spanex_progress_callback,
+    user_data: *mut c_void,
+}
+
+impl spanex_index_options {
+    fn new() -> Self {
+        Self { plain: IndexOptions::new(), callback: None, user_data: ptr::null_mut() }
+    }
+
+    /// Runs `work` with what `options` holds, or with the defaults for NULL.
+    #[inline]
+    pub(super) fn lend<R>(options: Option<&Self>, work: impl FnOnce(&IndexOptions<'_>) -> R) -> R {
+        let defaults = Self::new();
+        let &Self { plain, callback, user_data } = options.unwrap_or(&defaults);
+        let relay = callback.map(|callback| {
+            move |Progress { done, total }| {
+                // SAFETY: the header asks for a callback that takes this `user_data` and returns.
+                let stop = outside(|| unsafe { callback(user_data, done, total) });
+                if stop == 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            }
+        });
+        work(&relay.as_ref().map_or(plain, |relay| plain.progress(relay)))
+    }
+}
+
+/// New options that hold the defaults, or NULL if there is no memory for them.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_index_options_new() -> Option<Box<spanex_index_options>> {
+    boxed(spanex_index_options::new()).ok()
+}
+
+/// Chooses a SPANEX_ALGORITHM_*. All give the same mappings in the same order. The default is AUTO.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_index_options_set_algorithm(
+    options: Option<&mut spanex_index_options>,
+    algorithm: u32,
+) -> spanex_status {
+    call(|| {
+        let options = required(options, "options")?;
+        options.plain = options.plain.algorithm(match algorithm {
+            SPANEX_ALGORITHM_AUTO => Algorithm::Auto,
+            SPANEX_ALGORITHM_MATRIX => Algorithm::Matrix,
+            _ => return Err(Failure::Invalid("algorithm", "is not a SPANEX_ALGORITHM_* value")),
+        });
+        Ok(())
+    })
+}
+
+/// Sets the most bytes that one call may hold, working memory and caches included. The default is
+/// 4 GiB, and SIZE_MAX lifts the limit.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_index_options_set_memory_limit(
+    options: Option<&mut spanex_index_options>,
+    bytes: usize,
+) -> spanex_status {
+    call(|| {
+        let options = required(options, "options")?;
+        options.plain = options.plain.memory_limit(bytes);
+        Ok(())
+    })
+}
+
+/// Has `callback` called with `user_data` after each bounded amount of work. A short call may end
+/// without it. NULL, the default, is no callback. Threads that share the options share both.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spanex_index_options_set_progress(
+    options: Option<&mut spanex_index_options>,
+    callback: spanex_progress_callback,
+    user_data: *mut c_void,
+) -> spanex_status {
+    call(|| {
+        let options = required(options, "options")?;
+        (options.callback, options.user_data) = (callback, user_data);
+        Ok(())
+    })
+}
+
+/// Frees options. Indexes built with them are not affected.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_index_options_free(options: Option<Box<spanex_index_options>>) {
+    free(options);
+}

@@ -1,0 +1,66 @@
+//! Offsets in other units than bytes.
+
+use std::mem::MaybeUninit;
+
+use super::args::{array, array_mut, boxed, required};
+use super::error::{Failure, spanex_error};
+use super::guard::{call, call_reporting, free};
+use super::status::spanex_status;
+use crate::{OffsetMap, OffsetUnit};
+
+/// Characters (Unicode scalar values), as SQL and Python count.
+pub const SPANEX_UNIT_CHARACTERS: u32 = 0;
+/// UTF-16 code units, as Java and JavaScript count: two for a character above U+FFFF.
+pub const SPANEX_UNIT_UTF16: u32 = 1;
+
+/// Turns the byte offsets of one document into another unit.
+pub struct spanex_offset_map(OffsetMap);
+
+/// Makes a map from byte offsets in this UTF-8 document to a SPANEX_UNIT_*. Each ill-formed byte
+/// counts as one unit. The map keeps no pointer to the document. It holds no table for ASCII, and
+/// otherwise one of at most a quarter of the document's size.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spanex_offset_map_build(
+    document: *const u8,
+    len: usize,
+    unit: u32,
+    out: Option<&mut MaybeUninit<Box<spanex_offset_map>>>,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
+) -> spanex_status {
+    call_reporting(error, || {
+        // SAFETY: the header asks for `len` bytes that do not change during the call.
+        let document = unsafe { array(document, len, "document") }?;
+        let out = required(out, "out")?;
+        let unit = match unit {
+            SPANEX_UNIT_CHARACTERS => OffsetUnit::Characters,
+            SPANEX_UNIT_UTF16 => OffsetUnit::Utf16,
+            _ => return Err(Failure::Invalid("unit", "is not a SPANEX_UNIT_* value")),
+        };
+        out.write(boxed(spanex_offset_map(OffsetMap::new(document, unit)?))?);
+        Ok(())
+    })
+}
+
+/// Converts `count` byte offsets in place, at constant cost each, and leaves SPANEX_UNSET alone, so
+/// a whole batch can be passed. An offset past the document's end is SPANEX_ERROR_INVALID_ARGUMENT,
+/// and then none is changed. One inside a character, which only bytes mode gives, lands on or between
+/// that character's ends.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spanex_offset_map_convert(
+    map: Option<&spanex_offset_map>,
+    offsets: *mut u64,
+    count: usize,
+) -> spanex_status {
+    call(|| {
+        let map = required(map, "map")?;
+        // SAFETY: the header asks for `count` offsets that only this call uses.
+        let offsets = unsafe { array_mut(offsets, count, "offsets") }?;
+        Ok(map.0.convert_all(offsets)?)
+    })
+}
+
+/// Frees an offset map.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_offset_map_free(map: Option<Box<spanex_offset_map>>) {
+    free(map);
+}

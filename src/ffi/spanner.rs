@@ -1,0 +1,121 @@
+//! Compiling a pattern, and what a spanner can tell without an index.
+
+use std::ffi::{CString, c_char};
+use std::mem::MaybeUninit;
+use std::ptr;
+
+use super::args::{array, boxed, pattern_text, required, string};
+use super::compile_options::spanex_compile_options;
+use super::error::{Failure, spanex_error};
+use super::guard::{Guarded, call, call_reporting, free};
+use super::index_options::spanex_index_options;
+use super::status::{SPANEX_ERROR_UNKNOWN_VARIABLE, SPANEX_OK, spanex_status};
+use crate::Spanner;
+
+/// A compiled pattern or automaton.
+pub struct spanex_spanner {
+    pub(super) spanner: Guarded<Spanner>,
+    // Copies that no panic can spoil, for the calls that have no status to report poison with.
+    names: Vec<CString>,
+    is_bytes: bool,
+}
+
+impl spanex_spanner {
+    pub(super) fn new(spanner: Spanner) -> Result<Box<Self>, Failure> {
+        let names = spanner.variable_names().map(CString::new).collect::<Result<_, _>>();
+        let names = names.map_err(|_| Failure::Invalid("name", "holds a NUL"))?;
+        boxed(Self { names, is_bytes: spanner.is_bytes(), spanner: Guarded::new(spanner) })
+    }
+}
+
+/// Compiles the `len` bytes of UTF-8 at `pattern`, in the syntax of Rust's regex crate.
+///
+/// Named groups, (?<x>...), are the variables, numbered from 0 by first appearance. A pattern with
+/// none gets one, "match", around it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spanex_spanner_compile(
+    pattern: *const c_char,
+    len: usize,
+    options: Option<&spanex_compile_options>,
+    out: Option<&mut MaybeUninit<Box<spanex_spanner>>>,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
+) -> spanex_status {
+    call_reporting(error, || {
+        // SAFETY: the header asks for `len` bytes that do not change during the call.
+        let pattern = unsafe { array(pattern.cast(), len, "pattern") }?;
+        let out = required(out, "out")?;
+        let options = spanex_compile_options::or_default(options);
+        out.write(spanex_spanner::new(Spanner::with_options(pattern_text(pattern)?, &options)?)?);
+        Ok(())
+    })
+}
+
+/// The number of variables. A row of a batch has twice as many positions.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_spanner_variable_count(spanner: Option<&spanex_spanner>) -> usize {
+    spanner.map_or(0, |spanner| spanner.names.len())
+}
+
+/// The name of a variable, in UTF-8, or NULL if there is no such variable. The string lasts until
+/// this handle is freed.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_spanner_variable_name(
+    spanner: Option<&spanex_spanner>,
+    variable: usize,
+) -> *const c_char {
+    spanner.and_then(|spanner| spanner.names.get(variable)).map_or(ptr::null(), |name| name.as_ptr())
+}
+
+/// Finds the number of the variable with this NUL-terminated name, or gives
+/// SPANEX_ERROR_UNKNOWN_VARIABLE.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spanex_spanner_variable_index(
+    spanner: Option<&spanex_spanner>,
+    name: *const c_char,
+    variable: Option<&mut MaybeUninit<usize>>,
+) -> spanex_status {
+    call(|| {
+        let (spanner, variable) = (required(spanner, "spanner")?, required(variable, "variable")?);
+        // SAFETY: the header asks for a NUL-terminated string.
+        let name = unsafe { string(name, "name") }?;
+        let Some(found) = spanner.names.iter().position(|known| known.as_bytes() == name.as_bytes()) else {
+            return Ok(SPANEX_ERROR_UNKNOWN_VARIABLE);
+        };
+        variable.write(found);
+        Ok(SPANEX_OK)
+    })
+}
+
+/// 1 if the spanner is in bytes mode, and 0 if it reads UTF-8.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_spanner_is_bytes(spanner: Option<&spanex_spanner>) -> u32 {
+    spanner.is_some_and(|spanner| spanner.is_bytes).into()
+}
+
+/// Sets `*matched` to 1 if the document has any mapping, and to 0 if not. It builds no index.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spanex_spanner_is_match(
+    spanner: Option<&spanex_spanner>,
+    document: *const u8,
+    len: usize,
+    options: Option<&spanex_index_options>,
+    matched: Option<&mut MaybeUninit<u32>>,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
+) -> spanex_status {
+    call_reporting(error, || {
+        let (handle, matched) = (required(spanner, "spanner")?, required(matched, "matched")?);
+        // SAFETY: the header asks for `len` bytes that do not change during the call.
+        let document = unsafe { array(document, len, "document") }?;
+        let found = spanex_index_options::lend(options, |options| {
+            handle.spanner.with(|spanner| spanner.is_match_with(document, options))
+        })?;
+        matched.write(found.into());
+        Ok(())
+    })
+}
+
+/// Frees a spanner. Its indexes stay usable.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_spanner_free(spanner: Option<Box<spanex_spanner>>) {
+    free(spanner);
+}
