@@ -20,9 +20,15 @@
 
 mod api;
 mod automaton;
+mod cursor;
 mod error;
 mod ffi;
+mod index;
 mod options;
+mod scan;
+#[cfg(test)]
+mod tests;
+mod util;
 
 pub use crate::api::{Cursor, Index, IndexForm, IndexStats, Mapping, OffsetMap, OffsetUnit, Spanner, UNSET};
 pub use crate::error::{Error, ErrorKind, Result};

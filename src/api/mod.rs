@@ -5,7 +5,8 @@ mod index;
 mod offsets;
 mod spanner;
 
-pub use self::cursor::{Cursor, Mapping, UNSET};
+pub use self::cursor::{Cursor, Mapping};
 pub use self::index::{Index, IndexForm, IndexStats};
 pub use self::offsets::{OffsetMap, OffsetUnit};
 pub use self::spanner::Spanner;
+pub use crate::cursor::UNSET;

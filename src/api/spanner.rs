@@ -6,7 +6,9 @@ use std::sync::Arc;
 use super::Index;
 use crate::automaton::Automaton;
 use crate::error::Result;
+use crate::index::Engine;
 use crate::options::{CompileOptions, IndexOptions};
+use crate::util::{Meter, Tuning};
 
 /// A compiled pattern or automaton. Clones share it, and threads may use it at once.
 ///
@@ -18,7 +20,7 @@ use crate::options::{CompileOptions, IndexOptions};
 /// # Ok::<(), spanex::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Spanner(Arc<Automaton>);
+pub struct Spanner(Arc<Engine>);
 
 impl Spanner {
     /// Compiles `pattern` with the default options.
@@ -33,11 +35,19 @@ impl Spanner {
 
     /// `automaton` must be sequential.
     pub(crate) fn from_automaton(automaton: Automaton) -> Result<Self> {
-        Ok(Self(Arc::new(automaton.trim())))
+        Self::with_tuning(automaton, Tuning::default())
+    }
+
+    pub(crate) fn with_tuning(automaton: Automaton, tuning: Tuning) -> Result<Self> {
+        Ok(Self(Arc::new(Engine::new(automaton, tuning)?)))
+    }
+
+    pub(crate) fn engine(&self) -> &Engine {
+        &self.0
     }
 
     pub(crate) fn automaton(&self) -> &Automaton {
-        &self.0
+        &self.0.automaton
     }
 
     /// The number of variables. A row of a batch has twice as many positions.
@@ -67,7 +77,7 @@ impl Spanner {
 
     /// Indexes `document`, in time linear in its length. The index does not borrow it.
     pub fn index_with(&self, document: impl AsRef<[u8]>, options: &IndexOptions<'_>) -> Result<Index> {
-        todo!()
+        Index::build(self, document.as_ref(), options)
     }
 
     /// Whether `document` has any mapping. It builds no index, and stops at the first match.
@@ -77,7 +87,8 @@ impl Spanner {
 
     /// [`is_match`](Self::is_match), under the memory limit and callback of `options`.
     pub fn is_match_with(&self, document: impl AsRef<[u8]>, options: &IndexOptions<'_>) -> Result<bool> {
-        todo!()
+        let document = document.as_ref();
+        self.0.is_match(document, &mut Meter::new(options, document.len() as u64))
     }
 }
 

@@ -6,6 +6,7 @@
 
 mod class;
 mod compile;
+pub(crate) mod machine;
 mod trim;
 
 use hashbrown::HashMap;

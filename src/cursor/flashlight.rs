@@ -1,0 +1,111 @@
+//! Lists the marker sets that a level set can read, each once and in document order.
+//!
+//! There can be exponentially many, and many paths for each. Flashlight search decides one marker
+//! at a time, trying "read" before "not read", and goes down a branch only if a path agrees with the
+//! decisions so far. So it takes at most two tests a marker to get from one set to the next.
+
+use crate::automaton::Marker;
+use crate::index::matrix::Shape;
+use crate::util::bits;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Decision {
+    Open,
+    Read,
+    NotRead,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Flashlight {
+    /// For each of the shape's markers.
+    decisions: Vec<Decision>,
+    /// For each node, one more than the most required markers on a path to it; 0 with no path.
+    scores: Vec<u32>,
+    /// The score of a path that has read them all.
+    full_score: u32,
+    /// The edges and nodes looked at.
+    pub work: usize,
+}
+
+impl Flashlight {
+    /// Finds the first marker set of `level_set`. The level is trimmed, so there is one.
+    pub fn first(&mut self, shape: &Shape, level_set: &[u32]) {
+        self.decisions.clear();
+        self.decisions.resize(shape.markers.len(), Decision::Open);
+        self.descend(shape, level_set, 0, false);
+    }
+
+    /// Finds the set after `previous`, or returns `false` if that was the last.
+    pub fn next(&mut self, shape: &Shape, level_set: &[u32], previous: &[Marker]) -> bool {
+        let mut previous = previous.iter().peekable();
+        let decide =
+            |marker| if previous.next_if_eq(&marker).is_some() { Decision::Read } else { Decision::NotRead };
+        self.decisions.clear();
+        self.decisions.extend(shape.markers.iter().map(decide));
+        for index in (0..self.decisions.len()).rev() {
+            if std::mem::replace(&mut self.decisions[index], Decision::NotRead) == Decision::Read
+                && self.test(shape, level_set)
+            {
+                self.descend(shape, level_set, index + 1, true);
+                return true;
+            }
+            self.decisions[index] = Decision::Open;
+        }
+        false
+    }
+
+    /// The markers of the set that was found.
+    pub fn markers<'a>(&'a self, shape: &Shape<'a>) -> impl Iterator<Item = Marker> + 'a {
+        let decided = shape.markers.iter().zip(&self.decisions);
+        decided.filter(|(_, decision)| **decision == Decision::Read).map(|(&marker, _)| marker)
+    }
+
+    /// The vertices after the level's letter that the set leads to.
+    pub fn exits<'a>(&'a self, shape: &Shape<'a>) -> impl Iterator<Item = usize> + 'a {
+        shape
+            .exits
+            .iter()
+            .filter(|[node, _]| self.scores[*node as usize] == self.full_score)
+            .map(|exit| exit[1] as usize)
+    }
+
+    /// Decides the markers from `first` on. `is_scored` says whether `scores` fit the decisions.
+    fn descend(&mut self, shape: &Shape, level_set: &[u32], first: usize, mut is_scored: bool) {
+        for index in first..self.decisions.len() {
+            self.decisions[index] = Decision::Read;
+            is_scored = self.test(shape, level_set);
+            if !is_scored {
+                self.decisions[index] = Decision::NotRead;
+            }
+        }
+        if !is_scored {
+            self.test(shape, level_set);
+        }
+    }
+
+    /// Whether some path from the level set to an exit agrees with the decisions. No path reads a
+    /// marker twice, so one that reads as many required markers as there are reads them all.
+    fn test(&mut self, shape: &Shape, level_set: &[u32]) -> bool {
+        self.full_score =
+            1 + self.decisions.iter().filter(|&&decision| decision == Decision::Read).count() as u32;
+        self.scores.clear();
+        self.scores.resize(shape.node_count, 0);
+        bits::members(level_set).for_each(|vertex| self.scores[shape.entries[vertex] as usize] = 1);
+        loop {
+            let mut has_grown = false;
+            for &[source, target, marker] in shape.edges {
+                let score = match (self.scores[source as usize], self.decisions.get(marker as usize)) {
+                    (0, _) | (_, Some(Decision::NotRead)) => continue,
+                    (score, Some(Decision::Read)) => score + 1,
+                    (score, _) => score,
+                };
+                has_grown |= score > self.scores[target as usize];
+                self.scores[target as usize] = score.max(self.scores[target as usize]);
+            }
+            self.work = self.work.saturating_add(shape.node_count + shape.edges.len());
+            if !(shape.has_cycles && has_grown) {
+                return self.exits(shape).next().is_some();
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Which lane each node goes to.
+//!
+//! A region is a part of the machine that is connected without markers. All the nodes by which
+//! runs leave a region share a lane. Lanes only decide how compact lists are, so regions may share
+//! one when there are too many.
+
+use std::sync::Arc;
+
+use super::Lane;
+use crate::automaton::StateId;
+use crate::automaton::machine::{ACCEPT, Machine, MarkerSets};
+
+/// Each is a lane of parents and a lane of leaves. The first is kept for unions and the end.
+const LANE_PAIRS: usize = 127;
+
+#[derive(Debug)]
+pub(in crate::index) struct Layout {
+    pub sets: Arc<MarkerSets>,
+    /// For each state that has markers, the lane of its region.
+    pub(super) lanes: Vec<Lane>,
+    /// For each gap, whether its exits lead to leaves alone, and the first of its own pairs.
+    gaps: Vec<(bool, usize)>,
+    pub(super) lane_count: usize,
+}
+
+impl Layout {
+    /// `None` if the machine has too many marker sets for the graph form.
+    pub fn new(machine: &Machine) -> Option<Self> {
+        let sets = MarkerSets::new(machine)?;
+        let regions = regions(machine);
+        let region = |state: StateId| regions[state as usize] as usize;
+        let sources = || machine.states().filter(|&state| !sets.moves.of(state).is_empty());
+
+        let mut pairs = vec![None; regions.len()];
+        let mut pair_count = 0;
+        for source in sources() {
+            pairs[region(source)].get_or_insert_with(|| {
+                pair_count += 1;
+                pair_count - 1
+            });
+        }
+        let mut has_parents = vec![false; regions.len()];
+        for source in sources() {
+            has_parents[region(source)] |=
+                sets.moves.of(source).iter().any(|next| pairs[region(next.target)].is_some());
+        }
+        let lanes = machine
+            .states()
+            .map(|state| lane(pairs[region(state)].unwrap_or(0), !has_parents[region(state)]));
+        let gaps = machine.gaps.iter().map(|gap| {
+            pair_count += gap.stride as usize;
+            (!has_parents[region(gap.exit)], pair_count - gap.stride as usize)
+        });
+        let (lanes, gaps) = (lanes.collect(), gaps.collect());
+        Some(Self { sets: Arc::new(sets), lanes, gaps, lane_count: 2 * LANE_PAIRS.min(pair_count + 1) })
+    }
+
+    /// The lane to which a gap copies those of its exits that would not be neighbours otherwise.
+    pub(super) fn gap_lane(&self, gap: usize, remainder: usize) -> Lane {
+        let (is_leaves, first_pair) = self.gaps[gap];
+        lane(first_pair + remainder, is_leaves)
+    }
+}
+
+fn lane(pair: usize, is_leaves: bool) -> Lane {
+    (2 * (1 + pair % (LANE_PAIRS - 1)) + usize::from(is_leaves)) as Lane
+}
+
+/// For each state, the state that stands for its region.
+fn regions(machine: &Machine) -> Vec<StateId> {
+    fn root(parents: &mut [StateId], mut state: StateId) -> StateId {
+        while parents[state as usize] != state {
+            parents[state as usize] = parents[parents[state as usize] as usize];
+            state = parents[state as usize];
+        }
+        state
+    }
+    let mut parents: Vec<StateId> = machine.states().collect();
+    for state in machine.states() {
+        let free =
+            machine.free.of(state).iter().filter(|free| free.marker().is_none()).map(|free| free.target);
+        let letters = machine.letters.of(state).iter().map(|letter| letter.target);
+        for target in free.chain(letters).filter(|&target| target != ACCEPT) {
+            let (source, target) = (root(&mut parents, state), root(&mut parents, target));
+            parents[source.max(target) as usize] = source.min(target);
+        }
+    }
+    machine.states().map(|state| root(&mut parents, state)).collect()
+}

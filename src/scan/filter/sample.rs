@@ -1,0 +1,185 @@
+//! What the text looks like: byte frequencies, sampled as documents come.
+
+use std::sync::Arc;
+
+use crate::automaton::machine::{Gap, Machine};
+use crate::automaton::{Class, ClassId, ILL_FORMED, Letter, Mode};
+use crate::scan::vector::Kernels;
+use crate::util::bits;
+
+/// Less text than this is swept faster than filters are made for it.
+const LEAST: usize = 1 << 10;
+const MOST: usize = 8 << 10;
+const SLICE: usize = 64;
+/// The text between two samples.
+const INTERVAL: usize = 1 << 20;
+/// The sum of the changes in frequency at which the filters are made anew.
+const DRIFT: f32 = 0.4;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct ByteSet([u32; 8]);
+
+impl ByteSet {
+    pub fn add_range(&mut self, first: u8, last: u8) {
+        (first..=last).for_each(|byte| bits::insert(&mut self.0, byte.into()));
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        bits::union(&mut self.0, &other.0);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
+    pub fn bytes(&self) -> impl Iterator<Item = usize> {
+        bits::members(&self.0)
+    }
+}
+
+/// The bytes that a class can be written with, for each length of letter from 1 to 4.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Spelling {
+    pub single: ByteSet,
+    /// Whether `single` has bytes that stand alone only in ill-formed text.
+    pub has_ill_formed: bool,
+    pub long: [Vec<ByteSet>; 3],
+}
+
+impl Spelling {
+    fn new(class: &Class, mode: Mode) -> Self {
+        let mut spelling = Self::default();
+        let single_end = if mode == Mode::Bytes { 0x100 } else { 0x80 };
+        for &(first, last) in class.ranges() {
+            if first < single_end {
+                spelling.single.add_range(first as u8, last.min(single_end - 1) as u8);
+            }
+            if last >= ILL_FORMED {
+                spelling.single.add_range(0x80, 0xFF);
+                spelling.has_ill_formed = true;
+            }
+            for (len, least, most) in [(2, single_end, 0x7FF), (3, 0x800, 0xFFFF), (4, 0x1_0000, 0x10_FFFF)] {
+                if first <= most && last >= least {
+                    spelling.add_long(len, first.max(least), last.min(most));
+                }
+            }
+        }
+        spelling
+    }
+
+    fn add_long(&mut self, len: usize, first: Letter, last: Letter) {
+        let sets = &mut self.long[len - 2];
+        sets.resize(len, ByteSet::default());
+        let mut shares_prefix = true;
+        for (index, set) in sets.iter_mut().enumerate() {
+            let digit = |letter: Letter| (letter >> (6 * (len - 1 - index)) & 0x3F) as u8;
+            let tag = if index == 0 { 0xF0 << (4 - len) } else { 0x80 };
+            if shares_prefix {
+                set.add_range(tag | digit(first), tag | digit(last));
+            } else {
+                set.0[4..6].fill(u32::MAX);
+            }
+            shares_prefix &= digit(first) == digit(last);
+        }
+    }
+}
+
+/// A machine, and what is known of the text that it runs on.
+#[derive(Debug)]
+pub(in crate::scan) struct Model {
+    pub machine: Arc<Machine>,
+    pub kernels: Kernels,
+    frequencies: [f32; 256],
+    spellings: hashbrown::HashMap<ClassId, Spelling>,
+}
+
+impl Model {
+    pub fn new(machine: Arc<Machine>, kernels: Kernels) -> Self {
+        Self { machine, kernels, frequencies: [1.0 / 256.0; 256], spellings: hashbrown::HashMap::new() }
+    }
+
+    pub(super) fn frequency(&self, byte: usize) -> f32 {
+        self.frequencies[byte]
+    }
+
+    pub(super) fn share(&self, set: &ByteSet) -> f32 {
+        set.bytes().map(|byte| self.frequencies[byte]).sum()
+    }
+
+    /// The share of the text's words of 64 bytes that are expected to hold non-ASCII bytes.
+    pub(super) fn non_ascii_words(&self) -> f32 {
+        let share: f32 = self.frequencies[0xC2..].iter().sum();
+        // Smoothing alone gives these bytes a small share.
+        (16.0 * (share - 0.01)).clamp(0.0, 1.0)
+    }
+
+    pub(super) fn spelling(&mut self, class: ClassId) -> &Spelling {
+        let alphabet = &self.machine.alphabet;
+        self.spellings
+            .entry(class)
+            .or_insert_with(|| Spelling::new(&alphabet.classes[class as usize], alphabet.mode))
+    }
+
+    /// The chance that a letter of the text is in `class`.
+    pub(super) fn chance(&mut self, class: ClassId) -> f32 {
+        let Spelling { single, long, .. } = self.spelling(class).clone();
+        let continuation: f32 = self.frequencies[0x80..0xC0].iter().sum();
+        let long = long.iter().filter_map(|sets| sets.split_first()).map(|(lead, rest)| {
+            rest.iter().fold(self.share(lead), |chance, set| chance * self.share(set) / continuation)
+        });
+        let letters = if self.machine.alphabet.mode == Mode::Utf8 { 1.0 - continuation } else { 1.0 };
+        ((self.share(&single) + long.sum::<f32>()) / letters).min(1.0)
+    }
+
+    /// The number of letters that a run is expected to stay in `gap`.
+    pub fn stay(&mut self, gap: &Gap) -> f32 {
+        // Smoothing takes up to this much from a class that in truth holds the whole text.
+        let leaving = (1.0 - self.chance(gap.class) - 0.002).max(1e-6);
+        gap.max.map_or(f32::MAX, |max| max as f32).min(1.0 / leaving)
+    }
+}
+
+/// Counts bytes now and then, to notice when the text has changed its kind.
+#[derive(Debug)]
+pub(in crate::scan) struct Sample {
+    counts: [u32; 256],
+    len: usize,
+    /// The text to pass over before the next sample.
+    pause: usize,
+    is_first: bool,
+}
+
+impl Sample {
+    pub fn new() -> Self {
+        Self { counts: [0; 256], len: 0, pause: 0, is_first: true }
+    }
+
+    /// Looks at `document`, and returns whether that gave `model` new frequencies.
+    #[inline]
+    pub fn update(&mut self, document: &[u8], model: &mut Model, eager: bool) -> bool {
+        self.pause = self.pause.saturating_sub(document.len());
+        self.pause == 0 && self.take(document, model, eager)
+    }
+
+    fn take(&mut self, document: &[u8], model: &mut Model, eager: bool) -> bool {
+        let spacing = (document.len() / (MOST / SLICE)).max(SLICE);
+        for &byte in document.chunks(spacing).flat_map(|chunk| &chunk[..chunk.len().min(SLICE)]) {
+            self.counts[usize::from(byte)] += 1;
+            self.len += 1;
+        }
+        if !eager && self.len < if self.is_first { LEAST } else { MOST } {
+            return false;
+        }
+        // A byte that was not seen is rare, not impossible.
+        let unseen = self.len.max(1) as f32 / (1 << 17) as f32;
+        let frequencies =
+            self.counts.map(|count| (count as f32 + unseen) / (self.len as f32 + 256.0 * unseen));
+        let drift: f32 = frequencies.iter().zip(&model.frequencies).map(|(new, old)| (new - old).abs()).sum();
+        let is_new = self.is_first || drift > DRIFT;
+        if is_new {
+            model.frequencies = frequencies;
+        }
+        *self = Self { pause: INTERVAL, is_first: false, ..Self::new() };
+        is_new
+    }
+}

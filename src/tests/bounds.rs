@@ -1,0 +1,246 @@
+//! Holds both algorithms to the paper's bounds, by counted work and not by time.
+
+use super::{Random, tuned};
+use crate::cursor::{GraphWalk, MatrixWalk};
+use crate::index::Form;
+use crate::util::{Meter, Tuning};
+use crate::{Algorithm, CompileOptions, ErrorKind, IndexForm, IndexOptions, Spanner};
+
+const BOTH: [Algorithm; 2] = [Algorithm::Auto, Algorithm::Matrix];
+/// The mappings over which the delay is taken.
+const WALKED: usize = 3000;
+
+#[derive(Debug)]
+struct Cost {
+    work: u64,
+    bytes: usize,
+    /// The most work between two mappings.
+    delay: usize,
+    /// The most frames on the cursor's stack.
+    height: usize,
+    is_graph: bool,
+}
+
+fn cost(pattern: &str, document: &[u8], algorithm: Algorithm) -> Cost {
+    // A small cache puts short documents in the regime that long ones are in.
+    let tuning = Tuning { cache: 32 << 10, cache_per_state: 0, graph_credit: 1 << 10, ..Tuning::default() };
+    let spanner = tuned(pattern, &CompileOptions::new(), tuning);
+    let mut meter = Meter::new(&IndexOptions::new(), 2 * document.len() as u64);
+    let form = spanner.engine().index(document, algorithm, &mut meter).unwrap().expect("a match");
+    let steps: Vec<(usize, usize)> = match &form {
+        Form::Graph(graph) => {
+            let mut walk = GraphWalk::new(graph.root);
+            std::iter::from_fn(|| {
+                walk.advance(graph).then(|| (std::mem::take(&mut walk.visits), walk.height()))
+            })
+            .take(WALKED)
+            .collect()
+        }
+        Form::Matrix(matrix) => {
+            let mut walk = MatrixWalk::default();
+            std::iter::from_fn(|| walk.advance(matrix).then(|| (walk.take_work(), walk.height())))
+                .take(WALKED)
+                .collect()
+        }
+    };
+    let cost = Cost {
+        work: meter.work(),
+        bytes: form.allocated_bytes(),
+        delay: steps.iter().map(|step| step.0).max().unwrap(),
+        height: steps.iter().map(|step| step.1).max().unwrap(),
+        is_graph: matches!(form, Form::Graph(_)),
+    };
+    assert!(cost.height <= 2 * spanner.variable_count(), "{pattern}: {cost:?}");
+    cost
+}
+
+/// At ten times the length, work and memory grow about tenfold at most, and the delay hardly.
+fn assert_linear(pattern: &str, len: usize, document: impl Fn(usize) -> Vec<u8>) {
+    for algorithm in BOTH {
+        let [short, long] = [len, 10 * len].map(|len| cost(pattern, &document(len), algorithm));
+        let report = format!("{pattern} {algorithm:?}: {short:?} then {long:?}");
+        assert!(long.work <= 14 * short.work, "{report}");
+        // A vector's capacity may be up to twice its length.
+        assert!(long.bytes <= 22 * short.bytes, "{report}");
+        assert!(long.delay <= 2 * short.delay, "{report}");
+    }
+}
+
+/// At twice the size of the pattern, work and delay grow no faster than its fourth power.
+fn assert_polynomial(pattern: impl Fn(usize) -> String, size: usize, document: &[u8]) {
+    for algorithm in BOTH {
+        let [small, large] = [size, 2 * size].map(|size| cost(&pattern(size), document, algorithm));
+        let report = format!("{} {algorithm:?}: {small:?} then {large:?}", pattern(size));
+        assert!(large.work <= 16 * small.work, "{report}");
+        assert!(large.delay <= 16 * small.delay, "{report}");
+    }
+}
+
+fn coin_flips(len: usize) -> Vec<u8> {
+    Random(1).text("ab", len)
+}
+
+fn dna(len: usize) -> Vec<u8> {
+    Random(2).text("ACGT", len)
+}
+
+/// `len` letters that no counter can stand for.
+fn any(len: usize) -> String {
+    "[ab][abc]".repeat(len / 2)
+}
+
+fn variables(count: usize, each: impl Fn(String) -> String) -> String {
+    (0..count).map(|variable| each(format!("v{variable}"))).collect()
+}
+
+#[test]
+fn determinisation_that_explodes_forward() {
+    let pattern = |size| format!("(?<x>a)[ab]*a{}(?<y>b)", any(size));
+    assert_linear(&pattern(20), 2000, coin_flips);
+    assert_polynomial(pattern, 16, &coin_flips(3000));
+}
+
+#[test]
+fn determinisation_that_explodes_backward() {
+    let pattern = |size| format!("(?<x>a){}a[ab]*(?<y>b)", any(size));
+    assert_linear(&pattern(20), 2000, coin_flips);
+    assert_polynomial(pattern, 16, &coin_flips(3000));
+}
+
+/// After `x`, a run is in one of exponentially many sets of cycles, and no two sets ever merge.
+fn cycles(size: usize) -> String {
+    let primes = [2, 3, 5, 7, 11, 13, 17, 19];
+    let branches: Vec<_> = primes[..size].iter().map(|prime| format!("(?:[ab]{{{prime}}})+")).collect();
+    format!("(?<x>a)(?:{})(?<y>b)", branches.join("|"))
+}
+
+#[test]
+fn level_sets_that_never_merge_take_the_matrix_form() {
+    assert!(!cost(&cycles(7), &coin_flips(2000), Algorithm::Auto).is_graph);
+    assert_linear(&cycles(6), 400, coin_flips);
+}
+
+#[test]
+fn exponentially_many_marker_sets_at_one_position() {
+    let pattern = |size| variables(size, |name| format!("(?<{name}>)?")) + "a";
+    assert!(!cost(&pattern(40), b"a", Algorithm::Auto).is_graph);
+    assert_linear(&pattern(20), 200, coin_flips);
+    assert_polynomial(pattern, 20, b"bab");
+    assert_eq!(Spanner::new(&pattern(14)).unwrap().index("bab").unwrap().count(), Ok(1 << 14));
+}
+
+#[test]
+fn exponentially_many_runs_for_one_mapping() {
+    let pattern = "^(?<x>(?:a|aa|a+|(?:a*)*)*)(?<y>b)$";
+    let document = |len| [vec![b'a'; len], vec![b'b']].concat();
+    assert_linear(pattern, 5000, document);
+    assert_polynomial(|size| format!("^(?<x>{})b", "(?:a|aa)*".repeat(size)), 10, &document(500));
+    assert_eq!(Spanner::new(pattern).unwrap().index(document(5000)).unwrap().count(), Ok(1));
+}
+
+#[test]
+fn markers_a_million_bytes_apart() {
+    let pattern = "(?<x>x)(?:a|b|ab)*(?<y>y)|(?<z>a)";
+    let document = |len| [b"x".to_vec(), coin_flips(len), b"y".to_vec()].concat();
+    for algorithm in BOTH {
+        // Between the markers of `x` and `y` lie the levels of every `z`.
+        let [near, far] = [1000, 1_000_000].map(|len| cost(pattern, &document(len), algorithm));
+        assert_eq!(far.delay, near.delay, "{algorithm:?}");
+        let alone = cost("(?<x>x)(?:a|b|ab)*(?<y>y)", &document(1_000_000), algorithm);
+        assert!(alone.bytes < 2000, "{algorithm:?}: {alone:?}");
+    }
+}
+
+#[test]
+fn dense_sparse_and_interleaved_matches() {
+    for pattern in [
+        "[ACG]+",
+        "TTAC.{0,50}CACC",
+        "ATG(?:...)*TAA",
+        "A.?(?:...)*TAA",
+        "(?<a>A).*(?<b>C).*(?<c>G)",
+        "A.*(?<x>C)",
+    ] {
+        assert_linear(pattern, 8000, dna);
+        assert!(cost(pattern, &dna(80_000), Algorithm::Auto).is_graph, "{pattern}");
+    }
+}
+
+#[test]
+fn the_width_of_a_gap_costs_nothing() {
+    let patterns = [
+        "TTAC.{0,N}CACC",
+        "TTAC.{N}C",
+        "TTAC[ACGTЖ]{100,N}CACC",
+        "(?<a>TTAC)(?<gap>.{0,N})(?<b>CACC)",
+        "(?<a>TTAC).{0,N}(?<b>CACC).{50,N}(?<c>GGA)",
+        "TTAC.{0,N}CACC.{0,N}GGA",
+        "TTAC.{0,N}CACC|GGAT.{10,N}AAGT",
+        "(?<a>TTAC).{0,N}(?:(?<b>CACC)|(?<c>GGAT))",
+        "(?:TA|TATA).{0,N}(?:GC|GCGC)",
+        "ATG(?:.{3}){10,N}TAA",
+        "TTAC.{N,}CACC",
+    ];
+    for (letters, pattern) in
+        ["ACGT", "ACGTЖ"].into_iter().flat_map(|letters| patterns.map(|pattern| (letters, pattern)))
+    {
+        let document = Random(3).text(letters, 200_000);
+        let with = |bound: usize| cost(&pattern.replace('N', &bound.to_string()), &document, Algorithm::Auto);
+        let narrow = with(3000);
+        let widest = if pattern.contains("{N") { 100_000 } else { 1_000_000_000 };
+        for wide in [with(30_000), with(widest)] {
+            let report = format!("{pattern} on {letters}: {narrow:?} then {wide:?}");
+            assert!(
+                wide.is_graph && wide.work <= narrow.work * 3 / 2 && wide.bytes <= 2 * narrow.bytes,
+                "{report}"
+            );
+        }
+    }
+}
+
+#[test]
+fn seeking_takes_logarithmic_work() {
+    // The second pattern's lists are chains of cells, as its three frames share a lane.
+    for pattern in ["TTAC.*CACC", "ATG(?:...)*TAA"] {
+        let index = Spanner::new(pattern).unwrap().index(dna(300_000)).unwrap();
+        let built = index.built().unwrap();
+        let Form::Graph(graph) = &built.form else { panic!("{pattern} took the matrix form") };
+        let mut meter = Meter::new(&IndexOptions::new(), 0);
+        let counts = built.counts(graph, &mut meter).unwrap();
+        for n in (0..index.count().unwrap()).step_by(997) {
+            let before = meter.work();
+            assert!(GraphWalk::starting_at(graph, counts, n, &mut meter).unwrap().is_some());
+            assert!(meter.work() - before <= 60, "{pattern}: {} for mapping {n}", meter.work() - before);
+        }
+    }
+}
+
+#[test]
+fn a_count_past_64_bits_is_an_error_and_seeking_still_works() {
+    let spanner = Spanner::new(&variables(10, |name| format!("(?<{name}>a)a*"))).unwrap();
+    for algorithm in BOTH {
+        let options = IndexOptions::new().algorithm(algorithm);
+        // Ten of 300 letters, and then of 400.
+        assert_eq!(spanner.index_with([b'a'; 300], &options).unwrap().count(), Ok(1_398_320_233_241_701_770));
+        assert_eq!(
+            spanner.index_with([b'a'; 400], &options).unwrap().count().unwrap_err().kind(),
+            ErrorKind::CountOverflow
+        );
+    }
+    let index = spanner.index([b'a'; 400]).unwrap();
+    assert_eq!(index.stats().form, IndexForm::Graph);
+    let (mut stepped, mut sought) = (index.cursor(), index.cursor());
+    assert!(stepped.seek(u64::MAX - 500).unwrap() && sought.seek(u64::MAX).unwrap());
+    (0..500).for_each(|_| assert!(stepped.next_mapping().is_some()));
+    assert_eq!(stepped.next_mapping(), sought.next_mapping());
+}
+
+#[test]
+fn a_match_is_reported_without_reading_on() {
+    let document = [b"needle".to_vec(), dna(4 << 20)].concat();
+    for pattern in ["needle", r"\w+dle", "ne.{0,1000000}le"] {
+        let mut meter = Meter::new(&IndexOptions::new(), document.len() as u64);
+        assert_eq!(Spanner::new(pattern).unwrap().engine().is_match(&document, &mut meter), Ok(true));
+        assert!(meter.work() < 100_000, "{pattern}: {}", meter.work());
+    }
+}

@@ -1,0 +1,42 @@
+//! The engine's thresholds. Tests shrink them so that short documents cross every boundary.
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tuning {
+    /// Bytes of document that are filtered at once.
+    pub chunk: usize,
+    /// Bytes of trace after which a block ends.
+    pub block: usize,
+    /// Bytes of trace that are kept rather than recomputed, beyond a share of the document's size.
+    pub kept_trace: usize,
+    /// That share, in sixteenths.
+    pub kept_trace_share: usize,
+    /// Bytes that a lazy automaton may hold, beyond an allowance for each state of the machine.
+    pub cache: usize,
+    /// That allowance.
+    pub cache_per_state: usize,
+    /// Repeats of up to this many letters may be unrolled.
+    pub unrolled: u64,
+    /// Union work that the graph form may do on any document.
+    pub graph_credit: u64,
+    /// Whether to use vector instructions where the processor has them.
+    pub vectors: bool,
+    /// Whether to take every filter that is sound, whatever it is expected to cost.
+    pub eager_filters: bool,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self {
+            chunk: 32 << 10,
+            block: 256 << 10,
+            kept_trace: 4 << 20,
+            kept_trace_share: 8,
+            cache: 2 << 20,
+            cache_per_state: 512,
+            unrolled: crate::automaton::Repeat::SHORT,
+            graph_credit: 1 << 16,
+            vectors: true,
+            eager_filters: false,
+        }
+    }
+}
