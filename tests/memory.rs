@@ -1,0 +1,166 @@
+//! Memory, watched and refused by an allocator of the test's own.
+#![expect(unsafe_code, reason = "an allocator cannot be written without it")]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use spanex::{Algorithm, ErrorKind, IndexOptions, Result, Spanner};
+
+/// What the engine allocates for these patterns alone is smaller than this.
+const LARGE: usize = 16 << 10;
+
+thread_local! {
+    /// The large allocations that succeed before one is refused.
+    static GRANTS: Cell<usize> = const { Cell::new(usize::MAX) };
+    static HELD: Cell<isize> = const { Cell::new(0) };
+    static PEAK: Cell<isize> = const { Cell::new(0) };
+    static CALLS: Cell<usize> = const { Cell::new(0) };
+}
+
+struct Watched;
+
+fn grant(old: usize, new: usize) -> bool {
+    if new >= LARGE && GRANTS.replace(GRANTS.get().wrapping_sub(1)) == 0 {
+        return false;
+    }
+    CALLS.set(CALLS.get() + 1);
+    HELD.set(HELD.get() + new as isize - old as isize);
+    PEAK.set(PEAK.get().max(HELD.get()));
+    true
+}
+
+// SAFETY: every call is the system allocator's, or reports failure as an allocator may.
+unsafe impl GlobalAlloc for Watched {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promises are passed on.
+        if grant(0, layout.size()) { unsafe { System.alloc(layout) } } else { std::ptr::null_mut() }
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: the caller's promises are passed on.
+        if grant(layout.size(), size) {
+            unsafe { System.realloc(block, layout, size) }
+        } else {
+            std::ptr::null_mut()
+        }
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        HELD.set(HELD.get() - layout.size() as isize);
+        // SAFETY: the caller's promises are passed on.
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Watched = Watched;
+
+fn dna(len: usize) -> Vec<u8> {
+    let states = std::iter::successors(Some(1u64), |state| {
+        Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1))
+    });
+    states.map(|state| b"ACGT"[(state >> 62) as usize]).take(len).collect()
+}
+
+/// Patterns that between them fill each of the engine's tables, with their documents' lengths.
+const CASES: [(&str, usize, Algorithm); 8] = [
+    ("[ACG]+", 100_000, Algorithm::Auto),
+    ("(?<a>A).{2000,3000}(?<b>C).{5000}G", 40_000, Algorithm::Auto),
+    ("A.?(?:...)*TAA", 30_000, Algorithm::Auto),
+    ("[ACG]+TTAC", 100_000, Algorithm::Auto),
+    ("(?<x>A)(?:[ACGT][ACGTN]){9}C", 12_000, Algorithm::Auto),
+    ("(?<x>A)(?:(?:.{5})+|(?:.{7})+|(?:.{11})+|(?:.{13})+)(?<y>CG)", 2500, Algorithm::Auto),
+    ("[ACG]+", 30_000, Algorithm::Matrix),
+    ("TTA.{0,100}CAC", 8000, Algorithm::Matrix),
+];
+
+fn index_count_and_seek(spanner: &Spanner, document: &[u8], options: &IndexOptions) -> Result<u64> {
+    let index = spanner.index_with(document, options)?;
+    assert!(index.cursor().seek_with(7, options)?);
+    index.count_with(options)
+}
+
+#[test]
+fn each_large_allocation_may_be_refused() {
+    for (pattern, len, algorithm) in CASES {
+        let (document, options) = (dna(len), IndexOptions::new().algorithm(algorithm));
+        let expected = index_count_and_seek(&Spanner::new(pattern).unwrap(), &document, &options);
+        for grants in 0.. {
+            let spanner = Spanner::new(pattern).unwrap();
+            GRANTS.set(grants);
+            let result = index_count_and_seek(&spanner, &document, &options);
+            let was_refused = GRANTS.replace(usize::MAX) > grants;
+            if !was_refused {
+                assert!(grants > 3 && result == expected, "{pattern}: {result:?} after {grants} allocations");
+                break;
+            }
+            assert_eq!(result.unwrap_err().kind(), ErrorKind::OutOfMemory, "{pattern}, allocation {grants}");
+            if grants % 16 == 0 {
+                assert_eq!(index_count_and_seek(&spanner, &document, &options), expected, "{pattern}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_build_never_holds_more_than_its_memory_limit() {
+    for (pattern, len, algorithm) in CASES {
+        let (document, options) = (dna(len), IndexOptions::new().algorithm(algorithm));
+        let expected = Spanner::new(pattern).unwrap().index_with(&document, &options).unwrap().count();
+        let mut outcomes = Vec::new();
+        for limit in (14..28).map(|power| 1 << power) {
+            let spanner = Spanner::new(pattern).unwrap();
+            let before = HELD.get();
+            PEAK.set(before);
+            let result = spanner.index_with(&document, &options.memory_limit(limit));
+            // The slack is what the pattern alone needs: its filters, and its unrolled machine.
+            assert!(
+                PEAK.get() - before <= limit as isize + (64 << 10),
+                "{pattern}: {} under {limit}",
+                PEAK.get() - before
+            );
+            outcomes.push(result.is_ok());
+            match result {
+                Ok(index) => assert_eq!(index.count(), expected, "{pattern} under {limit}"),
+                Err(error) => assert_eq!(error.kind(), ErrorKind::MemoryLimit, "{pattern} under {limit}"),
+            }
+            if outcomes.ends_with(&[true, true]) {
+                break;
+            }
+        }
+        assert!(!outcomes[0] && outcomes[outcomes.len() - 1], "{pattern}: {outcomes:?}");
+    }
+}
+
+#[test]
+fn a_row_without_a_match_and_a_mapping_cost_no_allocation() {
+    let spanner = Spanner::new("(?<a>TTAC).{0,50}(?<b>CACC)").unwrap();
+    let document = dna(200_000);
+    for algorithm in [Algorithm::Auto, Algorithm::Matrix] {
+        let options = IndexOptions::new().algorithm(algorithm);
+        let mut cursor = spanner.index_with(&document, &options).unwrap().cursor();
+        let row = || spanner.index_with("GGTTACGGGGG", &options).unwrap().cursor().next_mapping().is_some();
+        assert!(!row() && (0..20).all(|_| cursor.next_mapping().is_some()));
+
+        let calls = CALLS.get();
+        assert!(!row());
+        assert!(std::iter::from_fn(|| cursor.next_mapping().map(drop)).count() > 100);
+        assert_eq!(CALLS.get(), calls, "{algorithm:?}");
+    }
+}
+
+#[test]
+fn memory_usage_is_what_the_index_holds() {
+    for (pattern, len, algorithm) in CASES {
+        let spanner = Spanner::new(pattern).unwrap();
+        let index = spanner.index_with(dna(len), &IndexOptions::new().algorithm(algorithm)).unwrap();
+        assert!(index.cursor().seek(1).unwrap());
+        let (usage, before) = (index.memory_usage(), HELD.get());
+        drop(index);
+        assert!(
+            usage.abs_diff((before - HELD.get()) as usize) < 64,
+            "{pattern}: {usage}, {}",
+            before - HELD.get()
+        );
+    }
+}
