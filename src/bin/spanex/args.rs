@@ -1,0 +1,190 @@
+//! The flags. Their doc comments are the text of `--help`.
+
+use std::env;
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Parser, ValueEnum};
+use encoding_rs::Encoding;
+use spanex::{Algorithm, CompileOptions, IndexOptions};
+
+use crate::input::{Decoding, Split};
+use crate::output::printable;
+
+const AFTER_HELP: &str = "\
+Each line is a mapping: for each variable NAME=START-END, a tab and its text.
+Offsets count the bytes of the document in UTF-8, from 0, and leave out END.
+The exit status is 0 with a mapping, 1 with none, and 2 after an error.
+
+Examples:
+  spanex '\\b(?<key>\\w+)=(?<value>\\w+)\\b' settings.ini
+  spanex --fasta --count 'TTAC.{0,1000}CACC' genome.fa";
+
+/// Prints every match of a pattern: overlapping ones, and each assignment of its variables
+#[derive(Parser)]
+#[command(name = "spanex", version, after_help = AFTER_HELP, args_override_self = true)]
+pub struct Args {
+    /// A regular expression, whose named groups are the variables
+    pub pattern: OsString,
+    /// The files to search; standard input for none, or for -
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+
+    /// Match letters in either case
+    #[arg(short, long, help_heading = "Pattern")]
+    ignore_case: bool,
+    /// Match bytes, not characters, and read the input as it is
+    #[arg(long, help_heading = "Pattern")]
+    bytes: bool,
+
+    /// Search each line as a document
+    #[arg(long, help_heading = "Input", conflicts_with = "fasta")]
+    lines: bool,
+    /// Search each FASTA record as a document
+    #[arg(long, help_heading = "Input")]
+    fasta: bool,
+    /// Decode the input from NAME, such as latin1 or shift_jis
+    #[arg(long, help_heading = "Input", value_name = "NAME", value_parser = parse_encoding)]
+    encoding: Option<&'static Encoding>,
+
+    /// Print JSON Lines
+    #[arg(long, help_heading = "Output")]
+    pub json: bool,
+    /// Print only the number of mappings in each file
+    #[arg(short, long, help_heading = "Output")]
+    pub count: bool,
+    /// Print nothing, and stop at the first match
+    #[arg(short, long, help_heading = "Output")]
+    pub quiet: bool,
+    /// Stop after N mappings in all
+    #[arg(long, help_heading = "Output", value_name = "N")]
+    pub limit: Option<u64>,
+    /// Print the file name, even for one file
+    #[arg(short = 'H', long, help_heading = "Output", overrides_with = "no_filename")]
+    with_filename: bool,
+    /// Never print the file name
+    #[arg(long, help_heading = "Output")]
+    no_filename: bool,
+    /// Use colour: auto (on a terminal), always or never
+    #[arg(long, help_heading = "Output", value_name = "WHEN")]
+    #[arg(default_value = "auto", hide_default_value = true, hide_possible_values = true)]
+    color: When,
+    /// Print sizes and times to standard error
+    #[arg(long, help_heading = "Output")]
+    pub stats: bool,
+
+    /// Build the index by auto (the default) or matrix
+    #[arg(long, help_heading = "Engine", value_name = "NAME")]
+    #[arg(default_value = "auto", hide_default_value = true, hide_possible_values = true)]
+    algorithm: AlgorithmName,
+    /// The most memory for one index, such as 500M or 16G
+    #[arg(long, help_heading = "Engine", value_name = "SIZE", value_parser = parse_size)]
+    memory_limit: Option<usize>,
+    /// The largest automaton, in states, transitions and ranges
+    #[arg(long, help_heading = "Engine", value_name = "N")]
+    size_limit: Option<usize>,
+    /// The deepest that the pattern may nest
+    #[arg(long, help_heading = "Engine", value_name = "N")]
+    nesting_limit: Option<usize>,
+    /// The most variables that the pattern may have
+    #[arg(long, help_heading = "Engine", value_name = "N")]
+    variable_limit: Option<usize>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum When {
+    Auto,
+    Always,
+    Never,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum AlgorithmName {
+    Auto,
+    Matrix,
+}
+
+impl Args {
+    pub fn from_command_line() -> Result<Self, clap::Error> {
+        Self::try_parse().map_err(|error| {
+            // clap quotes arguments as they are, and a glob can put any file name among them. Their
+            // escaped forms are just as wrong, and give a message that is safe to show.
+            let escaped = env::args_os().map(|argument| printable(argument.as_encoded_bytes()));
+            Self::try_parse_from(escaped).err().unwrap_or_else(|| clap::Error::new(error.kind()))
+        })
+    }
+
+    pub fn compile_options(&self) -> CompileOptions {
+        // The system already bounds the length of an argument.
+        let mut options = CompileOptions::new()
+            .case_insensitive(self.ignore_case)
+            .bytes(self.bytes)
+            .pattern_limit(usize::MAX);
+        if let Some(size) = self.size_limit {
+            options = options.size_limit(size);
+        }
+        if let Some(depth) = self.nesting_limit {
+            options = options.nesting_limit(depth);
+        }
+        if let Some(variables) = self.variable_limit {
+            options = options.variable_limit(variables);
+        }
+        options
+    }
+
+    pub fn index_options(&self) -> IndexOptions<'static> {
+        let options = IndexOptions::new().algorithm(match self.algorithm {
+            AlgorithmName::Auto => Algorithm::Auto,
+            AlgorithmName::Matrix => Algorithm::Matrix,
+        });
+        self.memory_limit.map_or(options, |bytes| options.memory_limit(bytes))
+    }
+
+    pub fn decoding(&self) -> Decoding {
+        match self.encoding {
+            Some(encoding) => Decoding::Named(encoding),
+            None if self.bytes => Decoding::Raw,
+            None => Decoding::Detect,
+        }
+    }
+
+    pub fn split(&self) -> Split {
+        match (self.lines, self.fasta) {
+            (true, _) => Split::Lines,
+            (_, true) => Split::Fasta,
+            _ => Split::Whole,
+        }
+    }
+
+    /// JSON keeps one shape however many files there are.
+    pub fn shows_file_names(&self) -> bool {
+        !self.no_filename && (self.with_filename || self.json || self.files.len() > 1)
+    }
+
+    pub fn uses_color(&self, on_terminal: bool) -> bool {
+        match self.color {
+            When::Auto => on_terminal && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
+            When::Always => true,
+            When::Never => false,
+        }
+    }
+}
+
+fn parse_encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+    // Python and others write latin-1, utf-16-le and euc_jp, which the standard's labels lack.
+    let hyphenated = label.replace('_', "-");
+    let joined = hyphenated.rsplit_once('-').map(|(head, tail)| [head, tail].concat()).unwrap_or_default();
+    [label, &hyphenated, &joined]
+        .iter()
+        .find_map(|spelling| Encoding::for_label_no_replacement(spelling.as_bytes()))
+        .ok_or("expected a label of the WHATWG Encoding Standard, such as utf-16le, latin1 or shift_jis")
+}
+
+fn parse_size(size: &str) -> Result<usize, &'static str> {
+    let (number, unit) = size.split_at(size.find(|c: char| !c.is_ascii_digit()).unwrap_or(size.len()));
+    let power = ["", "K", "M", "G", "T"].iter().position(|name| name.eq_ignore_ascii_case(unit));
+    let (Ok(number), Some(power)) = (number.parse::<u64>(), power) else {
+        return Err("expected a whole number of bytes, which K, M, G or T may follow");
+    };
+    Ok(usize::try_from(number.saturating_mul(1 << (10 * power))).unwrap_or(usize::MAX))
+}

@@ -1,0 +1,11 @@
+//! All that the command writes: results to standard output, messages and progress to standard error.
+
+mod escape;
+mod printer;
+mod progress;
+mod stream;
+
+pub use self::escape::printable;
+pub use self::printer::{Printer, Style};
+pub use self::progress::Progress;
+pub use self::stream::{Stdout, as_file, report, write_stderr};

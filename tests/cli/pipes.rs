@@ -1,0 +1,53 @@
+//! Input that does not end, and output that does.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Write};
+
+use crate::harness::{feed, finish, spanex, unless_stuck};
+
+#[test]
+fn each_document_is_answered_before_the_next_is_sent() {
+    let cases = [
+        ("--lines", [("a\n", "1:match=0-1\ta"), ("ba\n", "2:match=1-2\ta")]),
+        ("--fasta", [(">x\na\n>y\n", "x:match=0-1\ta"), ("ba\n>z\n", "y:match=1-2\ta")]),
+    ];
+    for (flag, exchanges) in cases {
+        let mut child = spanex(&[flag, "a"]).spawn().unwrap();
+        let mut stdin = child.stdin.take().unwrap();
+        let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+        unless_stuck(move || {
+            for (sent, answer) in exchanges {
+                stdin.write_all(sent.as_bytes()).unwrap();
+                assert_eq!(lines.next().unwrap().unwrap(), answer);
+            }
+        });
+        finish(child).is(0, "");
+    }
+}
+
+#[test]
+fn limit_and_quiet_do_not_wait_for_the_end() {
+    for (flag, stdout) in [("--limit=1", "2:match=0-1\ta\n"), ("-q", "")] {
+        let mut child = spanex(&["--lines", flag, "a"]).spawn().unwrap();
+        let mut stdin = child.stdin.take().unwrap();
+        stdin.write_all(b"b\na\n").unwrap();
+        finish(child).is(0, stdout);
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_the_work_in_silence() {
+    // There are 5 billion mappings to print.
+    for args in [&["a+"][..], &["--json", "a+"], &["-c", "a+"], &["--help"]] {
+        let (_, writer) = io::pipe().unwrap();
+        feed(spanex(args).stdout(writer), "a".repeat(100_000)).is(0, "");
+    }
+}
+
+#[test]
+fn any_other_write_error_is_reported() {
+    for args in [&["a"][..], &["-c", "a"], &["--help"]] {
+        let read_only = File::open("/dev/null").unwrap();
+        feed(spanex(args).stdout(read_only), "a").says(2, "", "cannot write to standard output");
+    }
+}
