@@ -65,6 +65,14 @@ impl Error {
         Self::new(ErrorKind::OutOfMemory, "out of memory: the system refused an allocation")
     }
 
+    pub(crate) fn too_large(size_limit: usize) -> Self {
+        let message = format!(
+            "the automaton would pass the size limit of {size_limit} states and transitions; \
+             make it smaller, or raise the size limit in the compile options"
+        );
+        Self::new(ErrorKind::SizeLimit, message)
+    }
+
     /// What went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.kind

@@ -26,6 +26,7 @@ mod ffi;
 mod index;
 mod options;
 mod scan;
+mod syntax;
 #[cfg(test)]
 mod tests;
 mod util;

@@ -62,10 +62,11 @@ impl<'a> Mapping<'a> {
 
 impl Cursor {
     pub(super) fn new(index: Index) -> Self {
+        let markers = 2 * index.spanner().variable_count();
         let walk = match index.built().map(|built| &built.form) {
             None => Walk::Done,
-            Some(Form::Graph(graph)) => Walk::Graph(GraphWalk::new(graph.root)),
-            Some(Form::Matrix(_)) => Walk::Matrix(Box::default()),
+            Some(Form::Graph(graph)) => Walk::Graph(GraphWalk::new(graph, markers)),
+            Some(Form::Matrix(_)) => Walk::Matrix(Box::new(MatrixWalk::new(markers))),
         };
         Self { index, walk }
     }
@@ -125,18 +126,20 @@ impl Cursor {
     /// cursor is where it was.
     pub fn seek_with(&mut self, n: u64, options: &IndexOptions<'_>) -> Result<bool> {
         let Some(built) = self.index.built() else { return Ok(false) };
+        let markers = 2 * self.index.spanner().variable_count();
         let mut meter;
         let walk = match &built.form {
             Form::Graph(graph) => {
                 meter = Meter::new(options, Counts::work(graph));
                 let walk = built
                     .counts(graph, &mut meter)
-                    .and_then(|counts| GraphWalk::starting_at(graph, counts, n, &mut meter));
+                    .and_then(|counts| GraphWalk::new(graph, markers).skip_to(graph, counts, n, &mut meter));
                 walk.map(|walk| walk.map(Walk::Graph))
             }
             Form::Matrix(matrix) => {
                 meter = Meter::new(options, n);
-                MatrixWalk::starting_at(matrix, n, &mut meter)
+                MatrixWalk::new(markers)
+                    .skip_to(matrix, n, &mut meter)
                     .map(|walk| walk.map(|walk| Walk::Matrix(Box::new(walk))))
             }
         };

@@ -99,9 +99,11 @@ impl Index {
         let engine = spanner.engine();
         let mut meter = Meter::new(options, 2 * document.len() as u64);
         let contents = match engine.index(document, options.algorithm, &mut meter)? {
-            Some(form) => {
-                Contents::Built(Arc::new(Built { form, count: OnceLock::new(), counts: OnceLock::new() }))
-            }
+            Some(form) => Contents::Built(Arc::new(Built {
+                form: *form,
+                count: OnceLock::new(),
+                counts: OnceLock::new(),
+            })),
             None if engine.tries_graph(options.algorithm) => Contents::Empty(IndexForm::Graph),
             None => Contents::Empty(IndexForm::Matrix),
         };

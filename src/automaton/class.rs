@@ -1,5 +1,7 @@
 //! Letters, and sets of them.
 
+use crate::options::CompileOptions;
+
 /// What an automaton reads in one step: see [`Mode`].
 pub(crate) type Letter = u32;
 
@@ -13,6 +15,12 @@ pub(crate) enum Mode {
     Utf8,
     /// A letter is a byte.
     Bytes,
+}
+
+impl Mode {
+    pub fn of(options: &CompileOptions) -> Self {
+        if options.bytes { Self::Bytes } else { Self::Utf8 }
+    }
 }
 
 /// A set of letters, as sorted inclusive ranges that neither touch nor overlap.

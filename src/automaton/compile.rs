@@ -1,12 +1,116 @@
 //! Turns a pattern into an automaton.
+//!
+//! Each part of the expression is built between two given states, and adds no transition into the
+//! first or out of the second. That is what lets branches share both with no empty transitions.
 
-use super::Automaton;
-use crate::error::Result;
+use hashbrown::HashMap;
+
+use super::{Automaton, Class, ClassId, Label, Mode, Repeat, StateId};
+use crate::error::{Error, Result};
 use crate::options::CompileOptions;
+use crate::syntax::{self, Expression, Node, NodeId, Run};
 
 impl Automaton {
     /// A sequential automaton for `pattern`.
     pub fn from_pattern(pattern: &str, options: &CompileOptions) -> Result<Self> {
-        todo!()
+        let mut expression = syntax::parse(pattern, options)?;
+        // A leaf takes about a state and a transition. Refusing now spares building up to the limit.
+        if expression.unrolled_len() > options.size_limit as u64 / 2 {
+            return Err(Error::too_large(options.size_limit));
+        }
+        let mut automaton =
+            Self::new(Mode::of(options), std::mem::take(&mut expression.variables), options.size_limit);
+        let classes = std::mem::take(&mut expression.classes)
+            .into_iter()
+            .map(|ranges| automaton.add_class(&Class::new(ranges)));
+        let mut compiler = Compiler {
+            classes: classes.collect::<Result<_>>()?,
+            automaton,
+            expression: &expression,
+            pending: vec![(expression.root, Self::START, Self::ACCEPT)],
+            prefixes: HashMap::new(),
+        };
+        while let Some((node, source, target)) = compiler.pending.pop() {
+            compiler.build(node, source, target)?;
+        }
+        Ok(compiler.automaton)
+    }
+}
+
+struct Compiler<'a> {
+    automaton: Automaton,
+    expression: &'a Expression,
+    classes: Vec<ClassId>,
+    /// Nodes that are still to be built, each with the states that it lies between.
+    pending: Vec<(NodeId, StateId, StateId)>,
+    /// The state that only this letter from this state leads to. Branches that start alike share it.
+    prefixes: HashMap<(StateId, ClassId), StateId>,
+}
+
+impl Compiler<'_> {
+    fn build(&mut self, node: NodeId, source: StateId, target: StateId) -> Result<()> {
+        match self.expression.node(node) {
+            Node::Empty => self.automaton.add_transition(source, Label::Empty, target)?,
+            &Node::Look(look) => self.automaton.add_transition(source, Label::Look(look), target)?,
+            &Node::Run(Run { class, min, max, stride }) => {
+                self.automaton.add_repeat(
+                    source,
+                    Repeat { class: self.classes[class], min, max, stride },
+                    target,
+                )?;
+            }
+            Node::Alternation(branches) => {
+                self.pending.extend(branches.iter().rev().map(|&branch| (branch, source, target)))
+            }
+            Node::Concatenation(parts) => {
+                let last = parts.len() - 1;
+                let before_last =
+                    parts[..last].iter().try_fold(source, |state, &part| self.after(part, state))?;
+                self.pending.push((parts[last], before_last, target));
+            }
+            &Node::Variable(variable, body) => {
+                let (opened, closing) = (self.automaton.add_state()?, self.automaton.add_state()?);
+                self.automaton.add_transition(source, Label::Marker(2 * variable), opened)?;
+                self.automaton.add_transition(closing, Label::Marker(2 * variable + 1), target)?;
+                self.pending.push((body, opened, closing));
+            }
+            &Node::Repeat { body, min, max: Some(max) } => {
+                let mut state = source;
+                for copies in 0..max {
+                    if copies >= min {
+                        self.automaton.add_transition(state, Label::Empty, target)?;
+                    }
+                    let next = if copies + 1 == max { target } else { self.automaton.add_state()? };
+                    self.pending.push((body, state, next));
+                    state = next;
+                }
+            }
+            &Node::Repeat { body, min, max: None } => {
+                let state = (1..min).try_fold(source, |state, _| self.after(body, state))?;
+                let (before, after) = (self.automaton.add_state()?, self.automaton.add_state()?);
+                self.pending.push((body, before, after));
+                for (source, target) in
+                    [(state, before), (after, before), (if min == 0 { before } else { after }, target)]
+                {
+                    self.automaton.add_transition(source, Label::Empty, target)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A state that only `node` from `source` leads to.
+    fn after(&mut self, node: NodeId, source: StateId) -> Result<StateId> {
+        let letter = match self.expression.node(node) {
+            Node::Run(run) if run.fixed_len() == Some(1) => Some((source, self.classes[run.class])),
+            _ => None,
+        };
+        if let Some(&state) = letter.and_then(|letter| self.prefixes.get(&letter)) {
+            return Ok(state);
+        }
+        let state = self.automaton.add_state()?;
+        self.prefixes.extend(letter.map(|letter| (letter, state)));
+        self.pending.push((node, source, state));
+        Ok(state)
     }
 }

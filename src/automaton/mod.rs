@@ -4,6 +4,7 @@
 //! counts once it reaches the accepting state. Assertions anchor it. It reads letters rather than
 //! bytes, so a Unicode class is one transition, and so is a counted repeat of a class.
 
+pub(crate) mod chain;
 mod class;
 mod compile;
 pub(crate) mod machine;
@@ -13,7 +14,7 @@ use hashbrown::HashMap;
 pub(crate) use regex_syntax::hir::Look;
 
 pub(crate) use self::class::{Class, ILL_FORMED, Letter, Mode};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 
 pub(crate) type StateId = u32;
 pub(crate) type ClassId = u32;
@@ -34,10 +35,7 @@ pub(crate) struct Repeat {
 impl Repeat {
     /// The engine never unrolls a repeat past this many letters unless it needs the matrix form.
     pub const SHORT: u64 = 32;
-    /// The largest `stride`: the engine keeps a queue for each remainder.
-    pub const MAX_STRIDE: u32 = 16;
-    /// The largest `min` and `max`: longer than any document, and far from overflow.
-    pub const MAX_BOUND: u64 = 1 << 60;
+    pub const MAX_BOUND: u64 = crate::syntax::Run::MAX_BOUND;
 }
 
 /// What a transition reads.
@@ -121,6 +119,22 @@ impl Automaton {
         Ok(())
     }
 
+    /// Like a transition on `repeat`, whose `min` may here be 0 if its `stride` is 1.
+    pub fn add_repeat(&mut self, source: StateId, repeat: Repeat, target: StateId) -> Result<()> {
+        if repeat.min == 0 {
+            self.add_transition(source, Label::Empty, target)?;
+        }
+        match repeat.max {
+            Some(0) => Ok(()),
+            Some(1) => self.add_transition(source, Label::Letter(repeat.class), target),
+            _ => self.add_transition(
+                source,
+                Label::Repeat(Repeat { min: repeat.min.max(1), ..repeat }),
+                target,
+            ),
+        }
+    }
+
     pub fn state_count(&self) -> usize {
         self.states.len()
     }
@@ -144,14 +158,6 @@ impl Automaton {
 
     fn grow(&mut self, amount: usize) -> Result<()> {
         self.size = self.size.saturating_add(amount);
-        if self.size > self.size_limit { Err(too_large(self.size_limit)) } else { Ok(()) }
+        if self.size > self.size_limit { Err(Error::too_large(self.size_limit)) } else { Ok(()) }
     }
-}
-
-pub(crate) fn too_large(size_limit: usize) -> Error {
-    let message = format!(
-        "the automaton would pass the size limit of {size_limit} states and transitions; \
-         make it smaller, or raise the size limit in the compile options"
-    );
-    Error::new(ErrorKind::SizeLimit, message)
 }

@@ -2,7 +2,7 @@
 
 use super::Path;
 use crate::automaton::machine::MarkerSets;
-use crate::index::graph::{Counts, Graph, Key, Link, List};
+use crate::index::graph::{Counts, Graph, Key, Link, List, Node};
 use crate::util::{Meter, Metered};
 
 /// The nodes that are still to be visited in one list.
@@ -24,10 +24,10 @@ pub(crate) struct GraphWalk {
 }
 
 impl GraphWalk {
-    pub fn new(root: List) -> Self {
+    pub fn new(graph: &Graph, marker_count: usize) -> Self {
         Self {
-            path: Path::default(),
-            top: Frame { rest: root, depth: 0 },
+            path: Path::new(marker_count),
+            top: Frame { rest: graph.root, depth: 0 },
             below: Vec::new(),
             #[cfg(test)]
             visits: 0,
@@ -39,8 +39,9 @@ impl GraphWalk {
         self.below.len() + 1
     }
 
-    /// A walk whose next mapping is the `n`-th, if there is one.
-    pub fn starting_at(
+    /// Moves a new walk so that its next mapping is the `n`-th, if there is one.
+    pub fn skip_to(
+        mut self,
         graph: &Graph,
         counts: &Counts,
         mut n: u64,
@@ -49,13 +50,12 @@ impl GraphWalk {
         if u128::from(n) >= counts.total(graph.root) {
             return Ok(None);
         }
-        let mut walk = Self::new(graph.root);
         loop {
-            (walk.top.rest, n) = counts.find(graph, walk.top.rest, n, meter)?;
+            (self.top.rest, n) = counts.find(graph, self.top.rest, n, meter)?;
             if n == 0 {
-                return Ok(Some(walk));
+                return Ok(Some(self));
             }
-            walk.visit(graph);
+            self.visit(graph);
         }
     }
 
@@ -70,26 +70,32 @@ impl GraphWalk {
     }
 
     /// Adds the next node to the path, and returns whether that completes a mapping.
-    #[inline]
+    #[inline(always)]
     fn visit(&mut self, graph: &Graph) -> bool {
         #[cfg(test)]
         {
             self.visits += 1;
         }
-        let node = graph.first(self.top.rest);
-        self.path.truncate(self.top.depth);
-        for &marker in graph.sets.markers(node.key.set()) {
-            self.path.push(marker, node.key.position());
+        let Frame { rest, depth } = self.top;
+        let Node { key, children } = graph.first(rest);
+        self.path.len = depth;
+        match graph.sets().only_marker(key.set()) {
+            Some(marker) => self.path.push(marker, key.position()),
+            None => graph
+                .sets()
+                .markers(key.set())
+                .iter()
+                .for_each(|&marker| self.path.push(marker, key.position())),
         }
-        if node.children == Link::END {
+        if children == Link::END {
             self.skip(graph, 1);
             return true;
         }
-        self.top.rest = graph.skip(self.top.rest, 1);
-        if !self.top.rest.is_empty() {
-            self.below.push(self.top);
+        let rest = graph.skip(rest, 1);
+        if !rest.is_empty() {
+            self.below.push(Frame { rest, depth });
         }
-        self.top = Frame { rest: graph.list(node.children), depth: self.path.len() };
+        self.top = Frame { rest: graph.list(children), depth: self.path.len };
         false
     }
 
@@ -116,7 +122,6 @@ impl GraphWalk {
     fn fill_rows<const WIDTH: usize>(&mut self, graph: &Graph, rows: &mut [u64]) -> usize {
         let template = &mut [0; WIDTH];
         let rows = rows.as_chunks_mut::<WIDTH>().0;
-        let sets = &*graph.sets;
         let leaves_of =
             |link: Link, room: usize| link.run().filter(|list| list.is_leaves() && list.run_len() <= room);
         let mut written = 0;
@@ -126,25 +131,20 @@ impl GraphWalk {
                 self.visit(graph);
                 continue;
             }
-            self.path.truncate(self.top.depth);
+            self.path.len = self.top.depth;
             self.path.write(template);
             let mut visited = 0;
             if list.is_leaves() {
                 visited = room.min(list.run_len());
-                for (row, leaf) in rows[written..].iter_mut().zip(graph.leaves(list)) {
-                    *row = *template;
-                    write(row, leaf, sets);
-                }
+                write_leaves(&mut rows[written..], *template, graph, list);
                 written += visited;
             } else {
                 // The last two markers of many mappings: a run of parents, each over a run of leaves.
                 for parent in graph.parents(list) {
                     let Some(leaves) = leaves_of(parent.children, rows.len() - written) else { break };
-                    for (row, leaf) in rows[written..].iter_mut().zip(graph.leaves(leaves)) {
-                        *row = *template;
-                        write(row, parent.key, sets);
-                        write(row, leaf, sets);
-                    }
+                    let mut row = *template;
+                    write(&mut row, parent.key, graph.sets());
+                    write_leaves(&mut rows[written..], row, graph, leaves);
                     written += leaves.run_len();
                     visited += 1;
                 }
@@ -155,10 +155,38 @@ impl GraphWalk {
     }
 }
 
+/// Writes a row for each of `leaves` that fits.
+#[inline(always)]
+fn write_leaves<const WIDTH: usize>(
+    rows: &mut [[u64; WIDTH]],
+    template: [u64; WIDTH],
+    graph: &Graph,
+    leaves: List,
+) {
+    let rows = rows.iter_mut().zip(graph.leaves(leaves));
+    // Mostly the last marker is the last variable's close, and then a row is built in registers.
+    if graph.only_marker(leaves) == Some(WIDTH as u32 - 1) {
+        return rows.for_each(|(row, leaf)| *row = with(template, WIDTH - 1, leaf.position()));
+    }
+    for (row, leaf) in rows {
+        *row = template;
+        write(row, leaf, graph.sets());
+    }
+}
+
 #[inline(always)]
 fn write<const WIDTH: usize>(row: &mut [u64; WIDTH], key: Key, sets: &MarkerSets) {
-    match sets.markers(key.set()) {
-        &[marker] => row[marker as usize] = key.position(),
-        markers => markers.iter().for_each(|&marker| row[marker as usize] = key.position()),
+    match sets.only_marker(key.set()) {
+        Some(marker) => *row = with(*row, marker as usize, key.position()),
+        None => sets
+            .markers(key.set())
+            .iter()
+            .for_each(|&marker| *row = with(*row, marker as usize, key.position())),
     }
+}
+
+/// `row` with one position replaced. A store at a computed index would keep it out of registers.
+#[inline(always)]
+fn with<const WIDTH: usize>(row: [u64; WIDTH], marker: usize, position: u64) -> [u64; WIDTH] {
+    std::array::from_fn(|index| if index == marker { position } else { row[index] })
 }

@@ -13,7 +13,7 @@ struct Frame {
     depth: usize,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct MatrixWalk {
     pub path: Path,
     has_started: bool,
@@ -28,17 +28,30 @@ pub(crate) struct MatrixWalk {
 }
 
 impl MatrixWalk {
-    /// A walk whose next mapping is the `n`-th, if there is one. Progress runs up to `n`.
-    pub fn starting_at(matrix: &Matrix, n: u64, meter: &mut Meter) -> Metered<Option<Self>> {
-        let mut walk = Self::default();
+    pub fn new(marker_count: usize) -> Self {
+        Self {
+            path: Path::new(marker_count),
+            has_started: false,
+            is_ahead: false,
+            frames: Vec::new(),
+            height: 0,
+            flashlight: Flashlight::default(),
+            level_set: Vec::new(),
+            spare: Vec::new(),
+        }
+    }
+
+    /// Moves a new walk so that its next mapping is the `n`-th, if there is one. Progress runs up
+    /// to `n`.
+    pub fn skip_to(mut self, matrix: &Matrix, n: u64, meter: &mut Meter) -> Metered<Option<Self>> {
         for passed in 0..=n {
-            if !walk.advance(matrix) {
+            if !self.advance(matrix) {
                 return Ok(None);
             }
             meter.reach(passed);
-            meter.spend(16 + walk.take_work())?;
+            meter.spend(16 + self.take_work())?;
         }
-        Ok(Some(Self { is_ahead: true, ..walk }))
+        Ok(Some(Self { is_ahead: true, ..self }))
     }
 
     #[cfg(test)]
@@ -63,7 +76,7 @@ impl MatrixWalk {
                 self.frames.push(Frame::default());
             }
             let frame = &mut self.frames[self.height];
-            (frame.level, frame.depth) = (level, self.path.len());
+            (frame.level, frame.depth) = (level, self.path.len);
             std::mem::swap(&mut frame.level_set, &mut self.level_set);
             self.height += 1;
             // A jump set can read a marker, so its first marker set is not the empty one.
@@ -86,9 +99,9 @@ impl MatrixWalk {
             let has_next = self.flashlight.next(
                 &matrix.shape(frame.level),
                 &frame.level_set,
-                &self.path.markers[frame.depth..],
+                &self.path.markers()[frame.depth..],
             );
-            self.path.truncate(frame.depth);
+            self.path.len = frame.depth;
             if has_next {
                 return Some(self.read_markers(matrix));
             }
@@ -103,7 +116,7 @@ impl MatrixWalk {
         self.flashlight.markers(&shape).for_each(|marker| self.path.push(marker, matrix.position(level)));
         matrix.go_on(level, self.flashlight.exits(&shape), &mut self.level_set);
         // The empty set comes last, so its frame is done: the paper's tail call.
-        self.height -= usize::from(self.path.len() == depth);
+        self.height -= usize::from(self.path.len == depth);
         level - 1
     }
 }

@@ -17,43 +17,40 @@ use crate::automaton::Marker;
 pub const UNSET: u64 = u64::MAX;
 
 /// The markers that a walk has read, sorted by position and then by marker.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Path {
-    markers: Vec<Marker>,
-    positions: Vec<u64>,
+    /// Each has room for every marker.
+    markers: Box<[Marker]>,
+    positions: Box<[u64]>,
+    len: usize,
 }
 
 impl Path {
+    fn new(marker_count: usize) -> Self {
+        Self { markers: vec![0; marker_count].into(), positions: vec![0; marker_count].into(), len: 0 }
+    }
+
+    #[inline]
     pub fn markers(&self) -> &[Marker] {
-        &self.markers
+        &self.markers[..self.len]
     }
 
+    #[inline]
     pub fn positions(&self) -> &[u64] {
-        &self.positions
-    }
-
-    #[inline]
-    fn len(&self) -> usize {
-        self.markers.len()
-    }
-
-    #[inline]
-    fn truncate(&mut self, len: usize) {
-        self.markers.truncate(len);
-        self.positions.truncate(len);
+        &self.positions[..self.len]
     }
 
     #[inline]
     fn push(&mut self, marker: Marker, position: u64) {
-        self.markers.push(marker);
-        self.positions.push(position);
+        (self.markers[self.len], self.positions[self.len]) = (marker, position);
+        self.len += 1;
     }
 
     /// Writes the path as a row that is indexed by marker.
     #[inline]
     pub fn write(&self, row: &mut [u64]) {
         row.fill(UNSET);
-        for (&marker, &position) in self.markers.iter().zip(&self.positions) {
+        for (&marker, &position) in self.markers().iter().zip(&self.positions) {
             row[marker as usize] = position;
         }
     }

@@ -3,10 +3,10 @@
 //! Its states are sets of live vertices, in whatever encoding a builder chooses. A transition reads
 //! one step of the trace, and carries the number of an action for the builder, or [`NO_ACTION`].
 
-use crate::scan::{DIRECT, Dfa, PADDING, Step};
+use crate::scan::{DIRECT, Dfa, PADDING, STEP_UNIT, Step};
 use crate::util::{Interner, Meter, Metered};
 
-/// A state's number times [`SCATTER`], so that a look-up need not hash it.
+/// A state's number times [`SCATTER`]: where its row starts in a table whose rows overlap.
 pub(super) type Live = u32;
 
 /// The state whose key is empty.
@@ -18,35 +18,16 @@ pub(super) const BATCH: usize = 64;
 const SCATTER: u32 = 0x9E37_79B1;
 const UNSCATTER: u32 = 0x0E8B_2F51;
 const _: () = assert!(SCATTER.wrapping_mul(UNSCATTER) == 1);
-/// The fraction of √2, scaled for the flags below a step's number.
-const STEP_SCATTER: u32 = 0x66A0_9E67;
-const VACANT: Slot = Slot { key: u64::MAX, next: 0, action: 0 };
+const VACANT: Slot = Slot { live: 0, step: Step::MAX, next: 0, action: 0 };
 /// The times that the cache fills without look-ups after it has filled in vain.
 const DIRECT_FILLS: u32 = 8;
 
 #[derive(Clone, Copy, Debug)]
 struct Slot {
-    key: u64,
+    live: Live,
+    step: Step,
     next: Live,
     action: u32,
-}
-
-/// The actions of a batch, the last step's first, each with the index of its step.
-#[derive(Debug)]
-pub(super) struct Actions {
-    items: [(u32, u32); BATCH],
-    len: usize,
-}
-
-impl Actions {
-    pub fn new() -> Self {
-        Self { items: [(0, 0); BATCH], len: 0 }
-    }
-
-    #[inline]
-    pub fn take(&mut self) -> &[(u32, u32)] {
-        &self.items[..std::mem::take(&mut self.len)]
-    }
 }
 
 /// Works out the transitions that the memo does not have.
@@ -67,9 +48,11 @@ pub(super) trait Teacher {
     fn forget_actions(&mut self);
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Memo {
     pub live: Live,
+    /// The action of each step of the last batch.
+    actions: [u32; BATCH],
     /// Open addressing; a power of two in length.
     slots: Vec<Slot>,
     len: usize,
@@ -79,30 +62,55 @@ pub(super) struct Memo {
     generation: u64,
     direct_fills: u32,
     steps_read: usize,
-    /// Whether anything was learnt since the cache's size was checked.
+    /// Whether the cache's size has to be checked.
     has_grown: bool,
-    pub capacity: usize,
+    capacity: usize,
 }
 
 impl Memo {
+    pub fn new() -> Self {
+        Self {
+            live: NOTHING_LIVE,
+            actions: [NO_ACTION; BATCH],
+            slots: Vec::new(),
+            len: 0,
+            states: Interner::default(),
+            key: Vec::new(),
+            generation: 0,
+            direct_fills: 0,
+            steps_read: 0,
+            has_grown: false,
+            capacity: 0,
+        }
+    }
+
+    /// Starts on a new document, with room for `capacity` bytes.
+    pub fn reset(&mut self, capacity: usize) {
+        (self.live, self.capacity) = (NOTHING_LIVE, capacity);
+    }
+
     #[inline]
     pub fn key(&self) -> &[u32] {
         if self.live == NOTHING_LIVE { &[] } else { self.states.get(self.live.wrapping_mul(UNSCATTER)) }
     }
 
-    /// Clears the cache if it is full or its steps have lost their meaning. No action may be
-    /// pending.
-    #[inline]
-    pub fn refresh(&mut self, dfa: &Dfa, teacher: &mut impl Teacher, meter: &mut Meter) -> Metered {
-        if self.generation == dfa.generation() && !self.has_grown {
+    /// Must come before the steps of each block, which `dfa` may have numbered anew.
+    pub fn begin_block(&mut self, dfa: &Dfa, teacher: &mut impl Teacher, meter: &mut Meter) -> Metered {
+        if self.generation == dfa.generation() {
             return Ok(());
         }
+        self.generation = dfa.generation();
+        self.clear(false, teacher, meter)
+    }
+
+    #[cold]
+    fn make_room(&mut self, teacher: &mut impl Teacher, meter: &mut Meter) -> Metered {
         self.has_grown = false;
-        let is_full = self.states.used_bytes() + 4 * size_of::<Slot>() * self.len + teacher.used_bytes()
-            > self.capacity;
-        if self.generation == dfa.generation() && !is_full {
-            return Ok(());
-        }
+        let used = self.states.used_bytes() + 4 * size_of::<Slot>() * self.len + teacher.used_bytes();
+        if used > self.capacity { self.clear(true, teacher, meter) } else { Ok(()) }
+    }
+
+    fn clear(&mut self, is_full: bool, teacher: &mut impl Teacher, meter: &mut Meter) -> Metered {
         self.direct_fills = match self.direct_fills {
             0 if is_full && self.steps_read < 3 * self.len => DIRECT_FILLS,
             fills => fills.saturating_sub(1),
@@ -116,48 +124,38 @@ impl Memo {
         if self.len > 0 || self.slots.is_empty() {
             meter.refill(&mut self.slots, len, VACANT)?;
         }
-        (self.len, self.steps_read, self.generation) = (0, 0, dfa.generation());
+        (self.len, self.steps_read) = (0, 0);
         self.live = self.add_key(false, meter)?;
         Ok(())
     }
 
-    /// Reads at most [`BATCH`] steps, from the last to the first.
-    #[inline]
+    /// Reads at most [`BATCH`] steps, from the last to the first, and returns those that have an
+    /// [action](Self::action). The actions of earlier batches may be forgotten.
+    #[inline(always)]
     pub fn read(
         &mut self,
         steps: &[Step],
         dfa: &Dfa,
         teacher: &mut impl Teacher,
-        actions: &mut Actions,
         meter: &mut Meter,
-    ) -> Metered {
-        self.steps_read += steps.len();
-        let (mut live, mut len) = (self.live, 0);
-        let mut index = steps.len();
-        while index > 0 {
-            // Only the first slot is tried here, and no branch depends on the action.
-            let (slots, shift) = (&self.slots[..], self.shift());
-            while index > 0 {
-                let slot = &slots[home(live, steps[index - 1], shift)];
-                if slot.key != key(live, steps[index - 1]) {
-                    break;
-                }
-                index -= 1;
-                live = slot.next;
-                actions.items[len % BATCH] = (index as u32, slot.action);
-                len += usize::from(slot.action != NO_ACTION);
-            }
-            if index > 0 {
-                index -= 1;
-                self.live = live;
-                let action = self.follow(steps[index], dfa, teacher, meter)?;
-                live = self.live;
-                actions.items[len % BATCH] = (index as u32, action);
-                len += usize::from(action != NO_ACTION);
-            }
+    ) -> Metered<Acting> {
+        if self.has_grown {
+            self.make_room(teacher, meter)?;
         }
-        (self.live, actions.len) = (live, len);
-        Ok(())
+        self.steps_read += steps.len();
+        let (mut unread, mut acting) = (steps.len().min(BATCH), 0);
+        loop {
+            (self.live, unread, acting) =
+                read_known(&self.slots, self.live, &steps[..unread], &mut self.actions, acting);
+            let Some(index) = unread.checked_sub(1) else { return Ok(Acting(acting)) };
+            self.actions[index] = self.probe(steps[index], dfa, teacher, meter)?;
+            (unread, acting) = (index, acting << 1 | u64::from(self.actions[index] != NO_ACTION));
+        }
+    }
+
+    #[inline]
+    pub fn action(&self, index: usize) -> u32 {
+        self.actions[index % BATCH]
     }
 
     /// Takes one transition, and returns its action.
@@ -169,16 +167,16 @@ impl Memo {
         teacher: &mut impl Teacher,
         meter: &mut Meter,
     ) -> Metered<u32> {
-        let slot = self.slots[self.find(key(self.live, step))];
-        if slot.key == VACANT.key {
-            return self.learn(step, dfa, teacher, meter);
+        let slot = &self.slots[home(self.live, step) & (self.slots.len() - 1)];
+        if (slot.live, slot.step) != (self.live, step) {
+            return self.probe(step, dfa, teacher, meter);
         }
         self.live = slot.next;
         Ok(slot.action)
     }
 
-    #[cold]
-    fn learn(
+    #[inline(never)]
+    fn probe(
         &mut self,
         step: Step,
         dfa: &Dfa,
@@ -186,7 +184,12 @@ impl Memo {
         meter: &mut Meter,
     ) -> Metered<u32> {
         let is_direct = step & DIRECT != 0 || self.direct_fills > 0;
-        let mut slot = Slot { key: key(self.live, step), next: self.live, action: NO_ACTION };
+        let mut slot = if is_direct { VACANT } else { self.slots[self.find(self.live, step)] };
+        if slot.step != VACANT.step {
+            self.live = slot.next;
+            return Ok(slot.action);
+        }
+        slot = Slot { live: self.live, step, next: self.live, action: NO_ACTION };
         if step != PADDING {
             self.key.clear();
             let live = self.states.get(self.live.wrapping_mul(UNSCATTER));
@@ -215,39 +218,74 @@ impl Memo {
         if self.len * if self.len < 512 { 16 } else { 2 } > self.slots.len() {
             let old = std::mem::take(&mut self.slots);
             meter.refill(&mut self.slots, 2 * old.len(), VACANT)?;
-            for &slot in old.iter().filter(|slot| slot.key != VACANT.key) {
-                let index = self.find(slot.key);
+            for &slot in old.iter().filter(|slot| slot.step != VACANT.step) {
+                let index = self.find(slot.live, slot.step);
                 self.slots[index] = slot;
             }
             meter.free(old);
         }
-        let index = self.find(slot.key);
+        let index = self.find(slot.live, slot.step);
         self.slots[index] = slot;
         Ok(())
     }
 
-    /// The slot that holds `key`, or the vacant one where it belongs.
-    #[inline]
-    fn find(&self, key: u64) -> usize {
-        let mut index = home(key as u32, (key >> 32) as u32, self.shift());
-        while ![key, VACANT.key].contains(&self.slots[index].key) {
-            index = (index + 1) & (self.slots.len() - 1);
+    /// The slot that holds a transition, or the vacant one where it belongs.
+    fn find(&self, live: Live, step: Step) -> usize {
+        // Rows are dense in places, so a second try is made far away.
+        let hop = ((live ^ step).wrapping_mul(SCATTER) >> 8 | 1) as usize;
+        let mut index = home(live, step);
+        loop {
+            index &= self.slots.len() - 1;
+            let slot = &self.slots[index];
+            if (slot.live, slot.step) == (live, step) || slot.step == VACANT.step {
+                return index;
+            }
+            index += hop;
         }
-        index
     }
+}
+
+/// The indexes of the steps of a batch that have actions, the last first.
+pub(super) struct Acting(u64);
+
+impl Iterator for Acting {
+    type Item = usize;
 
     #[inline]
-    fn shift(&self) -> u32 {
-        32 - self.slots.len().trailing_zeros()
+    fn next(&mut self) -> Option<usize> {
+        let index = self.0.checked_ilog2()?;
+        self.0 ^= 1 << index;
+        Some(index as usize)
     }
 }
 
 #[inline]
-fn key(live: Live, step: Step) -> u64 {
-    u64::from(step) << 32 | u64::from(live)
+fn home(live: Live, step: Step) -> usize {
+    live.wrapping_add(step / STEP_UNIT) as usize
 }
 
-#[inline]
-fn home(live: Live, step: Step, shift: u32) -> usize {
-    (live.wrapping_add(step.wrapping_mul(STEP_SCATTER)) >> shift) as usize
+/// Reads `steps` backward while each is in its first slot, with no branch on the actions. Returns
+/// the state, the number of steps left, and `acting` with a bit shifted in for each step read.
+#[inline(never)]
+fn read_known(
+    slots: &[Slot],
+    mut live: Live,
+    steps: &[Step],
+    actions: &mut [u32; BATCH],
+    mut acting: u64,
+) -> (Live, usize, u64) {
+    let Some(mask) = slots.len().checked_sub(1) else { return (live, steps.len(), acting) };
+    let actions = &mut actions[..steps.len()];
+    let mut unread = steps.len();
+    while unread > 0 {
+        let step = steps[unread - 1];
+        let slot = &slots[home(live, step) & mask];
+        if slot.live != live || slot.step != step {
+            break;
+        }
+        unread -= 1;
+        (live, actions[unread]) = (slot.next, slot.action);
+        acting = 2 * acting + u64::from(slot.action != NO_ACTION);
+    }
+    (live, unread, acting)
 }

@@ -7,10 +7,12 @@ mod engine;
 pub(crate) mod graph;
 pub(crate) mod matrix;
 mod memo;
+mod runner;
 
 pub(crate) use self::engine::Engine;
 use self::graph::Graph;
 use self::matrix::Matrix;
+use crate::util::Meter;
 
 /// The index of a document that has at least one mapping.
 #[derive(Debug)]
@@ -20,6 +22,12 @@ pub(crate) enum Form {
 }
 
 impl Form {
+    /// Takes a finished index off the account of the call that built it.
+    fn hand_over(self, meter: &mut Meter) -> Box<Self> {
+        meter.held -= self.allocated_bytes();
+        Box::new(self)
+    }
+
     pub fn allocated_bytes(&self) -> usize {
         match self {
             Self::Graph(graph) => graph.allocated_bytes(),

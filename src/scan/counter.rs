@@ -51,6 +51,15 @@ struct Clock {
     deadline: u64,
 }
 
+impl Clock {
+    /// An offset by which the deadline has passed, however long the letters are.
+    #[inline]
+    fn expiry(&self) -> usize {
+        let bytes = (self.deadline - self.time).saturating_mul(4).saturating_add(1);
+        self.position.saturating_add(bytes.try_into().unwrap_or(usize::MAX))
+    }
+}
+
 /// An active counter as it stood at the start of a block.
 #[derive(Debug)]
 pub(super) struct Snapshot {
@@ -170,13 +179,14 @@ impl Counter {
     #[inline]
     fn schedule(&mut self, model: &mut Model, document: &[u8], from: usize) {
         // A letter is at least one byte, so a time lies no nearer than this.
-        let Clock { position, time, deadline } = self.clock;
+        let Clock { position, time, .. } = self.clock;
         let offset = |later: u64| position + later.saturating_sub(time).min(HORIZON) as usize;
         let from = match &self.windows[..] {
             [only] => only.items().first().map_or(from, |window| offset(window.0).max(from)),
             _ => from,
         };
-        let horizon = (offset(deadline) + 1).max(from + 1);
+        // A near deadline is left until it must have passed, which spares counting the letters.
+        let horizon = (self.clock.expiry().min(position + HORIZON as usize)).max(from + 1);
         (self.due, self.due_is_hit) = match &mut self.filters {
             Some(filters) if from <= document.len() => {
                 match filters.exits.next(model, document, from, horizon) {
@@ -191,7 +201,9 @@ impl Counter {
     /// Moves the clock to `position`, and returns whether any run is still waiting there.
     #[inline]
     fn advance(&mut self, model: &Model, document: &[u8], position: usize) -> bool {
-        if position > self.plain_end && !self.read_towards(model, document, position) {
+        if position > self.plain_end
+            && (position >= self.clock.expiry() || !self.read_towards(model, document, position))
+        {
             return false;
         }
         self.clock.time += (position - self.clock.position) as u64;
@@ -201,6 +213,7 @@ impl Counter {
 
     /// Moves the clock until only plain bytes lie before `position`. Returns `false` at a letter
     /// that is not in the class.
+    #[inline(never)]
     fn read_towards(&mut self, model: &Model, document: &[u8], position: usize) -> bool {
         let Some(filters) = &self.filters else { return false };
         let alphabet: &Alphabet = &model.machine.alphabet;

@@ -24,6 +24,8 @@ pub(super) const IDLES: Step = 4;
 /// The transition is in no table, so its number will not be seen again.
 pub(crate) const DIRECT: Step = 8;
 const FLAG_BITS: u32 = 4;
+/// The distance between the steps of successive transitions.
+pub(crate) const STEP_UNIT: Step = 1 << FLAG_BITS;
 /// Steps are below this, which leaves other numbers for callers' own use.
 pub(crate) const STEP_LIMIT: Step = 1 << 30;
 /// Stands in a trace for each byte of a letter but the first.

@@ -20,6 +20,8 @@ const RARE_EXIT: f32 = 0.02;
 const MAX_STARS: usize = 64;
 /// The most chunks for which a filter that gave up is left off.
 const MAX_REST: usize = 32;
+/// A document up to this long is first tested for having no hit at all.
+const SHORT: usize = 1000;
 
 #[derive(Debug)]
 struct Block {
@@ -87,7 +89,9 @@ impl Sweep {
 
     /// Whether any run accepts. It stops at the first.
     pub fn is_match(&mut self, document: &[u8], meter: &mut Meter) -> Metered<bool> {
-        self.begin(document, meter)?;
+        if !self.begin(document, meter)? {
+            return Ok(false);
+        }
         let pauses = Pauses { on_accept: true, cache: self.cache_size(meter) };
         while self.walker.position <= document.len() && !self.walker.has_accepted {
             if self.walk_chunk(document, usize::MAX, pauses, meter)? {
@@ -102,8 +106,13 @@ impl Sweep {
 
     /// Traces `document`, and returns whether any run accepts. If so, [`unwind`](Self::unwind)
     /// must follow.
+    #[inline]
     pub fn trace(&mut self, document: &[u8], meter: &mut Meter) -> Metered<bool> {
-        self.begin(document, meter)?;
+        Ok(self.begin(document, meter)? && self.trace_blocks(document, meter)?)
+    }
+
+    #[inline(never)]
+    fn trace_blocks(&mut self, document: &[u8], meter: &mut Meter) -> Metered<bool> {
         let cache = self.cache_size(meter);
         let budget = self.tuning.kept_trace + document.len() / 16 * self.tuning.kept_trace_share;
         let budget = budget.min(meter.limit() / 8).min(1 << 30);
@@ -182,11 +191,28 @@ impl Sweep {
         Ok(())
     }
 
+    /// Must come before each document. Returns about the nanoseconds that a byte of it will take,
+    /// once enough text has been seen to tell.
     #[inline]
-    fn begin(&mut self, document: &[u8], meter: &mut Meter) -> Metered {
+    pub fn prepare(&mut self, document: &[u8], meter: &mut Meter) -> Metered<Option<f32>> {
         if self.sample.update(document, &mut self.walker.model, self.tuning.eager_filters) {
             self.choose_filters(meter)?;
         }
+        Ok(self.filter.as_ref().map(|filter| filter.cost))
+    }
+
+    /// Goes to the start of `document`, unless it is plain that no run accepts it.
+    #[inline(always)]
+    fn begin(&mut self, document: &[u8], meter: &mut Meter) -> Metered<bool> {
+        // Most rows of a database end here.
+        let filter = self.filter.as_mut().filter(|_| document.len() <= SHORT && self.rest == 0);
+        if filter.is_some_and(|filter| filter.rules_out(&mut self.walker.model, document)) {
+            return Ok(false);
+        }
+        self.rewind(meter).map(|()| true)
+    }
+
+    fn rewind(&mut self, meter: &mut Meter) -> Metered {
         for block in self.blocks.drain(..) {
             meter.held -= block.checkpoint.bytes();
         }

@@ -10,6 +10,9 @@ pub(crate) trait Backward {
     /// Whether what it has been shown needs any of the runs before it.
     fn is_waiting(&self) -> bool;
 
+    /// What follows, up to the next such call, was traced by `dfa` as it now is.
+    fn begin_block(&mut self, dfa: &Dfa, meter: &mut Meter) -> Metered;
+
     /// One step for each byte from `position` on, and for the end of the document.
     fn steps(&mut self, dfa: &Dfa, position: usize, steps: &[Step], meter: &mut Meter) -> Metered;
 
@@ -103,6 +106,7 @@ impl Trace {
         builder: &mut impl Backward,
         meter: &mut Meter,
     ) -> Metered {
+        builder.begin_block(dfa, meter)?;
         let mut end = self.len;
         for mark in self.marks[start.marks..].iter().rev() {
             let steps = &self.steps[mark.steps_before as usize..end];

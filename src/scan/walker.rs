@@ -7,7 +7,7 @@ use super::counter::{Counter, Snapshot};
 use super::dfa::{ACCEPTS, Command, Dfa, ENTERS, Entry, IDLES, PADDING, Step, UNKNOWN};
 use super::filter::Model;
 use super::trace::{Crossing, Extent, Trace};
-use crate::automaton::machine::WIDE;
+use crate::automaton::machine::Symbol;
 use crate::util::{Meter, Metered, capacity_bytes};
 
 /// Where runs start.
@@ -187,7 +187,8 @@ impl Walker {
                 continue;
             };
 
-            let mut step = self.read_known(document, row, limit, stops);
+            let at_end = self.position == document.len();
+            let mut step = if at_end { UNKNOWN } else { self.read_known(document, row, limit, stops) };
             let is_new = step == UNKNOWN;
             if is_new {
                 step = self.read_one(document, meter)?;
@@ -252,33 +253,45 @@ impl Walker {
         (self.episode, self.episode_flags) = (self.trace.extent(), 0);
     }
 
-    /// Reads letters towards `limit` until a step has one of the flags `stops`, and returns the
-    /// last step. It returns [`UNKNOWN`] before a transition that is not in the table.
+    /// Reads letters towards `limit` until a step has one of the flags `stops`, and returns
+    /// that step. It returns [`UNKNOWN`] before a transition that is not in the table.
     #[inline]
     fn read_known(&mut self, document: &[u8], mut row: u32, limit: usize, stops: Step) -> Step {
         let (alphabet, table) = (&*self.model.machine.alphabet, &self.dfa.table[..]);
         let bytes = &document[self.position..limit.min(document.len())];
-        let steps = &mut self.trace.steps[self.trace.len..][..bytes.len() + 3];
-        let (mut read, mut step, mut flags) = (0, UNKNOWN, 0);
-        while let Some(&byte) = bytes.get(read) {
-            let (symbol, len) = match alphabet.byte_symbols[usize::from(byte)] {
-                WIDE => {
-                    steps[read + 1..read + 4].fill(PADDING);
-                    alphabet.wide_symbol_at(document, self.position + read)
+        let steps = &mut self.trace.steps[self.trace.len..];
+        let (mut read, mut flags) = (0, 0);
+        let step = loop {
+            let mut entry;
+            (read, row, flags, entry) =
+                read_plain(&alphabet.byte_symbols, table, bytes, steps, stops, (read, row, flags));
+            let mut len = 1;
+            if entry.step == UNKNOWN {
+                // Letters of several bytes tend to come together, so they have a loop of their own.
+                while read < bytes.len() {
+                    let symbol;
+                    (symbol, len) = alphabet.symbol_at(document, self.position + read);
+                    entry = table[row as usize + symbol as usize];
+                    steps[read..][..4].copy_from_slice(&[entry.step, PADDING, PADDING, PADDING]);
+                    if entry.step & stops != 0 {
+                        break;
+                    }
+                    (read, row, flags) = (read + len, entry.next, flags | entry.step);
+                    if len == 1 && bytes[read..].first_chunk::<4>().is_some_and(|next| next.is_ascii()) {
+                        break;
+                    }
                 }
-                symbol => (symbol, 1),
-            };
-            let entry = table[row as usize + symbol as usize];
-            step = entry.step;
-            steps[read] = step;
-            if step & stops != 0 {
-                if step != UNKNOWN {
-                    (row, flags, read) = (entry.next, flags | step, read + len);
-                }
-                break;
             }
-            (row, flags, read) = (entry.next, flags | step, read + len);
-        }
+            if entry.step & stops != 0 {
+                if entry.step != UNKNOWN {
+                    (read, row, flags) = (read + len, entry.next, flags | entry.step);
+                }
+                break entry.step;
+            }
+            if read >= bytes.len() {
+                break PADDING;
+            }
+        };
         self.row = Some(row);
         self.episode_flags |= flags;
         self.pass(read);
@@ -359,4 +372,30 @@ impl Walker {
         }
         Ok(())
     }
+}
+
+/// Reads `bytes` from the index `read` on, and stops at their end or before a step with one of the
+/// flags `stops`, whose entry it returns. A byte that is not a letter by itself has no known step.
+#[inline(always)]
+fn read_plain(
+    symbols: &[Symbol; 256],
+    table: &[Entry],
+    bytes: &[u8],
+    steps: &mut [Step],
+    stops: Step,
+    (mut read, mut row, mut flags): (usize, u32, Step),
+) -> (usize, u32, Step, Entry) {
+    let steps = &mut steps[..bytes.len()];
+    while read < bytes.len() {
+        let column = symbols[usize::from(bytes[read])];
+        let Some(&entry) = table.get((row as usize).saturating_add(column as usize)) else {
+            return (read, row, flags, Entry { next: row, step: UNKNOWN });
+        };
+        steps[read] = entry.step;
+        if entry.step & stops != 0 {
+            return (read, row, flags, entry);
+        }
+        (read, row, flags) = (read + 1, entry.next, flags | entry.step);
+    }
+    (read, row, flags, Entry { next: row, step: PADDING })
 }

@@ -26,10 +26,11 @@ fn cost(pattern: &str, document: &[u8], algorithm: Algorithm) -> Cost {
     let tuning = Tuning { cache: 32 << 10, cache_per_state: 0, graph_credit: 1 << 10, ..Tuning::default() };
     let spanner = tuned(pattern, &CompileOptions::new(), tuning);
     let mut meter = Meter::new(&IndexOptions::new(), 2 * document.len() as u64);
-    let form = spanner.engine().index(document, algorithm, &mut meter).unwrap().expect("a match");
+    let form = *spanner.engine().index(document, algorithm, &mut meter).unwrap().expect("a match");
+    let markers = 2 * spanner.variable_count();
     let steps: Vec<(usize, usize)> = match &form {
         Form::Graph(graph) => {
-            let mut walk = GraphWalk::new(graph.root);
+            let mut walk = GraphWalk::new(graph, markers);
             std::iter::from_fn(|| {
                 walk.advance(graph).then(|| (std::mem::take(&mut walk.visits), walk.height()))
             })
@@ -37,7 +38,7 @@ fn cost(pattern: &str, document: &[u8], algorithm: Algorithm) -> Cost {
             .collect()
         }
         Form::Matrix(matrix) => {
-            let mut walk = MatrixWalk::default();
+            let mut walk = MatrixWalk::new(markers);
             std::iter::from_fn(|| walk.advance(matrix).then(|| (walk.take_work(), walk.height())))
                 .take(WALKED)
                 .collect()
@@ -50,7 +51,7 @@ fn cost(pattern: &str, document: &[u8], algorithm: Algorithm) -> Cost {
         height: steps.iter().map(|step| step.1).max().unwrap(),
         is_graph: matches!(form, Form::Graph(_)),
     };
-    assert!(cost.height <= 2 * spanner.variable_count(), "{pattern}: {cost:?}");
+    assert!(cost.height <= markers, "{pattern}: {cost:?}");
     cost
 }
 
@@ -209,7 +210,7 @@ fn seeking_takes_logarithmic_work() {
         let counts = built.counts(graph, &mut meter).unwrap();
         for n in (0..index.count().unwrap()).step_by(997) {
             let before = meter.work();
-            assert!(GraphWalk::starting_at(graph, counts, n, &mut meter).unwrap().is_some());
+            assert!(GraphWalk::new(graph, 2).skip_to(graph, counts, n, &mut meter).unwrap().is_some());
             assert!(meter.work() - before <= 60, "{pattern}: {} for mapping {n}", meter.work() - before);
         }
     }

@@ -16,6 +16,10 @@ pub(crate) struct Tuning {
     pub cache_per_state: usize,
     /// Repeats of up to this many letters may be unrolled.
     pub unrolled: u64,
+    /// The words of letters that a chain's scanner reads at once.
+    pub stretch: usize,
+    /// Whether a chain is scanned with bitmaps, or `None` to go by the expected cost.
+    pub bitmaps: Option<bool>,
     /// Union work that the graph form may do on any document.
     pub graph_credit: u64,
     /// Whether to use vector instructions where the processor has them.
@@ -34,6 +38,8 @@ impl Default for Tuning {
             cache: 2 << 20,
             cache_per_state: 512,
             unrolled: crate::automaton::Repeat::SHORT,
+            stretch: 128,
+            bitmaps: None,
             graph_credit: 1 << 16,
             vectors: true,
             eager_filters: false,

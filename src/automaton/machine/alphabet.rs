@@ -11,7 +11,8 @@ use crate::automaton::{Class, ClassId, ILL_FORMED, Letter, Mode};
 
 pub(crate) type Symbol = u32;
 
-/// In [`Alphabet::byte_symbols`], a byte whose symbol depends on its neighbours.
+/// In [`Alphabet::byte_symbols`], a byte whose symbol depends on its neighbours. It lies past the
+/// end of any table.
 pub(crate) const WIDE: Symbol = Symbol::MAX;
 /// Letters below this have their symbols in a plain table.
 const TABLED: Letter = 0x800;
@@ -149,8 +150,16 @@ impl Alphabet {
         }
     }
 
-    #[inline]
-    pub fn wide_symbol_at(&self, document: &[u8], position: usize) -> (Symbol, usize) {
+    #[inline(always)]
+    fn wide_symbol_at(&self, document: &[u8], position: usize) -> (Symbol, usize) {
+        match utf8::short_letter_at(document, position) {
+            Some(letter) if self.mode == Mode::Utf8 => (self.tabled[letter as usize], 2),
+            _ => self.rare_symbol_at(document, position),
+        }
+    }
+
+    #[inline(never)]
+    fn rare_symbol_at(&self, document: &[u8], position: usize) -> (Symbol, usize) {
         if self.mode == Mode::Bytes {
             return (self.variant_at(document, position), 1);
         }
@@ -201,6 +210,11 @@ impl Alphabet {
     /// What assertions see behind them once `symbol` is read.
     pub fn side_after(&self, symbol: Symbol) -> Side {
         self.symbols[symbol as usize].behind
+    }
+
+    /// What assertions see of `symbol` from before it and from after it.
+    pub fn sides(&self, symbol: Symbol) -> (Side, Side) {
+        (self.symbols[symbol as usize].ahead, self.side_after(symbol))
     }
 
     /// The automaton's assertions that hold between `behind` and `symbol`.

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{Alphabet, ByState, FreeMove, Gap, Guard, LetterMove, LookSet, Machine, Symbol};
-use crate::automaton::{Automaton, ClassId, Label, Repeat, StateId, too_large};
-use crate::error::Result;
+use crate::automaton::{Automaton, ClassId, Label, Repeat, StateId};
+use crate::error::{Error, Result};
 
 /// A repeat of a class like `.` with at least this many lengths is counted, however short: as
 /// states, each of its lengths would combine with whatever follows in the lazy automata.
@@ -33,7 +33,7 @@ impl Machine {
     /// Fails only if unrolling everything passes the automaton's size limit.
     pub fn new(automaton: &Automaton, alphabet: Arc<Alphabet>, unrolling: Unrolling) -> Result<Self> {
         if matches!(unrolling, Unrolling::All) && unrolled_size(automaton) > automaton.size_limit() as u64 {
-            return Err(too_large(automaton.size_limit()));
+            return Err(Error::too_large(automaton.size_limit()));
         }
         let mut lowering = Lowering {
             alphabet: &alphabet,

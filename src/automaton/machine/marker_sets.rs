@@ -26,6 +26,8 @@ pub(crate) struct ExtendedMove {
 pub(crate) struct MarkerSets {
     /// By rank, each sorted. The empty set is the last.
     sets: Vec<Box<[Marker]>>,
+    /// By rank, the marker of a set that has just one.
+    only_markers: Vec<Option<Marker>>,
     pub moves: ByState<ExtendedMove>,
 }
 
@@ -82,12 +84,24 @@ impl MarkerSets {
             .into_iter()
             .map(|(source, set, looks, target)| (source, ExtendedMove { set: ranks[set], looks, target }))
             .collect();
-        Some(Self { sets, moves: ByState::new(machine.state_count(), ranked) })
+        let only_markers =
+            sets.iter().map(|set| if let [marker] = **set { Some(marker) } else { None }).collect();
+        Some(Self { sets, only_markers, moves: ByState::new(machine.state_count(), ranked) })
     }
 
     #[inline]
     pub fn markers(&self, set: SetId) -> &[Marker] {
         &self.sets[usize::from(set)]
+    }
+
+    #[inline]
+    pub fn only_marker(&self, set: SetId) -> Option<Marker> {
+        self.only_markers[usize::from(set)]
+    }
+
+    /// The rank of the sorted set `markers`, if the machine can read it.
+    pub fn find(&self, markers: &[Marker]) -> Option<SetId> {
+        self.sets.binary_search_by(|set| document_order(set, markers)).ok().map(|rank| rank as SetId)
     }
 
     pub fn empty_set(&self) -> SetId {

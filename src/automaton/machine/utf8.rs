@@ -2,13 +2,24 @@
 
 use crate::automaton::{ILL_FORMED, Letter};
 
+/// The letter that starts at `position`, if it has two bytes.
+#[inline(always)]
+pub(super) fn short_letter_at(document: &[u8], position: usize) -> Option<Letter> {
+    match document[position..] {
+        [a @ 0xC2..0xE0, b @ 0x80..0xC0, ..] => Some(Letter::from(a & 0x1F) << 6 | Letter::from(b & 0x3F)),
+        _ => None,
+    }
+}
+
 /// The letter that starts at `position`, and its length.
 #[inline]
 pub(super) fn letter_at(document: &[u8], position: usize) -> (Letter, usize) {
+    if let Some(letter) = short_letter_at(document, position) {
+        return (letter, 2);
+    }
     let tail = |byte: u8| Letter::from(byte & 0x3F);
     match document[position..] {
         [a @ ..0x80, ..] => return (a.into(), 1),
-        [a @ 0xC2..0xE0, b @ 0x80..0xC0, ..] => return (Letter::from(a & 0x1F) << 6 | tail(b), 2),
         [a @ 0xE0..0xF0, b @ 0x80..0xC0, c @ 0x80..0xC0, ..] => {
             let letter = Letter::from(a & 0xF) << 12 | tail(b) << 6 | tail(c);
             if letter >= 0x800 && !(0xD800..0xE000).contains(&letter) {

@@ -6,21 +6,20 @@
 
 use std::sync::Arc;
 
-use super::Lane;
-use crate::automaton::StateId;
+use super::{Lane, Legend};
 use crate::automaton::machine::{ACCEPT, Machine, MarkerSets};
+use crate::automaton::{Marker, StateId};
 
 /// Each is a lane of parents and a lane of leaves. The first is kept for unions and the end.
 const LANE_PAIRS: usize = 127;
 
 #[derive(Debug)]
 pub(in crate::index) struct Layout {
-    pub sets: Arc<MarkerSets>,
-    /// For each state that has markers, the lane of its region.
+    pub(super) legend: Arc<Legend>,
+    /// For each state, the lane of its region.
     pub(super) lanes: Vec<Lane>,
     /// For each gap, whether its exits lead to leaves alone, and the first of its own pairs.
     gaps: Vec<(bool, usize)>,
-    pub(super) lane_count: usize,
 }
 
 impl Layout {
@@ -51,8 +50,10 @@ impl Layout {
             pair_count += gap.stride as usize;
             (!has_parents[region(gap.exit)], pair_count - gap.stride as usize)
         });
-        let (lanes, gaps) = (lanes.collect(), gaps.collect());
-        Some(Self { sets: Arc::new(sets), lanes, gaps, lane_count: 2 * LANE_PAIRS.min(pair_count + 1) })
+        let (lanes, gaps): (Vec<_>, Vec<_>) = (lanes.collect(), gaps.collect());
+        let mut lane_markers = lane_markers(machine, &sets, &lanes, &gaps);
+        lane_markers.truncate(2 * LANE_PAIRS.min(pair_count + 1));
+        Some(Self { legend: Arc::new(Legend { sets: Arc::new(sets), lane_markers }), lanes, gaps })
     }
 
     /// The lane to which a gap copies those of its exits that would not be neighbours otherwise.
@@ -64,6 +65,32 @@ impl Layout {
 
 fn lane(pair: usize, is_leaves: bool) -> Lane {
     (2 * (1 + pair % (LANE_PAIRS - 1)) + usize::from(is_leaves)) as Lane
+}
+
+fn lane_markers(
+    machine: &Machine,
+    sets: &MarkerSets,
+    lanes: &[Lane],
+    gaps: &[(bool, usize)],
+) -> Vec<Option<Marker>> {
+    // For each lane, `None` until it is seen to hold anything.
+    let mut seen: [Option<Option<Marker>>; 2 * LANE_PAIRS] = [None; 2 * LANE_PAIRS];
+    let add = |seen: &mut Option<_>, marker| {
+        *seen = Some(if seen.is_none_or(|old| old == marker) { marker } else { None })
+    };
+    for state in machine.states() {
+        for next in sets.moves.of(state) {
+            add(&mut seen[usize::from(lanes[state as usize])], sets.only_marker(next.set));
+        }
+    }
+    let of_regions = seen;
+    for (gap, &(is_leaves, first_pair)) in machine.gaps.iter().zip(gaps) {
+        let Some(marker) = of_regions[usize::from(lanes[gap.exit as usize])] else { continue };
+        (first_pair..)
+            .take(gap.stride as usize)
+            .for_each(|pair| add(&mut seen[usize::from(lane(pair, is_leaves))], marker));
+    }
+    seen.map(Option::flatten).to_vec()
 }
 
 /// For each state, the state that stands for its region.

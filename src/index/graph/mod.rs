@@ -12,6 +12,7 @@
 //! members of a list then tend to be neighbours in a lane, so a [`List`] is a range, however long.
 
 mod build;
+mod chain;
 mod counts;
 mod layout;
 mod program;
@@ -21,8 +22,10 @@ mod window;
 use std::sync::Arc;
 
 pub(super) use self::build::GraphBuilder;
+pub(super) use self::chain::ChainBuilder;
 pub(crate) use self::counts::Counts;
 pub(super) use self::layout::Layout;
+use crate::automaton::Marker;
 use crate::automaton::machine::{MarkerSets, SetId};
 use crate::util::{Meter, Metered, Stop, capacity_bytes};
 
@@ -125,21 +128,34 @@ pub(crate) struct Node {
     pub children: Link,
 }
 
+/// What the numbers in a graph stand for.
+#[derive(Debug)]
+struct Legend {
+    sets: Arc<MarkerSets>,
+    /// For each lane, the marker that all its nodes read, if they read just that.
+    lane_markers: Vec<Option<Marker>>,
+}
+
 #[derive(Debug)]
 pub(crate) struct Graph {
-    pub sets: Arc<MarkerSets>,
+    legend: Arc<Legend>,
     pub root: List,
     lanes: Vec<Vec<u64>>,
     cells: Vec<List>,
 }
 
 impl Graph {
-    fn new(layout: &Layout, meter: &mut Meter) -> Metered<Self> {
+    fn new(legend: &Arc<Legend>, meter: &mut Meter) -> Metered<Self> {
         let mut graph =
-            Self { sets: Arc::clone(&layout.sets), root: List::EMPTY, lanes: Vec::new(), cells: Vec::new() };
-        meter.lengthen(&mut graph.lanes, layout.lane_count, Vec::new())?;
-        graph.add_node(END_LANE, Key::new(Key::POSITION_LIMIT, graph.sets.empty_set()), Link::END, meter)?;
+            Self { legend: Arc::clone(legend), root: List::EMPTY, lanes: Vec::new(), cells: Vec::new() };
+        meter.lengthen(&mut graph.lanes, legend.lane_markers.len(), Vec::new())?;
+        graph.add_node(END_LANE, Key::new(Key::POSITION_LIMIT, legend.sets.empty_set()), Link::END, meter)?;
         Ok(graph)
+    }
+
+    #[inline]
+    pub fn sets(&self) -> &MarkerSets {
+        &self.legend.sets
     }
 
     #[inline]
@@ -171,6 +187,12 @@ impl Graph {
             .map(|&key| Key(key))
     }
 
+    /// The marker that every node in the lane of `list` reads, if they all read just that.
+    #[inline]
+    pub fn only_marker(&self, list: List) -> Option<Marker> {
+        self.legend.lane_markers[list.lane as usize]
+    }
+
     /// The nodes before the tail of any other list, in order.
     #[inline]
     pub fn parents(&self, list: List) -> impl Iterator<Item = Node> {
@@ -195,7 +217,7 @@ impl Graph {
     }
 
     /// Returns the list of the new node alone. In a lane of leaves, `children` must be the end.
-    #[inline]
+    #[inline(always)]
     fn add_node(&mut self, lane: Lane, key: Key, children: Link, meter: &mut Meter) -> Metered<List> {
         let words = &mut self.lanes[usize::from(lane)];
         let len = if lane & 1 == 1 {

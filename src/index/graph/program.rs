@@ -8,57 +8,68 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::{Lane, Layout};
+use super::{Lane, Layout, List};
 use crate::automaton::StateId;
 use crate::automaton::machine::{ACCEPT, Closure, Machine, START, SetId, StateSet};
 use crate::index::memo::{NO_ACTION, Teacher};
-use crate::scan::{Dfa, STEP_LIMIT, Step, StepView};
+use crate::scan::{Dfa, STEP_LIMIT, STEP_UNIT, Step, StepView};
 use crate::util::{Meter, Metered};
 
 pub(super) type Register = u32;
 
-/// Always holds the list that ends a mapping.
-pub(super) const END_REGISTER: Register = 0;
+/// Holds the list that ends a mapping.
+const END: Register = 0;
+const EMPTY: Register = 1;
+/// Holds the mappings of the runs that start later in the document.
+pub(super) const ROOT: Register = 2;
+/// What those three hold at the end of the document.
+pub(super) const FIXED_REGISTERS: [List; 3] = [List::END, List::EMPTY, List::EMPTY];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Value {
-    /// A new node at the step's position, with the register's list as its children.
-    Node(Lane, SetId, Register),
-    /// A new node's list, and then a list that comes after it.
+    /// A new node at the step's position, and then the list `rest`.
+    Node {
+        lane: Lane,
+        set: SetId,
+        children: Register,
+        rest: Register,
+    },
+    /// The first node of one list, which is at the step's position, and then another list.
     Prepend(Register, Register),
     Union(Register, Register),
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Operation {
-    Set(Register, Value),
-    /// A run starts here, so the register's list joins the root. This ends a program.
-    Start(Register),
-    Return,
+pub(super) struct Operation {
+    pub target: Register,
+    pub value: Value,
+    /// Whether it ends its program.
+    pub is_last: bool,
 }
 
 /// A transition of the backward automaton that gives the state of `gap` a register, and whose action
 /// is that register.
 pub(super) fn entry_step(gap: usize) -> Step {
-    STEP_LIMIT + 32 * gap as Step
+    STEP_LIMIT + 2 * STEP_UNIT * gap as Step
 }
 
 /// One whose action is one more than the register of the exit of `gap`, if that is live.
 pub(super) fn exit_step(gap: usize) -> Step {
-    entry_step(gap) + 16
+    entry_step(gap) + STEP_UNIT
 }
 
 #[derive(Debug)]
 pub(super) struct Compiler {
     machine: Arc<Machine>,
-    layout: Arc<Layout>,
+    pub layout: Arc<Layout>,
     /// The programs, end to end. An action is one more than the index of a program's start.
     pub operations: Vec<Operation>,
-    pub register_count: usize,
+    /// Enough for every program.
+    pub lists: Vec<List>,
     live: StateSet,
     /// The register of each member of `live`.
     registers: Vec<Register>,
-    /// Sorted registers that hold a live list, from the next free one up.
+    /// The registers that the step reads, sorted once it needs a new one.
     taken: Vec<Register>,
     next_free: Register,
     values: HashMap<Value, Register>,
@@ -78,17 +89,20 @@ impl Teacher for Compiler {
     ) -> Metered<u32> {
         self.load(live);
         meter.spend(live.len() + 16)?;
-        let Some(crossing) = step.checked_sub(STEP_LIMIT) else {
-            return self.compile(&dfa.view(step), next, meter);
+        let action = match step.checked_sub(STEP_LIMIT).map(|crossing| (crossing / STEP_UNIT) as usize) {
+            None => self.compile(&dfa.view(step), next, meter)?,
+            Some(crossing) => {
+                let gap = self.machine.gaps[crossing / 2];
+                next.extend(live);
+                if step == exit_step(crossing / 2) {
+                    return Ok(self.register_of(gap.exit).map_or(NO_ACTION, |register| register + 1));
+                }
+                next.extend([gap.state, self.allocate()]);
+                self.next_free
+            }
         };
-        let gap = self.machine.gaps[crossing as usize / 32];
-        next.extend(live);
-        if crossing % 32 != 0 {
-            return Ok(self.register_of(gap.exit).map_or(NO_ACTION, |register| register + 1));
-        }
-        let register = self.allocate();
-        next.extend([gap.state, register]);
-        Ok(register)
+        meter.lengthen(&mut self.lists, self.next_free as usize + 1, List::EMPTY)?;
+        Ok(action)
     }
 
     fn used_bytes(&self) -> usize {
@@ -108,7 +122,7 @@ impl Compiler {
             machine,
             layout,
             operations: Vec::new(),
-            register_count: 1,
+            lists: Vec::new(),
             registers: Vec::new(),
             taken: Vec::new(),
             next_free: 0,
@@ -126,7 +140,7 @@ impl Compiler {
             self.registers.push(register);
         }
         self.taken.clear();
-        self.next_free = END_REGISTER;
+        self.next_free = ROOT;
         self.values.clear();
     }
 
@@ -136,7 +150,7 @@ impl Compiler {
 
     /// The lowest register that the step neither reads nor has written.
     fn allocate(&mut self) -> Register {
-        if self.next_free == END_REGISTER {
+        if self.next_free == ROOT {
             self.taken.extend(&self.registers);
             self.taken.sort_unstable();
         }
@@ -144,7 +158,6 @@ impl Compiler {
         while self.taken.binary_search(&self.next_free).is_ok() {
             self.next_free += 1;
         }
-        self.register_count = self.register_count.max(self.next_free as usize + 1);
         self.next_free
     }
 
@@ -155,11 +168,16 @@ impl Compiler {
                 next.extend([state, register]);
             }
         }
-        let started = if step.starts { self.list_of(START, step, meter)? } else { None };
-        if started.is_none() && self.operations.len() == first {
-            return Ok(NO_ACTION);
+        if step.starts {
+            // The root is one more way to go on from the start, and the last value replaces it.
+            self.inputs.push(ROOT);
+            if self.list_of(START, step, meter)? != Some(ROOT) {
+                let last = self.operations.len() - 1;
+                self.operations[last].target = ROOT;
+            }
         }
-        meter.push(&mut self.operations, started.map_or(Operation::Return, Operation::Start))?;
+        let Some(last) = self.operations[first..].last_mut() else { return Ok(NO_ACTION) };
+        last.is_last = true;
         Ok(first as u32 + 1)
     }
 
@@ -178,8 +196,7 @@ impl Compiler {
                 self.gather(target, step, false, meter)?;
             }
             let Some(children) = self.unite_inputs(meter)? else { continue };
-            let node = self.emit(Value::Node(lane, set, children), meter)?;
-            list = Some(list.map_or(Ok(node), |rest| self.emit(Value::Prepend(node, rest), meter))?);
+            list = Some(self.emit(Value::Node { lane, set, children, rest: list.unwrap_or(EMPTY) }, meter)?);
         }
         Ok(list)
     }
@@ -195,10 +212,11 @@ impl Compiler {
                 inputs.extend(live.index_of(target).map(|index| registers[index]))
             });
             if state == ACCEPT {
-                inputs.push(END_REGISTER);
+                inputs.push(END);
             }
             if with_markers {
                 let allowed = layout
+                    .legend
                     .sets
                     .moves
                     .of(state)
@@ -221,13 +239,21 @@ impl Compiler {
     }
 
     /// The register of `value`, which a step computes once however many states need it.
-    fn emit(&mut self, value: Value, meter: &mut Meter) -> Metered<Register> {
+    fn emit(&mut self, mut value: Value, meter: &mut Meter) -> Metered<Register> {
         if let Some(&register) = self.values.get(&value) {
             return Ok(register);
         }
-        let register = self.allocate();
-        self.values.insert(value, register);
-        meter.push(&mut self.operations, Operation::Set(register, value))?;
-        Ok(register)
+        let target = self.allocate();
+        self.values.insert(value, target);
+        // States that read the same markers towards the same children share one node.
+        if let Value::Node { lane, set, children, rest } = value {
+            let holder = *self
+                .values
+                .entry(Value::Node { lane, set, children, rest: Register::MAX })
+                .or_insert(target);
+            value = if holder == target { value } else { Value::Prepend(holder, rest) };
+        }
+        meter.push(&mut self.operations, Operation { target, value, is_last: false })?;
+        Ok(target)
     }
 }

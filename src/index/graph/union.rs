@@ -13,6 +13,8 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 use super::{Graph, List, NO_CELL, UNION_LANE};
 use crate::util::{Meter, Metered, Stop};
 
+/// The turns of merging that each step and each union pays for.
+pub(super) const CREDIT: u64 = 4;
 /// Children are merged by recursion, which this keeps within a small stack.
 const MAX_DEPTH: usize = 64;
 /// Most merges are over in this many turns, sooner than they could be looked up.

@@ -1,110 +1,176 @@
 //! The union of the exits that one entry of a gap can take.
 //!
-//! Going backward, the exits in reach are a sliding window. Its union is kept by the two-stack
-//! method, at three unions for an exit and one for an entry, whatever the gap's bounds. Each of
-//! those takes constant time while successive exits are neighbours in a lane.
+//! Going backward, the exits in reach are a sliding window. While successive exits are neighbours
+//! in a lane, its union is the range from its first to its last. Otherwise it is kept by the
+//! two-stack method, at three unions for an exit and one for an entry, whatever the gap's bounds.
 
-use super::union::{Merger, join};
-use super::{Graph, Lane, Link, List};
+use super::union::{CREDIT, Merger, join};
+use super::{Graph, Lane, Layout, Link, List, NO_CELL};
 use crate::automaton::machine::Gap;
 use crate::util::{Meter, Metered, Queue};
 
 /// The longest exit that is copied to make it a neighbour of the one before.
 const MAX_COPIED: usize = 16;
 
+/// The live exits of a gap since it was last empty.
 #[derive(Debug)]
-pub(super) struct Window {
-    /// Each exit's time and list, the latest in the document first. The list of each of the first
-    /// `summed` is its union with those after it among them. The first `reached` are far enough
-    /// from the last entry.
-    exits: Queue<(u64, List)>,
-    summed: usize,
-    reached: usize,
-    /// The union of those that are reached and not summed.
-    recent: List,
-    /// The list of the exit that was added last.
-    last: List,
+pub(super) struct GapExits {
+    gap: Gap,
+    /// One for each remainder of the time by the stride.
+    windows: Vec<Window>,
+    pub is_used: bool,
 }
 
-impl Default for Window {
-    fn default() -> Self {
-        Self { exits: Queue::default(), summed: 0, reached: 0, recent: List::EMPTY, last: List::EMPTY }
-    }
-}
-
-impl Window {
-    pub fn len(&self) -> usize {
-        self.exits.items().len()
-    }
-
-    pub fn is_used(&self) -> bool {
-        !self.last.is_empty()
-    }
-
-    pub fn clear(&mut self) {
-        self.exits.clear();
-        (self.summed, self.reached, self.recent, self.last) = (0, 0, List::EMPTY, List::EMPTY);
+impl GapExits {
+    pub fn new(gap: Gap, number: usize, layout: &Layout) -> Self {
+        let windows =
+            (0..gap.stride as usize).map(|remainder| Window::new(layout.gap_lane(number, remainder)));
+        Self { gap, windows: windows.collect(), is_used: false }
     }
 
     #[inline]
-    pub fn add_exit(
-        &mut self,
-        graph: &mut Graph,
-        time: u64,
-        mut list: List,
-        own_lane: Lane,
-        meter: &mut Meter,
-    ) -> Metered {
-        if join(graph, list, self.last).is_none() {
-            list = copy_if_short(graph, list, self.last, own_lane, meter)?;
-        }
-        self.last = list;
-        self.exits.push((time, list), meter)
+    pub fn clear(&mut self) {
+        self.windows.iter_mut().for_each(Window::clear);
+        self.is_used = false;
     }
 
-    /// The ways to finish for a run that enters `gap` at `time`, which is before any earlier call's.
+    #[inline]
+    pub fn add_exit(&mut self, graph: &mut Graph, time: u64, list: List, meter: &mut Meter) -> Metered {
+        self.is_used = true;
+        self.windows[self.gap.remainder(time)].add(graph, time, list, meter)
+    }
+
+    /// The ways to finish for a run that enters at `time`, which is before any earlier call's.
     #[inline]
     pub fn enter(
         &mut self,
         graph: &mut Graph,
         merger: &mut Merger,
-        gap: &Gap,
         time: u64,
         meter: &mut Meter,
     ) -> Metered<List> {
-        let deadline = gap.max.map_or(u64::MAX, |max| time + max);
-        let expired = self.exits.items().iter().take_while(|exit| exit.0 > deadline).count();
+        let earliest = time + self.gap.min;
+        let window = &mut self.windows[self.gap.remainder(earliest)];
+        window.slide(earliest, self.gap.max.map_or(u64::MAX, |max| time + max));
+        if self.gap.max.is_some() && window.chained >= window.exits.items().len() && window.summed == 0 {
+            let reached = &window.exits.items()[..window.reached];
+            return Ok(reached
+                .first()
+                .zip(reached.last())
+                .map_or(List::EMPTY, |(far, near)| List { end: near.1.end, ..far.1 }));
+        }
+        window.unite(graph, merger, self.gap.max.is_some(), meter)
+    }
+}
+
+#[derive(Debug)]
+struct Window {
+    /// Each exit's time and list, the latest in the document first.
+    exits: Queue<(u64, List)>,
+    /// The first so many are far enough from the entry.
+    reached: usize,
+    /// The last so many are single runs, each of which meets the one before and ends past it.
+    chained: usize,
+    /// The list of each of the first so many is its union with those after it among them.
+    summed: usize,
+    /// `recent` is the union of so many after those.
+    folded: usize,
+    recent: List,
+    /// Whether `recent` holds an exit that has expired.
+    is_stale: bool,
+    /// The list of the exit that was added last.
+    last: List,
+    own_lane: Lane,
+}
+
+impl Window {
+    fn new(own_lane: Lane) -> Self {
+        let (recent, last) = (List::EMPTY, List::EMPTY);
+        Self {
+            exits: Queue::default(),
+            reached: 0,
+            chained: 0,
+            summed: 0,
+            folded: 0,
+            recent,
+            is_stale: false,
+            last,
+            own_lane,
+        }
+    }
+
+    #[inline]
+    fn clear(&mut self) {
+        self.exits.clear();
+        (self.reached, self.chained, self.summed, self.folded) = (0, 0, 0, 0);
+        (self.recent, self.is_stale, self.last) = (List::EMPTY, false, List::EMPTY);
+    }
+
+    #[inline]
+    fn add(&mut self, graph: &mut Graph, time: u64, mut list: List, meter: &mut Meter) -> Metered {
+        let last = self.last;
+        let mut joined = join(graph, list, last);
+        if joined.is_none() {
+            list = copy_if_short(graph, list, last, self.own_lane, meter)?;
+            joined = join(graph, list, last);
+        }
+        let is_run = list.tail == NO_CELL;
+        let follows = joined.is_some() && list.start >= last.start && list.end >= last.end;
+        self.chained = if is_run && follows { self.chained + 1 } else { is_run.into() };
+        self.last = list;
+        self.exits.push((time, list), meter)
+    }
+
+    #[inline]
+    fn slide(&mut self, earliest: u64, latest: u64) {
+        let exits = self.exits.items();
+        let expired = exits.iter().take_while(|exit| exit.0 > latest).count();
+        let reached = self.reached.max(expired);
+        self.reached =
+            reached - expired + exits[reached..].iter().take_while(|exit| exit.0 >= earliest).count();
+        self.is_stale |= expired > self.summed;
+        self.summed = self.summed.saturating_sub(expired);
         self.exits.pop(expired);
-        self.reached = self.reached.saturating_sub(expired);
-        if expired > self.summed {
-            // `recent` holds an exit that has expired, so what is left of it is summed anew.
-            self.summed = self.reached;
-            self.recent = List::EMPTY;
+    }
+
+    /// The union of the exits that are reached. Those that never expire are not kept.
+    #[inline(never)]
+    fn unite(
+        &mut self,
+        graph: &mut Graph,
+        merger: &mut Merger,
+        expires: bool,
+        meter: &mut Meter,
+    ) -> Metered<List> {
+        let mut union = |left: List, right: List, exits: usize| {
+            // Unrolled, the gap would have had a vertex here for each exit in reach.
+            merger.credit += CREDIT * exits as u64;
+            meter.spend(1)?;
+            merger.union(graph, left, right, meter)
+        };
+        let exits = &mut self.exits.items_mut()[..self.reached];
+        if std::mem::take(&mut self.is_stale) {
             let mut sum = List::EMPTY;
-            for (_, list) in self.exits.items_mut()[..self.reached].iter_mut().rev() {
-                sum = merger.union(graph, sum, *list, meter)?;
+            for (_, list) in exits.iter_mut().rev() {
+                sum = union(sum, *list, self.reached)?;
                 *list = sum;
             }
-        } else {
-            self.summed -= expired;
+            (self.summed, self.folded, self.recent) = (self.reached, 0, List::EMPTY);
         }
-        while let Some(&(_, list)) =
-            self.exits.items().get(self.reached).filter(|exit| exit.0 >= time + gap.min)
-        {
-            self.recent = merger.union(graph, list, self.recent, meter)?;
-            self.reached += 1;
+        for &(_, list) in &exits[self.summed + self.folded..] {
+            self.recent = union(list, self.recent, self.reached)?;
         }
-        if gap.max.is_none() {
+        let older = exits[..self.summed].first().map_or(List::EMPTY, |exit| exit.1);
+        if !expires {
             self.exits.pop(std::mem::take(&mut self.reached));
         }
-        match self.exits.items()[..self.summed].first() {
-            Some(&(_, older)) => merger.union(graph, self.recent, older, meter),
-            None => Ok(self.recent),
-        }
+        self.folded = self.reached - self.summed;
+        union(self.recent, older, self.reached + 1)
     }
 }
 
 /// A copy of `list` in `lane`, if it is short and all of it comes before `later`; else `list`.
+#[inline(never)]
 fn copy_if_short(graph: &mut Graph, list: List, later: List, lane: Lane, meter: &mut Meter) -> Metered<List> {
     let mut nodes = [graph.first(list); MAX_COPIED];
     let (mut len, mut rest) = (0, list);

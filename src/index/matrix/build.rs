@@ -6,7 +6,7 @@ use super::jumps::{FINAL_TABLE, Jumps};
 use super::trim::{Passage, SEARCHING, Trimmer};
 use super::{Level, Matrix};
 use crate::automaton::machine::Machine;
-use crate::index::memo::{Actions, BATCH, Memo, NOTHING_LIVE};
+use crate::index::memo::{BATCH, Memo};
 use crate::scan::{Backward, Crossing, Dfa, Step, Sweep};
 use crate::util::{Meter, Metered, Stop, bits};
 
@@ -18,7 +18,6 @@ const RECENT: usize = 256;
 pub(in crate::index) struct MatrixBuilder {
     memo: Memo,
     trimmer: Trimmer,
-    actions: Actions,
     work: Products,
 }
 
@@ -34,18 +33,12 @@ struct Products {
 
 impl MatrixBuilder {
     pub fn new(machine: Arc<Machine>) -> Self {
-        Self {
-            memo: Memo::default(),
-            trimmer: Trimmer::new(machine),
-            actions: Actions::new(),
-            work: Products::default(),
-        }
+        Self { memo: Memo::new(), trimmer: Trimmer::new(machine), work: Products::default() }
     }
 
     /// The index of `document`, in which `sweep` has just traced a match.
     pub fn build(&mut self, sweep: &mut Sweep, document: &[u8], meter: &mut Meter) -> Metered<Matrix> {
-        self.memo.live = NOTHING_LIVE;
-        self.memo.capacity = sweep.cache_size(meter);
+        self.memo.reset(sweep.cache_size(meter));
         meter.refill(&mut self.work.onward, 1, 1)?;
         meter.refill(&mut self.work.recent, RECENT, ([u32::MAX; 3], 0))?;
         let mut matrix = Matrix::default();
@@ -73,19 +66,21 @@ impl Backward for Building<'_> {
         !matches!(self.builder.memo.key(), [] | [SEARCHING])
     }
 
+    fn begin_block(&mut self, dfa: &Dfa, meter: &mut Meter) -> Metered {
+        self.builder.memo.begin_block(dfa, &mut self.builder.trimmer, meter)
+    }
+
     fn steps(&mut self, dfa: &Dfa, position: usize, steps: &[Step], meter: &mut Meter) -> Metered {
-        let MatrixBuilder { memo, trimmer, actions, work } = &mut *self.builder;
+        let MatrixBuilder { memo, trimmer, work } = &mut *self.builder;
         let mut position = position + steps.len();
         for batch in steps.rchunks(BATCH) {
             position -= batch.len();
-            memo.refresh(dfa, trimmer, meter)?;
-            memo.read(batch, dfa, trimmer, actions, meter)?;
             meter.spend(batch.len())?;
-            for &(index, action) in actions.take() {
+            for index in memo.read(batch, dfa, trimmer, meter)? {
                 work.pass(
                     &mut self.matrix,
-                    (position + index as usize) as u64,
-                    &trimmer.passage(action),
+                    (position + index) as u64,
+                    &trimmer.passage(memo.action(index)),
                     meter,
                 )?;
             }

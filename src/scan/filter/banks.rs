@@ -8,11 +8,10 @@ use crate::scan::vector::{Bank, MAX_PROBES, Probe};
 use crate::util::bits::ones;
 
 /// Nanoseconds a byte for one probe of each kind.
-const EXACT_COST: f32 = 0.012;
-const BUCKETS_COST: f32 = 0.04;
-/// Nanoseconds for a hit. It is set high because the bytes of real text are not independent, so
-/// hits are more frequent than their estimate.
-const HIT_COST: f32 = 150.0;
+const EXACT_COST: f32 = 0.015;
+const BUCKETS_COST: f32 = 0.055;
+/// Nanoseconds for a hit that leads nowhere.
+const HIT_COST: f32 = 120.0;
 const MAX_BANKS: usize = 4;
 
 /// A position is a hit if it passes any of the banks.
@@ -33,42 +32,57 @@ impl Banks {
         buckets.sort_by(|left, right| right.chance(MAX_PROBES).total_cmp(&left.chance(MAX_PROBES)));
 
         let total = |banks: &Self| banks.cost + banks.rate * HIT_COST;
-        let mut best = Self::with_buckets(&offsets, &group(model, &buckets, 8));
-        for banks in 2..=MAX_BANKS.min(strands.len().div_ceil(8)) {
-            let more = Self::with_buckets(&offsets, &group(model, &buckets, 8 * banks));
-            if total(&more) >= total(&best) {
+        let with = |count: usize| Self::with_buckets(model, &offsets, &group(model, &buckets, count));
+        let mut best = with(8);
+        // One bucket for all is best where the strands differ only in what is not worth testing.
+        for count in [1]
+            .into_iter()
+            .chain((2..=MAX_BANKS).map(|banks| 8 * banks))
+            .filter(|&count| count.saturating_sub(8).max(1) < strands.len())
+        {
+            let other = with(count);
+            if total(&other) < total(&best) {
+                best = other;
+            } else if count > 1 {
                 break;
             }
-            best = more;
         }
         best
     }
 
     /// Takes as many of `offsets` as pay for themselves.
-    fn with_buckets(offsets: &[usize], buckets: &[Bucket]) -> Self {
+    fn with_buckets(model: &Model, offsets: &[usize], buckets: &[Bucket]) -> Self {
         let mut all = Self { banks: Vec::new(), rate: 0.0, cost: 0.0 };
         for buckets in buckets.chunks(8) {
-            let exact = |probes: usize| match buckets {
-                [bucket] => bucket.0[..probes].iter().map(Halves::only_byte).collect::<Option<Vec<u8>>>(),
-                _ => None,
-            };
-            let rate = |probes| buckets.iter().map(|bucket| bucket.chance(probes)).sum::<f32>().min(1.0);
-            let cost =
-                |probes| probes as f32 * if exact(probes).is_some() { EXACT_COST } else { BUCKETS_COST };
-            let total = |&probes: &usize| cost(probes) + rate(probes) * HIT_COST;
-            let probes =
-                (0..=offsets.len()).min_by(|left, right| total(left).total_cmp(&total(right))).unwrap_or(0);
-            all.rate = (all.rate + rate(probes)).min(1.0);
-            all.cost += cost(probes);
-            all.banks.push(match exact(probes) {
-                Some(bytes) => Bank::Exact(offsets.iter().copied().zip(bytes).collect()),
-                None => {
-                    Bank::Buckets((0..probes).map(|index| probe(buckets, index, offsets[index])).collect())
+            let (mut best, mut best_rate, mut best_cost) = (Bank::Exact(Vec::new()), 1.0, 0.0);
+            for probes in 1..=offsets.len() {
+                let (bank, cost) = bank(buckets, &offsets[..probes]);
+                let mut rate = buckets.iter().map(|bucket| bucket.chance(probes)).sum::<f32>().min(1.0);
+                let is_better = |rate: f32| cost + rate * HIT_COST < best_cost + best_rate * HIT_COST;
+                if is_better(rate) {
+                    rate = rate.max(model.measure(&bank));
                 }
-            });
+                if is_better(rate) {
+                    (best, best_rate, best_cost) = (bank, rate, cost);
+                }
+            }
+            all.banks.push(best);
+            (all.rate, all.cost) = ((all.rate + best_rate).min(1.0), all.cost + best_cost);
         }
         all
     }
+}
+
+/// The bank that tests `buckets` at `offsets`, and its nanoseconds a byte.
+fn bank(buckets: &[Bucket], offsets: &[usize]) -> (Bank, f32) {
+    if let [bucket] = buckets
+        && let Some(tests) =
+            offsets.iter().zip(&bucket.0).map(|(&offset, set)| Some((offset, set.only_byte()?))).collect()
+    {
+        return (Bank::Exact(tests), EXACT_COST * offsets.len() as f32);
+    }
+    let probes = offsets.iter().enumerate().map(|(index, &offset)| probe(buckets, index, offset));
+    (Bank::Buckets(probes.collect()), BUCKETS_COST * offsets.len() as f32)
 }
 
 fn probe(buckets: &[Bucket], index: usize, offset: usize) -> Probe {
@@ -129,7 +143,7 @@ impl Halves {
 
     fn new(model: &Model, low: u16, high: u16) -> Self {
         let bytes = ones(high.into()).flat_map(|high| ones(low.into()).map(move |low| high << 4 | low));
-        Self { low, high, share: bytes.map(|byte| model.frequency(byte)).sum() }
+        Self { low, high, share: bytes.map(|byte| model.frequency(byte)).sum::<f32>().min(1.0) }
     }
 
     fn only_byte(&self) -> Option<u8> {

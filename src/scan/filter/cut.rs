@@ -16,8 +16,8 @@ const MAX_SIZE: usize = 6000;
 /// The letters after a state that its weight takes into account.
 const DEPTH: usize = 5;
 /// Nanoseconds for a hit, and for each letter that is read backward from it.
-const HIT_COST: f32 = 50.0;
-const LETTER_COST: f32 = 3.0;
+const HIT_COST: f32 = 100.0;
+const LETTER_COST: f32 = 6.0;
 /// The rate that a state is taken to have at least: each chunk's end counts as a hit.
 const LEAST_RATE: f32 = 3e-5;
 const UNCUTTABLE: u64 = u64::MAX / 4;

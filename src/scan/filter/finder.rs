@@ -123,7 +123,6 @@ impl Finder {
         let kernels = model.kernels;
         let non_ascii = if self.is_partial { kernels.near_non_ascii(bytes, words) } else { 0 };
         self.masks[..words].fill(0);
-        self.summary = 0;
         let mut word = 0;
         while word < words {
             let kinds = non_ascii >> word;
@@ -136,11 +135,11 @@ impl Finder {
             };
             let end = words.min(word + alike as usize);
             for bank in &banks.banks {
-                self.summary |=
-                    kernels.probe(bank, &bytes[word * WORD..], &mut self.masks[word..end]) << word;
+                kernels.probe(bank, &bytes[word * WORD..], &mut self.masks[word..end]);
             }
             word = end;
         }
+        self.summary = kernels.summary(&self.masks[..words]);
     }
 }
 

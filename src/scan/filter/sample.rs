@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::automaton::machine::{Gap, Machine};
 use crate::automaton::{Class, ClassId, ILL_FORMED, Letter, Mode};
-use crate::scan::vector::Kernels;
+use crate::scan::vector::{Bank, Kernels, REACH, WORD};
 use crate::util::bits;
 
 /// Less text than this is swept faster than filters are made for it.
@@ -15,6 +15,8 @@ const SLICE: usize = 64;
 const INTERVAL: usize = 1 << 20;
 /// The sum of the changes in frequency at which the filters are made anew.
 const DRIFT: f32 = 0.4;
+/// A byte that was not seen is rare, not impossible.
+const UNSEEN: f32 = 1e-5;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct ByteSet([u32; 8]);
@@ -89,13 +91,37 @@ impl Spelling {
 pub(in crate::scan) struct Model {
     pub machine: Arc<Machine>,
     pub kernels: Kernels,
+    /// The sampled slices, end to end.
+    text: Vec<u8>,
+    /// The chance of each byte in a letter, where its kind of byte can stand.
     frequencies: [f32; 256],
     spellings: hashbrown::HashMap<ClassId, Spelling>,
 }
 
 impl Model {
     pub fn new(machine: Arc<Machine>, kernels: Kernels) -> Self {
-        Self { machine, kernels, frequencies: [1.0 / 256.0; 256], spellings: hashbrown::HashMap::new() }
+        Self {
+            machine,
+            kernels,
+            text: Vec::new(),
+            frequencies: [1.0 / 256.0; 256],
+            spellings: hashbrown::HashMap::new(),
+        }
+    }
+
+    fn learn(&mut self, text: &[u8], mut shares: [f32; 256]) {
+        if self.machine.alphabet.mode == Mode::Utf8 {
+            let continuation: f32 = shares[0x80..0xC0].iter().sum();
+            for (byte, share) in shares.iter_mut().enumerate() {
+                *share /= if (0x80..0xC0).contains(&byte) {
+                    continuation.max(0.01)
+                } else {
+                    (1.0 - continuation).max(0.25)
+                };
+            }
+        }
+        self.frequencies = shares;
+        text.clone_into(&mut self.text);
     }
 
     pub(super) fn frequency(&self, byte: usize) -> f32 {
@@ -103,14 +129,27 @@ impl Model {
     }
 
     pub(super) fn share(&self, set: &ByteSet) -> f32 {
-        set.bytes().map(|byte| self.frequencies[byte]).sum()
+        set.bytes().map(|byte| self.frequencies[byte]).sum::<f32>().min(1.0)
+    }
+
+    /// The share of the sample's offsets that pass `bank`. Unlike a product of frequencies, it
+    /// knows which bytes go together; but it sees only common hits.
+    pub(super) fn measure(&self, bank: &Bank) -> f32 {
+        let words = self.text.len().saturating_sub(REACH) / WORD;
+        let mut masks = [0; MOST / WORD];
+        let masks = &mut masks[..words.min(MOST / WORD)];
+        if masks.is_empty() {
+            return 0.0;
+        }
+        self.kernels.probe(bank, &self.text, masks);
+        let hits: u32 = masks.iter().map(|mask| mask.count_ones()).sum();
+        hits.saturating_sub(1) as f32 / (masks.len() * WORD) as f32
     }
 
     /// The share of the text's words of 64 bytes that are expected to hold non-ASCII bytes.
     pub(super) fn non_ascii_words(&self) -> f32 {
-        let share: f32 = self.frequencies[0xC2..].iter().sum();
-        // Smoothing alone gives these bytes a small share.
-        (16.0 * (share - 0.01)).clamp(0.0, 1.0)
+        let pairs = self.text.chunks(2 * WORD);
+        pairs.clone().filter(|pair| !pair.is_ascii()).count() as f32 / pairs.len().max(1) as f32
     }
 
     pub(super) fn spelling(&mut self, class: ClassId) -> &Spelling {
@@ -123,18 +162,14 @@ impl Model {
     /// The chance that a letter of the text is in `class`.
     pub(super) fn chance(&mut self, class: ClassId) -> f32 {
         let Spelling { single, long, .. } = self.spelling(class).clone();
-        let continuation: f32 = self.frequencies[0x80..0xC0].iter().sum();
-        let long = long.iter().filter_map(|sets| sets.split_first()).map(|(lead, rest)| {
-            rest.iter().fold(self.share(lead), |chance, set| chance * self.share(set) / continuation)
-        });
-        let letters = if self.machine.alphabet.mode == Mode::Utf8 { 1.0 - continuation } else { 1.0 };
-        ((self.share(&single) + long.sum::<f32>()) / letters).min(1.0)
+        let long = long.iter().filter(|sets| !sets.is_empty());
+        let long = long.map(|sets| sets.iter().map(|set| self.share(set)).product::<f32>());
+        (self.share(&single) + long.sum::<f32>()).min(1.0)
     }
 
     /// The number of letters that a run is expected to stay in `gap`.
     pub fn stay(&mut self, gap: &Gap) -> f32 {
-        // Smoothing takes up to this much from a class that in truth holds the whole text.
-        let leaving = (1.0 - self.chance(gap.class) - 0.002).max(1e-6);
+        let leaving = (1.0 - self.chance(gap.class)).max(1e-6);
         gap.max.map_or(f32::MAX, |max| max as f32).min(1.0 / leaving)
     }
 }
@@ -142,16 +177,16 @@ impl Model {
 /// Counts bytes now and then, to notice when the text has changed its kind.
 #[derive(Debug)]
 pub(in crate::scan) struct Sample {
-    counts: [u32; 256],
-    len: usize,
+    text: Vec<u8>,
+    /// The shares of the bytes in the sample that the model has, if it has one.
+    shares: Option<[f32; 256]>,
     /// The text to pass over before the next sample.
     pause: usize,
-    is_first: bool,
 }
 
 impl Sample {
     pub fn new() -> Self {
-        Self { counts: [0; 256], len: 0, pause: 0, is_first: true }
+        Self { text: Vec::new(), shares: None, pause: 0 }
     }
 
     /// Looks at `document`, and returns whether that gave `model` new frequencies.
@@ -163,23 +198,24 @@ impl Sample {
 
     fn take(&mut self, document: &[u8], model: &mut Model, eager: bool) -> bool {
         let spacing = (document.len() / (MOST / SLICE)).max(SLICE);
-        for &byte in document.chunks(spacing).flat_map(|chunk| &chunk[..chunk.len().min(SLICE)]) {
-            self.counts[usize::from(byte)] += 1;
-            self.len += 1;
+        for chunk in document.chunks(spacing) {
+            self.text.extend(&chunk[..chunk.len().min(SLICE).min(MOST - self.text.len())]);
         }
-        if !eager && self.len < if self.is_first { LEAST } else { MOST } {
+        if !eager && self.text.len() < if self.shares.is_none() { LEAST } else { MOST } {
             return false;
         }
-        // A byte that was not seen is rare, not impossible.
-        let unseen = self.len.max(1) as f32 / (1 << 17) as f32;
-        let frequencies =
-            self.counts.map(|count| (count as f32 + unseen) / (self.len as f32 + 256.0 * unseen));
-        let drift: f32 = frequencies.iter().zip(&model.frequencies).map(|(new, old)| (new - old).abs()).sum();
-        let is_new = self.is_first || drift > DRIFT;
+        let mut counts = [0u32; 256];
+        self.text.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+        let shares = counts.map(|count| count as f32 / self.text.len().max(1) as f32 + UNSEEN);
+        let drift =
+            |old: &[f32; 256]| shares.iter().zip(old).map(|(new, old)| (new - old).abs()).sum::<f32>();
+        let is_new = self.shares.as_ref().is_none_or(|old| drift(old) > DRIFT);
         if is_new {
-            model.frequencies = frequencies;
+            model.learn(&self.text, shares);
+            self.shares = Some(shares);
         }
-        *self = Self { pause: INTERVAL, is_first: false, ..Self::new() };
+        self.text.clear();
+        self.pause = INTERVAL;
         is_new
     }
 }

@@ -8,8 +8,10 @@ use super::{Finder, Model};
 use crate::automaton::machine::{Closure, START};
 use crate::util::{Meter, Metered};
 
-/// Nanoseconds to sweep from a start that leads nowhere.
-const START_COST: f32 = 70.0;
+/// About the nanoseconds to sweep from one start.
+const START_COST: f32 = 150.0;
+/// About the nanoseconds a byte to sweep with no filter.
+const UNFILTERED_COST: f32 = 15.0;
 /// Nanoseconds a byte below which no other search is looked for.
 const CHEAP: f32 = 0.1;
 /// A filter gives up on a chunk in which more than one position in this many is a hit.
@@ -21,25 +23,28 @@ pub(in crate::scan) struct StartFilter {
     /// Present if the finder looks for a place inside the match rather than for its start.
     reverse: Option<Reverse>,
     hits: Vec<usize>,
+    /// About the nanoseconds a byte to find the starts and to sweep from them.
+    pub cost: f32,
 }
 
 impl StartFilter {
     pub fn new(model: &mut Model, closure: &mut Closure, cache: usize, eager: bool) -> Self {
         let mut finder = Finder::new(model, closure, &[START]);
         let (rate, probing) = finder.estimate(model);
-        let cost = probing + rate * START_COST;
+        let mut cost = probing + rate * START_COST;
         let mut reverse = None;
         if (eager || rate * START_COST > CHEAP)
             && let Some(cut) = lightest_cut(model, closure, eager)
         {
             let mut inner = Finder::new(model, closure, &cut.states);
             let (rate, probing) = inner.estimate(model);
-            if eager || 1.5 * (probing + rate * cut.hit_cost) < cost {
-                finder = inner;
+            let inner_cost = probing + rate * cut.hit_cost;
+            if eager || 1.5 * inner_cost < cost {
+                (finder, cost) = (inner, inner_cost);
                 reverse = Some(Reverse::new(&model.machine, cut.states, cache));
             }
         }
-        Self { finder, reverse, hits: Vec::new() }
+        Self { finder, reverse, hits: Vec::new(), cost: cost.min(UNFILTERED_COST) }
     }
 
     pub fn free(self, meter: &mut Meter) {
@@ -47,6 +52,21 @@ impl StartFilter {
         if let Some(reverse) = self.reverse {
             reverse.free(meter);
         }
+    }
+
+    /// Whether `document` has no hit, and so no match.
+    #[inline]
+    pub fn rules_out(&mut self, model: &mut Model, document: &[u8]) -> bool {
+        self.finder.reset();
+        let mut from = 0;
+        while from <= document.len() {
+            let is_hit;
+            (from, is_hit) = self.finder.next(model, document, from, usize::MAX);
+            if is_hit {
+                return from > document.len();
+            }
+        }
+        true
     }
 
     /// Puts in `starts`, in ascending order, the offsets in `chunk` at which an accepting run may

@@ -17,6 +17,7 @@ pub(super) const MAX_LEN: usize = 48;
 const MAX_MOVES: usize = 512;
 /// A strand ends once the chance of seeing it is this low.
 const RARE: f32 = 1e-8;
+const BROAD: f32 = 0.9;
 
 pub(super) struct Strands {
     pub strands: Vec<Vec<ByteSet>>,
@@ -48,7 +49,12 @@ pub(super) fn strands(model: &mut Model, closure: &mut Closure, states: &[StateI
         moves.extend(
             reached.members().iter().flat_map(|&state| machine.letters.of(state)).take(MAX_MOVES + 1),
         );
-        if reached.contains(ACCEPT)
+        // A gap that takes almost any letter leaves nothing to test.
+        let is_open = moves
+            .iter()
+            .any(|letter| machine.gap_at(letter.target).is_some() && model.chance(letter.class) > BROAD);
+        if is_open
+            || reached.contains(ACCEPT)
             || moves.len() > MAX_MOVES
             || strand.sets.len() + 4 > MAX_LEN
             || strand.chance < RARE

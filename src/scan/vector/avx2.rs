@@ -2,10 +2,10 @@
 
 use std::arch::x86_64::*;
 
-use super::{Bank, ByteTable, Probe, REACH, each_word, near_words, portable};
+use super::{Bank, ByteTable, Probe, REACH, WORD, each_word, near_words, portable};
 
 #[target_feature(enable = "avx2")]
-pub fn probe(bank: &Bank, bytes: &[u8], masks: &mut [u64]) -> u64 {
+pub fn probe(bank: &Bank, bytes: &[u8], masks: &mut [u64]) {
     // A fixed number of tests keeps their tables in registers.
     macro_rules! unrolled {
         ($kernel:ident, $tests:expr) => {
@@ -27,10 +27,11 @@ pub fn probe(bank: &Bank, bytes: &[u8], masks: &mut [u64]) -> u64 {
 }
 
 #[target_feature(enable = "avx2")]
-fn exact<const N: usize>(tests: &[(usize, u8)], bytes: &[u8], masks: &mut [u64]) -> u64 {
+fn exact<const N: usize>(tests: &[(usize, u8)], bytes: &[u8], masks: &mut [u64]) {
     let tests: [_; N] =
         std::array::from_fn(|test| (tests[test].0.min(REACH), _mm256_set1_epi8(tests[test].1 as i8)));
     each_word(bytes, masks, |window| {
+        prefetch(window);
         let half = |start: usize| {
             let equal =
                 |&(offset, byte): &(usize, _)| _mm256_cmpeq_epi8(load(&window[start + offset..]), byte);
@@ -43,12 +44,13 @@ fn exact<const N: usize>(tests: &[(usize, u8)], bytes: &[u8], masks: &mut [u64])
 }
 
 #[target_feature(enable = "avx2")]
-fn buckets<const N: usize>(probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> u64 {
+fn buckets<const N: usize>(probes: &[Probe], bytes: &[u8], masks: &mut [u64]) {
     let probes: [_; N] = std::array::from_fn(|probe| {
         let Probe { offset, low, high } = &probes[probe];
         (REACH.min(*offset), table(low), table(high))
     });
     each_word(bytes, masks, |window| {
+        prefetch(window);
         let half = |start: usize| {
             let mut buckets = _mm256_set1_epi8(-1);
             for &(offset, low, high) in &probes {
@@ -64,27 +66,72 @@ fn buckets<const N: usize>(probes: &[Probe], bytes: &[u8], masks: &mut [u64]) ->
 }
 
 #[target_feature(enable = "avx2")]
+pub fn summary(masks: &[u64]) -> u64 {
+    let (fours, rest) = masks.as_chunks::<4>();
+    fours.iter().rev().fold(portable::summary(rest), |summary, four| {
+        let [a, b, c, d] = four.map(|mask| mask as i64);
+        let zeros = _mm256_cmpeq_epi64(_mm256_setr_epi64x(a, b, c, d), _mm256_setzero_si256());
+        summary << 4 | _mm256_movemask_pd(_mm256_castsi256_pd(zeros)) as u64 ^ 15
+    })
+}
+
+#[target_feature(enable = "avx2")]
 pub fn near_non_ascii(bytes: &[u8]) -> u64 {
     near_words(bytes, |word| top_bits(_mm256_or_si256(load(word), load(&word[32..]))) != 0)
 }
 
 #[target_feature(enable = "avx2")]
+pub fn is_ascii(bytes: &[u8]) -> bool {
+    let all = bytes.as_chunks::<WORD>().0.iter().fold(_mm256_setzero_si256(), |all, word| {
+        prefetch(word);
+        _mm256_or_si256(all, _mm256_or_si256(load(word), load(&word[32..])))
+    });
+    top_bits(all) == 0
+}
+
+#[target_feature(enable = "avx2")]
+pub fn classify(set: &ByteTable, bytes: &[u8], masks: &mut [u64]) {
+    let words = masks.iter_mut().zip(bytes.as_chunks::<WORD>().0);
+    if let Some(byte) = set.only {
+        let inside = |bytes: &[u8]| top_bits(_mm256_cmpeq_epi8(load(bytes), _mm256_set1_epi8(byte as i8)));
+        words.for_each(|(mask, word)| *mask = inside(word) | inside(&word[32..]) << 32);
+    } else {
+        let set = *set;
+        words.for_each(|(mask, word)| *mask = !(outside(&set, word) | outside(&set, &word[32..]) << 32));
+    }
+}
+
+#[target_feature(enable = "avx2")]
 pub fn run_length(set: &ByteTable, bytes: &[u8]) -> usize {
-    let (ascii, rest) = (table(&set.0[0]), table(&set.0[1]));
-    let bits = table(&[1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128]);
     let (vectors, tail) = bytes.as_chunks::<32>();
     for (index, vector) in vectors.iter().enumerate() {
-        let bytes = load(vector);
-        // A shuffle gives 0 for a byte whose top bit is set, so each table answers for its half.
-        let flipped = _mm256_xor_si256(bytes, _mm256_set1_epi8(i8::MIN));
-        let entries = _mm256_or_si256(_mm256_shuffle_epi8(ascii, bytes), _mm256_shuffle_epi8(rest, flipped));
-        let inside = _mm256_and_si256(entries, _mm256_shuffle_epi8(bits, high_halves(bytes)));
-        let outside = top_bits(_mm256_cmpeq_epi8(inside, _mm256_setzero_si256()));
+        let outside = outside(set, vector);
         if outside != 0 {
             return 32 * index + outside.trailing_zeros() as usize;
         }
     }
     32 * vectors.len() + portable::run_length(set, tail)
+}
+
+/// A bit for each of 32 bytes that is not in `set`.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn outside(set: &ByteTable, bytes: &[u8]) -> u64 {
+    let bytes = load(bytes);
+    // A shuffle gives 0 for a byte whose top bit is set, so each table answers for its half.
+    let ascii = _mm256_shuffle_epi8(table(&set.halves[0]), bytes);
+    let rest = _mm256_shuffle_epi8(table(&set.halves[1]), _mm256_xor_si256(bytes, _mm256_set1_epi8(i8::MIN)));
+    let bits = table(&[1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128]);
+    let inside =
+        _mm256_and_si256(_mm256_or_si256(ascii, rest), _mm256_shuffle_epi8(bits, high_halves(bytes)));
+    top_bits(_mm256_cmpeq_epi8(inside, _mm256_setzero_si256()))
+}
+
+/// The processor's own prefetching stops at the end of each page. The address need not be valid.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn prefetch(bytes: &[u8]) {
+    _mm_prefetch::<_MM_HINT_T1>(bytes.as_ptr().wrapping_add(8192).cast());
 }
 
 #[inline]

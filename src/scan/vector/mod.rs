@@ -44,22 +44,28 @@ pub(super) enum Bank {
     Buckets(Vec<Probe>),
 }
 
-/// A set of bytes: bit `(byte >> 4) & 7` of `[byte >> 7][byte & 15]`.
+/// A set of bytes.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct ByteTable([[u8; 16]; 2]);
+pub(super) struct ByteTable {
+    /// Bit `(byte >> 4) & 7` of `[byte >> 7][byte & 15]`.
+    halves: [[u8; 16]; 2],
+    /// Its member, if it has just one.
+    only: Option<u8>,
+}
 
 impl ByteTable {
     pub fn new(contains: impl Fn(u8) -> bool) -> Self {
-        let mut halves = [[0; 16]; 2];
+        let (mut halves, mut only, mut len) = ([[0; 16]; 2], None, 0);
         for byte in (0..=u8::MAX).filter(|&byte| contains(byte)) {
             halves[usize::from(byte >> 7)][usize::from(byte & 15)] |= 1 << (byte >> 4 & 7);
+            (only, len) = (Some(byte), len + 1);
         }
-        Self(halves)
+        Self { halves, only: only.filter(|_| len == 1) }
     }
 
     #[inline]
     pub fn contains(&self, byte: u8) -> bool {
-        self.0[usize::from(byte >> 7)][usize::from(byte & 15)] >> (byte >> 4 & 7) & 1 != 0
+        self.halves[usize::from(byte >> 7)][usize::from(byte & 15)] >> (byte >> 4 & 7) & 1 != 0
     }
 }
 
@@ -70,10 +76,11 @@ impl Kernels {
         Self { avx2: vectors }
     }
 
-    /// Sets the bit in `masks` of each position of `bytes` that passes `bank`, and returns a bit
-    /// for each mask that got one. There are at most 64 masks, and [`REACH`] bytes beyond them.
+    /// Sets the bit in `masks` of each position of `bytes` that passes `bank`. There are [`REACH`]
+    /// bytes beyond the last mask's.
     #[inline]
-    pub fn probe(self, bank: &Bank, bytes: &[u8], masks: &mut [u64]) -> u64 {
+    pub fn probe(self, bank: &Bank, bytes: &[u8], masks: &mut [u64]) {
+        let bytes = &bytes[..masks.len() * WORD + REACH];
         #[cfg(target_arch = "x86_64")]
         if self.avx2 {
             // SAFETY: `new` found that the processor has AVX2.
@@ -83,6 +90,17 @@ impl Kernels {
             Bank::Exact(tests) => each_word(bytes, masks, |window| portable::exact(tests, window)),
             Bank::Buckets(probes) => each_word(bytes, masks, |window| portable::buckets(probes, window)),
         }
+    }
+
+    /// A bit for each of at most 64 `masks` that is not 0.
+    #[inline]
+    pub fn summary(self, masks: &[u64]) -> u64 {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 && masks.len() >= 8 {
+            // SAFETY: `new` found that the processor has AVX2.
+            return unsafe { avx2::summary(masks) };
+        }
+        portable::summary(masks)
     }
 
     /// A bit for each of the first `words` words of `bytes` from which a probe can reach a byte
@@ -96,6 +114,28 @@ impl Kernels {
             return unsafe { avx2::near_non_ascii(bytes) };
         }
         near_words(bytes, |word| !word.is_ascii())
+    }
+
+    /// Whether all of `bytes`, which are whole words, are ASCII.
+    #[inline]
+    pub fn is_ascii(self, bytes: &[u8]) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `new` found that the processor has AVX2.
+            return unsafe { avx2::is_ascii(bytes) };
+        }
+        bytes.is_ascii()
+    }
+
+    /// Sets each of `masks` to the bytes of one word of `bytes` that lie in `table`.
+    #[inline]
+    pub fn classify(self, table: &ByteTable, bytes: &[u8], masks: &mut [u64]) {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `new` found that the processor has AVX2.
+            return unsafe { avx2::classify(table, bytes, masks) };
+        }
+        portable::classify(table, bytes, masks);
     }
 
     /// The length of the longest prefix of `bytes` that lies in `table`.
@@ -114,16 +154,10 @@ impl Kernels {
 type Window = [u8; WORD + REACH];
 
 #[inline(always)]
-fn each_word(bytes: &[u8], masks: &mut [u64], mut test: impl FnMut(&Window) -> u64) -> u64 {
-    let bytes = &bytes[..masks.len() * WORD + REACH];
-    let mut summary = 0;
-    for (word, mask) in masks.iter_mut().enumerate() {
-        let Some(window) = bytes[word * WORD..].first_chunk() else { break };
-        let passed = test(window);
-        *mask |= passed;
-        summary |= u64::from(passed != 0) << word;
+fn each_word(bytes: &[u8], masks: &mut [u64], mut test: impl FnMut(&Window) -> u64) {
+    for (mask, window) in masks.iter_mut().zip(bytes.windows(WORD + REACH).step_by(WORD)) {
+        *mask |= window.first_chunk().map_or(0, &mut test);
     }
-    summary
 }
 
 /// A bit for each word but the last, set if it or the next one is `marked`.

@@ -29,7 +29,7 @@ fn probes_find_exactly_the_positions_that_pass() {
             [(Bank::Exact(tests.clone()), &is_exact), (Bank::Buckets(probes.clone()), &is_in_bucket)];
         for (bank, passes) in banks {
             let mut masks = vec![0; words];
-            let summary = kernels.probe(&bank, &bytes, &mut masks);
+            kernels.probe(&bank, &bytes, &mut masks);
             for at in 0..words * WORD {
                 assert_eq!(
                     masks[at / WORD] >> (at % WORD) & 1 == 1,
@@ -37,9 +37,9 @@ fn probes_find_exactly_the_positions_that_pass() {
                     "{kernels:?} {bank:?} at {at}"
                 );
             }
-            assert_eq!(
-                summary,
-                masks.iter().rev().fold(0, |summary, &mask| summary << 1 | u64::from(mask != 0))
+            assert!(
+                crate::util::bits::ones(kernels.summary(&masks))
+                    .eq((0..words).filter(|&word| masks[word] != 0))
             );
         }
     }
@@ -68,5 +68,27 @@ fn a_run_ends_at_the_first_byte_outside_its_table() {
         let at = random.below(bytes.len());
         bytes[at] = random.pick(&outside);
         assert_eq!(kernels.run_length(&table, &bytes), at, "{kernels:?}");
+    }
+}
+
+#[test]
+fn words_are_classified_byte_by_byte() {
+    for (kernels, mut random) in cases() {
+        let members: Vec<u8> =
+            (0..random.pick(&[0, 1, 1, 2, 200])).map(|_| random.below(256) as u8).collect();
+        let table = ByteTable::new(|byte| members.contains(&byte));
+        let mut bytes: Vec<u8> = (0..4 * WORD).map(|_| random.below(256) as u8).collect();
+        bytes[random.below(4 * WORD)] = members.first().copied().unwrap_or(0);
+        let mut masks = [1; 4];
+        kernels.classify(&table, &bytes, &mut masks);
+        assert!(
+            (0..4 * WORD)
+                .all(|at| (masks[at / WORD] >> (at % WORD) & 1 == 1) == members.contains(&bytes[at]))
+        );
+
+        bytes.iter_mut().for_each(|byte| *byte &= 0x7F);
+        assert!(kernels.is_ascii(&bytes));
+        bytes[random.below(4 * WORD)] |= 0x80;
+        assert!(!kernels.is_ascii(&bytes));
     }
 }

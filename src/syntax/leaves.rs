@@ -1,0 +1,149 @@
+//! The meaning of literals, classes and assertions under the flags around them.
+//!
+//! Each different leaf is translated once, and against a budget: `\w` is two bytes of pattern and
+//! six kilobytes of class.
+
+use hashbrown::HashMap;
+use regex_syntax::ast::{self, Ast};
+use regex_syntax::hir::translate::TranslatorBuilder;
+use regex_syntax::hir::{self, HirKind};
+use regex_syntax::utf8::Utf8Sequences;
+
+use super::errors;
+use super::expression::{Expression, Node, NodeId};
+use super::names::Source;
+use crate::error::{Error, Result};
+use crate::options::CompileOptions;
+
+/// What a Unicode class takes from the budget, and what folding the case of a large one does.
+const TABLE_COST: usize = 800;
+const FOLDING_COST: usize = 40_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Flags {
+    case_insensitive: bool,
+    multi_line: bool,
+    dot_matches_new_line: bool,
+    crlf: bool,
+    ignore_whitespace: bool,
+    unicode: bool,
+}
+
+impl Flags {
+    pub fn new(options: &CompileOptions) -> Self {
+        let &CompileOptions {
+            case_insensitive,
+            multi_line,
+            dot_matches_new_line,
+            crlf,
+            ignore_whitespace,
+            ..
+        } = options;
+        Self {
+            case_insensitive,
+            multi_line,
+            dot_matches_new_line,
+            crlf,
+            ignore_whitespace,
+            unicode: !options.bytes,
+        }
+    }
+
+    pub fn apply(&mut self, changes: &ast::Flags) {
+        for (flag, value) in [
+            (ast::Flag::CaseInsensitive, &mut self.case_insensitive),
+            (ast::Flag::MultiLine, &mut self.multi_line),
+            (ast::Flag::DotMatchesNewLine, &mut self.dot_matches_new_line),
+            (ast::Flag::CRLF, &mut self.crlf),
+            (ast::Flag::IgnoreWhitespace, &mut self.ignore_whitespace),
+            (ast::Flag::Unicode, &mut self.unicode),
+        ] {
+            *value = changes.flag_state(flag).unwrap_or(*value);
+        }
+    }
+}
+
+pub(super) struct Leaves<'a> {
+    source: &'a Source<'a>,
+    options: &'a CompileOptions,
+    known: HashMap<(&'a str, Flags), NodeId>,
+    budget: usize,
+}
+
+impl<'a> Leaves<'a> {
+    pub fn new(source: &'a Source<'a>, options: &'a CompileOptions) -> Self {
+        Self { source, options, known: HashMap::new(), budget: options.size_limit.max(1 << 20) }
+    }
+
+    pub fn node(&mut self, leaf: &Ast, flags: Flags, expression: &mut Expression) -> Result<NodeId> {
+        let text = self.source.original(leaf.span());
+        if let Some(&node) = self.known.get(&(text, flags)) {
+            return Ok(node);
+        }
+        let too_large =
+            || Error::too_large(self.options.size_limit).at(self.source.offset(leaf.span().start));
+        self.budget = self.budget.checked_sub(cost(text, flags)).ok_or_else(too_large)?;
+        let translated = TranslatorBuilder::new()
+            .utf8(!self.options.bytes)
+            .case_insensitive(flags.case_insensitive)
+            .multi_line(flags.multi_line)
+            .dot_matches_new_line(flags.dot_matches_new_line)
+            .crlf(flags.crlf)
+            .unicode(flags.unicode)
+            .build()
+            .translate(&self.source.text, leaf)
+            .map_err(|error| {
+                errors::of_translator(error.kind()).at(self.source.offset(error.span().start))
+            })?;
+        let node = lower(translated.into_kind(), self.options.bytes, expression);
+        self.known.insert((text, flags), node);
+        Ok(node)
+    }
+}
+
+/// About the work that translating `text` takes, judged before it is done.
+fn cost(text: &str, flags: Flags) -> usize {
+    let count = |letters: &[u8]| {
+        text.as_bytes().windows(2).filter(|pair| pair[0] == b'\\' && letters.contains(&pair[1])).count()
+    };
+    let may_be_large =
+        count(b"pPwWSDxuU") > 0 || !text.is_ascii() || text[text.len().min(1)..].contains("[^");
+    let folds = match text.bytes().filter(|&byte| byte == b'[').count() + count(b"pP") {
+        folds if flags.case_insensitive && may_be_large => folds,
+        _ => 0,
+    };
+    if flags.unicode {
+        (TABLE_COST * count(b"pPwWdD")).saturating_add(FOLDING_COST.saturating_mul(folds))
+    } else {
+        0
+    }
+}
+
+fn lower(leaf: HirKind, is_bytes: bool, expression: &mut Expression) -> NodeId {
+    let mut sequence = |ranges: &mut dyn Iterator<Item = (u32, u32)>| {
+        let letters = ranges.map(|range| expression.letter(vec![range])).collect();
+        expression.concatenation(letters)
+    };
+    match leaf {
+        HirKind::Literal(hir::Literal(bytes)) => match str::from_utf8(&bytes) {
+            Ok(text) if !is_bytes => sequence(&mut text.chars().map(|letter| (letter.into(), letter.into()))),
+            _ => sequence(&mut bytes.iter().map(|&byte| (byte.into(), byte.into()))),
+        },
+        HirKind::Class(hir::Class::Unicode(class)) if is_bytes => {
+            let spellings = class.iter().flat_map(|range| Utf8Sequences::new(range.start(), range.end()));
+            let branches = spellings.map(|bytes| {
+                sequence(&mut bytes.into_iter().map(|range| (range.start.into(), range.end.into())))
+            });
+            let branches = branches.collect();
+            expression.alternation(branches)
+        }
+        HirKind::Class(hir::Class::Unicode(class)) => {
+            expression.letter(class.iter().map(|range| (range.start().into(), range.end().into())).collect())
+        }
+        HirKind::Class(hir::Class::Bytes(class)) => {
+            expression.letter(class.iter().map(|range| (range.start().into(), range.end().into())).collect())
+        }
+        HirKind::Look(look) => expression.add(Node::Look(look)),
+        other => unreachable!("a leaf translated to {other:?}"),
+    }
+}

@@ -1,0 +1,37 @@
+//! Turns a pattern into an expression over letters, with its variables checked and numbered.
+//!
+//! `regex-syntax` parses the pattern and gives each class its meaning. The tree is then stored flat,
+//! so that nothing recurses on its depth.
+
+mod errors;
+mod expression;
+mod leaves;
+mod names;
+mod translate;
+
+pub(crate) use self::expression::{Expression, Node, NodeId, Run};
+use crate::error::{Error, ErrorKind, Result};
+use crate::options::CompileOptions;
+
+/// The variable of a pattern that names none.
+const WHOLE_MATCH: &str = "match";
+
+pub(crate) fn parse(pattern: &str, options: &CompileOptions) -> Result<Expression> {
+    if pattern.len() > options.pattern_limit {
+        let message = format!(
+            "the pattern has {} bytes, more than the pattern limit of {}; \
+             shorten it, or raise the pattern limit in the compile options",
+            pattern.len(),
+            options.pattern_limit
+        );
+        return Err(Error::new(ErrorKind::PatternLimit, message));
+    }
+    let (source, ast) = names::parse(pattern, options)?;
+    let mut expression = translate::translate(&source, &ast, options)?;
+    if expression.variables.is_empty() {
+        options.check_variable_count(1)?;
+        expression.variables.push(WHOLE_MATCH.into());
+        expression.root = expression.add(Node::Variable(0, expression.root));
+    }
+    Ok(expression)
+}
