@@ -20,6 +20,9 @@
 
 mod api;
 mod automaton;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod checks;
 mod cursor;
 mod error;
 mod ffi;

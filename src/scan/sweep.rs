@@ -195,7 +195,7 @@ impl Sweep {
     /// once enough text has been seen to tell.
     #[inline]
     pub fn prepare(&mut self, document: &[u8], meter: &mut Meter) -> Metered<Option<f32>> {
-        if self.sample.update(document, &mut self.walker.model, self.tuning.eager_filters) {
+        if self.sample.update(document, &mut self.walker.model, self.tuning.least_sample) {
             self.choose_filters(meter)?;
         }
         Ok(self.filter.as_ref().map(|filter| filter.cost))

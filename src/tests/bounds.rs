@@ -1,6 +1,7 @@
 //! Holds both algorithms to the paper's bounds, by counted work and not by time.
 
-use super::{Random, tuned};
+use super::Random;
+use crate::checks::tuned;
 use crate::cursor::{GraphWalk, MatrixWalk};
 use crate::index::Form;
 use crate::util::{Meter, Tuning};

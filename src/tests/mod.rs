@@ -1,14 +1,8 @@
 //! Tests that reach inside the engine: to shrink its thresholds, and to count its work.
 
 mod bounds;
-
-use crate::automaton::Automaton;
-use crate::util::Tuning;
-use crate::{CompileOptions, Spanner};
-
-fn tuned(pattern: &str, options: &CompileOptions, tuning: Tuning) -> Spanner {
-    Spanner::with_tuning(Automaton::from_pattern(pattern, options).unwrap(), tuning).unwrap()
-}
+mod cases;
+mod differential;
 
 /// Seeded numbers, for documents that are too long to be worth shrinking.
 pub(crate) struct Random(pub u64);

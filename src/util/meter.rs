@@ -55,7 +55,7 @@ impl<'a> Meter<'a> {
         self.limit
     }
 
-    #[cfg(any(test, fuzzing))]
+    #[cfg(test)]
     pub fn work(&self) -> u64 {
         self.work
     }

@@ -22,6 +22,8 @@ pub(crate) struct Tuning {
     pub bitmaps: Option<bool>,
     /// Union work that the graph form may do on any document.
     pub graph_credit: u64,
+    /// Less text than this is swept faster than filters are made for it.
+    pub least_sample: usize,
     /// Whether to use vector instructions where the processor has them.
     pub vectors: bool,
     /// Whether to take every filter that is sound, whatever it is expected to cost.
@@ -41,6 +43,7 @@ impl Default for Tuning {
             stretch: 128,
             bitmaps: None,
             graph_credit: 1 << 16,
+            least_sample: 1 << 10,
             vectors: true,
             eager_filters: false,
         }

@@ -7,8 +7,6 @@ use crate::automaton::{Class, ClassId, ILL_FORMED, Letter, Mode};
 use crate::scan::vector::{Bank, Kernels, REACH, WORD};
 use crate::util::bits;
 
-/// Less text than this is swept faster than filters are made for it.
-const LEAST: usize = 1 << 10;
 const MOST: usize = 8 << 10;
 const SLICE: usize = 64;
 /// The text between two samples.
@@ -189,19 +187,20 @@ impl Sample {
         Self { text: Vec::new(), shares: None, pause: 0 }
     }
 
-    /// Looks at `document`, and returns whether that gave `model` new frequencies.
+    /// Looks at `document`, and returns whether that gave `model` new frequencies. The first
+    /// sample has at least `least` bytes.
     #[inline]
-    pub fn update(&mut self, document: &[u8], model: &mut Model, eager: bool) -> bool {
+    pub fn update(&mut self, document: &[u8], model: &mut Model, least: usize) -> bool {
         self.pause = self.pause.saturating_sub(document.len());
-        self.pause == 0 && self.take(document, model, eager)
+        self.pause == 0 && self.take(document, model, least)
     }
 
-    fn take(&mut self, document: &[u8], model: &mut Model, eager: bool) -> bool {
+    fn take(&mut self, document: &[u8], model: &mut Model, least: usize) -> bool {
         let spacing = (document.len() / (MOST / SLICE)).max(SLICE);
         for chunk in document.chunks(spacing) {
             self.text.extend(&chunk[..chunk.len().min(SLICE).min(MOST - self.text.len())]);
         }
-        if !eager && self.text.len() < if self.shares.is_none() { LEAST } else { MOST } {
+        if self.text.len() < if self.shares.is_none() { least } else { MOST } {
             return false;
         }
         let mut counts = [0u32; 256];

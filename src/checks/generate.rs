@@ -1,0 +1,161 @@
+//! Draws patterns, documents and thresholds from a string of bytes. Zeros give the simplest.
+
+use crate::util::Tuning;
+
+const CLASSES: [&str; 20] = [
+    "a",
+    "b",
+    ".",
+    "[ab]",
+    "c",
+    " ",
+    r"\w",
+    r"\W",
+    "[^a]",
+    "(?s:.)",
+    "ab",
+    "ba",
+    "aab",
+    "(?i:A)",
+    "é",
+    "(?u:[é€b])",
+    "(?u:.)",
+    r"\n",
+    "😀",
+    "(?:...)",
+];
+const LOOKS: [&str; 16] = [
+    r"\b",
+    "^",
+    "$",
+    r"\B",
+    "(?m:^)",
+    "(?m:$)",
+    "(?mR:^)",
+    "(?mR:$)",
+    r"\<",
+    r"\>",
+    r"(?u:\b)",
+    r"(?u:\B)",
+    r"(?-u:\b)",
+    r"\b{start-half}",
+    r"(?u:\b{end-half})",
+    r"(?-u:\>)",
+];
+const LETTERS: [&[u8]; 16] = [
+    b"a",
+    b"b",
+    b"c",
+    b" ",
+    b"ab",
+    b"\n",
+    b"A",
+    "é".as_bytes(),
+    "€".as_bytes(),
+    "😀".as_bytes(),
+    b"\r\n",
+    b"\r",
+    b"\0",
+    b"\xFF",
+    b"\xE2\x82",
+    b"\xA9",
+];
+const NAMES: [&str; 4] = ["x", "y", "z", "w"];
+
+pub(crate) struct Choices<'a>(std::slice::Iter<'a, u8>);
+
+impl<'a> Choices<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self(bytes.iter())
+    }
+
+    pub fn below(&mut self, bound: usize) -> usize {
+        self.0.next().map_or(0, |&byte| usize::from(byte) % bound)
+    }
+
+    pub fn one_in(&mut self, count: usize) -> bool {
+        self.below(count) == count - 1
+    }
+
+    pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.below(choices.len())]
+    }
+
+    /// One of `choices`, the first few most often.
+    fn favour<T: Copy>(&mut self, choices: &[T]) -> T {
+        let count = self.pick(&[4, 4, 10, choices.len()]);
+        self.pick(&choices[..count])
+    }
+
+    pub fn tuning(&mut self) -> Tuning {
+        let usual = Tuning::default();
+        Tuning {
+            chunk: self.pick(&[usual.chunk, 4, 7, 64, 100]),
+            block: self.pick(&[usual.block, 1, 200]),
+            kept_trace: self.pick(&[usual.kept_trace, 0, 400]),
+            kept_trace_share: 0,
+            cache: self.pick(&[usual.cache, usual.cache, 0, 1500]),
+            cache_per_state: 0,
+            unrolled: self.pick(&[usual.unrolled, 1, 3]),
+            stretch: self.pick(&[1, 2]),
+            bitmaps: Some(self.one_in(2)),
+            graph_credit: self.pick(&[usual.graph_credit, 0]),
+            least_sample: self.pick(&[0, 0, 0, usual.least_sample]),
+            vectors: !self.one_in(4),
+            eager_filters: !self.one_in(4),
+        }
+    }
+
+    pub fn document(&mut self) -> Vec<u8> {
+        let letters = &LETTERS[..self.pick(&[2, 3, 6, 10, LETTERS.len()])];
+        let longest = self.pick(&[6, 20, 20, 70, 200]);
+        (0..self.below(longest))
+            .flat_map(|_| self.favour(&[letters, &LETTERS[..2], letters, letters, letters].concat()).to_vec())
+            .collect()
+    }
+
+    pub fn pattern(&mut self) -> String {
+        // A sequence with no branches is a chain, which has a path of its own in the engine.
+        let depth = self.pick(&[0, 1, 2, 2]);
+        self.sequence(depth, &mut NAMES.to_vec())
+    }
+
+    /// A pattern whose groups take their names from `free`, so that no match binds one twice.
+    pub fn sequence(&mut self, depth: usize, free: &mut Vec<&str>) -> String {
+        (0..1 + self.below(4)).map(|_| self.item(depth, free)).collect()
+    }
+
+    fn item(&mut self, depth: usize, free: &mut Vec<&str>) -> String {
+        match self.below(if depth == 0 { 7 } else { 11 }) {
+            0 | 1 => self.favour(&CLASSES).into(),
+            2 | 3 => format!("(?:{}){}", self.favour(&CLASSES), self.repeat(&[0, 1, 2, 3, 5, 12, 34, 70])),
+            4 => self.favour(&LOOKS).into(),
+            5 | 6 if !free.is_empty() => {
+                let name = free.remove(self.below(free.len()));
+                let body = if depth == 0 || self.one_in(2) {
+                    self.item(0, free)
+                } else {
+                    self.sequence(depth - 1, free)
+                };
+                format!("(?<{name}>{body})")
+            }
+            5 | 6 => String::new(),
+            7 => format!("(?:{})?", self.sequence(depth - 1, free)),
+            8 => format!("(?:{}){}", self.sequence(depth - 1, &mut Vec::new()), self.repeat(&[0, 1, 2])),
+            _ => {
+                let (before, mut branches) = (free.clone(), Vec::new());
+                for _ in 0..2 + self.below(2) {
+                    let mut left = before.clone();
+                    branches.push(self.sequence(depth - 1, &mut left));
+                    free.retain(|name| left.contains(name));
+                }
+                format!("(?:{})", branches.join("|"))
+            }
+        }
+    }
+
+    fn repeat(&mut self, counts: &[usize]) -> String {
+        let min = if self.one_in(3) { self.pick(counts) } else { self.below(2) };
+        if self.one_in(3) { format!("{{{min},}}") } else { format!("{{{min},{}}}", min + self.pick(counts)) }
+    }
+}

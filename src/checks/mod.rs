@@ -1,0 +1,121 @@
+//! Checks of the engine against definitions, on cases drawn from a string of bytes.
+//!
+//! The property tests draw those bytes from a seed, and the fuzz targets from the fuzzer.
+
+pub(crate) mod generate;
+pub(crate) mod oracle;
+
+use self::generate::Choices;
+use crate::automaton::Automaton;
+use crate::util::Tuning;
+use crate::{Algorithm, CompileOptions, IndexOptions, Spanner, UNSET};
+
+/// A mapping, as a position for each marker.
+pub(crate) type Row = Vec<u64>;
+
+pub(crate) fn pairs(row: &Row) -> Vec<(u64, u32)> {
+    let mut pairs: Vec<_> = row.iter().copied().zip(0..).filter(|&(position, _)| position != UNSET).collect();
+    pairs.sort_unstable();
+    pairs
+}
+
+/// Sorts `rows` in document order, in which a list that has ended is the larger.
+pub(crate) fn in_document_order(rows: impl IntoIterator<Item = Row>) -> Vec<Row> {
+    let mut rows: Vec<Row> = rows.into_iter().collect();
+    rows.sort_by_cached_key(|row| [pairs(row), vec![(UNSET, 0)]].concat());
+    rows.dedup();
+    rows
+}
+
+/// Checks every way of asking `spanner` about `document`, with both algorithms.
+pub(crate) fn assert_mappings(
+    spanner: &Spanner,
+    document: &[u8],
+    expected: &[Row],
+    case: &dyn std::fmt::Debug,
+) {
+    let width = 2 * spanner.variable_count();
+    let text = document.escape_ascii();
+    assert_eq!(spanner.is_match(document), Ok(!expected.is_empty()), "{case:?} on {text}");
+    for algorithm in [Algorithm::Auto, Algorithm::Matrix] {
+        let index = spanner.index_with(document, &IndexOptions::new().algorithm(algorithm)).unwrap();
+        let mut cursor = index.cursor();
+        let next_is = |cursor: &mut crate::Cursor, n: usize| {
+            let found = cursor
+                .next_mapping()
+                .map(|found| found.positions().iter().copied().zip(found.markers().to_vec()).collect());
+            assert_eq!(
+                found,
+                expected.get(n).map(pairs),
+                "mapping {n} of {case:?} on {text} by {algorithm:?}"
+            );
+        };
+        (0..expected.len() + 2).for_each(|n| next_is(&mut cursor, n));
+        assert_eq!(index.count(), Ok(expected.len() as u64), "{case:?} on {text} by {algorithm:?}");
+
+        // Batches of growing size, with a single mapping after each.
+        let (mut cursor, mut n, mut buffer) = (index.cursor(), 0, Vec::new());
+        for size in (1..).map(|turn| turn * turn) {
+            buffer.resize(size * width, 0);
+            let rows = cursor.next_batch(&mut buffer, size);
+            let wanted = &expected[expected.len().min(n)..expected.len().min(n + size)];
+            assert_eq!(
+                (rows, &buffer[..rows * width]),
+                (wanted.len(), &wanted.concat()[..]),
+                "{case:?} on {text} by {algorithm:?}"
+            );
+            if rows == 0 {
+                break;
+            }
+            next_is(&mut cursor, n + rows);
+            n += rows + 1;
+        }
+        for n in [expected.len() / 2, expected.len(), expected.len() / 7, expected.len().saturating_sub(1)] {
+            assert_eq!(cursor.seek(n as u64), Ok(n < expected.len()), "{case:?} on {text} by {algorithm:?}");
+            (n..n + 3).for_each(|n| next_is(&mut cursor, n));
+        }
+    }
+}
+
+pub(crate) fn tuned(pattern: &str, options: &CompileOptions, tuning: Tuning) -> Spanner {
+    let automaton =
+        Automaton::from_pattern(pattern, options).unwrap_or_else(|error| panic!("{pattern}: {error}"));
+    Spanner::with_tuning(automaton, tuning).unwrap()
+}
+
+/// Any pattern compiles or is refused with an offset inside it, and what compiles can be run.
+pub fn compile(bytes: &[u8]) {
+    let Some((&flags, pattern)) = bytes.split_first() else { return };
+    let pattern = String::from_utf8_lossy(pattern);
+    let is_on = |bit: u8| flags >> bit & 1 == 1;
+    let options = CompileOptions::new()
+        .bytes(is_on(0))
+        .case_insensitive(is_on(1))
+        .ignore_whitespace(is_on(2))
+        .size_limit(20_000);
+    match Spanner::with_options(&pattern, &options) {
+        Ok(spanner) => {
+            let first = spanner.index(bytes).map(|index| index.cursor().next_mapping().is_some());
+            assert!(first.is_err() || first == spanner.is_match(bytes), "{pattern}");
+        }
+        Err(error) => assert!(
+            error.offset().is_none_or(|offset| pattern.is_char_boundary(offset)),
+            "{pattern}: {error:?}"
+        ),
+    }
+}
+
+/// A pattern gives what the oracle does, however the engine's thresholds are set.
+pub fn pattern(bytes: &[u8]) {
+    let mut choices = Choices::new(bytes);
+    let (tuning, is_bytes) = (choices.tuning(), choices.one_in(6));
+    let pattern = choices.pattern();
+    let spanner = tuned(&pattern, &CompileOptions::new().bytes(is_bytes), tuning);
+    // Later documents find the caches as the earlier ones left them.
+    for _ in 0..3 {
+        let document = choices.document();
+        if let Some(expected) = oracle::mappings(&pattern, is_bytes, &document) {
+            assert_mappings(&spanner, &document, &expected, &(&pattern, is_bytes, tuning));
+        }
+    }
+}

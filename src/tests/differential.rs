@@ -1,0 +1,151 @@
+//! Every path of the engine against the oracle, and on long documents against the matrix form.
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+
+use super::Random;
+use crate::checks::{self, Row, assert_mappings, oracle, tuned};
+use crate::util::Tuning;
+use crate::{Algorithm, CompileOptions, IndexOptions};
+
+/// Runs `check` on seeded strings of bytes, and shrinks one on which it fails.
+pub(super) fn check_seeded(cases: u32, check: fn(&[u8])) {
+    let config = Config { cases, failure_persistence: None, max_shrink_iters: 20_000, ..Config::default() };
+    let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
+    let result = runner.run(&prop::collection::vec(any::<u8>(), 300..900), |bytes| {
+        check(&bytes);
+        Ok(())
+    });
+    result.unwrap_or_else(|failure| panic!("{failure}"));
+}
+
+#[test]
+fn seeded_patterns() {
+    check_seeded(6000, checks::pattern);
+}
+
+#[test]
+fn seeded_text_as_patterns() {
+    const PIECES: &str =
+        r"( ) (?<x> (?P<y> (?: (?i) (?x) (?-u) [ ] [^ \ \w \b \p{L} \xFF { } {2} {0,40} , * + ? | a é # - ^";
+    check_seeded(3000, |bytes| {
+        let pieces: Vec<_> = PIECES.split(' ').collect();
+        let text = bytes[2..][..usize::from(bytes[1] % 12)]
+            .iter()
+            .flat_map(|&byte| pieces[usize::from(byte) % pieces.len()].bytes());
+        checks::compile(&[bytes[0]].into_iter().chain(text).collect::<Vec<_>>());
+    });
+}
+
+/// Counters, filters and blocks from the first byte on.
+fn shrunk() -> Tuning {
+    Tuning {
+        chunk: 4,
+        block: 1,
+        kept_trace: 0,
+        unrolled: 1,
+        least_sample: 0,
+        eager_filters: true,
+        bitmaps: Some(false),
+        ..Tuning::default()
+    }
+}
+
+#[test]
+fn all_small_patterns_on_all_small_strings() {
+    let mut by_size: Vec<Vec<String>> = vec![["a", "b", ".", "", "^", r"\b"].map(String::from).to_vec()];
+    for size in 1..4 {
+        let unary = ["(?:@)*", "(?:@)?", "(?:@){2,3}", "(?<x>@)", "(?<y>@)"];
+        let mut patterns: Vec<_> =
+            by_size[size - 1].iter().flat_map(|body| unary.map(|form| form.replace('@', body))).collect();
+        for left_size in 0..size - 1 {
+            for (left, right) in by_size[left_size]
+                .iter()
+                .flat_map(|left| by_size[size - 2 - left_size].iter().map(move |right| (left, right)))
+            {
+                patterns.extend([format!("{left}{right}"), format!("(?:{left}|{right})")]);
+            }
+        }
+        by_size.push(patterns);
+    }
+    let documents = (0..4).flat_map(|len| {
+        (0..3usize.pow(len)).map(move |n| (0..len).map(|at| b"ab "[n / 3usize.pow(at) % 3]).collect())
+    });
+    let documents: Vec<Vec<u8>> = documents.collect();
+    let options = CompileOptions::new();
+    let mut checked = 0;
+    for pattern in by_size.iter().flatten() {
+        if let Err(error) = crate::Spanner::new(pattern) {
+            assert_eq!(error.kind(), crate::ErrorKind::VariableRebound, "{pattern}");
+            continue;
+        }
+        let bitmaps = Tuning { bitmaps: Some(true), stretch: 1, ..Tuning::default() };
+        let spanners = [shrunk(), bitmaps].map(|tuning| tuned(pattern, &options, tuning));
+        for document in &documents {
+            let expected = oracle::mappings(pattern, false, document).unwrap();
+            spanners.iter().for_each(|spanner| assert_mappings(spanner, document, &expected, pattern));
+        }
+        checked += 1;
+    }
+    assert!(checked > 1500, "{checked}");
+}
+
+/// The mappings by the paper's method alone: no filter, counter, bitmap or second sweep.
+fn by_matrix(pattern: &str, document: &[u8]) -> Vec<Row> {
+    let plain =
+        Tuning { chunk: usize::MAX / 2, cache: 1 << 27, least_sample: usize::MAX, ..Tuning::default() };
+    let spanner = tuned(pattern, &CompileOptions::new(), plain);
+    let mut cursor =
+        spanner.index_with(document, &IndexOptions::new().algorithm(Algorithm::Matrix)).unwrap().cursor();
+    let mut row = vec![0; 2 * spanner.variable_count()];
+    std::iter::from_fn(|| (cursor.next_batch(&mut row, 1) == 1).then(|| row.clone())).collect()
+}
+
+#[test]
+fn long_documents_cross_every_boundary() {
+    let patterns = [
+        "abca.{0,70}cbb",
+        "(?<a>abc)(?<gap>.{100,130})(?<b>cb)",
+        "abca.{0,200}cbb[^ ]{3,90}aac",
+        "(?:ca|caca).{0,40}(?:bcb|bcbcb)",
+        "abca.{0,90}cbb|ccab.{35,50}aab",
+        "abc(?:.{3}){12,40}(?:cba|cab)",
+        r"\b\w+\b",
+        r"\W(?<x>\w+abc\W\w+)\W",
+        r"(?m)^(?<line>.*aabbc.*)$",
+        "(?<x>aabbcc).*a.{24}(?<y>ccb)",
+        "(?<x>a[abc]{14}b)(?<y>c)?c",
+        "(?<x>abca|bbcb|cacc|aacb|bcab|cbba|abbb|ccca|baba|acbc)é?(?<y>[ab]{1,3})",
+    ];
+    let tunings = [
+        Tuning::default(),
+        Tuning {
+            chunk: 1000,
+            block: 3000,
+            kept_trace: 5000,
+            kept_trace_share: 0,
+            bitmaps: Some(false),
+            ..Tuning::default()
+        },
+        Tuning { chunk: 333, cache: 6000, cache_per_state: 0, vectors: false, ..shrunk() },
+        Tuning { stretch: 3, bitmaps: Some(true), ..Tuning::default() },
+    ];
+    let mut random = Random(5);
+    // Stretches of different kinds, so that filters switch off and on, and offsets drift.
+    let kinds = ["abc", "aaabbbccc \n", "abcabcabc é€😀", "xyz", "abcabcabcabcabcabcabcabcabcabcabcabc "];
+    let document: Vec<u8> = (0..15)
+        .flat_map(|turn| [random.text(kinds[turn % 5], 2500), vec![0xE2; turn % 2]].concat())
+        .collect();
+    for pattern in patterns {
+        let expected = by_matrix(pattern, &document);
+        assert!(!expected.is_empty(), "{pattern}");
+        for tuning in tunings {
+            assert_mappings(
+                &tuned(pattern, &CompileOptions::new(), tuning),
+                &document,
+                &expected,
+                &(pattern, tuning),
+            );
+        }
+    }
+}
