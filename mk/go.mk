@@ -1,0 +1,3 @@
+# The Go binding.
+
+include bindings/bench/dense.mk
