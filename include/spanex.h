@@ -106,6 +106,20 @@
 // UTF-16 code units, as Java and JavaScript count: two for a character above U+FFFF.
 #define SPANEX_UNIT_UTF16 1
 
+// As the `max` of spanex_spanner_followed_by: no upper bound.
+#define SPANEX_UNBOUNDED UINT64_MAX
+
+// A flag of spanex_spanner_dictionary: a word counts only with \b at both ends.
+#define SPANEX_DICTIONARY_WHOLE_WORDS 1
+
+// A flag of spanex_builder_build: drop the runs that read their markers wrongly, instead of giving
+// SPANEX_ERROR_NOT_SEQUENTIAL. That may take exponentially many states in the number of variables.
+#define SPANEX_BUILD_MAKE_SEQUENTIAL 1
+
+// A variable-set automaton in the making. Unlike a pattern, it reads the whole document. It serves
+// one thread at a time, and a call that fails leaves it as it was.
+typedef struct spanex_builder spanex_builder;
+
 // Flags and limits for making a spanner.
 typedef struct spanex_compile_options spanex_compile_options;
 
@@ -390,6 +404,128 @@ spanex_status spanex_offset_map_convert(const spanex_offset_map *map, uint64_t *
 
 // Frees an offset map.
 void spanex_offset_map_free(spanex_offset_map *map);
+
+// Makes a spanner with the mappings of either, each once.
+//
+// In this call and those below, variables are matched by name. The result has those of `left` and
+// then the others of `right`, and does not depend on its operands, which must be in one mode. Of
+// `options`, only the limits apply.
+spanex_status spanex_spanner_union(const spanex_spanner *left,
+                                   const spanex_spanner *right,
+                                   const spanex_compile_options *options,
+                                   spanex_spanner **out,
+                                   spanex_error **error);
+
+// Makes a spanner with each mapping of `left` together with each of `right` that agrees with it on
+// the variables that both set.
+spanex_status spanex_spanner_join(const spanex_spanner *left,
+                                  const spanex_spanner *right,
+                                  const spanex_compile_options *options,
+                                  spanex_spanner **out,
+                                  spanex_error **error);
+
+// Makes a spanner with only the `count` variables in `names`, numbered in that order, and each
+// mapping once. With no variable, it has one mapping on a document that matches.
+spanex_status spanex_spanner_project(const spanex_spanner *spanner,
+                                     const char *const *names,
+                                     size_t count,
+                                     const spanex_compile_options *options,
+                                     spanex_spanner **out,
+                                     spanex_error **error);
+
+// Makes a spanner in which each of the `count` variables in `old_names` has the name at the same
+// index of `new_names`. All change at once, so two may swap.
+spanex_status spanex_spanner_rename(const spanex_spanner *spanner,
+                                    const char *const *old_names,
+                                    const char *const *new_names,
+                                    size_t count,
+                                    const spanex_compile_options *options,
+                                    spanex_spanner **out,
+                                    spanex_error **error);
+
+// Makes the join of the mappings of `left` that set `left_variable` with those of `right` that set
+// `right_variable`, where the second starts from `min` to `max` characters after the first ends. In
+// bytes mode the distance is in bytes.
+spanex_status spanex_spanner_followed_by(const spanex_spanner *left,
+                                         const char *left_variable,
+                                         const spanex_spanner *right,
+                                         const char *right_variable,
+                                         uint64_t min,
+                                         uint64_t max,
+                                         const spanex_compile_options *options,
+                                         spanex_spanner **out,
+                                         spanex_error **error);
+
+// Makes a spanner that sets `variable` to each occurrence of any of the `count` words.
+//
+// `lengths` gives the bytes of each word, or is NULL if they are NUL-terminated. `flags` is 0 or
+// SPANEX_DICTIONARY_WHOLE_WORDS. Case-insensitivity, bytes mode and the limits come from `options`.
+spanex_status spanex_spanner_dictionary(const char *variable,
+                                        const char *const *words,
+                                        const size_t *lengths,
+                                        size_t count,
+                                        uint32_t flags,
+                                        const spanex_compile_options *options,
+                                        spanex_spanner **out,
+                                        spanex_error **error);
+
+// Sets `*out` to the automaton in Graphviz's DOT language: NUL-terminated UTF-8, to be freed with
+// spanex_string_free. It is a picture, and its details may change.
+spanex_status spanex_spanner_to_dot(const spanex_spanner *spanner, char **out, spanex_error **error);
+
+// Frees a string that a call has handed over, and whose length has not been changed.
+void spanex_string_free(char *string);
+
+// A builder with no states and no variables, or NULL if memory runs out.
+spanex_builder *spanex_builder_new(void);
+
+// Adds a variable with a new, NUL-terminated name that is not empty, and gives its number v, from 0.
+// Marker 2v opens it and 2v + 1 closes it.
+spanex_status spanex_builder_add_variable(spanex_builder *builder, const char *name, uint32_t *variable);
+
+// Adds a state and gives its number, from 0. Any other number is SPANEX_ERROR_STATE_OUT_OF_RANGE below.
+spanex_status spanex_builder_add_state(spanex_builder *builder, uint32_t *state);
+
+// Lets runs start in `state`, at the start of the document. Several states may be initial.
+spanex_status spanex_builder_set_initial(spanex_builder *builder, uint32_t state);
+
+// Lets runs accept in `state`, at the end of the document.
+spanex_status spanex_builder_set_final(spanex_builder *builder, uint32_t state);
+
+// Adds a transition that reads a byte from `first` to `last`, both included.
+spanex_status spanex_builder_add_bytes(spanex_builder *builder,
+                                       uint32_t source,
+                                       uint8_t first,
+                                       uint8_t last,
+                                       uint32_t target);
+
+// Adds a transition that reads nothing.
+spanex_status spanex_builder_add_empty(spanex_builder *builder, uint32_t source, uint32_t target);
+
+// Adds a transition that reads `marker`, or gives SPANEX_ERROR_UNKNOWN_VARIABLE.
+spanex_status spanex_builder_add_marker(spanex_builder *builder,
+                                        uint32_t source,
+                                        uint32_t marker,
+                                        uint32_t target);
+
+// Adds an extended transition, which reads the set of `count` markers at one position.
+spanex_status spanex_builder_add_marker_set(spanex_builder *builder,
+                                            uint32_t source,
+                                            const uint32_t *markers,
+                                            size_t count,
+                                            uint32_t target);
+
+// Makes the spanner of the automaton, in which every accepting run must set each variable once or
+// not at all. `flags` is 0 or SPANEX_BUILD_MAKE_SEQUENTIAL. Bytes mode and the limits come from
+// `options`. The builder stays usable.
+spanex_status spanex_builder_build(const spanex_builder *builder,
+                                   uint32_t flags,
+                                   const spanex_compile_options *options,
+                                   spanex_spanner **out,
+                                   spanex_error **error);
+
+// Frees a builder. Its spanners stay usable.
+void spanex_builder_free(spanex_builder *builder);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -34,6 +34,8 @@ mod syntax;
 mod tests;
 mod util;
 
-pub use crate::api::{Cursor, Index, IndexForm, IndexStats, Mapping, OffsetMap, OffsetUnit, Spanner, UNSET};
+pub use crate::api::{
+    Builder, Cursor, Index, IndexForm, IndexStats, Mapping, OffsetMap, OffsetUnit, Spanner, UNSET,
+};
 pub use crate::error::{Error, ErrorKind, Result};
 pub use crate::options::{Algorithm, CompileOptions, IndexOptions, Progress};

@@ -1,10 +1,13 @@
 //! The safe API: a [`Spanner`] builds an [`Index`], and a [`Cursor`] walks it.
 
+mod algebra;
+mod builder;
 mod cursor;
 mod index;
 mod offsets;
 mod spanner;
 
+pub use self::builder::Builder;
 pub use self::cursor::{Cursor, Mapping};
 pub use self::index::{Index, IndexForm, IndexStats};
 pub use self::offsets::{OffsetMap, OffsetUnit};

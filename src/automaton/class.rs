@@ -58,6 +58,25 @@ impl Class {
         self.0.is_empty()
     }
 
+    pub fn intersection(&self, other: &Self) -> Self {
+        let overlaps = self.0.iter().flat_map(|&(first, last)| {
+            let candidates = &other.0[other.0.partition_point(|range| range.1 < first)..];
+            candidates
+                .iter()
+                .take_while(move |range| range.0 <= last)
+                .map(move |range| (first.max(range.0), last.min(range.1)))
+        });
+        Self(overlaps.collect())
+    }
+
+    pub fn difference(&self, other: &Self) -> Self {
+        let firsts = [0].into_iter().chain(other.0.iter().map(|range| range.1 + 1));
+        let holes = firsts.zip(other.0.iter().map(|range| range.0).chain([Letter::MAX]));
+        self.intersection(&Self(
+            holes.filter(|(first, end)| first < end).map(|(first, end)| (first, end - 1)).collect(),
+        ))
+    }
+
     pub fn contains(&self, letter: Letter) -> bool {
         let index = self.0.partition_point(|&(_, last)| last < letter);
         self.0.get(index).is_some_and(|&(first, _)| first <= letter)

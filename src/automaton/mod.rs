@@ -4,9 +4,13 @@
 //! counts once it reaches the accepting state. Assertions anchor it. It reads letters rather than
 //! bytes, so a Unicode class is one transition, and so is a counted repeat of a class.
 
+mod algebra;
+pub(crate) mod builder;
 pub(crate) mod chain;
 mod class;
 mod compile;
+mod dictionary;
+mod dot;
 pub(crate) mod machine;
 mod trim;
 
@@ -14,7 +18,8 @@ use hashbrown::HashMap;
 pub(crate) use regex_syntax::hir::Look;
 
 pub(crate) use self::class::{Class, ILL_FORMED, Letter, Mode};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
+use crate::options::CompileOptions;
 
 pub(crate) type StateId = u32;
 pub(crate) type ClassId = u32;
@@ -47,6 +52,12 @@ pub(crate) enum Label {
     Marker(Marker),
     /// Reads nothing, and may be taken only where the assertion holds.
     Look(Look),
+}
+
+impl Label {
+    pub fn reads_letters(self) -> bool {
+        matches!(self, Self::Letter(_) | Self::Repeat(_))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,6 +95,14 @@ impl Automaton {
             // State and class numbers must fit their types whatever the caller allows.
             size_limit: size_limit.min(1 << 30),
         }
+    }
+
+    /// Like [`new`](Self::new), for names that a caller gave.
+    fn with_names(mode: Mode, names: &[&str], options: &CompileOptions) -> Result<Self> {
+        options.check_variable_count(names.len())?;
+        let mut seen = hashbrown::HashSet::new();
+        names.iter().try_for_each(|name| check_name(name, seen.insert(name)))?;
+        Ok(Self::new(mode, names.iter().map(|&name| name.into()).collect(), options.size_limit))
     }
 
     pub fn add_state(&mut self) -> Result<StateId> {
@@ -147,6 +166,12 @@ impl Automaton {
         &self.states[state as usize]
     }
 
+    /// Every transition, with its source.
+    pub fn edges(&self) -> impl Iterator<Item = (StateId, &Transition)> {
+        self.states()
+            .flat_map(|state| self.transitions(state).iter().map(move |transition| (state, transition)))
+    }
+
     /// The classes, indexed by their numbers.
     pub fn classes(&self) -> &[Class] {
         &self.classes
@@ -156,8 +181,19 @@ impl Automaton {
         self.size_limit
     }
 
+    /// Counts `amount` towards the size limit: also the work of a construction that it bounds.
     fn grow(&mut self, amount: usize) -> Result<()> {
         self.size = self.size.saturating_add(amount);
         if self.size > self.size_limit { Err(Error::too_large(self.size_limit)) } else { Ok(()) }
     }
+}
+
+pub(crate) fn check_name(name: &str, is_new: bool) -> Result<()> {
+    let fault = match name {
+        "" => "is empty",
+        _ if name.contains('\0') => "holds a NUL",
+        _ if !is_new => "would be that of two variables",
+        _ => return Ok(()),
+    };
+    Err(Error::new(ErrorKind::InvalidArgument, format!("the name {name:?} {fault}")))
 }

@@ -2,9 +2,11 @@
 //!
 //! The property tests draw those bytes from a seed, and the fuzz targets from the fuzzer.
 
+mod algebra;
 pub(crate) mod generate;
 pub(crate) mod oracle;
 
+pub use self::algebra::algebra;
 use self::generate::Choices;
 use crate::automaton::Automaton;
 use crate::util::Tuning;

@@ -65,17 +65,41 @@ pub(super) unsafe fn array_mut<'a, T>(
     Ok(unsafe { slice::from_raw_parts_mut(start, len) })
 }
 
-/// The NUL-terminated UTF-8 string called `name`.
+/// The bytes of the NUL-terminated string called `name`.
 ///
 /// # Safety
 ///
 /// `start` is NULL, or points to a NUL-terminated string that nothing changes during `'a`.
-pub(super) unsafe fn string<'a>(start: *const c_char, name: &'static str) -> Result<&'a str, Failure> {
+pub(super) unsafe fn terminated<'a>(start: *const c_char, name: &'static str) -> Result<&'a [u8], Failure> {
     if start.is_null() {
         return Err(Failure::Null(name));
     }
     // SAFETY: it is not NULL, and the caller promises the rest.
-    unsafe { CStr::from_ptr(start) }.to_str().map_err(|_| Failure::Invalid(name, "is not UTF-8"))
+    Ok(unsafe { CStr::from_ptr(start) }.to_bytes())
+}
+
+/// The NUL-terminated UTF-8 string called `name`.
+///
+/// # Safety
+///
+/// As for [`terminated`].
+pub(super) unsafe fn string<'a>(start: *const c_char, name: &'static str) -> Result<&'a str, Failure> {
+    // SAFETY: the caller promises the same.
+    str::from_utf8(unsafe { terminated(start, name) }?).map_err(|_| Failure::Invalid(name, "is not UTF-8"))
+}
+
+/// The array of NUL-terminated UTF-8 strings called `name`.
+///
+/// # Safety
+///
+/// As for [`array`], and for each element as for [`terminated`].
+pub(super) unsafe fn strings<'a>(
+    start: *const *const c_char,
+    len: usize,
+    name: &'static str,
+) -> Result<Vec<&'a str>, Failure> {
+    // SAFETY: the caller promises the same.
+    unsafe { array(start, len, name)?.iter().map(|&element| string(element, name)).collect() }
 }
 
 /// `bytes` as the text of a pattern.

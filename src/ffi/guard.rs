@@ -62,7 +62,7 @@ pub(super) fn call_reporting<S: Success>(
 
 /// The body of every `spanex_TYPE_free`.
 #[inline]
-pub(super) fn free<T>(handle: Option<Box<T>>) {
+pub(super) fn free<T: ?Sized>(handle: Option<Box<T>>) {
     // There is no status to give, and the caller is done with the handle either way.
     drop(catch(|| drop(handle)));
 }

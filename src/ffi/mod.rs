@@ -37,5 +37,9 @@ mod cursor;
 
 mod offsets;
 
+mod algebra;
+
+mod builder;
+
 #[cfg(test)]
 mod tests;

@@ -10,7 +10,7 @@ use super::error::{Failure, spanex_error};
 use super::guard::{Guarded, call, call_reporting, free};
 use super::index_options::spanex_index_options;
 use super::status::{SPANEX_ERROR_UNKNOWN_VARIABLE, SPANEX_OK, spanex_status};
-use crate::Spanner;
+use crate::{CompileOptions, Spanner};
 
 /// A compiled pattern or automaton.
 pub struct spanex_spanner {
@@ -28,6 +28,20 @@ impl spanex_spanner {
     }
 }
 
+/// The body of every export that makes a spanner.
+pub(super) fn make_spanner(
+    options: Option<&spanex_compile_options>,
+    out: Option<&mut MaybeUninit<Box<spanex_spanner>>>,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
+    make: impl FnOnce(&CompileOptions) -> Result<Spanner, Failure>,
+) -> spanex_status {
+    call_reporting(error, || {
+        let out = required(out, "out")?;
+        out.write(spanex_spanner::new(make(&spanex_compile_options::or_default(options))?)?);
+        Ok(())
+    })
+}
+
 /// Compiles the `len` bytes of UTF-8 at `pattern`, in the syntax of Rust's regex crate.
 ///
 /// Named groups, (?<x>...), are the variables, numbered from 0 by first appearance. A pattern with
@@ -40,13 +54,10 @@ pub unsafe extern "C" fn spanex_spanner_compile(
     out: Option<&mut MaybeUninit<Box<spanex_spanner>>>,
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
-    call_reporting(error, || {
+    make_spanner(options, out, error, |options| {
         // SAFETY: the header asks for `len` bytes that do not change during the call.
         let pattern = unsafe { array(pattern.cast(), len, "pattern") }?;
-        let out = required(out, "out")?;
-        let options = spanex_compile_options::or_default(options);
-        out.write(spanex_spanner::new(Spanner::with_options(pattern_text(pattern)?, &options)?)?);
-        Ok(())
+        Ok(Spanner::with_options(pattern_text(pattern)?, options)?)
     })
 }
 

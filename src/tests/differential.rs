@@ -25,6 +25,11 @@ fn seeded_patterns() {
 }
 
 #[test]
+fn seeded_automata_and_algebra() {
+    check_seeded(3000, checks::algebra);
+}
+
+#[test]
 fn seeded_text_as_patterns() {
     const PIECES: &str =
         r"( ) (?<x> (?P<y> (?: (?i) (?x) (?-u) [ ] [^ \ \w \b \p{L} \xFF { } {2} {0,40} , * + ? | a é # - ^";

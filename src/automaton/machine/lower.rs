@@ -20,11 +20,11 @@ pub(crate) enum Unrolling {
 
 impl Alphabet {
     pub fn of(automaton: &Automaton) -> Arc<Self> {
-        let labels = automaton.states().flat_map(|state| automaton.transitions(state));
-        let looks = labels.fold(LookSet::empty(), |looks, transition| match transition.label {
-            Label::Look(look) => looks.insert(look),
-            _ => looks,
-        });
+        let looks =
+            automaton.edges().fold(LookSet::empty(), |looks, (_, transition)| match transition.label {
+                Label::Look(look) => looks.insert(look),
+                _ => looks,
+            });
         Arc::new(Self::new(automaton.mode, automaton.classes(), looks))
     }
 }
@@ -55,8 +55,7 @@ impl Machine {
 
 /// The states and transitions that unrolling every repeat adds, at most.
 fn unrolled_size(automaton: &Automaton) -> u64 {
-    let transitions = automaton.states().flat_map(|state| automaton.transitions(state));
-    transitions.fold(0, |size, transition| match transition.label {
+    automaton.edges().fold(0, |size, (_, transition)| match transition.label {
         Label::Repeat(repeat) => size.saturating_add(3 * repeat.max.unwrap_or(repeat.min)),
         _ => size,
     })

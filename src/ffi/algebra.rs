@@ -1,0 +1,179 @@
+//! Spanners from other spanners and from lists of words, and their pictures.
+
+use std::ffi::{CString, c_char};
+use std::mem::MaybeUninit;
+use std::ops::Bound;
+
+use super::args::{array, required, string, strings, terminated};
+use super::compile_options::spanex_compile_options;
+use super::error::{Failure, spanex_error};
+use super::guard::{call_reporting, free};
+use super::spanner::{make_spanner, spanex_spanner};
+use super::status::spanex_status;
+use crate::Spanner;
+
+/// As the `max` of spanex_spanner_followed_by: no upper bound.
+pub const SPANEX_UNBOUNDED: u64 = u64::MAX;
+/// A flag of spanex_spanner_dictionary: a word counts only with \b at both ends.
+pub const SPANEX_DICTIONARY_WHOLE_WORDS: u32 = 1;
+
+fn operand(handle: Option<&spanex_spanner>, name: &'static str) -> Result<Spanner, Failure> {
+    required(handle, name)?.spanner.with(|spanner| Ok::<_, Failure>(spanner.clone()))
+}
+
+/// Makes a spanner with the mappings of either, each once.
+///
+/// In this call and those below, variables are matched by name. The result has those of `left` and
+/// then the others of `right`, and does not depend on its operands, which must be in one mode. Of
+/// `options`, only the limits apply.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_spanner_union(
+    left: Option<&spanex_spanner>,
+    right: Option<&spanex_spanner>,
+    options: Option<&spanex_compile_options>,
+    out: Option<&mut MaybeUninit<Box<spanex_spanner>>>,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
+) -> spanex_status {
+    make_spanner(options, out, error, |options| {
+        Ok(operand(left, "left")?.union(&operand(right, "right")?, options)?)
+    })
+}
+
+/// Makes a spanner with each mapping of `left` together with each of `right` that agrees with it on
+/// the variables that both set.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_spanner_join(
+    left: Option<&spanex_spanner>,
+    right: Option<&spanex_spanner>,
+    options: Option<&spanex_compile_options>,
+    out: Option<&mut MaybeUninit<Box<spanex_spanner>>>,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
+) -> spanex_status {
+    make_spanner(options, out, error, |options| {
+        Ok(operand(left, "left")?.join(&operand(right, "right")?, options)?)
+    })
+}
+
+/// Makes a spanner with only the `count` variables in `names`, numbered in that order, and each
+/// mapping once. With no variable, it has one mapping on a document that matches.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spanex_spanner_project(
+    spanner: Option<&spanex_spanner>,
+    names: *const *const c_char,
+    count: usize,
+    options: Option<&spanex_compile_options>,
+    out: Option<&mut MaybeUninit<Box<spanex_spanner>>>,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
+) -> spanex_status {
+    make_spanner(options, out, error, |options| {
+        // SAFETY: the header asks for `count` NUL-terminated strings.
+        let names = unsafe { strings(names, count, "names") }?;
+        Ok(operand(spanner, "spanner")?.project(&names, options)?)
+    })
+}
+
+/// Makes a spanner in which each of the `count` variables in `old_names` has the name at the same
+/// index of `new_names`. All change at once, so two may swap.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spanex_spanner_rename(
+    spanner: Option<&spanex_spanner>,
+    old_names: *const *const c_char,
+    new_names: *const *const c_char,
+    count: usize,
+    options: Option<&spanex_compile_options>,
+    out: Option<&mut MaybeUninit<Box<spanex_spanner>>>,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
+) -> spanex_status {
+    make_spanner(options, out, error, |options| {
+        // SAFETY: the header asks for `count` NUL-terminated strings in each.
+        let (old, new) =
+            unsafe { (strings(old_names, count, "old_names")?, strings(new_names, count, "new_names")?) };
+        Ok(operand(spanner, "spanner")?.rename(&old.into_iter().zip(new).collect::<Vec<_>>(), options)?)
+    })
+}
+
+/// Makes the join of the mappings of `left` that set `left_variable` with those of `right` that set
+/// `right_variable`, where the second starts from `min` to `max` characters after the first ends. In
+/// bytes mode the distance is in bytes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spanex_spanner_followed_by(
+    left: Option<&spanex_spanner>,
+    left_variable: *const c_char,
+    right: Option<&spanex_spanner>,
+    right_variable: *const c_char,
+    min: u64,
+    max: u64,
+    options: Option<&spanex_compile_options>,
+    out: Option<&mut MaybeUninit<Box<spanex_spanner>>>,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
+) -> spanex_status {
+    make_spanner(options, out, error, |options| {
+        // SAFETY: the header asks for NUL-terminated strings.
+        let (first, second) =
+            unsafe { (string(left_variable, "left_variable")?, string(right_variable, "right_variable")?) };
+        let distance = (
+            Bound::Included(min),
+            if max == SPANEX_UNBOUNDED { Bound::Unbounded } else { Bound::Included(max) },
+        );
+        Ok(operand(left, "left")?.followed_by(first, &operand(right, "right")?, second, distance, options)?)
+    })
+}
+
+/// Makes a spanner that sets `variable` to each occurrence of any of the `count` words.
+///
+/// `lengths` gives the bytes of each word, or is NULL if they are NUL-terminated. `flags` is 0 or
+/// SPANEX_DICTIONARY_WHOLE_WORDS. Case-insensitivity, bytes mode and the limits come from `options`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spanex_spanner_dictionary(
+    variable: *const c_char,
+    words: *const *const c_char,
+    lengths: *const usize,
+    count: usize,
+    flags: u32,
+    options: Option<&spanex_compile_options>,
+    out: Option<&mut MaybeUninit<Box<spanex_spanner>>>,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
+) -> spanex_status {
+    make_spanner(options, out, error, |options| {
+        if flags & !SPANEX_DICTIONARY_WHOLE_WORDS != 0 {
+            return Err(Failure::Invalid("flags", "has an unknown flag"));
+        }
+        // SAFETY: the header asks for a NUL-terminated name and `count` words, each with its length
+        // in `lengths` or else NUL-terminated.
+        let (variable, words) = unsafe {
+            let words = array(words, count, "words")?.iter();
+            let words: Result<Vec<&[u8]>, _> = if lengths.is_null() {
+                words.map(|&word| terminated(word, "words")).collect()
+            } else {
+                words
+                    .zip(array(lengths, count, "lengths")?)
+                    .map(|(&word, &len)| array(word.cast(), len, "words"))
+                    .collect()
+            };
+            (string(variable, "variable")?, words?)
+        };
+        Ok(Spanner::dictionary(variable, words, flags != 0, options)?)
+    })
+}
+
+/// Sets `*out` to the automaton in Graphviz's DOT language: NUL-terminated UTF-8, to be freed with
+/// spanex_string_free. It is a picture, and its details may change.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_spanner_to_dot(
+    spanner: Option<&spanex_spanner>,
+    out: Option<&mut MaybeUninit<*mut c_char>>,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
+) -> spanex_status {
+    call_reporting(error, || {
+        let (spanner, out) = (operand(spanner, "spanner")?, required(out, "out")?);
+        out.write(CString::new(spanner.to_dot()).expect("control characters are escaped").into_raw());
+        Ok(())
+    })
+}
+
+/// Frees a string that a call has handed over, and whose length has not been changed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spanex_string_free(string: *mut c_char) {
+    // SAFETY: the header asks for an unchanged string that `CString::into_raw` gave.
+    free((!string.is_null()).then(|| unsafe { CString::from_raw(string) }.into_boxed_c_str()));
+}
