@@ -28,6 +28,7 @@ fn a_pattern_must_be_utf8() {
 fn misuse_is_status_2() {
     run(&[], "").says(2, "", "<PATTERN>");
     run(&["--lines", "--fasta", "a"], "").says(2, "", "cannot be used with");
+    run(&["--dot", "a", "file"], "").says(2, "", "cannot be used with");
     run(&["--memory-limit", "1.5G", "a"], "").says(2, "", "a whole number");
 }
 

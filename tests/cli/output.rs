@@ -109,6 +109,11 @@ fn stats_go_to_standard_error() {
 }
 
 #[test]
+fn dot_is_the_librarys_drawing() {
+    run(&["--dot", "(?<x>a)b"], "").is(0, &spanex::Spanner::new("(?<x>a)b").unwrap().to_dot());
+}
+
+#[test]
 fn the_manual_has_every_flag() {
     let (help, manual) = (run(&["--help"], ""), include_str!("../../docs/cli.md"));
     let flags: Vec<_> = help.stdout.split_whitespace().filter(|word| word.starts_with("--")).collect();

@@ -38,7 +38,7 @@ fn limit_and_quiet_do_not_wait_for_the_end() {
 #[test]
 fn a_closed_pipe_ends_the_work_in_silence() {
     // There are 5 billion mappings to print.
-    for args in [&["a+"][..], &["--json", "a+"], &["-c", "a+"], &["--help"]] {
+    for args in [&["a+"][..], &["--json", "a+"], &["-c", "a+"], &["--dot", "a"], &["--help"]] {
         let (_, writer) = io::pipe().unwrap();
         feed(spanex(args).stdout(writer), "a".repeat(100_000)).is(0, "");
     }
@@ -46,7 +46,7 @@ fn a_closed_pipe_ends_the_work_in_silence() {
 
 #[test]
 fn any_other_write_error_is_reported() {
-    for args in [&["a"][..], &["-c", "a"], &["--help"]] {
+    for args in [&["a"][..], &["-c", "a"], &["--dot", "a"], &["--help"]] {
         let read_only = File::open("/dev/null").unwrap();
         feed(spanex(args).stdout(read_only), "a").says(2, "", "cannot write to standard output");
     }

@@ -72,6 +72,10 @@ pub struct Args {
     /// Print sizes and times to standard error
     #[arg(long, help_heading = "Output")]
     pub stats: bool,
+    /// Print the automaton as Graphviz DOT, and search nothing
+    #[arg(long, help_heading = "Output")]
+    #[arg(conflicts_with_all = ["files", "json", "count", "quiet", "limit", "stats"])]
+    pub dot: bool,
 
     /// Build the index by auto (the default) or matrix
     #[arg(long, help_heading = "Engine", value_name = "NAME")]

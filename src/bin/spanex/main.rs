@@ -48,6 +48,9 @@ fn run(args: &Args) -> Status {
             return Status::Error;
         }
     };
+    if args.dot {
+        return print(&spanner.to_dot());
+    }
     let compile_time = started.elapsed();
     let progress = Progress::new(!args.quiet);
     let stdout = match Stdout::open(&progress) {
