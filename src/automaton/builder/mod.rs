@@ -37,8 +37,9 @@ impl Draft {
             self.states.iter().map(|_| automaton.add_state()).collect::<Result<_>>()?;
         let mut is_entered = vec![false; states.len()];
         for (source, state) in (0..).zip(&self.states) {
-            for &(_, target) in state.transitions.iter().filter(|(_, target)| *target != source) {
-                is_entered[target as usize] = true;
+            for transition in state.transitions.iter().filter(|transition| !is_byte_loop(source, transition))
+            {
+                is_entered[transition.1 as usize] = true;
             }
         }
 
@@ -51,10 +52,7 @@ impl Draft {
             let looping = letters
                 .iter()
                 .position(|(target, class)| *target == number && *class == Class::any(automaton.mode));
-            let only_loops = state
-                .transitions
-                .iter()
-                .all(|(reads, target)| matches!(reads, Reads::Bytes(..)) && *target == number);
+            let only_loops = state.transitions.iter().all(|transition| is_byte_loop(number, transition));
             if let Some(looping) = looping
                 .filter(|_| state.is_initial && !is_entered[number as usize] || state.is_final && only_loops)
             {
@@ -79,6 +77,10 @@ impl Draft {
         }
         Ok(automaton.trim())
     }
+}
+
+fn is_byte_loop(source: StateId, (reads, target): &(Reads, StateId)) -> bool {
+    matches!(reads, Reads::Bytes(..)) && *target == source
 }
 
 impl Automaton {

@@ -7,7 +7,7 @@ use super::trim::{Passage, SEARCHING, Trimmer};
 use super::{Level, Matrix};
 use crate::automaton::machine::Machine;
 use crate::index::memo::{BATCH, Memo};
-use crate::scan::{Backward, Crossing, Dfa, Step, Sweep};
+use crate::scan::{ACCEPTS, Backward, Crossing, Dfa, Step, Sweep};
 use crate::util::{Meter, Metered, Stop, bits};
 
 /// The levels that are remembered, to spare the products of those that recur.
@@ -45,7 +45,7 @@ impl MatrixBuilder {
         let jumps = matrix.tables.intern(&FINAL_TABLE, meter)?;
         meter.push(&mut matrix.levels, Level { position: u64::MAX, shape: jumps, onward: jumps, jumps })?;
 
-        let mut building = Building { builder: self, matrix };
+        let mut building = Building { builder: self, matrix, has_accepted: false };
         sweep.unwind(document, &mut building, meter)?;
         let mut matrix = building.matrix;
         debug_assert_eq!(self.memo.key().last(), Some(&SEARCHING));
@@ -59,11 +59,13 @@ impl MatrixBuilder {
 struct Building<'a> {
     builder: &'a mut MatrixBuilder,
     matrix: Matrix,
+    /// Whether a run accepts at the last step shown. The accepting vertex is in no key.
+    has_accepted: bool,
 }
 
 impl Backward for Building<'_> {
     fn is_waiting(&self) -> bool {
-        !matches!(self.builder.memo.key(), [] | [SEARCHING])
+        self.has_accepted || !matches!(self.builder.memo.key(), [] | [SEARCHING])
     }
 
     fn begin_block(&mut self, dfa: &Dfa, meter: &mut Meter) -> Metered {
@@ -72,6 +74,7 @@ impl Backward for Building<'_> {
 
     fn steps(&mut self, dfa: &Dfa, position: usize, steps: &[Step], meter: &mut Meter) -> Metered {
         let MatrixBuilder { memo, trimmer, work } = &mut *self.builder;
+        self.has_accepted = steps[0] & ACCEPTS != 0;
         let mut position = position + steps.len();
         for batch in steps.rchunks(BATCH) {
             position -= batch.len();
