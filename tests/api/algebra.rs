@@ -81,7 +81,7 @@ fn a_dictionary_is_the_alternation_of_its_words() {
 #[test]
 fn large_dictionaries_combine() {
     let options = &CompileOptions::new();
-    let numbers = |name, step| {
+    let numbers = |name, step: u64| {
         Spanner::dictionary(name, (0..100_000u64).map(|n| (n * step).to_string()), true, options).unwrap()
     };
     let (sevens, nines) = (numbers("a", 7), numbers("b", 9));

@@ -3,6 +3,7 @@
 mod algebra;
 mod builder;
 mod compile;
+mod scale;
 
 use spanex::{Algorithm, IndexOptions, Spanner};
 

@@ -1,0 +1,24 @@
+# The tests that are too long or too large for `make test`.
+
+LINTS += lint-fuzz
+TESTS += name-tests-on-request
+
+FUZZ_SECONDS ?= 600
+FUZZ_TARGETS ?= $(basename $(notdir $(wildcard fuzz/fuzz_targets/*.rs)))
+
+.PHONY: fuzz test-huge
+
+fuzz:
+	$(CARGO) fuzz --version || $(CARGO) install --locked cargo-fuzz
+	for target in $(FUZZ_TARGETS); do \
+	    $(CARGO) +nightly fuzz run $$target -- -max_total_time=$(FUZZ_SECONDS) -max_len=900 -len_control=0 || exit; \
+	done
+
+test-huge:
+	$(CARGO) test --locked --release --test api -- --ignored
+
+name-tests-on-request:
+	@echo 'On request: `make fuzz` runs the fuzzers, and `make test-huge` a document past 4 GiB.'
+
+lint-fuzz:
+	rustfmt --check --edition 2024 fuzz/fuzz_targets/*.rs
