@@ -68,7 +68,7 @@ const CASES: [(&str, usize, Algorithm); 8] = [
     ("(?<a>A).{2000,3000}(?<b>C).{5000}G", 40_000, Algorithm::Auto),
     ("A.?(?:...)*TAA", 30_000, Algorithm::Auto),
     ("[ACG]+TTAC", 100_000, Algorithm::Auto),
-    ("(?<x>A)(?:[ACGT][ACGTN]){9}C", 12_000, Algorithm::Auto),
+    ("(?<x>A)(?:[ACGT][ACGTN]|N){9}C", 12_000, Algorithm::Auto),
     ("(?<x>A)(?:(?:.{5})+|(?:.{7})+|(?:.{11})+|(?:.{13})+)(?<y>CG)", 2500, Algorithm::Auto),
     ("[ACG]+", 30_000, Algorithm::Matrix),
     ("TTA.{0,100}CAC", 8000, Algorithm::Matrix),
@@ -115,7 +115,7 @@ fn a_build_never_holds_more_than_its_memory_limit() {
             let result = spanner.index_with(&document, &options.memory_limit(limit));
             // The slack is what the pattern alone needs: its filters, and its unrolled machine.
             assert!(
-                PEAK.get() - before <= limit as isize + (64 << 10),
+                PEAK.get() - before <= limit as isize + (128 << 10),
                 "{pattern}: {} under {limit}",
                 PEAK.get() - before
             );

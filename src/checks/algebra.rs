@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::generate::Choices;
 use super::{Row, assert_mappings, in_document_order, oracle};
-use crate::{Builder, CompileOptions, ErrorKind, Spanner, UNSET};
+use crate::{Algorithm, Builder, CompileOptions, ErrorKind, IndexOptions, Spanner, UNSET};
 
 const NAMES: [&str; 4] = ["x", "y", "z", "match"];
 const MAX_MAPPINGS: usize = 3000;
@@ -57,6 +57,9 @@ impl Terms<'_> {
                 }
             }
         };
+        // The matrix form may meet the size limit where the spanner itself does not.
+        let matrix = IndexOptions::new().algorithm(Algorithm::Matrix);
+        let result = result.and_then(|spanner| spanner.index_with("", &matrix).map(|_| spanner));
         let spanner =
             result.map_err(|error| assert_eq!(error.kind(), ErrorKind::SizeLimit, "{description}")).ok()?;
         let slots: Vec<usize> =

@@ -138,6 +138,8 @@ impl GraphWalk {
                 visited = room.min(list.run_len());
                 write_leaves(&mut rows[written..], *template, graph, list);
                 written += visited;
+            } else if let Some((parents, len)) = write_pairs(&mut rows[written..], *template, graph, list) {
+                (visited, written) = (parents, written + len);
             } else {
                 // The last two markers of many mappings: a run of parents, each over a run of leaves.
                 for parent in graph.parents(list) {
@@ -153,6 +155,39 @@ impl GraphWalk {
         }
         written
     }
+}
+
+/// The most common end of a mapping: parents that open the last variable, over leaves in one lane
+/// that close it. Returns the parents and the rows that it wrote, unless the first is not such.
+#[inline(never)]
+fn write_pairs<const WIDTH: usize>(
+    rows: &mut [[u64; WIDTH]],
+    mut row: [u64; WIDTH],
+    graph: &Graph,
+    parents: List,
+) -> Option<(usize, usize)> {
+    let first = graph.first(parents).children.run()?;
+    if [parents, first].map(|list| graph.only_marker(list))
+        != [2, 1].map(|from_end| Some(WIDTH as u32 - from_end))
+    {
+        return None;
+    }
+    let (mut visited, mut written) = (0, 0);
+    for parent in graph.parents(parents) {
+        let Some(leaves) =
+            graph.leaves_beside(first, parent.children).filter(|leaves| leaves.len() <= rows.len() - written)
+        else {
+            break;
+        };
+        row[WIDTH - 2] = parent.key.position();
+        for leaf in leaves {
+            row[WIDTH - 1] = leaf.position();
+            rows[written] = row;
+            written += 1;
+        }
+        visited += 1;
+    }
+    Some((visited, written))
 }
 
 /// Writes a row for each of `leaves` that fits.

@@ -4,6 +4,7 @@
 //! one step of the trace, and carries the number of an action for the builder, or [`NO_ACTION`].
 
 use crate::scan::{DIRECT, Dfa, PADDING, STEP_UNIT, Step};
+use crate::util::bits::ones_descending;
 use crate::util::{Interner, Meter, Metered};
 
 /// A state's number times [`SCATTER`]: where its row starts in a table whose rows overlap.
@@ -129,16 +130,16 @@ impl Memo {
         Ok(())
     }
 
-    /// Reads at most [`BATCH`] steps, from the last to the first, and returns those that have an
-    /// [action](Self::action). The actions of earlier batches may be forgotten.
+    /// Reads at most [`BATCH`] steps, from the last to the first, and returns in that order the
+    /// indexes of those that have an [action](Self::action). The actions of earlier batches may be forgotten.
     #[inline(always)]
-    pub fn read(
+    pub fn read<T: Teacher>(
         &mut self,
         steps: &[Step],
         dfa: &Dfa,
-        teacher: &mut impl Teacher,
+        teacher: &mut T,
         meter: &mut Meter,
-    ) -> Metered<Acting> {
+    ) -> Metered<impl Iterator<Item = usize> + use<T>> {
         if self.has_grown {
             self.make_room(teacher, meter)?;
         }
@@ -147,7 +148,7 @@ impl Memo {
         loop {
             (self.live, unread, acting) =
                 read_known(&self.slots, self.live, &steps[..unread], &mut self.actions, acting);
-            let Some(index) = unread.checked_sub(1) else { return Ok(Acting(acting)) };
+            let Some(index) = unread.checked_sub(1) else { return Ok(ones_descending(acting)) };
             self.actions[index] = self.probe(steps[index], dfa, teacher, meter)?;
             (unread, acting) = (index, acting << 1 | u64::from(self.actions[index] != NO_ACTION));
         }
@@ -242,20 +243,6 @@ impl Memo {
             }
             index += hop;
         }
-    }
-}
-
-/// The indexes of the steps of a batch that have actions, the last first.
-pub(super) struct Acting(u64);
-
-impl Iterator for Acting {
-    type Item = usize;
-
-    #[inline]
-    fn next(&mut self) -> Option<usize> {
-        let index = self.0.checked_ilog2()?;
-        self.0 ^= 1 << index;
-        Some(index as usize)
     }
 }
 

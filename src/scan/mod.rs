@@ -20,3 +20,4 @@ pub(crate) use self::chain::{Bitmaps, ChainScanner, Letters};
 pub(crate) use self::dfa::{ACCEPTS, DIRECT, Dfa, PADDING, STEP_LIMIT, STEP_UNIT, Step, StepView};
 pub(crate) use self::sweep::Sweep;
 pub(crate) use self::trace::{Backward, Crossing};
+pub(crate) use self::vector::Kernels;

@@ -29,6 +29,16 @@ pub fn ones(mut word: u64) -> impl Iterator<Item = usize> {
     })
 }
 
+/// The numbers of the bits that are set in `word`, in descending order.
+#[inline(always)]
+pub fn ones_descending(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = word.checked_ilog2()?;
+        word ^= 1 << bit;
+        Some(bit as usize)
+    })
+}
+
 /// Adds to `product` the rows of `matrix` that `vector` selects. A row is as long as `product`.
 pub fn add_product(product: &mut [u32], vector: &[u32], matrix: &[u32]) {
     let words = product.len();

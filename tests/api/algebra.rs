@@ -91,7 +91,8 @@ fn large_dictionaries_combine() {
         mappings(&either, "699993 10 899991 14 x 18 700000 9!"),
         "a=0-6 b=10-16; a=17-19 b=22-24; a=33-34"
     );
-    let with_context = sevens.followed_by("a", &pattern("#(?<b>[a-z])"), "b", ..=1000, options).unwrap();
+    let few = Spanner::dictionary("a", (0..10_000).map(|n| (n * 7).to_string()), true, options).unwrap();
+    let with_context = few.followed_by("a", &pattern("#(?<b>[a-z])"), "b", ..=1000, options).unwrap();
     assert_eq!(mappings(&with_context, "21#x y"), "a=0-2 b=3-4");
 }
 

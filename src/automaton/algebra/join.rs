@@ -108,6 +108,12 @@ impl<'a> Side<'a> {
         });
         Self { automaton, uses: uses.collect(), numbers }
     }
+
+    /// Whether a run at `place` is of no use if it is barred from a shared variable.
+    fn must_read(&self, variable: u32, place: Place) -> bool {
+        let uses = &self.uses[variable as usize];
+        uses.is_required || !uses.can_avoid[place.state() as usize]
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -179,7 +185,9 @@ impl Join<'_> {
             next.barred[side].extend(pair.owed[side].iter().map(|marker| marker / 2));
             next.barred[side].sort_unstable();
             next.barred[side].dedup();
-            if next.barred[side].iter().any(|&variable| self.sides[side].uses[variable as usize].is_required)
+            if next.barred[side]
+                .iter()
+                .any(|&variable| self.sides[side].must_read(variable, pair.places[side]))
             {
                 return Ok(());
             }
@@ -223,6 +231,9 @@ impl Join<'_> {
                         } else if let Ok(index) = next.owed[side].binary_search(&marker) {
                             next.owed[side].remove(index);
                             label = Label::Empty;
+                        } else if side == 1 && sides[0].must_read(shared, pair.places[0]) {
+                            // The left run has had its turn, so it could never pay.
+                            continue;
                         } else {
                             next.owed[1 - side].push(marker);
                             next.owed[1 - side].sort_unstable();
@@ -343,7 +354,10 @@ impl Join<'_> {
     fn add(&mut self, source: StateId, label: Label, mut pair: Pair) -> Result<()> {
         for side in 0..2 {
             let (uses, state) = (&self.sides[side].uses, pair.places[side].state() as usize);
-            if pair.barred[side].iter().any(|&variable| !uses[variable as usize].can_avoid[state]) {
+            if pair.barred[side]
+                .iter()
+                .any(|&variable| self.sides[side].must_read(variable, pair.places[side]))
+            {
                 return Ok(());
             }
             pair.barred[side].retain(|&variable| uses[variable as usize].can_read[state]);

@@ -23,6 +23,8 @@ const MERGE_WORK: usize = 1 << 24;
 struct SymbolInfo {
     /// One of its letters.
     letter: Letter,
+    /// Whether any of its letters is outside ASCII.
+    is_wide: bool,
     /// The symbol that stands for the same letters in transitions.
     plain: Symbol,
     /// How it looks from the position before it, and from the position after it.
@@ -55,12 +57,13 @@ impl Alphabet {
         let ranges = partition(&all, if mode == Mode::Bytes { 0x100 } else { ILL_FORMED + 0x100 });
 
         let mut symbols = Vec::new();
-        for &(letter, plain) in &ranges {
+        for (index, &(letter, plain)) in ranges.iter().enumerate() {
             if plain as usize == symbols.len() {
                 let visible = distinctions.iter().filter(|(_, class)| class.contains(letter));
                 let side = visible.fold(0, |side, (flag, _)| side | flag);
-                symbols.push(SymbolInfo { letter, plain, ahead: side, behind: side });
+                symbols.push(SymbolInfo { letter, is_wide: false, plain, ahead: side, behind: side });
             }
+            symbols[plain as usize].is_wide |= ranges.get(index + 1).is_none_or(|next| next.0 > 0x80);
         }
         let plain_count = symbols.len() as Symbol;
         // In bytes mode a byte of a character tells a Unicode word boundary nothing by itself. Each
@@ -70,12 +73,13 @@ impl Alphabet {
             let side = |bit: u32| if variant & bit == 0 { 0 } else { UNICODE_WORD };
             for plain in 0..plain_count {
                 let letter = symbols[plain as usize].letter;
-                symbols.push(SymbolInfo { letter, plain, ahead: side(1), behind: side(2) });
+                symbols.push(SymbolInfo { letter, is_wide: true, plain, ahead: side(1), behind: side(2) });
             }
         }
         let edge = if looks.contains_anchor() { EDGE } else { 0 };
         symbols.push(SymbolInfo {
             letter: Letter::MAX,
+            is_wide: false,
             plain: symbols.len() as Symbol,
             ahead: edge,
             behind: edge,
@@ -124,6 +128,11 @@ impl Alphabet {
         self.classes[class as usize].contains(self.symbols[symbol as usize].letter)
     }
 
+    /// Whether `symbol` is that of some letter outside ASCII.
+    pub fn is_wide(&self, symbol: Symbol) -> bool {
+        self.symbols.get(symbol as usize).is_some_and(|symbol| symbol.is_wide)
+    }
+
     pub(super) fn sole_symbol(&self, class: ClassId) -> Option<Symbol> {
         self.sole_symbols[class as usize]
     }
@@ -139,6 +148,15 @@ impl Alphabet {
             WIDE => self.wide_symbol_at(document, position),
             symbol => (symbol, 1),
         }
+    }
+
+    /// The length of the letter that starts at `position`.
+    #[inline(always)]
+    pub fn letter_len(&self, document: &[u8], position: usize) -> usize {
+        if document[position].is_ascii() || self.mode == Mode::Bytes {
+            return 1;
+        }
+        utf8::short_letter_at(document, position).map_or_else(|| utf8::letter_at(document, position).1, |_| 2)
     }
 
     /// The symbol of the letter that ends at `position`, and that letter's length.

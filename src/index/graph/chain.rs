@@ -11,7 +11,8 @@ use std::sync::Arc;
 use super::{Graph, Key, Lane, Layout, Legend, Link, List, NO_CELL};
 use crate::automaton::chain::{Chain, Piece, Spacer};
 use crate::automaton::machine::SetId;
-use crate::scan::{Bitmaps, ChainScanner, Letters};
+use crate::scan::{Bitmaps, ChainScanner, Kernels, Letters};
+use crate::util::bits::ones_descending;
 use crate::util::{Meter, Metered, Stop};
 
 /// Leaves the lanes of unions and of the end as they are in any graph.
@@ -58,9 +59,16 @@ impl ChainBuilder {
     /// `None` if `document` has no mapping.
     #[inline(never)]
     pub fn build(&self, document: &[u8], meter: &mut Meter) -> Metered<Option<Graph>> {
-        let bitmaps = self.scanner.scan(document, meter)?;
+        let kernels = self.scanner.kernels;
+        let bitmaps = kernels.widened(
+            #[inline(always)]
+            || self.scanner.scan(document, meter),
+        )?;
         let mut graph = Graph::new(&self.legend, meter)?;
-        self.link_pieces(&bitmaps, &mut graph, meter)?;
+        kernels.widened(
+            #[inline(always)]
+            || self.link_pieces(&bitmaps, &mut graph, meter),
+        )?;
         if !bitmaps.letters.are_bytes() {
             to_byte_offsets(&mut graph, &bitmaps.letters, document, meter)?;
         }
@@ -72,6 +80,7 @@ impl ChainBuilder {
         Ok(Some(graph))
     }
 
+    #[inline(always)]
     fn link_pieces(&self, bitmaps: &Bitmaps, graph: &mut Graph, meter: &mut Meter) -> Metered {
         let Chain { pieces, spacers } = &self.scanner.chain;
         // The pieces before the first marker have done their part in the forward pass.
@@ -84,13 +93,10 @@ impl ChainBuilder {
             let mut places = Places { words: Vec::new(), lane, offset };
             let starts = &bitmaps.pieces[index];
             match later {
-                None => places.add_each(starts, set, meter, |_, _| Ok(Some(Link::END)))?,
+                None => places.add_each(starts, set, None, graph, self.scanner.kernels, meter)?,
                 Some(later) => {
-                    let mut reach =
-                        Reach::new(&pieces[index], spacers[index], bitmaps.gap_class(index), &later);
-                    places.add_each(starts, set, meter, |start, meter| {
-                        reach.children(start, graph).map(|list| graph.link(list, meter)).transpose()
-                    })?;
+                    let reach = Reach::new(&pieces[index], spacers[index], bitmaps.gap_class(index), &later);
+                    places.add_each(starts, set, Some(reach), graph, self.scanner.kernels, meter)?;
                     later.store(graph, meter);
                 }
             }
@@ -121,26 +127,38 @@ impl Places {
         self.words.len() >> self.shift()
     }
 
-    /// Adds each of `starts`, from the last, for which `children` gives a link.
-    #[inline]
+    /// Adds each of `starts`, from the last, that reaches a place of the next piece if there is one.
+    #[inline(always)]
     fn add_each(
         &mut self,
         starts: &[u64],
         set: SetId,
+        mut reach: Option<Reach>,
+        graph: &mut Graph,
+        kernels: Kernels,
         meter: &mut Meter,
-        mut children: impl FnMut(u64, &mut Meter) -> Metered<Option<Link>>,
     ) -> Metered {
-        let has_links = self.shift() == 1;
-        for (index, mut word) in starts.iter().copied().enumerate().rev().filter(|&(_, word)| word != 0) {
-            meter.reserve(&mut self.words, 128)?;
-            meter.spend(16)?;
-            while let Some(bit) = word.checked_ilog2() {
-                word ^= 1 << bit;
-                let start = 64 * index as u64 + u64::from(bit);
-                let Some(link) = children(start, meter)? else { continue };
-                let key = Key::new(start + self.offset, set).0;
-                if has_links { self.words.extend_from_slice(&[key, link.0]) } else { self.words.push(key) }
+        let (has_links, offset) = (self.shift() == 1, self.offset);
+        let mut added = [0; 128];
+        for (number, words) in starts.chunks(64).enumerate().rev() {
+            let mut work = words.len();
+            for index in ones_descending(kernels.summary(words)) {
+                let mut len = 0;
+                for bit in ones_descending(words[index]) {
+                    let start = (64 * (64 * number + index) + bit) as u64;
+                    let link = match reach.as_mut().map(|reach| reach.children(start, graph)) {
+                        None => Link::END,
+                        Some(Some(list)) => graph.link(list, meter)?,
+                        Some(None) => continue,
+                    };
+                    (added[len % 128], added[(len + 1) % 128]) = (Key::new(start + offset, set).0, link.0);
+                    len += 1 + usize::from(has_links);
+                }
+                meter.reserve(&mut self.words, len)?;
+                self.words.extend_from_slice(&added[..len]);
+                work += len;
             }
+            meter.spend(work)?;
         }
         Ok(())
     }
@@ -161,10 +179,13 @@ impl Places {
     }
 
     /// The ways to finish from the places `start..end`, unless there are none.
-    #[inline]
+    #[inline(always)]
     fn list(&self, start: usize, end: usize, graph: &Graph) -> Option<List> {
         let link = |index: usize| graph.list(Link(self.words[2 * index + 1]));
-        (start < end).then(|| match self.lane {
+        if start == end {
+            return None;
+        }
+        Some(match self.lane {
             Some(lane) => List { lane: lane.into(), start: start as u32, end: end as u32, tail: NO_CELL },
             None => List { end: link(end - 1).end, ..link(start) },
         })
@@ -184,6 +205,7 @@ struct Reach<'a> {
     spacer: Spacer,
     class: &'a [u64],
     later: &'a Places,
+    shift: usize,
     /// The word of `class` in which the last search started, and the first letter outside the class
     /// in a later word.
     word: usize,
@@ -200,6 +222,7 @@ impl<'a> Reach<'a> {
             spacer,
             class,
             later,
+            shift: later.shift(),
             word: class.len() - 1,
             next_break: u64::MAX,
             start: 0,
@@ -213,7 +236,7 @@ impl<'a> Reach<'a> {
         let Places { words, offset, .. } = self.later;
         let last = self.break_from(entry).min(entry + self.spacer.max) + offset;
         let first = entry + self.spacer.min + offset;
-        let position = |index: usize| words.get(index << self.later.shift()).map(|&key| Key(key).position());
+        let position = |index: usize| words.get(index << self.shift).map(|&key| Key(key).position());
         while position(self.start).is_some_and(|position| position > last) {
             self.start += 1;
         }

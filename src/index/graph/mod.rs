@@ -181,10 +181,15 @@ impl Graph {
     /// The keys before the tail of a list of leaves, in order.
     #[inline]
     pub fn leaves(&self, list: List) -> impl ExactSizeIterator<Item = Key> {
-        self.lanes[list.lane as usize][list.start as usize..list.end as usize]
-            .iter()
-            .rev()
-            .map(|&key| Key(key))
+        keys(&self.lanes[list.lane as usize][list.start as usize..list.end as usize])
+    }
+
+    /// Like [`leaves`](Self::leaves), if `link` is one run in the same lane as `list`.
+    #[inline(always)]
+    pub fn leaves_beside(&self, list: List, link: Link) -> Option<impl ExactSizeIterator<Item = Key>> {
+        let words = &self.lanes[list.lane as usize];
+        let run = link.run().filter(|run| run.lane == list.lane)?;
+        words.get(run.start as usize..run.end as usize).map(keys)
     }
 
     /// The marker that every node in the lane of `list` reads, if they all read just that.
@@ -288,4 +293,9 @@ impl Graph {
         }
         (levels, width)
     }
+}
+
+#[inline(always)]
+fn keys(leaves: &[u64]) -> impl ExactSizeIterator<Item = Key> {
+    leaves.iter().rev().map(|&key| Key(key))
 }

@@ -34,7 +34,7 @@ impl Columns {
     pub fn new(alphabet: &Alphabet, tests: &[Test], words: usize, kernels: Kernels) -> Self {
         let table = |holds: &dyn Fn(Symbol) -> bool| {
             let members: Vec<bool> = (0..alphabet.len().min(0x200) as Symbol).map(holds).collect();
-            ByteTable::new(|code| members[symbol_of(alphabet, code) as usize])
+            ByteTable::new(|code| symbol_of(alphabet, code).is_some_and(|symbol| members[symbol as usize]))
         };
         let mut examples: Vec<(_, Symbol)> =
             (0..=alphabet.end()).map(|symbol| (alphabet.sides(symbol), symbol)).collect();
@@ -75,6 +75,7 @@ impl Columns {
         self.kinds_are_current = false;
     }
 
+    #[inline(always)]
     pub fn get(&mut self, test: usize, stretch: &Stretch) -> &[u64] {
         let column = &mut self.columns[test];
         if std::mem::replace(&mut self.is_current[test], true) {

@@ -16,11 +16,13 @@ pub(super) fn has_codes(alphabet: &Alphabet) -> bool {
     !alphabet.byte_symbols.contains(&WIDE) || alphabet.len() <= 0x100 - FIRST_WIDE_CODE
 }
 
-/// The symbol of `code`, or that of the end if no letter has it.
-pub(super) fn symbol_of(alphabet: &Alphabet, code: u8) -> Symbol {
+/// The symbol of `code`, if any letter has it.
+pub(super) fn symbol_of(alphabet: &Alphabet, code: u8) -> Option<Symbol> {
     match alphabet.byte_symbols[usize::from(code)] {
-        WIDE => alphabet.end().min(Symbol::from(code) - FIRST_WIDE_CODE as Symbol),
-        symbol => symbol,
+        WIDE => {
+            Some(Symbol::from(code) - FIRST_WIDE_CODE as Symbol).filter(|&symbol| alphabet.is_wide(symbol))
+        }
+        symbol => Some(symbol),
     }
 }
 
@@ -101,17 +103,18 @@ impl Letters {
         let number = position as usize / self.stretch_len;
         let (start, is_plain) = self.stretches[number];
         offsets.clear();
-        meter.reserve(offsets, self.stretch_len)?;
+        meter.reserve(offsets, self.stretch_len + 1)?;
         meter.spend(self.stretch_len)?;
         if is_plain {
             offsets.extend((start as u64..).take(self.stretch_len));
         } else {
-            let next = |&offset: &usize| {
-                (offset < document.len()).then(|| offset + self.alphabet.symbol_at(document, offset).1)
-            };
-            offsets.extend(
-                std::iter::successors(Some(start), next).take(self.stretch_len).map(|offset| offset as u64),
-            );
+            let (mut offset, end) =
+                (start, self.stretches.get(number + 1).map_or(document.len(), |next| next.0));
+            while offset < end {
+                offsets.push(offset as u64);
+                offset += self.alphabet.letter_len(document, offset);
+            }
+            offsets.push(end as u64);
         }
         Ok((number * self.stretch_len) as u64)
     }

@@ -57,7 +57,9 @@ pub(crate) struct ChainScanner {
     /// The different tests of the chain. Those of its gaps come first.
     tests: Vec<Test>,
     gap_classes: usize,
-    tuning: Tuning,
+    pub kernels: Kernels,
+    /// The words in a stretch.
+    words: usize,
 }
 
 impl ChainScanner {
@@ -74,7 +76,15 @@ impl ChainScanner {
         let cost = COLUMN_COST * (1 + tests.len()) as f32
             + TEST_COST * uses as f32
             + GAP_COST * chain.spacers.len() as f32;
-        letters::has_codes(&alphabet).then_some(Self { chain, cost, alphabet, tests, gap_classes, tuning })
+        letters::has_codes(&alphabet).then_some(Self {
+            chain,
+            cost,
+            alphabet,
+            tests,
+            gap_classes,
+            kernels: Kernels::new(tuning.vectors),
+            words: tuning.stretch,
+        })
     }
 
     /// The bytes of the bitmaps for a document of `len` bytes.
@@ -86,9 +96,11 @@ impl ChainScanner {
         self.tests.iter().take_while(|&&other| other != test).count()
     }
 
+    /// Its loops gain from being inlined into [`Kernels::widened`].
+    #[inline(always)]
     pub fn scan(&self, document: &[u8], meter: &mut Meter) -> Metered<Bitmaps> {
         let Chain { pieces, spacers } = &self.chain;
-        let words = self.tuning.stretch;
+        let words = self.words;
         let mut bitmaps = Bitmaps {
             pieces: vec![Vec::new(); pieces.len()],
             classes: vec![Vec::new(); self.gap_classes],
@@ -98,10 +110,10 @@ impl ChainScanner {
         for bitmap in bitmaps.pieces.iter_mut().chain(&mut bitmaps.classes) {
             meter.reserve(bitmap, document.len() / WORD + words)?;
         }
-        let kernels = Kernels::new(self.tuning.vectors);
+        let kernels = self.kernels;
         let mut columns = Columns::new(&self.alphabet, &self.tests, words, kernels);
         let mut spreads: Vec<Spread> =
-            spacers.iter().zip(pieces).map(|(spacer, piece)| Spread::new(piece.len, spacer)).collect();
+            spacers.iter().zip(pieces).map(|(spacer, piece)| Spread::new(piece.len, spacer, words)).collect();
         let tests: Vec<Vec<_>> = pieces
             .iter()
             .map(|piece| piece.tests.iter().map(|&(offset, test)| (offset, self.column_of(test))).collect())
@@ -123,9 +135,9 @@ impl ChainScanner {
                 }
                 columns::clear_from(places, stretch.len + 1);
                 if places.iter().any(|&word| word != 0) {
-                    tests.iter().for_each(|&(offset, column)| {
-                        intersect(places, columns.get(column, &stretch), offset)
-                    });
+                    for &(offset, column) in tests {
+                        intersect(places, columns.get(column, &stretch), offset);
+                    }
                 }
             }
             first_word += words;
@@ -137,6 +149,7 @@ impl ChainScanner {
 }
 
 /// Keeps the places at which the bit `offset` further on is set in `column`, which is a word longer.
+#[inline(always)]
 fn intersect(places: &mut [u64], column: &[u64], offset: usize) {
     for ((place, this), next) in places.iter_mut().zip(column).zip(&column[1..]) {
         *place &= this >> offset | next << 1 << (WORD - 1 - offset);

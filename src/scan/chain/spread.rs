@@ -4,6 +4,7 @@
 //! to its deadline or to the first letter outside the class. The latest ripe run is the best for
 //! both, so the two can be worked out apart and intersected.
 
+use crate::automaton::Repeat;
 use crate::automaton::chain::Spacer;
 use crate::scan::vector::WORD;
 
@@ -14,24 +15,28 @@ pub(super) struct Spread {
     broken: Option<Dilation>,
     last_was_broken: u64,
     /// Finds the positions before the deadline of a ripe run.
-    in_time: Dilation,
+    in_time: Option<Dilation>,
     /// Whether a ripe run goes on into the next word.
     carry: bool,
+    spare: Vec<u64>,
 }
 
 impl Spread {
-    pub fn new(piece_len: usize, spacer: &Spacer) -> Self {
+    pub fn new(piece_len: usize, spacer: &Spacer, words: usize) -> Self {
         Self {
             delay: piece_len as u64 + spacer.min,
             broken: spacer.min.checked_sub(1).map(Dilation::new),
             last_was_broken: 0,
-            in_time: Dilation::new(spacer.max - spacer.min),
+            in_time: (spacer.max - spacer.min < Repeat::MAX_BOUND / 2)
+                .then(|| Dilation::new(spacer.max - spacer.min)),
+            spare: vec![0; words],
             carry: false,
         }
     }
 
     /// Sets `exits`, the words from `first_word` on, to where runs can leave the gap. `starts` are
     /// all the places of the piece before it, and `class` its letters in the same words as `exits`.
+    #[inline(always)]
     pub fn carry(&mut self, starts: &[u64], first_word: usize, class: &[u64], exits: &mut [u64]) {
         let (words, bits) = (self.delay / WORD as u64, self.delay as usize % WORD);
         let unripe = words.saturating_sub(first_word as u64).min(exits.len() as u64) as usize;
@@ -45,54 +50,71 @@ impl Spread {
                 *exit = shifted(earlier, this);
             }
         }
+        let spare = &mut self.spare[..exits.len()];
         if let Some(dilation) = &mut self.broken {
-            for (ripe, &class) in exits.iter_mut().zip(class) {
-                let broken = dilation.next(!class);
+            spare.iter_mut().zip(class).for_each(|(outside, class)| *outside = !class);
+            dilation.apply(spare);
+            for (ripe, &broken) in exits.iter_mut().zip(&*spare) {
                 *ripe &= !(broken << 1 | self.last_was_broken);
                 self.last_was_broken = broken >> (WORD - 1);
             }
         }
-        let (mut carry, mut in_time) = (self.carry, self.in_time);
+        spare.copy_from_slice(exits);
+        let mut carry = self.carry;
         for (exit, &class) in exits.iter_mut().zip(class) {
             // Adding a bit to a run of ones carries it to the run's end, and flips all on the way.
             let ripe = *exit | u64::from(carry);
             let sum;
             (sum, carry) = (ripe & class).overflowing_add(class);
-            *exit = (sum ^ class | ripe) & in_time.next(*exit);
+            *exit = sum ^ class | ripe;
         }
-        (self.carry, self.in_time) = (carry, in_time);
+        self.carry = carry;
+        if let Some(dilation) = &mut self.in_time {
+            dilation.apply(spare);
+            exits.iter_mut().zip(&*spare).for_each(|(exit, in_time)| *exit &= in_time);
+        }
     }
 }
 
 /// Sets the `width` bits after each set bit of a stream of words.
-#[derive(Clone, Copy)]
 struct Dilation {
     width: u64,
-    /// The bits at the start of the next word that earlier words set.
+    /// For a width of less than a word, the last word before each doubling.
+    last_words: [u64; 6],
+    /// For any other, the bits at the start of the next word that earlier words set.
     pending: u64,
 }
 
 impl Dilation {
     fn new(width: u64) -> Self {
-        Self { width, pending: 0 }
+        Self { width, last_words: [0; 6], pending: 0 }
     }
 
-    #[inline]
-    fn next(&mut self, word: u64) -> u64 {
-        let inherited = if self.pending >= WORD as u64 { u64::MAX } else { (1 << self.pending) - 1 };
-        self.pending = match word.checked_ilog2() {
-            Some(last) => u64::from(last) + 1 + self.width,
-            None => self.pending,
+    #[inline(always)]
+    fn apply(&mut self, words: &mut [u64]) {
+        const BITS: u64 = WORD as u64;
+        if self.width >= BITS {
+            let mut pending = self.pending;
+            for word in words {
+                let inherited = if pending >= BITS { u64::MAX } else { (1 << pending) - 1 };
+                let own = if *word == 0 { 0 } else { self.width - u64::from(word.leading_zeros()) };
+                pending = pending.saturating_sub(BITS).max(own);
+                *word |= word.wrapping_neg() | inherited;
+            }
+            self.pending = pending;
+            return;
         }
-        .saturating_sub(WORD as u64);
-        if self.width >= WORD as u64 - 1 {
-            return word | word.wrapping_neg() | inherited;
+        let mut covered = 0;
+        for last in &mut self.last_words {
+            let shift = (covered + 1).min(self.width - covered);
+            if shift == 0 {
+                break;
+            }
+            for word in &mut *words {
+                let earlier = std::mem::replace(last, *word);
+                *word |= *word << shift | earlier >> (BITS - shift);
+            }
+            covered += shift;
         }
-        let (mut filled, mut covered) = (word, 1);
-        while 2 * covered <= self.width {
-            filled |= filled << covered;
-            covered *= 2;
-        }
-        filled | filled << (self.width + 1 - covered) | inherited
     }
 }

@@ -4,6 +4,18 @@ use std::arch::x86_64::*;
 
 use super::{Bank, ByteTable, Probe, REACH, WORD, each_word, near_words, portable};
 
+pub fn is_available() -> bool {
+    let has_bit_instructions = is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("lzcnt");
+    is_x86_feature_detected!("avx2") && has_bit_instructions
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
+pub fn widened<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
 #[target_feature(enable = "avx2")]
 pub fn probe(bank: &Bank, bytes: &[u8], masks: &mut [u64]) {
     // A fixed number of tests keeps their tables in registers.

@@ -15,7 +15,7 @@ pub(super) const MAX_PROBES: usize = 6;
 
 /// Which instructions to use. Only [`Kernels::new`] makes one, so AVX2 means the processor has it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Kernels {
+pub(crate) struct Kernels {
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     avx2: bool,
 }
@@ -72,14 +72,26 @@ impl ByteTable {
 impl Kernels {
     pub fn new(vectors: bool) -> Self {
         #[cfg(target_arch = "x86_64")]
-        let vectors = vectors && is_x86_feature_detected!("avx2");
+        let vectors = vectors && avx2::is_available();
         Self { avx2: vectors }
+    }
+
+    /// Runs `work` compiled for the same instructions, as far as it is inlined. It is for plain loops
+    /// over words, which the compiler can widen by itself.
+    #[inline(always)]
+    pub fn widened<R>(self, work: impl FnOnce() -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `new` found that the processor has AVX2 and the bit instructions.
+            return unsafe { avx2::widened(work) };
+        }
+        work()
     }
 
     /// Sets the bit in `masks` of each position of `bytes` that passes `bank`. There are [`REACH`]
     /// bytes beyond the last mask's.
     #[inline]
-    pub fn probe(self, bank: &Bank, bytes: &[u8], masks: &mut [u64]) {
+    pub(super) fn probe(self, bank: &Bank, bytes: &[u8], masks: &mut [u64]) {
         let bytes = &bytes[..masks.len() * WORD + REACH];
         #[cfg(target_arch = "x86_64")]
         if self.avx2 {
@@ -106,7 +118,7 @@ impl Kernels {
     /// A bit for each of the first `words` words of `bytes` from which a probe can reach a byte
     /// that is not ASCII.
     #[inline]
-    pub fn near_non_ascii(self, bytes: &[u8], words: usize) -> u64 {
+    pub(super) fn near_non_ascii(self, bytes: &[u8], words: usize) -> u64 {
         let bytes = &bytes[..words * WORD + REACH];
         #[cfg(target_arch = "x86_64")]
         if self.avx2 {
@@ -118,7 +130,7 @@ impl Kernels {
 
     /// Whether all of `bytes`, which are whole words, are ASCII.
     #[inline]
-    pub fn is_ascii(self, bytes: &[u8]) -> bool {
+    pub(super) fn is_ascii(self, bytes: &[u8]) -> bool {
         #[cfg(target_arch = "x86_64")]
         if self.avx2 {
             // SAFETY: `new` found that the processor has AVX2.
@@ -129,7 +141,7 @@ impl Kernels {
 
     /// Sets each of `masks` to the bytes of one word of `bytes` that lie in `table`.
     #[inline]
-    pub fn classify(self, table: &ByteTable, bytes: &[u8], masks: &mut [u64]) {
+    pub(super) fn classify(self, table: &ByteTable, bytes: &[u8], masks: &mut [u64]) {
         #[cfg(target_arch = "x86_64")]
         if self.avx2 {
             // SAFETY: `new` found that the processor has AVX2.
@@ -140,7 +152,7 @@ impl Kernels {
 
     /// The length of the longest prefix of `bytes` that lies in `table`.
     #[inline]
-    pub fn run_length(self, table: &ByteTable, bytes: &[u8]) -> usize {
+    pub(super) fn run_length(self, table: &ByteTable, bytes: &[u8]) -> usize {
         #[cfg(target_arch = "x86_64")]
         if self.avx2 {
             // SAFETY: `new` found that the processor has AVX2.
