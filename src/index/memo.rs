@@ -3,7 +3,7 @@
 //! Its states are sets of live vertices, in whatever encoding a builder chooses. A transition reads
 //! one step of the trace, and carries the number of an action for the builder, or [`NO_ACTION`].
 
-use crate::scan::{DIRECT, Dfa, PADDING, STEP_UNIT, Step};
+use crate::scan::{ACCEPTS, DIRECT, Dfa, PADDING, STEP_UNIT, Step};
 use crate::util::bits::ones_descending;
 use crate::util::{Interner, Meter, Metered};
 
@@ -20,6 +20,8 @@ const SCATTER: u32 = 0x9E37_79B1;
 const UNSCATTER: u32 = 0x0E8B_2F51;
 const _: () = assert!(SCATTER.wrapping_mul(UNSCATTER) == 1);
 const VACANT: Slot = Slot { live: 0, step: Step::MAX, next: 0, action: 0 };
+/// The slots beyond which a table is too large for the cache of a processor.
+const LARGE: usize = 1 << 14;
 /// The times that the cache fills without look-ups after it has filled in vain.
 const DIRECT_FILLS: u32 = 8;
 
@@ -33,6 +35,9 @@ struct Slot {
 
 /// Works out the transitions that the memo does not have.
 pub(super) trait Teacher {
+    /// Whether nothing becomes live but at a step that accepts.
+    const WAKES_ON_ACCEPT: bool;
+
     /// Writes to `next` the key of the state before `step`, and returns the action.
     fn learn(
         &mut self,
@@ -144,10 +149,14 @@ impl Memo {
             self.make_room(teacher, meter)?;
         }
         self.steps_read += steps.len();
+        // A mispredicted branch costs less than a look-up in a table that is not in the processor's cache.
+        let skips = T::WAKES_ON_ACCEPT
+            && (self.slots.len() > LARGE || self.direct_fills > 0 || steps[0] & DIRECT != 0);
+        let read = if skips { read_known::<true> } else { read_known::<false> };
         let (mut unread, mut acting) = (steps.len().min(BATCH), 0);
         loop {
             (self.live, unread, acting) =
-                read_known(&self.slots, self.live, &steps[..unread], &mut self.actions, acting);
+                read(&self.slots, self.live, &steps[..unread], &mut self.actions, acting);
             let Some(index) = unread.checked_sub(1) else { return Ok(ones_descending(acting)) };
             self.actions[index] = self.probe(steps[index], dfa, teacher, meter)?;
             (unread, acting) = (index, acting << 1 | u64::from(self.actions[index] != NO_ACTION));
@@ -254,7 +263,7 @@ fn home(live: Live, step: Step) -> usize {
 /// Reads `steps` backward while each is in its first slot, with no branch on the actions. Returns
 /// the state, the number of steps left, and `acting` with a bit shifted in for each step read.
 #[inline(never)]
-fn read_known(
+fn read_known<const SKIPS: bool>(
     slots: &[Slot],
     mut live: Live,
     steps: &[Step],
@@ -266,6 +275,10 @@ fn read_known(
     let mut unread = steps.len();
     while unread > 0 {
         let step = steps[unread - 1];
+        if SKIPS && live == NOTHING_LIVE && step & ACCEPTS == 0 {
+            (unread, acting) = (unread - 1, 2 * acting);
+            continue;
+        }
         let slot = &slots[home(live, step) & mask];
         if slot.live != live || slot.step != step {
             break;

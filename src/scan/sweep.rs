@@ -114,7 +114,8 @@ impl Sweep {
     #[inline(never)]
     fn trace_blocks(&mut self, document: &[u8], meter: &mut Meter) -> Metered<bool> {
         let cache = self.cache_size(meter);
-        let budget = self.tuning.kept_trace + document.len() / 16 * self.tuning.kept_trace_share;
+        let budget =
+            self.tuning.kept_trace.max(cache / 2) + document.len() / 16 * self.tuning.kept_trace_share;
         let budget = budget.min(meter.limit() / 8).min(1 << 30);
         let (mut checkpoint, mut trace_start) = (Checkpoint::default(), Extent::default());
         let mut has_accepted = false;
@@ -198,7 +199,9 @@ impl Sweep {
         if self.sample.update(document, &mut self.walker.model, self.tuning.least_sample) {
             self.choose_filters(meter)?;
         }
-        Ok(self.filter.as_ref().map(|filter| filter.cost))
+        // A counter has hits of its own to follow, about as many as there are starts.
+        let factor = if self.walker.counters.is_empty() { 1.0 } else { 2.0 };
+        Ok(self.filter.as_ref().map(|filter| factor * filter.cost))
     }
 
     /// Goes to the start of `document`, unless it is plain that no run accepts it.

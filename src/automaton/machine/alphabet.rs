@@ -37,6 +37,8 @@ pub(crate) struct Alphabet {
     pub mode: Mode,
     pub byte_symbols: [Symbol; 256],
     pub classes: Vec<Class>,
+    /// For each class, a bit for each of the first 64 symbols that is in it.
+    first_members: Vec<u64>,
     /// For each class, its only symbol, if it has just one.
     sole_symbols: Vec<Option<Symbol>>,
     /// The first letter of each range of equivalent letters, and its symbol.
@@ -100,10 +102,18 @@ impl Alphabet {
             (covered.by_ref().take(8).all(|symbol| symbol == first) && covered.next().is_none())
                 .then_some(first)
         };
+        let first_members = |class: &Class| {
+            symbols
+                .iter()
+                .take(64)
+                .rev()
+                .fold(0, |members, symbol| members << 1 | u64::from(class.contains(symbol.letter)))
+        };
         Self {
             mode,
             byte_symbols: std::array::from_fn(|byte| if byte < plain_bytes { tabled[byte] } else { WIDE }),
             classes: classes.to_vec(),
+            first_members: classes.iter().map(first_members).collect(),
             sole_symbols: classes.iter().map(sole_symbol).collect(),
             pages: (0..=0x100).map(|page| range_of(page << 8) as u32).collect(),
             ranges,
@@ -124,8 +134,12 @@ impl Alphabet {
         self.symbols.len() as Symbol - 1
     }
 
+    #[inline]
     pub fn contains(&self, class: ClassId, symbol: Symbol) -> bool {
-        self.classes[class as usize].contains(self.symbols[symbol as usize].letter)
+        match self.first_members[class as usize].checked_shr(symbol) {
+            Some(members) => members & 1 == 1,
+            None => self.classes[class as usize].contains(self.symbols[symbol as usize].letter),
+        }
     }
 
     /// Whether `symbol` is that of some letter outside ASCII.
@@ -236,7 +250,11 @@ impl Alphabet {
     }
 
     /// The automaton's assertions that hold between `behind` and `symbol`.
+    #[inline]
     pub fn holding(&self, behind: Side, symbol: Symbol) -> LookSet {
+        if self.looks.is_empty() {
+            return self.looks;
+        }
         look::holding(self.looks, behind, self.symbols[symbol as usize].ahead)
     }
 }

@@ -79,6 +79,8 @@ pub(super) struct Compiler {
 }
 
 impl Teacher for Compiler {
+    const WAKES_ON_ACCEPT: bool = true;
+
     fn learn(
         &mut self,
         live: &[u32],

@@ -51,6 +51,8 @@ pub(super) struct Trimmer {
 }
 
 impl Teacher for Trimmer {
+    const WAKES_ON_ACCEPT: bool = false;
+
     fn learn(
         &mut self,
         live: &[u32],
@@ -60,6 +62,14 @@ impl Teacher for Trimmer {
         meter: &mut Meter,
     ) -> Metered<u32> {
         let step = dfa.view(step);
+        self.later.clear();
+        for &state in [ACCEPT].iter().chain(live).filter(|&&state| state != SEARCHING) {
+            self.later.insert(state);
+        }
+        if self.passes_on(live, &step, next) {
+            return meter.spend(step.states.len() + 4).map(|()| NO_ACTION);
+        }
+        next.clear();
         let (node_count, has_cycles) = self.find_live(live, &step, next);
         meter.spend(self.nodes.len() + self.edges.len() + 16)?;
         self.number_markers();
@@ -124,14 +134,28 @@ impl Trimmer {
         Passage { marked, rows, shape }
     }
 
+    /// Whether each live vertex has just one before it, in the same order and by a letter alone: most
+    /// levels inside an unrolled repeat. If so, `next` holds those.
+    fn passes_on(&self, live: &[u32], step: &StepView, next: &mut Vec<u32>) -> bool {
+        let mut is_plain = !step.starts;
+        for &state in step.states.iter().filter(|&&state| state != ACCEPT) {
+            let before = next.len();
+            is_plain &= self.machine.free.of(state).is_empty();
+            self.machine.read(state, step.symbol, |target| {
+                if let Some(vertex) = self.later.index_of(target) {
+                    is_plain &= vertex == before + 1 && next.len() == before;
+                    next.push(state);
+                }
+            });
+        }
+        next.extend(live.last().filter(|&&state| state == SEARCHING));
+        is_plain && next.len() == live.len()
+    }
+
     /// Fills `edges`, `exits` and `entries`, and `next` with the live vertices. Returns the number of
     /// nodes, and whether they have a cycle.
     fn find_live(&mut self, live: &[u32], step: &StepView, next: &mut Vec<u32>) -> (usize, bool) {
         let Self { machine, closure, later, nodes, edges, exits, entries, stack, .. } = self;
-        later.clear();
-        for &state in [ACCEPT].iter().chain(live).filter(|&&state| state != SEARCHING) {
-            later.insert(state);
-        }
         let roots =
             [ACCEPT].into_iter().chain(step.states.iter().copied()).chain(step.starts.then_some(START));
         let reached = closure.of(machine, roots, |free| free.is_allowed(step.holding));
