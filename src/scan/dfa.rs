@@ -9,7 +9,7 @@
 use std::sync::Arc;
 
 use crate::automaton::StateId;
-use crate::automaton::machine::{ACCEPT, Closure, LookSet, Machine, SIDES, START, Side, StateSet, Symbol};
+use crate::automaton::machine::{ACCEPT, Closure, LookSet, Machine, SIDES, START, Side, Symbol};
 use crate::util::{Interner, Meter, Metered, Stop};
 
 /// The number of a transition, shifted past the flags below. It is what a trace records.
@@ -37,7 +37,7 @@ const STARTS_ONCE: u32 = 1 << 8;
 const STARTS_ALWAYS: u32 = 1 << 9;
 
 /// The row that all states without one share.
-const DIRECT_ROW: u32 = 0;
+pub(super) const DIRECT_ROW: u32 = 0;
 const NO_COUNTER: u32 = u32::MAX;
 /// The times that the cache fills in direct mode before tables are tried again.
 const DIRECT_FILLS: u32 = 8;
@@ -98,7 +98,6 @@ pub(crate) struct Dfa {
     /// The letters read since the cache was cleared.
     pub(super) letters_read: usize,
     pub(super) closure: Closure,
-    targets: StateSet,
     key: Vec<u32>,
 }
 
@@ -118,7 +117,6 @@ impl Dfa {
             direct_fills: 0,
             letters_read: 0,
             closure: Closure::new(&machine),
-            targets: StateSet::new(&machine),
             key: Vec::new(),
             machine,
         }
@@ -140,6 +138,7 @@ impl Dfa {
         self.generation
     }
 
+    #[inline]
     pub fn view(&self, step: Step) -> StepView<'_> {
         let Transition { state, symbol, .. } = self.transitions[(step >> FLAG_BITS) as usize];
         self.view_of(state, symbol)
@@ -254,36 +253,51 @@ impl Dfa {
     }
 
     /// Works out the transition from `row` on `symbol`.
-    #[cold]
+    #[inline(never)]
     pub(super) fn learn(&mut self, row: u32, symbol: Symbol, meter: &mut Meter) -> Metered<Entry> {
         let state = self.state_of(row);
         let machine = &*self.machine;
         let key = self.states.get(state);
         let holding = machine.alphabet.holding(key[0] as Side, symbol);
-        let start = (key[0] & (STARTS_ONCE | STARTS_ALWAYS) != 0).then_some(START);
-        let reached =
-            self.closure.of(machine, key[1..].iter().copied().chain(start), |free| free.is_allowed(holding));
-        self.targets.clear();
-        for &state in reached.members() {
-            machine.read(state, symbol, |target| _ = self.targets.insert(target));
-        }
-        meter.spend(reached.members().len() + self.targets.members().len() + 16)?;
-
-        self.key.clear();
-        self.key.push(key[0] & STARTS_ALWAYS | u32::from(machine.alphabet.side_after(symbol)));
-        let first_entered = self.entered.len() as u32;
-        for &target in self.targets.members() {
-            match self.counter_of[target as usize] {
-                NO_COUNTER => self.key.push(target),
-                counter => meter.push(&mut self.entered, counter)?,
+        let targets = &mut self.key;
+        targets.clear();
+        // Most states of a large set have no free move, and need no closure.
+        let (mut accepts, mut has_free_moves, mut work) = (false, false, key.len() + 16);
+        for &state in &key[1..] {
+            if machine.free.has_none(state) {
+                accepts |= state == ACCEPT;
+                machine.read(state, symbol, |target| add(targets, target));
+            } else {
+                has_free_moves = true;
             }
         }
-        self.key[1..].sort_unstable();
+        let start = (key[0] & (STARTS_ONCE | STARTS_ALWAYS) != 0).then_some(START);
+        if has_free_moves || start.is_some() {
+            let roots = key[1..].iter().copied().filter(|&state| !machine.free.has_none(state)).chain(start);
+            let reached = self.closure.of(machine, roots, |free| free.is_allowed(holding));
+            for &state in reached.members() {
+                machine.read(state, symbol, |target| targets.push(target));
+            }
+            accepts |= reached.contains(ACCEPT);
+            work += reached.members().len();
+        }
+        meter.spend(work + targets.len())?;
+
+        targets.sort_unstable();
+        targets.dedup();
+        let first_entered = self.entered.len() as u32;
+        if !self.exits.is_empty() {
+            meter.reserve(&mut self.entered, self.exits.len())?;
+            let counted =
+                targets.extract_if(.., |&mut target| self.counter_of[target as usize] != NO_COUNTER);
+            self.entered.extend(counted.map(|target| self.counter_of[target as usize]));
+        }
+        targets.insert(0, key[0] & STARTS_ALWAYS | u32::from(machine.alphabet.side_after(symbol)));
         let entered = (first_entered, self.entered.len() as u32);
 
         let flag = |holds: bool, flag: Step| if holds { flag } else { 0 };
         let mut step = (self.transitions.len() as Step) << FLAG_BITS
-            | flag(reached.contains(ACCEPT), ACCEPTS)
+            | flag(accepts, ACCEPTS)
             | flag(entered.0 < entered.1, ENTERS)
             | flag(self.key.len() == 1 && self.key[0] & STARTS_ALWAYS == 0, IDLES);
         if step >= STEP_LIMIT {
@@ -309,6 +323,7 @@ impl Dfa {
     }
 
     /// The row of the state in `key`.
+    #[inline]
     fn add_key(&mut self, meter: &mut Meter) -> Metered<u32> {
         let is_direct = self.direct_fills > 0;
         let state = if is_direct {
@@ -331,5 +346,13 @@ impl Dfa {
         u32::try_from(end).map_err(|_| Stop::TableFull)?;
         meter.lengthen(&mut self.table, end, Entry { next: 0, step: UNKNOWN })?;
         Ok(row as u32)
+    }
+}
+
+/// The states of an unrolled repeat all lead to its exit, which so comes up again and again.
+#[inline(always)]
+fn add(targets: &mut Vec<StateId>, target: StateId) {
+    if targets.first() != Some(&target) {
+        targets.push(target);
     }
 }

@@ -200,7 +200,7 @@ impl Sweep {
             self.choose_filters(meter)?;
         }
         // A counter has hits of its own to follow, about as many as there are starts.
-        let factor = if self.walker.counters.is_empty() { 1.0 } else { 2.0 };
+        let factor = if self.walker.counters.is_empty() { 1.0 } else { 1.7 };
         Ok(self.filter.as_ref().map(|filter| factor * filter.cost))
     }
 

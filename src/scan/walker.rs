@@ -4,7 +4,7 @@
 //! is idle, and jumps to the next place where a filter lets a run start or leave a gap.
 
 use super::counter::{Counter, Snapshot};
-use super::dfa::{ACCEPTS, Command, Dfa, ENTERS, Entry, IDLES, PADDING, Step, UNKNOWN};
+use super::dfa::{ACCEPTS, Command, DIRECT_ROW, Dfa, ENTERS, Entry, IDLES, PADDING, Step, UNKNOWN};
 use super::filter::Model;
 use super::trace::{Crossing, Extent, Trace};
 use crate::automaton::machine::Symbol;
@@ -187,8 +187,8 @@ impl Walker {
                 continue;
             };
 
-            let at_end = self.position == document.len();
-            let mut step = if at_end { UNKNOWN } else { self.read_known(document, row, limit, stops) };
+            let is_untabled = self.position == document.len() || row == DIRECT_ROW;
+            let mut step = if is_untabled { UNKNOWN } else { self.read_known(document, row, limit, stops) };
             let is_new = step == UNKNOWN;
             if is_new {
                 step = self.read_one(document, meter)?;

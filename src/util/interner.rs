@@ -40,6 +40,7 @@ impl Interner {
     }
 
     /// Stores `words` under a new number, without the cost of looking for it or of being found.
+    #[inline]
     pub fn append(&mut self, words: &[u32], meter: &mut Meter) -> Metered<u32> {
         let start = self.words.len() as u32;
         let end = u32::try_from(self.words.len() + words.len()).map_err(|_| Stop::TableFull)?;

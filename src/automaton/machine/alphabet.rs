@@ -37,7 +37,6 @@ pub(crate) struct Alphabet {
     pub mode: Mode,
     pub byte_symbols: [Symbol; 256],
     pub classes: Vec<Class>,
-    /// For each class, a bit for each of the first 64 symbols that is in it.
     first_members: Vec<u64>,
     /// For each class, its only symbol, if it has just one.
     sole_symbols: Vec<Option<Symbol>>,
@@ -134,12 +133,13 @@ impl Alphabet {
         self.symbols.len() as Symbol - 1
     }
 
-    #[inline]
     pub fn contains(&self, class: ClassId, symbol: Symbol) -> bool {
-        match self.first_members[class as usize].checked_shr(symbol) {
-            Some(members) => members & 1 == 1,
-            None => self.classes[class as usize].contains(self.symbols[symbol as usize].letter),
-        }
+        self.classes[class as usize].contains(self.symbols[symbol as usize].letter)
+    }
+
+    /// A bit for each of the first 64 symbols that is in `class`.
+    pub(super) fn first_members(&self, class: ClassId) -> u64 {
+        self.first_members[class as usize]
     }
 
     /// Whether `symbol` is that of some letter outside ASCII.

@@ -156,7 +156,10 @@ impl Lowering<'_> {
 
     fn add_letter(&mut self, source: StateId, class: ClassId, target: StateId) {
         let symbol = self.alphabet.sole_symbol(class).unwrap_or(Symbol::MAX);
-        self.letters.push((source, LetterMove { symbol, class, target }));
+        self.letters.push((
+            source,
+            LetterMove { symbol, first_members: self.alphabet.first_members(class), class, target },
+        ));
     }
 
     fn add_free(&mut self, source: StateId, guard: Guard, target: StateId) {

@@ -55,6 +55,8 @@ impl Gap {
 pub(crate) struct LetterMove {
     /// The only symbol of the class, or else `Symbol::MAX`. A state's moves are sorted by it.
     symbol: Symbol,
+    /// A bit for each of the first 64 symbols that is in the class.
+    first_members: u64,
     pub class: ClassId,
     pub target: StateId,
 }
@@ -87,7 +89,7 @@ impl FreeMove {
 /// Items grouped by the state that they belong to.
 #[derive(Debug)]
 pub(crate) struct ByState<T> {
-    starts: Vec<u32>,
+    bounds: Vec<(u32, u32)>,
     items: Vec<T>,
 }
 
@@ -95,19 +97,24 @@ impl<T> ByState<T> {
     /// Groups `pairs`, keeping the order of each state's items.
     pub fn new(state_count: usize, mut pairs: Vec<(StateId, T)>) -> Self {
         pairs.sort_by_key(|&(state, _)| state);
-        let mut starts = vec![0; state_count + 1];
-        for &(state, _) in &pairs {
-            starts[state as usize + 1] += 1;
+        let mut bounds = vec![(0, 0); state_count];
+        let mut start = 0;
+        for group in pairs.chunk_by(|left, right| left.0 == right.0) {
+            bounds[group[0].0 as usize] = (start, start + group.len() as u32);
+            start += group.len() as u32;
         }
-        for state in 0..state_count {
-            starts[state + 1] += starts[state];
-        }
-        Self { starts, items: pairs.into_iter().map(|(_, item)| item).collect() }
+        Self { bounds, items: pairs.into_iter().map(|(_, item)| item).collect() }
     }
 
     #[inline]
     pub fn of(&self, state: StateId) -> &[T] {
-        &self.items[self.starts[state as usize] as usize..self.starts[state as usize + 1] as usize]
+        let (start, end) = self.bounds[state as usize];
+        &self.items[start as usize..end as usize]
+    }
+
+    #[inline]
+    pub fn has_none(&self, state: StateId) -> bool {
+        self.bounds[state as usize].1 == 0
     }
 }
 
@@ -122,7 +129,7 @@ pub(crate) struct Machine {
 
 impl Machine {
     pub fn state_count(&self) -> usize {
-        self.letters.starts.len() - 1
+        self.letters.bounds.len()
     }
 
     pub fn states(&self) -> std::ops::Range<StateId> {
@@ -145,10 +152,22 @@ impl Machine {
     }
 
     /// Calls `visit` with each state that `symbol` leads to from `state`.
-    #[inline]
+    #[inline(always)]
     pub fn read(&self, state: StateId, symbol: Symbol, mut visit: impl FnMut(StateId)) {
+        let moves = self.letters.of(state);
+        if symbol >= u64::BITS || moves.len() > 8 {
+            return self.search(moves, symbol, &mut visit);
+        }
+        for letter in moves {
+            if letter.first_members >> symbol & 1 == 1 {
+                visit(letter.target);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn search(&self, mut moves: &[LetterMove], symbol: Symbol, visit: &mut impl FnMut(StateId)) {
         let plain = self.alphabet.plain(symbol);
-        let mut moves = self.letters.of(state);
         if moves.len() > 8 {
             let rest = &moves[moves.partition_point(|letter| letter.symbol < plain)..];
             rest.iter().take_while(|letter| letter.symbol == plain).for_each(|letter| visit(letter.target));

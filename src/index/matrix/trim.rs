@@ -140,7 +140,7 @@ impl Trimmer {
         let mut is_plain = !step.starts;
         for &state in step.states.iter().filter(|&&state| state != ACCEPT) {
             let before = next.len();
-            is_plain &= self.machine.free.of(state).is_empty();
+            is_plain &= self.machine.free.has_none(state);
             self.machine.read(state, step.symbol, |target| {
                 if let Some(vertex) = self.later.index_of(target) {
                     is_plain &= vertex == before + 1 && next.len() == before;

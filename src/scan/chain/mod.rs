@@ -23,7 +23,7 @@ use crate::util::{Meter, Metered, Tuning};
 /// Nanoseconds a byte for each column, each test and each gap.
 const COLUMN_COST: f32 = 0.04;
 const TEST_COST: f32 = 0.01;
-const GAP_COST: f32 = 0.22;
+const GAP_COST: f32 = 0.25;
 
 /// What a forward pass leaves.
 #[derive(Debug)]
