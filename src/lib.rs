@@ -39,3 +39,8 @@ pub use crate::api::{
 };
 pub use crate::error::{Error, ErrorKind, Result};
 pub use crate::options::{Algorithm, CompileOptions, IndexOptions, Progress};
+
+/// Runs the Rust examples of the manual.
+#[cfg(doctest)]
+#[doc = concat!(include_str!("../README.md"), include_str!("../docs/algebra.md"))]
+struct Manual;

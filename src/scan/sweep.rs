@@ -42,6 +42,8 @@ pub(crate) struct Sweep {
     walker: Walker,
     sample: Sample,
     filter: Option<StartFilter>,
+    /// About the nanoseconds that a byte takes with that filter.
+    cost: Option<f32>,
     starts: Vec<usize>,
     /// For each chunk so far, whether its starts are filtered.
     is_filtered: Vec<bool>,
@@ -68,6 +70,7 @@ impl Sweep {
             walker: Walker::new(Model::new(machine, Kernels::new(tuning.vectors))),
             sample: Sample::new(),
             filter: None,
+            cost: None,
             starts: Vec::new(),
             is_filtered: Vec::new(),
             rest: 0,
@@ -199,9 +202,7 @@ impl Sweep {
         if self.sample.update(document, &mut self.walker.model, self.tuning.least_sample) {
             self.choose_filters(meter)?;
         }
-        // A counter has hits of its own to follow, about as many as there are starts.
-        let factor = if self.walker.counters.is_empty() { 1.0 } else { 1.7 };
-        Ok(self.filter.as_ref().map(|filter| factor * filter.cost))
+        Ok(self.cost)
     }
 
     /// Goes to the start of `document`, unless it is plain that no run accepts it.
@@ -232,9 +233,17 @@ impl Sweep {
         }
         let cache = self.cache_size(meter) / 4;
         let Walker { model, dfa, .. } = &mut self.walker;
-        self.filter = Some(StartFilter::new(model, &mut dfa.closure, cache, self.tuning.eager_filters));
+        let filter = StartFilter::new(model, &mut dfa.closure, cache, self.tuning.eager_filters);
         (self.rest, self.next_rest) = (0, 1);
-        self.choose_counters(if self.counts_stars { MAX_STARS } else { 0 }, meter)
+        self.choose_counters(if self.counts_stars { MAX_STARS } else { 0 }, meter)?;
+
+        // While runs wait in a gap, its exits are followed too, and then the whole trace backward.
+        let Walker { model, counters, .. } = &mut self.walker;
+        let stay =
+            counters.iter().take(MAX_STARS).map(|counter| model.stay(&counter.gap)).fold(0.0, f32::max);
+        self.cost = Some(filter.cost * (1.0 + 2.0 * (stay * filter.rate).min(1.0)));
+        self.filter = Some(filter);
+        Ok(())
     }
 
     /// Gives a counter to each gap that needs one, and to those of the first `stars` stars that

@@ -25,26 +25,28 @@ pub(in crate::scan) struct StartFilter {
     hits: Vec<usize>,
     /// About the nanoseconds a byte to find the starts and to sweep from them.
     pub cost: f32,
+    /// The expected share of offsets that are hits.
+    pub rate: f32,
 }
 
 impl StartFilter {
     pub fn new(model: &mut Model, closure: &mut Closure, cache: usize, eager: bool) -> Self {
         let mut finder = Finder::new(model, closure, &[START]);
-        let (rate, probing) = finder.estimate(model);
+        let (mut rate, probing) = finder.estimate(model);
         let mut cost = probing + rate * START_COST;
         let mut reverse = None;
         if (eager || rate * START_COST > CHEAP)
             && let Some(cut) = lightest_cut(model, closure, eager)
         {
             let mut inner = Finder::new(model, closure, &cut.states);
-            let (rate, probing) = inner.estimate(model);
-            let inner_cost = probing + rate * cut.hit_cost;
+            let (inner_rate, probing) = inner.estimate(model);
+            let inner_cost = probing + inner_rate * cut.hit_cost;
             if eager || 1.5 * inner_cost < cost {
-                (finder, cost) = (inner, inner_cost);
+                (finder, cost, rate) = (inner, inner_cost, inner_rate);
                 reverse = Some(Reverse::new(&model.machine, cut.states, cache));
             }
         }
-        Self { finder, reverse, hits: Vec::new(), cost: cost.min(UNFILTERED_COST) }
+        Self { finder, reverse, hits: Vec::new(), cost: cost.min(UNFILTERED_COST), rate }
     }
 
     pub fn free(self, meter: &mut Meter) {
