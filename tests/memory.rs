@@ -71,7 +71,7 @@ const CASES: [(&str, usize, Algorithm); 8] = [
     ("(?<x>A)(?:[ACGT][ACGTN]|N){9}C", 12_000, Algorithm::Auto),
     ("(?<x>A)(?:(?:.{5})+|(?:.{7})+|(?:.{11})+|(?:.{13})+)(?<y>CG)", 2500, Algorithm::Auto),
     ("[ACG]+", 30_000, Algorithm::Matrix),
-    ("TTA.{0,100}CAC", 8000, Algorithm::Matrix),
+    ("TTA.{0,40}CAC", 30_000, Algorithm::Matrix),
 ];
 
 fn index_count_and_seek(spanner: &Spanner, document: &[u8], options: &IndexOptions) -> Result<u64> {

@@ -33,7 +33,7 @@ static void handles_and_errors_need_no_memory_to_fail(void) {
 static void a_row_with_no_match_allocates_only_its_handles(void) {
     const char *row = "nothing to see in this row";
     spanex_spanner *spanner = compile("(?<user>\\w+)@(?<host>\\w+)");
-    for (int warm = 0; warm < 2; warm++) {
+    for (int warm = 0; warm < 100; warm++) {
         uint64_t batch[4];
         size_t rows;
         made = 0;

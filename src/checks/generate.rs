@@ -99,6 +99,7 @@ impl<'a> Choices<'a> {
             unrolled: self.pick(&[usual.unrolled, 1, 3]),
             stretch: self.pick(&[1, 2]),
             bitmaps: Some(self.one_in(2)),
+            lexicon_states: self.pick(&[usual.lexicon_states, 0]),
             graph_credit: self.pick(&[usual.graph_credit, 0]),
             least_sample: self.pick(&[0, 0, 0, usual.least_sample]),
             vectors: !self.one_in(4),

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::Form;
-use super::graph::{ChainBuilder, GraphBuilder, Key, Layout};
+use super::graph::{ChainBuilder, GraphBuilder, Key, Layout, LexiconBuilder};
 use super::matrix::MatrixBuilder;
 use super::runner::{Runner, Scratch};
 use crate::automaton::Automaton;
@@ -24,6 +24,7 @@ pub(crate) struct Engine {
     /// `None` if the automaton has too many marker sets for the graph form.
     layout: Option<Arc<Layout>>,
     chain: Option<ChainBuilder>,
+    lexicon: Option<LexiconBuilder>,
     /// Made when the matrix form is first needed.
     unrolled: OnceLock<Result<Runner<MatrixBuilder>>>,
 }
@@ -38,7 +39,11 @@ impl Engine {
             .and_then(|chain| ChainScanner::new(chain, Arc::clone(&machine.alphabet), tuning));
         let chain =
             scanner.zip(layout.as_ref()).and_then(|(scanner, layout)| ChainBuilder::new(scanner, layout));
+        let is_large = machine.state_count() >= tuning.lexicon_states;
+        let lexicon =
+            layout.as_ref().filter(|_| is_large).and_then(|layout| LexiconBuilder::new(&machine, layout));
         Ok(Self {
+            lexicon,
             automaton,
             counting: Runner::new(machine, tuning, true),
             layout,
@@ -72,10 +77,15 @@ impl Engine {
     ) -> Result<Option<Box<Form>>> {
         let layout = self.layout.as_ref().filter(|_| algorithm == Algorithm::Auto);
         if let Some(layout) = layout.filter(|_| (document.len() as u64) < Key::POSITION_LIMIT) {
-            match self
-                .counting
-                .run(meter, |scratch, meter| self.index_as_graph(layout, scratch, document, meter))
-            {
+            let built = match &self.lexicon {
+                Some(lexicon) => lexicon
+                    .build(document, meter)
+                    .map(|graph| graph.map(|graph| Form::Graph(graph).hand_over(meter))),
+                None => self
+                    .counting
+                    .run(meter, |scratch, meter| self.index_as_graph(layout, scratch, document, meter)),
+            };
+            match built {
                 Err(Stop::OverBudget) => {}
                 built => return built.map_err(|stop| meter.error(stop)),
             }

@@ -4,9 +4,10 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 use super::Random;
+use crate::automaton::Automaton;
 use crate::checks::{self, Row, assert_mappings, oracle, tuned};
 use crate::util::Tuning;
-use crate::{Algorithm, CompileOptions, IndexOptions};
+use crate::{Algorithm, CompileOptions, IndexOptions, Spanner};
 
 /// Runs `check` on seeded strings of bytes, and shrinks one on which it fails.
 pub(super) fn check_seeded(cases: u32, check: fn(&[u8])) {
@@ -80,7 +81,7 @@ fn all_small_patterns_on_all_small_strings() {
     let options = CompileOptions::new();
     let mut checked = 0;
     for pattern in by_size.iter().flatten() {
-        if let Err(error) = crate::Spanner::new(pattern) {
+        if let Err(error) = Spanner::new(pattern) {
             assert_eq!(error.kind(), crate::ErrorKind::VariableRebound, "{pattern}");
             continue;
         }
@@ -93,6 +94,31 @@ fn all_small_patterns_on_all_small_strings() {
         checked += 1;
     }
     assert!(checked > 1500, "{checked}");
+}
+
+#[test]
+fn lists_of_words_are_walked_as_tries() {
+    let mut random = Random(9);
+    for turn in 0..300 {
+        let words = (0..1 + random.below(30)).map(|_| {
+            let len = random.below(5);
+            String::from_utf8(random.text("abé-", len)).unwrap()
+        });
+        let words: Vec<String> = words.collect();
+        let (is_bytes, ignores_case, whole_words) = (turn % 5 == 0, turn % 3 == 0, turn % 2 == 0);
+        let options = CompileOptions::new().bytes(is_bytes).case_insensitive(ignores_case);
+        let (flag, boundary) = (if ignores_case { "(?i)" } else { "" }, if whole_words { r"\b" } else { "" });
+        let pattern = format!("{flag}{boundary}(?<w>{}){boundary}", words.join("|"));
+        let document = [random.text("aabbé-É A", 80), vec![0xC3, b'a']].concat();
+        let expected = oracle::mappings(&pattern, is_bytes, &document).unwrap();
+
+        let tuning = Tuning { lexicon_states: 0, ..Tuning::default() };
+        let dictionary = Automaton::dictionary("w", &words, whole_words, &options).unwrap();
+        for spanner in [Spanner::with_tuning(dictionary, tuning).unwrap(), tuned(&pattern, &options, tuning)]
+        {
+            assert_mappings(&spanner, &document, &expected, &pattern);
+        }
+    }
 }
 
 /// The mappings by the paper's method alone: no filter, counter, bitmap or second sweep.

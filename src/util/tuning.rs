@@ -20,6 +20,8 @@ pub(crate) struct Tuning {
     pub stretch: usize,
     /// Whether a chain is scanned with bitmaps, or `None` to go by the expected cost.
     pub bitmaps: Option<bool>,
+    /// A list of words with at least this many states is walked as a trie.
+    pub lexicon_states: usize,
     /// Union work that the graph form may do on any document.
     pub graph_credit: u64,
     /// Less text than this is swept faster than filters are made for it.
@@ -42,6 +44,7 @@ impl Default for Tuning {
             unrolled: crate::automaton::Repeat::SHORT,
             stretch: 128,
             bitmaps: None,
+            lexicon_states: 10_000,
             graph_credit: 1 << 16,
             least_sample: 1 << 10,
             vectors: true,

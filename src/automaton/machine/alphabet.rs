@@ -151,8 +151,9 @@ impl Alphabet {
         self.sole_symbols[class as usize]
     }
 
+    #[inline]
     pub(super) fn plain(&self, symbol: Symbol) -> Symbol {
-        self.symbols[symbol as usize].plain
+        if symbol < self.plain_count { symbol } else { self.symbols[symbol as usize].plain }
     }
 
     /// The symbol of the letter that starts at `position`, and that letter's length.

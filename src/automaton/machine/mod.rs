@@ -5,6 +5,7 @@
 
 mod alphabet;
 mod closure;
+mod lexicon;
 mod look;
 mod lower;
 mod marker_sets;
@@ -16,6 +17,7 @@ pub(crate) use regex_syntax::hir::LookSet;
 
 pub(crate) use self::alphabet::{Alphabet, Symbol, WIDE};
 pub(crate) use self::closure::{Closure, StateSet};
+pub(crate) use self::lexicon::Lexicon;
 pub(crate) use self::look::{SIDES, Side};
 pub(crate) use self::lower::Unrolling;
 pub(crate) use self::marker_sets::{MarkerSets, SetId};

@@ -15,16 +15,19 @@ mod build;
 mod chain;
 mod counts;
 mod layout;
+mod lexicon;
 mod program;
 mod union;
 mod window;
 
+use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 pub(super) use self::build::GraphBuilder;
 pub(super) use self::chain::ChainBuilder;
 pub(crate) use self::counts::Counts;
 pub(super) use self::layout::Layout;
+pub(super) use self::lexicon::LexiconBuilder;
 use crate::automaton::Marker;
 use crate::automaton::machine::{MarkerSets, SetId};
 use crate::util::{Meter, Metered, Stop, capacity_bytes};
@@ -274,24 +277,31 @@ impl Graph {
 
     /// The number of positions that have nodes, and the most nodes at one.
     pub fn levels_and_width(&self) -> (u64, u64) {
-        // Lanes descend, but for the few nodes that unions and gaps copy out of turn.
+        // Lanes descend but for a few nodes, which are copies and are met a little out of turn. So the
+        // lanes are merged, and the positions are sorted within a window.
+        const WINDOW: usize = 1 << 12;
         let len = |lane: usize| (self.lanes[lane].len() >> (!lane & 1)) as u32;
-        let mut heads: std::collections::BinaryHeap<_> = (0..self.lanes.len())
-            .filter(|&lane| lane > 1 && len(lane) > 0)
-            .map(|lane| (u64::MAX, lane, 0))
-            .collect();
+        let head = |lane: usize, index: u32| {
+            (index < len(lane)).then(|| (self.key(lane as u32, index).position(), lane, index))
+        };
+        let mut heads: BinaryHeap<_> =
+            (usize::from(END_LANE) + 1..self.lanes.len()).filter_map(|lane| head(lane, 0)).collect();
+        let mut window = BinaryHeap::new();
         let (mut levels, mut width, mut level, mut nodes) = (0, 0, u64::MAX, 0);
-        while let Some((position, lane, next)) = heads.pop() {
+        loop {
+            while window.len() < WINDOW
+                && let Some((position, lane, index)) = heads.pop()
+            {
+                window.push(position);
+                heads.extend(head(lane, index + 1));
+            }
+            let Some(position) = window.pop() else { return (levels, width) };
             if position < level {
                 (levels, level, nodes) = (levels + 1, position, 0);
             }
-            nodes += u64::from(position == level && position != u64::MAX);
+            nodes += u64::from(position == level);
             width = width.max(nodes);
-            if next < len(lane) {
-                heads.push((self.key(lane as u32, next).position(), lane, next + 1));
-            }
         }
-        (levels, width)
     }
 }
 

@@ -1,0 +1,65 @@
+"""Measures, and rewrites the tables and plots of docs/performance.md. `make bench-engine` runs it."""
+
+import argparse
+import os
+import platform
+import re
+import shutil
+import subprocess
+import time
+from importlib.metadata import version
+from pathlib import Path
+
+from . import dictionaries, paper, peers
+from .report import Report
+from .workers import BUILD
+
+PAGE = Path(__file__).resolve().parents[2] / "docs" / "performance.md"
+SECTIONS = {
+    "peers": peers.typical,
+    "count": peers.count,
+    "length": paper.length,
+    "gap": paper.gap,
+    "variables": dictionaries.variables,
+    "dictionary": dictionaries.dictionary,
+    "histogram": paper.histogram,
+    "losses": peers.hard,
+}
+
+
+def machine() -> str:
+    processor = Path("/proc/cpuinfo").read_text()
+    model = re.search(r"model name\s*: (.*)", processor)
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
+    rust = subprocess.check_output(["rustc", "--version"], text=True).split()[1]
+    hyperscan = subprocess.check_output(
+        ["dpkg-query", "-Wf", "${source:Upstream-Version}", "libhyperscan-dev"], text=True
+    )
+    return (
+        f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores"
+        f"{' of a virtual machine' * ('hypervisor' in processor)}, "
+        f"{'with' if 'avx2' in processor else 'without'} AVX2, {memory:.0f} GiB.\n"
+        f"{platform.freedesktop_os_release()['PRETTY_NAME']}, Rust {rust}, "
+        f"pyrematch {version('pyrematch')}, Hyperscan {hyperscan}."
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="compare", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; all by default")
+    parser.add_argument("--scale", type=float, default=1, help="shortens the documents, and writes to a copy")
+    arguments = parser.parse_args()
+    if unknown := [name for name in arguments.sections if name not in SECTIONS]:
+        parser.error(f"there is no section {unknown[0]}; there are {', '.join(SECTIONS)}")
+    if not 0.01 <= arguments.scale <= 1:
+        parser.error("the scale must be between 0.01 and 1")
+
+    report = Report(PAGE if arguments.scale == 1 else Path(shutil.copy(PAGE, BUILD)))
+    report.block("machine", machine())
+    for name in arguments.sections or SECTIONS:
+        began = time.monotonic()
+        SECTIONS[name](report, arguments.scale)
+        print(f"Measured {name} in {time.monotonic() - began:.0f} s, for {report.page}\n", flush=True)
+
+
+main()

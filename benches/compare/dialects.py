@@ -1,0 +1,33 @@
+"""Writes the benchmarks' patterns for the peers. A wrong translation shows as a different answer."""
+
+import re
+
+GROUP = re.compile(r"\(\?<(\w+)>")
+TOKEN = re.compile(r"\\.|\[(?:\\.|[^]])+]|\(\?<\w+>|\(\?:|.")
+
+
+def variables(pattern: str) -> list[str]:
+    return GROUP.findall(pattern)
+
+
+def without_variables(pattern: str) -> str:
+    return GROUP.sub("(?:", pattern)
+
+
+def reql(pattern: str) -> str:
+    """The pattern in REmatch's language, where `.` always matches a line break."""
+    dot = "." if pattern.startswith("(?s)") else r"[^\n]"
+    body = pattern.removeprefix("(?s)")
+    pieces, closers = [], []
+    for token in TOKEN.findall(body if variables(body) else f"(?<match>{body})"):
+        if group := GROUP.fullmatch(token):
+            pieces.append(f"!{group[1]}{{")
+            closers.append("}")
+        elif token in ("(", "(?:"):
+            pieces.append("(")
+            closers.append(")")
+        elif token == ")":
+            pieces.append(closers.pop())
+        else:
+            pieces.append(dot if token == "." else token)
+    return "".join(pieces)

@@ -1,0 +1,72 @@
+//! The worker for spanex, the naive baseline and `aho-corasick`. Its one argument is a job in JSON,
+//! and it speaks the protocol of `benches/compare/workers.py`.
+
+mod answer;
+mod delay;
+mod naive;
+mod peers;
+mod product;
+mod query;
+
+use std::error::Error;
+use std::time::Instant;
+use std::{env, fs, io};
+
+use serde_json::Value;
+use spanex::Algorithm;
+
+use crate::product::Product;
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+/// What `work` gives, and the seconds that it takes.
+fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
+    let start = Instant::now();
+    (work(), start.elapsed().as_secs_f64())
+}
+
+fn text(value: &Value) -> Result<&str> {
+    Ok(value.as_str().ok_or_else(|| format!("expected a string in the job, not {value}"))?)
+}
+
+fn number(value: &Value) -> Result<u64> {
+    Ok(value.as_u64().ok_or_else(|| format!("expected a number in the job, not {value}"))?)
+}
+
+/// The job's file, cut or repeated to the job's length.
+fn load(job: &Value) -> Result<Vec<u8>> {
+    let (file, length) = (fs::read(text(&job["path"])?)?, number(&job["length"])? as usize);
+    let mut contents = file.repeat(length.div_ceil(file.len()));
+    contents.truncate(length);
+    Ok(contents)
+}
+
+fn main() -> Result<()> {
+    let job = env::args().nth(1).ok_or("this is a part of `make bench`, which gives it a job")?;
+    let job: Value = serde_json::from_str(&job)?;
+    let contents = load(&job)?;
+    let documents: Vec<&[u8]> = if job["by_line"] == true {
+        contents.split(|&byte| byte == b'\n').collect()
+    } else {
+        vec![&contents]
+    };
+    let query = query::Query::parse(&job["query"])?;
+    let product = |algorithm| Product { query: &query, documents: &documents, algorithm };
+
+    for request in io::stdin().lines() {
+        let request = request?;
+        let check = request == "answer";
+        let reply = match (text(&job["engine"])?, request.as_str()) {
+            ("spanex", "delay") => product(Algorithm::Auto).delay(),
+            ("matrix", "delay") => product(Algorithm::Matrix).delay(),
+            ("spanex", _) => product(Algorithm::Auto).enumerate(check),
+            ("matrix", _) => product(Algorithm::Matrix).enumerate(check),
+            ("count", _) => product(Algorithm::Auto).count(),
+            ("naive", _) => peers::naive(&query, &documents, check),
+            ("aho-corasick", _) => peers::aho_corasick(&query, &documents, check),
+            (engine, _) => Err(format!("there is no engine called {engine}").into()),
+        };
+        println!("{}", reply?);
+    }
+    Ok(())
+}

@@ -1,0 +1,71 @@
+//! spanex, through its public API. Each run compiles anew, so it finds every cache cold.
+
+use serde_json::{Value, json};
+use spanex::{Algorithm, Index, IndexOptions, Spanner};
+
+use crate::answer::Answer;
+use crate::query::Query;
+use crate::{Result, delay, timed};
+
+const BATCH: usize = 1024;
+
+pub struct Product<'a> {
+    pub query: &'a Query,
+    pub documents: &'a [&'a [u8]],
+    pub algorithm: Algorithm,
+}
+
+impl Product<'_> {
+    /// Compiles, indexes, and writes every mapping to a buffer.
+    pub fn enumerate(&self, check: bool) -> Result<Value> {
+        let (spanner, compile) = timed(|| self.query.compile());
+        let spanner = spanner?;
+        let width = 2 * spanner.variable_count();
+        let mut rows = vec![0; BATCH * width];
+        let mut answer = Answer::new(check);
+        let mut drain = |index: &Index| {
+            let mut cursor = index.cursor();
+            while let count @ 1.. = cursor.next_batch(&mut rows, BATCH) {
+                answer.add(&rows[..count * width], width);
+            }
+        };
+        let mut reply = json!({ "compile": compile });
+        let search = if let [document] = self.documents {
+            let (index, build) = timed(|| self.index(&spanner, document));
+            let index = index?;
+            reply["index"] = build.into();
+            reply["bytes"] = index.memory_usage().into();
+            build + timed(|| drain(&index)).1
+        } else {
+            // Reading the clock for each line would cost about as much as the line.
+            let each = |document: &&[u8]| self.index(&spanner, document).map(|index| drain(&index));
+            let (outcome, seconds) = timed(|| self.documents.iter().try_for_each(each));
+            outcome?;
+            seconds
+        };
+        reply["search"] = search.into();
+        reply["total"] = (compile + search).into();
+        reply["mappings"] = answer.mappings.into();
+        reply["digest"] = answer.digest.into();
+        Ok(reply)
+    }
+
+    /// Compiles, indexes and counts.
+    pub fn count(&self) -> Result<Value> {
+        let (outcome, total) = timed(|| self.whole_index().and_then(|index| Ok(index.count()?)));
+        Ok(json!({ "total": total, "mappings": outcome? }))
+    }
+
+    pub fn delay(&self) -> Result<Value> {
+        delay::measure(&self.whole_index()?)
+    }
+
+    fn whole_index(&self) -> Result<Index> {
+        let [document] = self.documents else { return Err("this job takes one document".into()) };
+        Ok(self.index(&self.query.compile()?, document)?)
+    }
+
+    fn index(&self, spanner: &Spanner, document: &[u8]) -> spanex::Result<Index> {
+        spanner.index_with(document, &IndexOptions::new().algorithm(self.algorithm))
+    }
+}

@@ -1,0 +1,58 @@
+# The engine's benchmarks, and the checks of their Python.
+#
+# make bench-engine                      measures, and rewrites the tables and plots of docs/performance.md
+# make bench-engine SECTIONS="gap count" only those sections
+# make bench-engine SCALE=0.05           a trial on shorter documents, which leaves the page alone
+# make bench-setup                       only builds and fetches
+# make bench-stages                      the Criterion benches, which `make bench` leaves out
+
+BENCHES += bench-engine
+LINTS += lint-python
+FORMATS += format-python
+
+SECTIONS :=
+SCALE := 1
+
+VENV := $(BUILD_DIR)/venv
+RUFF := RUFF_NO_CACHE=true $(VENV)/bin/ruff --config benches/pyproject.toml
+PYTHON_SOURCES = $(call sources,*.py)
+BENCH_DIR := $(BUILD_DIR)/bench
+COMPARE := PYTHONPATH=benches SPANEX_BENCH_DIR=$(BENCH_DIR) $(VENV)/bin/python -B -m compare
+
+.PHONY: bench-setup bench-stages
+
+bench-engine: bench-setup
+	$(COMPARE) --scale $(SCALE) $(SECTIONS)
+
+# Cargo puts a hash in the worker's name, so it is copied to a fixed one.
+bench-setup: $(VENV)/requirements.txt $(VENV)/requirements-peers.txt $(BENCH_DIR)/hyperscan
+	$(CARGO) build --locked --release --no-default-features --bench worker \
+		--message-format json-render-diagnostics >$(BENCH_DIR)/cargo.json
+	cp "$$(sed -n 's/.*"executable":"\([^"]*\)".*/\1/p' $(BENCH_DIR)/cargo.json)" $(BENCH_DIR)/worker
+	$(COMPARE).corpora
+
+bench-stages:
+	$(CARGO) bench --locked --no-default-features --bench stages
+
+$(BENCH_DIR)/hyperscan: benches/hyperscan.c
+	$(NEED) libhyperscan-dev
+	mkdir -p $(@D)
+	$(CC) -O2 -Wall -Wextra -Werror $< -o $@ -lhs
+
+$(VENV)/pyvenv.cfg:
+	$(NEED) python3-venv
+	python3 -m venv $(VENV)
+
+# The copy records what is installed.
+$(VENV)/%.txt: benches/%.txt $(VENV)/pyvenv.cfg
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check --requirement $<
+	cp $< $@
+
+lint-python: $(VENV)/requirements.txt
+	$(RUFF) format --check $(PYTHON_SOURCES)
+	$(RUFF) check $(PYTHON_SOURCES)
+	$(VENV)/bin/mypy --config-file benches/pyproject.toml --cache-dir $(BUILD_DIR)/mypy $(PYTHON_SOURCES)
+
+format-python: $(VENV)/requirements.txt
+	$(RUFF) check --select I --fix $(PYTHON_SOURCES)
+	$(RUFF) format $(PYTHON_SOURCES)
