@@ -37,12 +37,11 @@ unsafe impl GlobalAlloc for Watched {
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: the caller's promises are passed on.
-        if grant(layout.size(), size) {
-            unsafe { System.realloc(block, layout, size) }
-        } else {
-            std::ptr::null_mut()
+        if !grant(layout.size(), size) {
+            return std::ptr::null_mut();
         }
+        // SAFETY: the caller's promises are passed on.
+        unsafe { System.realloc(block, layout, size) }
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {

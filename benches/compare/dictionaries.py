@@ -33,7 +33,16 @@ def variables(report: Report, scale: float) -> None:
         )
     report.table(
         "variables",
-        ["variables", "mappings", "index MB/s", "index MB", "total ms", "matrix form ms", "by follows, ms", "follows / pattern"],
+        [
+            "variables",
+            "mappings",
+            "index MB/s",
+            "index MB",
+            "total ms",
+            "matrix form ms",
+            "by follows, ms",
+            "follows / pattern",
+        ],
         rows,
         labels=0,
     )
@@ -51,5 +60,13 @@ def dictionary(report: Report, scale: float) -> None:
         times = [milliseconds(result[key]) for result in results.values() for key in ("compile", "search")]
         scan = figure(ratio(results, "spanex", "aho-corasick", "search"))
         rows.append([f"{count:,}", f"{results['spanex']['mappings']:,}", *times, scan])
-    header = ["words", "mappings", "compile ms", "scan ms", "aho-corasick, build ms", "its scan ms", "ratio of scans"]
+    header = [
+        "words",
+        "mappings",
+        "compile ms",
+        "scan ms",
+        "aho-corasick, build ms",
+        "its scan ms",
+        "ratio of scans",
+    ]
     report.table("dictionary", header, rows, labels=0)

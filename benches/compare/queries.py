@@ -31,7 +31,9 @@ class Pair:
         return f"{first}.{{0,{self.gap}}}{second}"
 
     def expression(self) -> dict[str, Any]:
-        first, second = ({"variable": name, "words": DICTIONARIES[name].split()} for name in (self.first, self.second))
+        first, second = (
+            {"variable": name, "words": DICTIONARIES[name].split()} for name in (self.first, self.second)
+        )
         return {"first": first, "second": second, "gap": self.gap}
 
 
