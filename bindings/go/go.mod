@@ -1,0 +1,3 @@
+module spanex
+
+go 1.24
