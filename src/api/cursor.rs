@@ -94,7 +94,8 @@ impl Cursor {
     /// Writes the next mappings to `buffer` and returns how many: at most `max_rows`, and 0 only
     /// after the last mapping or for a `max_rows` of 0.
     ///
-    /// A row is `2 * variable_count` positions, indexed by marker, with [`UNSET`] for no position.
+    /// A row is `2 * variable_count` positions, indexed by marker, with [`UNSET`](crate::UNSET) for
+    /// no position.
     ///
     /// # Panics
     ///
