@@ -122,37 +122,38 @@ static void drawing(spanex_spanner *xy) {
 static void building(void) {
     const uint32_t both[] = {0, 1};
     uint32_t number = 7;
-    CHECK_STATUS(spanex_builder_add_variable(NULL, "x", &number), NULL_ARGUMENT);
-    CHECK_STATUS(spanex_builder_add_state(NULL, &number), NULL_ARGUMENT);
-    CHECK_STATUS(spanex_builder_set_initial(NULL, 0), NULL_ARGUMENT);
-    CHECK_STATUS(spanex_builder_set_final(NULL, 0), NULL_ARGUMENT);
-    CHECK_STATUS(spanex_builder_add_bytes(NULL, 0, 0, 0, 0), NULL_ARGUMENT);
-    CHECK_STATUS(spanex_builder_add_empty(NULL, 0, 0), NULL_ARGUMENT);
-    CHECK_STATUS(spanex_builder_add_marker(NULL, 0, 0, 0), NULL_ARGUMENT);
-    CHECK_STATUS(spanex_builder_add_marker_set(NULL, 0, both, 2, 0), NULL_ARGUMENT);
+    CHECK_STATUS(spanex_builder_add_variable(NULL, "x", &number, NULL), NULL_ARGUMENT);
+    CHECK_STATUS(spanex_builder_add_state(NULL, &number, NULL), NULL_ARGUMENT);
+    CHECK_STATUS(spanex_builder_set_initial(NULL, 0, NULL), NULL_ARGUMENT);
+    CHECK_STATUS(spanex_builder_set_final(NULL, 0, NULL), NULL_ARGUMENT);
+    CHECK_STATUS(spanex_builder_add_bytes(NULL, 0, 0, 0, 0, NULL), NULL_ARGUMENT);
+    CHECK_STATUS(spanex_builder_add_empty(NULL, 0, 0, NULL), NULL_ARGUMENT);
+    CHECK_STATUS(spanex_builder_add_marker(NULL, 0, 0, 0, NULL), NULL_ARGUMENT);
+    CHECK_STATUS(spanex_builder_add_marker_set(NULL, 0, both, 2, 0, NULL), NULL_ARGUMENT);
     CHECK_FAILS(spanex_builder_build(NULL, 0, NULL, &out, &error), NULL_ARGUMENT, error, "builder");
     spanex_builder_free(NULL);
 
     spanex_builder *builder = spanex_builder_new();
-    CHECK_STATUS(spanex_builder_add_variable(builder, NULL, &number), NULL_ARGUMENT);
-    CHECK_STATUS(spanex_builder_add_variable(builder, "x", NULL), NULL_ARGUMENT);
-    CHECK_STATUS(spanex_builder_add_state(builder, NULL), NULL_ARGUMENT);
-    CHECK_STATUS(spanex_builder_set_initial(builder, 0), SPANEX_ERROR_STATE_OUT_OF_RANGE);
-    CHECK_STATUS(spanex_builder_set_final(builder, 0), SPANEX_ERROR_STATE_OUT_OF_RANGE);
-    CHECK_OK(spanex_builder_add_variable(builder, "x", &number));
+    CHECK_STATUS(spanex_builder_add_variable(builder, NULL, &number, NULL), NULL_ARGUMENT);
+    CHECK_STATUS(spanex_builder_add_variable(builder, "x", NULL, NULL), NULL_ARGUMENT);
+    CHECK_STATUS(spanex_builder_add_state(builder, NULL, NULL), NULL_ARGUMENT);
+    CHECK_STATUS(spanex_builder_set_initial(builder, 0, NULL), SPANEX_ERROR_STATE_OUT_OF_RANGE);
+    CHECK_STATUS(spanex_builder_set_final(builder, 0, NULL), SPANEX_ERROR_STATE_OUT_OF_RANGE);
+    CHECK_OK(spanex_builder_add_variable(builder, "x", &number, NULL));
     CHECK_EQUAL(number, 0);
-    CHECK_OK(spanex_builder_add_state(builder, &number));
+    CHECK_OK(spanex_builder_add_state(builder, &number, NULL));
     CHECK_EQUAL(number, 0);
-    CHECK_STATUS(spanex_builder_add_variable(builder, "x", &number), INVALID);
-    CHECK_STATUS(spanex_builder_add_bytes(builder, 0, 'b', 'a', 0), INVALID);
-    CHECK_STATUS(spanex_builder_add_empty(builder, 0, 1), SPANEX_ERROR_STATE_OUT_OF_RANGE);
-    CHECK_STATUS(spanex_builder_add_marker(builder, 0, 2, 0), SPANEX_ERROR_UNKNOWN_VARIABLE);
-    CHECK_STATUS(spanex_builder_add_marker_set(builder, 0, NULL, 1, 0), NULL_ARGUMENT);
+    CHECK_STATUS(spanex_builder_add_variable(builder, "x", &number, NULL), INVALID);
+    CHECK_STATUS(spanex_builder_add_bytes(builder, 0, 'b', 'a', 0, NULL), INVALID);
+    CHECK_FAILS(spanex_builder_add_empty(builder, 0, 1, &error), SPANEX_ERROR_STATE_OUT_OF_RANGE, error,
+                "no state 1");
+    CHECK_STATUS(spanex_builder_add_marker(builder, 0, 2, 0, NULL), SPANEX_ERROR_UNKNOWN_VARIABLE);
+    CHECK_STATUS(spanex_builder_add_marker_set(builder, 0, NULL, 1, 0, NULL), NULL_ARGUMENT);
 
-    CHECK_OK(spanex_builder_set_initial(builder, 0));
-    CHECK_OK(spanex_builder_set_final(builder, 0));
-    CHECK_OK(spanex_builder_add_bytes(builder, 0, 'a', 'z', 0));
-    CHECK_OK(spanex_builder_add_marker_set(builder, 0, both, 2, 0));
+    CHECK_OK(spanex_builder_set_initial(builder, 0, NULL));
+    CHECK_OK(spanex_builder_set_final(builder, 0, NULL));
+    CHECK_OK(spanex_builder_add_bytes(builder, 0, 'a', 'z', 0, NULL));
+    CHECK_OK(spanex_builder_add_marker_set(builder, 0, both, 2, 0, NULL));
     CHECK_FAILS(spanex_builder_build(builder, 2, NULL, &out, &error), INVALID, error, "flag");
     CHECK_FAILS(spanex_builder_build(builder, 0, NULL, NULL, &error), NULL_ARGUMENT, error, "out");
     CHECK_FAILS(spanex_builder_build(builder, 0, NULL, &out, &error), SPANEX_ERROR_NOT_SEQUENTIAL, error,

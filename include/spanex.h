@@ -481,39 +481,48 @@ spanex_builder *spanex_builder_new(void);
 
 // Adds a variable with a new, NUL-terminated name that is not empty, and gives its number v, from 0.
 // Marker 2v opens it and 2v + 1 closes it.
-spanex_status spanex_builder_add_variable(spanex_builder *builder, const char *name, uint32_t *variable);
+spanex_status spanex_builder_add_variable(spanex_builder *builder,
+                                          const char *name,
+                                          uint32_t *variable,
+                                          spanex_error **error);
 
 // Adds a state and gives its number, from 0. Any other number is SPANEX_ERROR_STATE_OUT_OF_RANGE below.
-spanex_status spanex_builder_add_state(spanex_builder *builder, uint32_t *state);
+spanex_status spanex_builder_add_state(spanex_builder *builder, uint32_t *state, spanex_error **error);
 
 // Lets runs start in `state`, at the start of the document. Several states may be initial.
-spanex_status spanex_builder_set_initial(spanex_builder *builder, uint32_t state);
+spanex_status spanex_builder_set_initial(spanex_builder *builder, uint32_t state, spanex_error **error);
 
 // Lets runs accept in `state`, at the end of the document.
-spanex_status spanex_builder_set_final(spanex_builder *builder, uint32_t state);
+spanex_status spanex_builder_set_final(spanex_builder *builder, uint32_t state, spanex_error **error);
 
 // Adds a transition that reads a byte from `first` to `last`, both included.
 spanex_status spanex_builder_add_bytes(spanex_builder *builder,
                                        uint32_t source,
                                        uint8_t first,
                                        uint8_t last,
-                                       uint32_t target);
+                                       uint32_t target,
+                                       spanex_error **error);
 
 // Adds a transition that reads nothing.
-spanex_status spanex_builder_add_empty(spanex_builder *builder, uint32_t source, uint32_t target);
+spanex_status spanex_builder_add_empty(spanex_builder *builder,
+                                       uint32_t source,
+                                       uint32_t target,
+                                       spanex_error **error);
 
 // Adds a transition that reads `marker`, or gives SPANEX_ERROR_UNKNOWN_VARIABLE.
 spanex_status spanex_builder_add_marker(spanex_builder *builder,
                                         uint32_t source,
                                         uint32_t marker,
-                                        uint32_t target);
+                                        uint32_t target,
+                                        spanex_error **error);
 
 // Adds an extended transition, which reads the set of `count` markers at one position.
 spanex_status spanex_builder_add_marker_set(spanex_builder *builder,
                                             uint32_t source,
                                             const uint32_t *markers,
                                             size_t count,
-                                            uint32_t target);
+                                            uint32_t target,
+                                            spanex_error **error);
 
 // Makes the spanner of the automaton, in which every accepting run must set each variable once or
 // not at all. `flags` is 0 or SPANEX_BUILD_MAKE_SEQUENTIAL. Bytes mode and the limits come from

@@ -6,7 +6,7 @@ use std::mem::MaybeUninit;
 use super::args::{array, boxed, required, string};
 use super::compile_options::spanex_compile_options;
 use super::error::{Failure, spanex_error};
-use super::guard::{Guarded, call, free};
+use super::guard::{Guarded, call_reporting, free};
 use super::spanner::{make_spanner, spanex_spanner};
 use super::status::spanex_status;
 use crate::Builder;
@@ -21,9 +21,10 @@ pub struct spanex_builder(Guarded<Builder>);
 
 fn edit(
     builder: Option<&mut spanex_builder>,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
     change: impl FnOnce(&mut Builder) -> Result<(), Failure>,
 ) -> spanex_status {
-    call(|| required(builder, "builder")?.0.with_mut(change))
+    call_reporting(error, || required(builder, "builder")?.0.with_mut(change))
 }
 
 /// A builder with no states and no variables, or NULL if memory runs out.
@@ -39,8 +40,9 @@ pub unsafe extern "C" fn spanex_builder_add_variable(
     builder: Option<&mut spanex_builder>,
     name: *const c_char,
     variable: Option<&mut MaybeUninit<u32>>,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
-    edit(builder, |builder| {
+    edit(builder, error, |builder| {
         // SAFETY: the header asks for a NUL-terminated string.
         let name = unsafe { string(name, "name") }?;
         required(variable, "variable")?.write(builder.add_variable(name)?);
@@ -53,8 +55,9 @@ pub unsafe extern "C" fn spanex_builder_add_variable(
 pub extern "C" fn spanex_builder_add_state(
     builder: Option<&mut spanex_builder>,
     state: Option<&mut MaybeUninit<u32>>,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
-    edit(builder, |builder| {
+    edit(builder, error, |builder| {
         required(state, "state")?.write(builder.add_state()?);
         Ok(())
     })
@@ -65,8 +68,9 @@ pub extern "C" fn spanex_builder_add_state(
 pub extern "C" fn spanex_builder_set_initial(
     builder: Option<&mut spanex_builder>,
     state: u32,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
-    edit(builder, |builder| Ok(builder.set_initial(state)?))
+    edit(builder, error, |builder| Ok(builder.set_initial(state)?))
 }
 
 /// Lets runs accept in `state`, at the end of the document.
@@ -74,8 +78,9 @@ pub extern "C" fn spanex_builder_set_initial(
 pub extern "C" fn spanex_builder_set_final(
     builder: Option<&mut spanex_builder>,
     state: u32,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
-    edit(builder, |builder| Ok(builder.set_final(state)?))
+    edit(builder, error, |builder| Ok(builder.set_final(state)?))
 }
 
 /// Adds a transition that reads a byte from `first` to `last`, both included.
@@ -86,8 +91,9 @@ pub extern "C" fn spanex_builder_add_bytes(
     first: u8,
     last: u8,
     target: u32,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
-    edit(builder, |builder| Ok(builder.add_bytes(source, first..=last, target)?))
+    edit(builder, error, |builder| Ok(builder.add_bytes(source, first..=last, target)?))
 }
 
 /// Adds a transition that reads nothing.
@@ -96,8 +102,9 @@ pub extern "C" fn spanex_builder_add_empty(
     builder: Option<&mut spanex_builder>,
     source: u32,
     target: u32,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
-    edit(builder, |builder| Ok(builder.add_empty(source, target)?))
+    edit(builder, error, |builder| Ok(builder.add_empty(source, target)?))
 }
 
 /// Adds a transition that reads `marker`, or gives SPANEX_ERROR_UNKNOWN_VARIABLE.
@@ -107,8 +114,9 @@ pub extern "C" fn spanex_builder_add_marker(
     source: u32,
     marker: u32,
     target: u32,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
-    edit(builder, |builder| Ok(builder.add_marker(source, marker, target)?))
+    edit(builder, error, |builder| Ok(builder.add_marker(source, marker, target)?))
 }
 
 /// Adds an extended transition, which reads the set of `count` markers at one position.
@@ -119,8 +127,9 @@ pub unsafe extern "C" fn spanex_builder_add_marker_set(
     markers: *const u32,
     count: usize,
     target: u32,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
-    edit(builder, |builder| {
+    edit(builder, error, |builder| {
         // SAFETY: the header asks for `count` markers.
         let markers = unsafe { array(markers, count, "markers") }?;
         Ok(builder.add_marker_set(source, markers, target)?)
