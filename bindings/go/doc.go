@@ -6,11 +6,12 @@
 // depend on the document. Patterns have the syntax of Rust's regex crate, and their named groups are
 // the variables.
 //
-// Every method may be called from any number of goroutines at once, Close included.
+// Spanners, indexes and cursors may be used from any number of goroutines at once, Close included.
 //
 // Spanners, indexes and cursors hold memory that the garbage collector does not count, so close
 // them, in any order. One that is dropped unclosed is freed after a later collection. A call on a
 // closed one gives [ErrClosed].
 //
-// The package uses cgo, and finds the spanex library with pkg-config.
+// The package uses cgo, and finds the spanex library with pkg-config. It links the static library,
+// or the shared one under the build tag spanex_shared.
 package spanex

@@ -1,6 +1,5 @@
 package spanex
 
-// #cgo pkg-config: spanex
 // #include <spanex.h>
 import "C"
 

@@ -1,0 +1,26 @@
+# The install rules. No installed file names the prefix, so the tree can be moved.
+
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+install(FILES include/spanex.h include/spanex.hpp TYPE INCLUDE)
+install(FILES "${spanex_shared}" "${spanex_libraries}/libspanex.so.0" "${spanex_libraries}/libspanex.so"
+    "${spanex_static}" TYPE LIB)
+install(PROGRAMS "${spanex_products}/spanex" TYPE BIN)
+install(FILES LICENSE-APACHE LICENSE-MIT TYPE DOC)
+
+file(RELATIVE_PATH spanex_pc_to_include "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
+foreach(package spanex spanex-static)
+    configure_file(cmake/${package}.pc.in ${package}.pc @ONLY)
+    install(FILES "${PROJECT_BINARY_DIR}/${package}.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
+endforeach()
+
+set(spanex_config_dir "${CMAKE_INSTALL_LIBDIR}/cmake/spanex")
+configure_package_config_file(cmake/spanexConfig.cmake.in package/spanexConfig.cmake
+    INSTALL_DESTINATION "${spanex_config_dir}"
+    PATH_VARS CMAKE_INSTALL_LIBDIR CMAKE_INSTALL_INCLUDEDIR
+    NO_SET_AND_CHECK_MACRO)
+# Every later version runs the programs of an earlier one.
+write_basic_package_version_file(package/spanexConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES cmake/spanexTargets.cmake "${PROJECT_BINARY_DIR}/package/spanexConfig.cmake"
+    "${PROJECT_BINARY_DIR}/package/spanexConfigVersion.cmake" DESTINATION "${spanex_config_dir}")
