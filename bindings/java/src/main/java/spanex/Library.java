@@ -1,0 +1,179 @@
+package spanex;
+
+import com.sun.jna.Callback;
+import com.sun.jna.Native;
+import com.sun.jna.NativeLibrary;
+import java.io.File;
+import java.io.IOException;
+
+/**
+ * The functions of spanex.h, by JNA's direct mapping. Pointers and {@code size_t} are {@code long},
+ * and an array of one element is an output.
+ */
+final class Library {
+  static final int OK = 0;
+  static final long UNSET = -1;
+
+  interface ProgressCallback extends Callback {
+    int invoke(long userData, long done, long total);
+  }
+
+  static {
+    if (Native.POINTER_SIZE != Long.BYTES) {
+      throw new UnsatisfiedLinkError("spanex needs a 64-bit JVM");
+    }
+    Native.register(Library.class, NativeLibrary.getInstance(file().getAbsolutePath()));
+  }
+
+  private Library() {}
+
+  /** By path, as a search by name would prefer any older library on the system to the jar's. */
+  private static File file() {
+    String chosen = System.getProperty("spanex.library");
+    try {
+      return chosen != null
+          ? new File(chosen)
+          : Native.extractFromResourcePath("spanex", Library.class.getClassLoader());
+    } catch (IOException cause) {
+      throw new UnsatisfiedLinkError(
+          "cannot unpack spanex's native library; set -Dspanex.library to the path of one: "
+              + cause);
+    }
+  }
+
+  static native long spanex_version();
+
+  static native long spanex_error_message(long error);
+
+  static native long spanex_error_offset(long error);
+
+  static native void spanex_error_free(long error);
+
+  static native void spanex_string_free(long string);
+
+  static native long spanex_compile_options_new();
+
+  static native int spanex_compile_options_set_flags(long options, int flags);
+
+  static native int spanex_compile_options_set_pattern_limit(long options, long bytes);
+
+  static native int spanex_compile_options_set_nesting_limit(long options, long depth);
+
+  static native int spanex_compile_options_set_variable_limit(long options, long variables);
+
+  static native int spanex_compile_options_set_size_limit(long options, long size);
+
+  static native void spanex_compile_options_free(long options);
+
+  static native long spanex_index_options_new();
+
+  static native int spanex_index_options_set_algorithm(long options, int algorithm);
+
+  static native int spanex_index_options_set_memory_limit(long options, long bytes);
+
+  static native int spanex_index_options_set_progress(
+      long options, ProgressCallback callback, long userData);
+
+  static native void spanex_index_options_free(long options);
+
+  static native int spanex_spanner_compile(
+      long pattern, long len, long options, long[] out, long[] error);
+
+  static native long spanex_spanner_variable_count(long spanner);
+
+  static native long spanex_spanner_variable_name(long spanner, long variable);
+
+  static native int spanex_spanner_is_bytes(long spanner);
+
+  static native int spanex_spanner_is_match(
+      long spanner, long document, long len, long options, int[] matched, long[] error);
+
+  static native int spanex_spanner_union(
+      long left, long right, long options, long[] out, long[] error);
+
+  static native int spanex_spanner_join(
+      long left, long right, long options, long[] out, long[] error);
+
+  static native int spanex_spanner_project(
+      long spanner, long[] names, long count, long options, long[] out, long[] error);
+
+  static native int spanex_spanner_rename(
+      long spanner,
+      long[] oldNames,
+      long[] newNames,
+      long count,
+      long options,
+      long[] out,
+      long[] error);
+
+  static native int spanex_spanner_followed_by(
+      long left,
+      long leftVariable,
+      long right,
+      long rightVariable,
+      long min,
+      long max,
+      long options,
+      long[] out,
+      long[] error);
+
+  static native int spanex_spanner_dictionary(
+      long variable,
+      long[] words,
+      long[] lengths,
+      long count,
+      int flags,
+      long options,
+      long[] out,
+      long[] error);
+
+  static native int spanex_spanner_to_dot(long spanner, long[] out, long[] error);
+
+  static native void spanex_spanner_free(long spanner);
+
+  static native int spanex_index_build(
+      long spanner, long document, long len, long options, long[] out, long[] error);
+
+  static native int spanex_index_count(long index, long options, long[] count, long[] error);
+
+  static native int spanex_index_statistic(long index, int statistic, long[] value);
+
+  static native void spanex_index_free(long index);
+
+  static native int spanex_cursor_new(long index, long[] out);
+
+  static native int spanex_cursor_next_batch(long cursor, long buffer, long maxRows, long[] rows);
+
+  static native int spanex_cursor_seek(long cursor, long n, long options, long[] error);
+
+  static native void spanex_cursor_free(long cursor);
+
+  static native int spanex_offset_map_build(
+      long document, long len, int unit, long[] out, long[] error);
+
+  static native int spanex_offset_map_convert(long map, long offsets, long count);
+
+  static native void spanex_offset_map_free(long map);
+
+  static native long spanex_builder_new();
+
+  static native int spanex_builder_add_variable(
+      long builder, long name, int[] variable, long[] error);
+
+  static native int spanex_builder_add_state(long builder, int[] state, long[] error);
+
+  static native int spanex_builder_set_initial(long builder, int state, long[] error);
+
+  static native int spanex_builder_set_final(long builder, int state, long[] error);
+
+  static native int spanex_builder_add_bytes(
+      long builder, int source, int first, int last, int target, long[] error);
+
+  static native int spanex_builder_add_marker_set(
+      long builder, int source, int[] markers, long count, int target, long[] error);
+
+  static native int spanex_builder_build(
+      long builder, int flags, long options, long[] out, long[] error);
+
+  static native void spanex_builder_free(long builder);
+}

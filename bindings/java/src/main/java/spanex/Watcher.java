@@ -1,0 +1,50 @@
+package spanex;
+
+import java.util.function.LongUnaryOperator;
+
+/** The Java side of the progress callback of one call. */
+final class Watcher {
+  /** The innermost call of each thread. The library calls back on the thread that called it. */
+  private static final ThreadLocal<Watcher> CURRENT = new ThreadLocal<>();
+
+  /** One for all calls, as JNA generates code for each callback object. */
+  private static final Library.ProgressCallback CALLBACK =
+      (userData, done, total) -> CURRENT.get().shouldContinue(done, total) ? 0 : 1;
+
+  private final ProgressListener listener;
+  private Throwable thrown;
+
+  private Watcher(ProgressListener listener) {
+    this.listener = listener;
+  }
+
+  static long watch(ProgressListener listener, long options, LongUnaryOperator call) {
+    Watcher outer = CURRENT.get();
+    Watcher watcher = new Watcher(listener);
+    CURRENT.set(watcher);
+    try {
+      Calls.check(Library.spanex_index_options_set_progress(options, CALLBACK, 0));
+      return call.applyAsLong(options);
+    } catch (SpanexException failure) {
+      throw watcher.thrown == null ? failure : Watcher.<RuntimeException>rethrow(watcher.thrown);
+    } finally {
+      CURRENT.set(outer);
+    }
+  }
+
+  /** JNA would log what is thrown and go on, so it cancels the call and waits here. */
+  private boolean shouldContinue(long done, long total) {
+    try {
+      return listener.shouldContinue(done, total);
+    } catch (Throwable failure) {
+      thrown = failure;
+      return false;
+    }
+  }
+
+  /** A listener in another JVM language may have thrown a checked exception. */
+  @SuppressWarnings("unchecked")
+  private static <T extends Throwable> T rethrow(Throwable thrown) throws T {
+    throw (T) thrown;
+  }
+}
