@@ -19,6 +19,8 @@ fn set_soname() -> Result<(), Box<dyn Error>> {
         // Not `rustc-cdylib-link-arg`: Cargo passes that on to every cdylib that depends on this
         // crate, which would then take our name. On our own executables the name does nothing.
         println!("cargo::rustc-link-arg=-Wl,-soname,libspanex.so.0");
+        // Tables that are built once are never freed, so each unloading would leak them.
+        println!("cargo::rustc-link-arg=-Wl,-z,nodelete");
     }
     Ok(())
 }

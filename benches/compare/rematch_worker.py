@@ -17,7 +17,9 @@ def compile_query(query: str) -> Any:  # noqa: ANN401 (pyrematch has no types)
 
 
 def answer(query: str, text: str, variables: list[str]) -> dict[str, float]:
-    matches = compile_query(query).finditer(text)
+    # Held by name, as its matches do not keep it alive.
+    compiled = compile_query(query)
+    matches = compiled.finditer(text)
     rows = [[position for name in variables for position in match.span(name)] for match in matches]
     return {"mappings": len(rows), "digest": digest(rows)}
 
@@ -25,7 +27,8 @@ def answer(query: str, text: str, variables: list[str]) -> dict[str, float]:
 def time(query: str, text: str) -> dict[str, float]:
     """Leaves Python out as far as it can: it makes no match objects, and takes off its own loop."""
     began = perf_counter()
-    results = compile_query(query)._cpp_query.finditer(text)
+    compiled = compile_query(query)
+    results = compiled._cpp_query.finditer(text)
     position = results.begin()
     more, advance = position.has_value, position.next
     mappings = 0

@@ -3,6 +3,7 @@ package spanex;
 import com.sun.jna.Native;
 import com.sun.jna.Pointer;
 import java.lang.ref.Cleaner;
+import java.nio.LongBuffer;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
 import java.util.Spliterator;
@@ -23,6 +24,7 @@ public final class Cursor implements Iterator<Mapping>, AutoCloseable {
   private final Handle handle;
   private final long offsetMap;
   private final long buffer;
+  private final LongBuffer view;
   private final int width;
   private final int mostRows;
   private final Mapping.Context context;
@@ -31,8 +33,8 @@ public final class Cursor implements Iterator<Mapping>, AutoCloseable {
   /** The library must never see two calls on one cursor at once, whatever the program does. */
   private final AtomicBoolean isBusy = new AtomicBoolean();
 
-  /** Never reused, as the mappings that point into it may be kept. */
-  private long[] batch;
+  /** Never reused, as the mappings that point into it may be kept. No document passes 2 GiB. */
+  private int[] batch;
 
   private int rows;
   private int taken;
@@ -46,7 +48,8 @@ public final class Cursor implements Iterator<Mapping>, AutoCloseable {
     mostRows = Math.max(1, BATCH_POSITIONS / Math.max(2, width));
     Handle.Shared map = offsets == null ? null : offsets.retain();
     offsetMap = map == null ? 0 : map.address;
-    long memory = Native.malloc((long) Long.BYTES * (mostRows * width + 1));
+    long bytes = Long.BYTES * (mostRows * width + 1L);
+    long memory = Native.malloc(bytes);
     Runnable freeParts =
         () -> {
           Native.free(memory);
@@ -57,6 +60,7 @@ public final class Cursor implements Iterator<Mapping>, AutoCloseable {
     long address;
     try {
       buffer = Calls.allocated(memory);
+      view = new Pointer(memory).getByteBuffer(0, bytes).asLongBuffer();
       address = Calls.produce((out, error) -> Library.spanex_cursor_new(index, out));
     } catch (SpanexException failure) {
       freeParts.run();
@@ -133,12 +137,12 @@ public final class Cursor implements Iterator<Mapping>, AutoCloseable {
   private int read(long cursor, int room) {
     long[] count = {0};
     Calls.check(Library.spanex_cursor_next_batch(cursor, buffer, room, count));
-    long[] positions = new long[(int) count[0] * width];
-    if (positions.length > 0) {
-      if (offsetMap != 0) {
-        Calls.check(Library.spanex_offset_map_convert(offsetMap, buffer, positions.length));
-      }
-      new Pointer(buffer).read(0, positions, 0, positions.length);
+    int[] positions = new int[(int) count[0] * width];
+    if (offsetMap != 0) {
+      Calls.check(Library.spanex_offset_map_convert(offsetMap, buffer, positions.length));
+    }
+    for (int i = 0; i < positions.length; i++) {
+      positions[i] = (int) view.get(i);
     }
     batch = positions;
     return (int) count[0];

@@ -153,6 +153,8 @@ final class Library {
 
   static native int spanex_offset_map_convert(long map, long offsets, long count);
 
+  static native int spanex_offset_map_convert(long map, long[] offsets, long count);
+
   static native void spanex_offset_map_free(long map);
 
   static native long spanex_builder_new();

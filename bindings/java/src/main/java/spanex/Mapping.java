@@ -16,12 +16,12 @@ public final class Mapping {
   /** What the mappings of an index share. The text is null unless the document is a string. */
   record Context(List<String> variables, String text) {}
 
-  private final long[] batch;
+  private final int[] batch;
   private final int first;
   private final int width;
   private final Context context;
 
-  Mapping(long[] batch, int first, int width, Context context) {
+  Mapping(int[] batch, int first, int width, Context context) {
     this.batch = batch;
     this.first = first;
     this.width = width;
@@ -35,12 +35,12 @@ public final class Mapping {
 
   /** Where the variable starts, or -1 if it is unset. */
   public int start(int variable) {
-    return (int) batch[place(variable)];
+    return batch[place(variable)];
   }
 
   /** Where the variable ends, or -1 if it is unset. */
   public int end(int variable) {
-    return (int) batch[place(variable) + 1];
+    return batch[place(variable) + 1];
   }
 
   /** The span of the variable, if it is set. */
@@ -79,7 +79,7 @@ public final class Mapping {
     return first + 2 * variable;
   }
 
-  private long[] row() {
+  private int[] row() {
     return Arrays.copyOfRange(batch, first, first + width);
   }
 

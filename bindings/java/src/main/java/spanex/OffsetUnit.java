@@ -1,9 +1,7 @@
 package spanex;
 
-/** What the offsets of mappings count. In UTF-8, an ill-formed byte counts as one of each. */
+/** What an {@link OffsetMap} counts. An ill-formed byte counts as one of each. */
 public enum OffsetUnit {
-  /** Bytes. */
-  BYTES(-1),
   /** Code points, as SQL counts. */
   CHARACTERS(0),
   /** UTF-16 units, as {@link String} counts. */

@@ -185,9 +185,7 @@ public final class Spanner implements AutoCloseable {
   public Index index(String document, IndexOptions options) {
     requireUtf8Mode();
     try (NativeBytes text = NativeBytes.of(document)) {
-      // With a byte for each unit, there is nothing to convert.
-      OffsetUnit unit = text.length == document.length() ? OffsetUnit.BYTES : OffsetUnit.UTF16;
-      return index(text, unit, document, options);
+      return index(text, document, options);
     }
   }
 
@@ -212,20 +210,13 @@ public final class Spanner implements AutoCloseable {
 
   /** As {@link #index(ByteBuffer)}, with options. */
   public Index index(ByteBuffer document, IndexOptions options) {
-    return index(document, OffsetUnit.BYTES, options);
-  }
-
-  /** As {@link #index(ByteBuffer)}, for UTF-8 whose offsets are wanted in another unit. */
-  public Index index(ByteBuffer document, OffsetUnit unit, IndexOptions options) {
-    if (unit != OffsetUnit.BYTES) {
-      requireUtf8Mode();
-    }
     try (NativeBytes text = NativeBytes.of(document)) {
-      return index(text, unit, null, options);
+      return index(text, null, options);
     }
   }
 
-  private Index index(NativeBytes text, OffsetUnit unit, String kept, IndexOptions options) {
+  /** {@code string} is what the text was encoded from, or null. */
+  private Index index(NativeBytes text, String string, IndexOptions options) {
     long address =
         handle.use(
             spanner ->
@@ -236,23 +227,15 @@ public final class Spanner implements AutoCloseable {
                                 Library.spanex_index_build(
                                     spanner, text.address, text.length, o, out, error))));
     Handle index = new Handle("index", address, Library::spanex_index_free);
+    // With a byte for each unit, there is nothing to convert.
+    boolean converts = string != null && string.length() != text.length;
     try {
-      return new Index(
-          index,
-          unit == OffsetUnit.BYTES ? null : offsetMap(text, unit),
-          new Mapping.Context(variables, kept));
+      Handle offsetMap = converts ? new OffsetMap(text, OffsetUnit.UTF16).handle : null;
+      return new Index(index, offsetMap, new Mapping.Context(variables, string));
     } catch (SpanexException failure) {
       index.close();
       throw failure;
     }
-  }
-
-  private static Handle offsetMap(NativeBytes text, OffsetUnit unit) {
-    long address =
-        Calls.produce(
-            (out, error) ->
-                Library.spanex_offset_map_build(text.address, text.length, unit.code, out, error));
-    return new Handle("index", address, Library::spanex_offset_map_free);
   }
 
   private void requireUtf8Mode() {

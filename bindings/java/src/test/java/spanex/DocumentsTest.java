@@ -45,12 +45,20 @@ class DocumentsTest {
         List.of(direct, direct.asReadOnlyBuffer(), heap, heap.asReadOnlyBuffer())) {
       buffer.position(1).limit(5);
       assertEquals("{match=0-1}{match=3-4}", all(letter.index(buffer)));
-      assertEquals(
-          "{match=0-1}{match=2-3}",
-          all(letter.index(buffer, OffsetUnit.CHARACTERS, IndexOptions.DEFAULT)));
+
       assertEquals(1, buffer.position());
       assertFalse(letter.isMatch(buffer.position(5)));
     }
+  }
+
+  @Test
+  void anOffsetMapConvertsSpansOfBytes() {
+    byte[] bytes = "é😀!".getBytes(UTF_8);
+    assertEquals(new Span(1, 4), OffsetMap.of(bytes, OffsetUnit.UTF16).convert(new Span(2, 7)));
+    OffsetMap characters = OffsetMap.of(bytes, OffsetUnit.CHARACTERS);
+    assertEquals(new Span(1, 3), characters.convert(new Span(2, 7)));
+    assertThrows(IndexOutOfBoundsException.class, () -> characters.convert(new Span(2, 8)));
+    assertThrows(IndexOutOfBoundsException.class, () -> characters.convert(new Span(-1, 2)));
   }
 
   @Test
