@@ -1,0 +1,68 @@
+#include "patterns.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static spanex_status compile(const char *source, size_t len, bool is_bytes, pattern **out,
+                             spanex_error **error) {
+    pattern *made = malloc(sizeof *made + len);
+    spanex_compile_options *options = spanex_compile_options_new();
+    spanex_status status = SPANEX_ERROR_OUT_OF_MEMORY;
+    if (made && options) status = spanex_compile_options_set_flags(options, is_bytes ? SPANEX_FLAG_BYTES : 0);
+    if (status >= 0) status = spanex_spanner_compile(source, len, options, &made->spanner, error);
+    spanex_compile_options_free(options);
+    if (status < 0) {
+        free(made);
+        return status;
+    }
+    made->variable_count = spanex_spanner_variable_count(made->spanner);
+    made->references = 1;
+    made->is_bytes = is_bytes;
+    made->len = len;
+    memcpy(made->source, source, len);
+    *out = made;
+    return SPANEX_OK;
+}
+
+static bool is_same(const pattern *known, const char *source, size_t len, bool is_bytes) {
+    return known->len == len && known->is_bytes == is_bytes && !memcmp(known->source, source, len);
+}
+
+spanex_status pattern_cache_get(pattern_cache *cache, const char *source, size_t len, bool is_bytes,
+                                pattern **out, spanex_error **error) {
+    size_t at = 0;
+    while (at < cache->len && !is_same(cache->entries[at], source, len, is_bytes)) at++;
+    if (at < cache->len) {
+        *out = cache->entries[at];
+    } else {
+        spanex_status status = compile(source, len, is_bytes, out, error);
+        if (status < 0) return status;
+        if (at == PATTERN_CACHE_SIZE)
+            pattern_release(cache->entries[--at]);
+        else
+            cache->len++;
+    }
+    if (at > 0) memmove(cache->entries + 1, cache->entries, at * sizeof *cache->entries);
+    cache->entries[0] = *out;
+    return SPANEX_OK;
+}
+
+void pattern_cache_clear(pattern_cache *cache) {
+    while (cache->len > 0) pattern_release(cache->entries[--cache->len]);
+}
+
+pattern *pattern_retain(pattern *compiled) {
+    compiled->references++;
+    return compiled;
+}
+
+void pattern_release(pattern *compiled) {
+    if (!compiled || --compiled->references > 0) return;
+    spanex_spanner_free(compiled->spanner);
+    free(compiled);
+}
+
+int message_length(const char *message) {
+    const char *advice = strstr(message, ", or raise the ");
+    return (int)(advice ? (size_t)(advice - message) : strlen(message));
+}

@@ -1,0 +1,93 @@
+// The PostgreSQL extension.
+#include "postgresql.hpp"
+#include "surface.hpp"
+
+static void functions_are_pure(host &db) {
+    CHECK_SQL(db, "12|1;",
+              "SELECT count(*), bool_and(provolatile = 'i' AND proisstrict AND proparallel = 's') "
+              "FROM pg_proc WHERE proname LIKE 'spanex%'");
+    CHECK_ERROR(db.run("SELECT spanex_count('(', '')"), "2201B");
+    CHECK_SQL(db, "a;",
+              "SELECT text FROM spanex_matches(document => 'aa'::varchar, \"limit\" => 1, pattern => 'a')");
+    CHECK_SQL(db, "", "CREATE DOMAIN picture AS bytea");
+    CHECK_SQL(db, "3|<a>;", "SELECT start, text FROM spanex_matches('a', 'éa'::picture)");
+}
+
+static void the_select_list_is_lazy(host &db) {
+    CHECK_SQL(db, "(1,match,1,1,a);(2,match,1,2,aa);",
+              "SELECT spanex_matches('a+', repeat('a', 100000)) LIMIT 2");
+    CHECK_TEXT(db.run_and_cancel("SELECT count(*) FROM spanex_matches('^a*', repeat('a', 10000000))").c_str(),
+               "cancelled");
+}
+
+static void records_have_the_columns_asked_for(host &db) {
+    std::string call = "SELECT * FROM spanex_records('\\b(?<key>\\w+)(?:=(?<Value>\\w+))?,', ";
+    CHECK_SQL(db, "b|é|3|1|1;NULL|b|NULL|NULL|2;NULL|c|NULL|NULL|3;",
+              call + "'é=b,c,') AS m(\"Value\" text, key text, \"Value_start\" int, \"Value_length\" bigint, "
+                     "mapping bigint)");
+    CHECK_SQL(db, "<é>|2;", call + "'é=b,c,'::bytea, 1) AS m(key bytea, key_length int)");
+    CHECK_SQL(db, "a|1;b|2;",
+              "SELECT * FROM ROWS FROM (spanex_records('.', 'ab') AS (match text)) WITH ORDINALITY");
+    CHECK_ERROR(db.run(call + "'') AS m(value text)"), "no variable for the column \"value\"");
+    CHECK_ERROR(db.run(call + "'') AS m(key int)"), "must be of type text");
+    CHECK_ERROR(db.run(call + "'') AS m(key_start text)"), "must be of type bigint");
+    CHECK_ERROR(db.run("SELECT spanex_records('a', 'a')"), "needs a list of columns");
+}
+
+static void toasted_values_work(host &db) {
+    for (std::string storage : {"EXTENDED", "EXTERNAL", "MAIN"}) {
+        CHECK_SQL(db, "", "CREATE TABLE large (p text, body text)");
+        CHECK_SQL(db, "",
+                  "ALTER TABLE large ALTER p SET STORAGE " + storage + ", ALTER body SET STORAGE " + storage);
+        CHECK_SQL(db, "",
+                  "INSERT INTO large VALUES ('(?x)b.' || repeat(' ', 90000), repeat('é', 500000) || 'bcbd'), "
+                  "('b.', 'be')");
+        CHECK_SQL(db, "1|be|1;500001|bc|2;500003|bd|2;",
+                  "SELECT start, text, spanex_count(p, body) FROM large, spanex_matches(p, body) ORDER BY 1");
+        CHECK_SQL(db, "bc;bd;be;", "SELECT (spanex_matches(p, body)).text FROM large ORDER BY 1");
+        CHECK_SQL(db, "", "DROP TABLE large");
+    }
+}
+
+static std::string database_in(host &db, const std::string &encoding) {
+    CHECK_SQL(db, "",
+              "CREATE DATABASE \"" + encoding + "\" TEMPLATE template0 LOCALE 'C' ENCODING '" + encoding +
+                  "'");
+    return encoding;
+}
+
+static void other_encodings_work(host &db) {
+    std::string query = "SELECT variable, start, text, substr($2, start, length) FROM spanex_matches($1, $2)";
+    postgresql_host latin(database_in(db, "LATIN1")), japanese(database_in(db, "EUC_JP"));
+    CHECK_SQL(latin, "à|3|É|É;", query, {"(?i)(?<à>é)", "ñßÉ"});
+    CHECK_SQL(latin, "É;", "SELECT * FROM spanex_records('(?<à>É)', 'ñÉ') AS m(à text)");
+    CHECK_ERROR(latin.run(query, {"(?<à>a)*", ""}), "à");
+    CHECK_SQL(japanese, "match|3|語|語;", query, {"語", "日本語"});
+
+    postgresql_host bytes(database_in(db, "SQL_ASCII")), combining(database_in(db, "EUC_JIS_2004"));
+    CHECK_SQL(bytes, "match|3|é|é;", query, {"é", "ñé"});
+    CHECK_SQL(combining, "match|2|a|a;", query, {"a", "かa"});
+    CHECK_ERROR(combining.run(query, {"a", "か\u309Aa"}), "two in Unicode");
+}
+
+static void workers_share_the_table(host &db) {
+    for (std::string cost : {"parallel_setup_cost", "parallel_tuple_cost"})
+        CHECK_SQL(db, "", "SET " + cost + " = 0");
+    std::string query = "SELECT count(*) FROM log WHERE spanex_is_match('@example', line)";
+    CHECK(db.run("EXPLAIN (ANALYZE) " + query).find("Workers Launched: 2") != std::string::npos);
+    CHECK_SQL(db, (std::to_string(LOG_ROWS / 97) + ";").c_str(), query);
+}
+
+int main() {
+    postgresql_host db;
+    run_quick_tests(db);
+    RUN(functions_are_pure(db));
+    RUN(the_select_list_is_lazy(db));
+    RUN(records_have_the_columns_asked_for(db));
+    RUN(toasted_values_work(db));
+    RUN(other_encodings_work(db));
+    RUN(memory_stays_flat(db, [](const std::string &call) { return "(SELECT " + call + " AS m) AS rows"; }));
+    RUN(a_million_rows_agree_with_the_library(db));
+    RUN(workers_share_the_table(db));
+    printf("postgresql: %d passed, 0 failed\n", passed);
+}
