@@ -1,5 +1,6 @@
 # make            the release build
 # make demo       an example on the bundled sample
+# make install    see mk/install.mk
 # make test       every test
 # make lint       every formatter, as a check, and every linter; `make format` rewrites
 # make bench      every benchmark
@@ -14,6 +15,8 @@ LIBRARY_DIR := $(TARGET_DIR)/release
 BUILD_DIR := $(TARGET_DIR)/make
 # $(NEED) PACKAGE... installs the Debian packages that are missing, or names them and fails.
 NEED := $(CURDIR)/scripts/need-packages
+# $(RECORD) NAME COMMAND... puts what a benchmark prints into docs/performance.md.
+RECORD := scripts/record-figures
 # $(call sources,*.c *.h) lists the project's files with those names.
 sources = $(wildcard $(shell git ls-files --cached --others --exclude-standard $(1:%='%')))
 

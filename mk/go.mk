@@ -29,4 +29,4 @@ format-go: need-go
 	gofmt -w bindings/go
 
 bench-go: stage need-go $(DENSE) $(DENSE_INPUT)
-	$(GO) run ./internal/dense $(DENSE) '$(DENSE_PATTERN)' $(DENSE_INPUT)
+	$(RECORD) go env $(GO) run ./internal/dense $(DENSE) '$(DENSE_PATTERN)' $(DENSE_INPUT)

@@ -45,4 +45,4 @@ $(JAVA_BENCH)/Dense.class: bindings/java/bench/Dense.java java
 	javac -Xlint:all -Werror -cp '$(@D)/*' -d $(@D) $<
 
 bench-java: $(JAVA_BENCH)/Dense.class $(DENSE) $(DENSE_INPUT)
-	java -cp '$(JAVA_BENCH):$(JAVA_BENCH)/*' Dense $(DENSE) '$(DENSE_PATTERN)' $(DENSE_INPUT)
+	$(RECORD) java java -cp '$(JAVA_BENCH):$(JAVA_BENCH)/*' Dense $(DENSE) '$(DENSE_PATTERN)' $(DENSE_INPUT)

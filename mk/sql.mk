@@ -21,7 +21,7 @@ WITH_SQLITE := SPANEX_SQLITE=$(SQLITE_EXTENSION)
 # It holds the library, and shows only its entry point. It stays loaded, as libspanex.so does.
 sqlite: library
 	$(NEED) libsqlite3-dev
-	$(CC) -O2 $(STRICT) -shared -fPIC -fvisibility=hidden -Iinclude -Iintegrations/common \
+	$(CC) -O2 -flto -fno-plt $(STRICT) -shared -fPIC -fvisibility=hidden -Iinclude -Iintegrations/common \
 		$(wildcard integrations/common/*.c integrations/sqlite/*.c) $(LIBRARY_DIR)/libspanex.a \
 		-Wl,--exclude-libs,ALL,--gc-sections,-z,nodelete -lpthread -ldl -lm -o $(SQLITE_EXTENSION)
 
@@ -57,7 +57,7 @@ test-postgresql: stage-postgresql $(SQL_DIR)/test_postgresql
 	$(WITH_CLUSTER) $(SQL_DIR)/test_postgresql
 
 bench-sqlite: sqlite $(SQL_DIR)/bench_sqlite
-	$(WITH_SQLITE) $(SQL_DIR)/bench_sqlite
+	$(WITH_SQLITE) $(RECORD) sqlite $(SQL_DIR)/bench_sqlite
 
 bench-postgresql: stage-postgresql $(SQL_DIR)/bench_postgresql
-	$(WITH_CLUSTER) $(SQL_DIR)/bench_postgresql
+	$(WITH_CLUSTER) $(RECORD) postgresql $(SQL_DIR)/bench_postgresql

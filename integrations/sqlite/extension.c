@@ -13,14 +13,17 @@ static void fail(sqlite3_context *context, outcome failure) {
 typedef spanex_status measure(const pattern *, const uint8_t *, size_t, const spanex_index_options *,
                               uint64_t *, spanex_error **);
 
-static void answer(sqlite3_context *context, sqlite3_value **arguments, measure *run) {
-    if (sqlite3_value_type(arguments[0]) == SQLITE_NULL || sqlite3_value_type(arguments[1]) == SQLITE_NULL)
-        return;
+static void release(void *compiled) { pattern_release(compiled); }
+
+static inline void answer(sqlite3_context *context, sqlite3_value **arguments, measure *run) {
+    // SQLite keeps this from row to row while the pattern is a constant.
+    pattern *kept = sqlite3_get_auxdata(context, 0), *compiled = kept;
+    if (!kept && sqlite3_value_type(arguments[0]) == SQLITE_NULL) return;
+    if (sqlite3_value_type(arguments[1]) == SQLITE_NULL) return;
     connection *owner = sqlite3_user_data(context);
-    pattern *compiled;
     text_or_blob document;
     uint64_t value = 0;
-    outcome result = read_pattern(owner, arguments[0], &compiled);
+    outcome result = kept ? (outcome){SQLITE_OK, NULL} : read_pattern(owner, arguments[0], &compiled);
     if (!result.code) result = read_document(compiled, arguments[1], &document);
     if (!result.code) {
         spanex_error *error = NULL;
@@ -29,10 +32,12 @@ static void answer(sqlite3_context *context, sqlite3_value **arguments, measure 
     }
     if (value > INT64_MAX)
         result = refusal("there are %llu mappings, more than an INTEGER holds", (sqlite3_uint64)value);
-    if (result.code)
+    if (result.code) {
         fail(context, result);
-    else
-        sqlite3_result_int64(context, (sqlite3_int64)value);
+        return;
+    }
+    sqlite3_result_int64(context, (sqlite3_int64)value);
+    if (!kept) sqlite3_set_auxdata(context, 0, pattern_retain(compiled), release);
 }
 
 static spanex_status test_match(const pattern *compiled, const uint8_t *document, size_t len,
