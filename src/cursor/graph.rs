@@ -122,36 +122,25 @@ impl GraphWalk {
     fn fill_rows<const WIDTH: usize>(&mut self, graph: &Graph, rows: &mut [u64]) -> usize {
         let template = &mut [0; WIDTH];
         let rows = rows.as_chunks_mut::<WIDTH>().0;
-        let leaves_of =
-            |link: Link, room: usize| link.run().filter(|list| list.is_leaves() && list.run_len() <= room);
         let mut written = 0;
         while written < rows.len() && !self.top.rest.is_empty() {
             let (list, room) = (self.top.rest, rows.len() - written);
-            if !list.is_leaves() && leaves_of(graph.first(list).children, room).is_none() {
-                self.visit(graph);
-                continue;
-            }
             self.path.len = self.top.depth;
             self.path.write(template);
-            let mut visited = 0;
-            if list.is_leaves() {
-                visited = room.min(list.run_len());
-                write_leaves(&mut rows[written..], *template, graph, list);
-                written += visited;
-            } else if let Some((parents, len)) = write_pairs(&mut rows[written..], *template, graph, list) {
-                (visited, written) = (parents, written + len);
+            let rest = &mut rows[written..];
+            let (visited, len) = if list.is_leaves() {
+                write_leaves(rest, *template, graph, list);
+                (room.min(list.run_len()), room.min(list.run_len()))
             } else {
-                // The last two markers of many mappings: a run of parents, each over a run of leaves.
-                for parent in graph.parents(list) {
-                    let Some(leaves) = leaves_of(parent.children, rows.len() - written) else { break };
-                    let mut row = *template;
-                    write(&mut row, parent.key, graph.sets());
-                    write_leaves(&mut rows[written..], row, graph, leaves);
-                    written += leaves.run_len();
-                    visited += 1;
-                }
+                write_pairs(rest, *template, graph, list)
+                    .unwrap_or_else(|| write_paths(rest, template, graph, list))
+            };
+            written += len;
+            if visited == 0 {
+                self.visit(graph);
+            } else {
+                self.skip(graph, visited);
             }
-            self.skip(graph, visited);
         }
         written
     }
@@ -166,7 +155,7 @@ fn write_pairs<const WIDTH: usize>(
     graph: &Graph,
     parents: List,
 ) -> Option<(usize, usize)> {
-    let first = graph.first(parents).children.run()?;
+    let first = graph.first(parents).children.run().filter(|list| list.is_leaves())?;
     if [parents, first].map(|list| graph.only_marker(list))
         != [2, 1].map(|from_end| Some(WIDTH as u32 - from_end))
     {
@@ -190,6 +179,45 @@ fn write_pairs<const WIDTH: usize>(
     Some((visited, written))
 }
 
+/// Parents from which one path leads to a run of leaves, as where each variable has one span. Returns
+/// the parents and the rows that it wrote.
+#[inline(never)]
+fn write_paths<const WIDTH: usize>(
+    rows: &mut [[u64; WIDTH]],
+    template: &[u64; WIDTH],
+    graph: &Graph,
+    parents: List,
+) -> (usize, usize) {
+    let (mut visited, mut written) = (0, 0);
+    'parents: for mut node in graph.parents(parents) {
+        let Some((row, later_rows)) = rows[written..].split_first_mut() else { break };
+        // In place: a row that is built apart would be copied before its stores have settled.
+        *row = *template;
+        let leaves = loop {
+            store(row, node.key, graph.sets());
+            match node.children.run() {
+                Some(list) if list.is_leaves() && list.run_len() <= 1 + later_rows.len() => break list,
+                Some(list) if list.run_len() == 1 => node = graph.first(list),
+                _ => break 'parents,
+            }
+        };
+        if leaves.run_len() > 1 {
+            write_leaves(later_rows, *row, graph, graph.skip(leaves, 1));
+        }
+        store(row, graph.first(leaves).key, graph.sets());
+        (visited, written) = (visited + 1, written + leaves.run_len());
+    }
+    (visited, written)
+}
+
+#[inline(always)]
+fn store(row: &mut [u64], key: Key, sets: &MarkerSets) {
+    match sets.only_marker(key.set()) {
+        Some(marker) => row[marker as usize] = key.position(),
+        None => sets.markers(key.set()).iter().for_each(|&marker| row[marker as usize] = key.position()),
+    }
+}
+
 /// Writes a row for each of `leaves` that fits.
 #[inline(always)]
 fn write_leaves<const WIDTH: usize>(
@@ -201,27 +229,13 @@ fn write_leaves<const WIDTH: usize>(
     let rows = rows.iter_mut().zip(graph.leaves(leaves));
     // Mostly the last marker is the last variable's close, and then a row is built in registers.
     if graph.only_marker(leaves) == Some(WIDTH as u32 - 1) {
-        return rows.for_each(|(row, leaf)| *row = with(template, WIDTH - 1, leaf.position()));
+        let closed = |leaf: Key| {
+            std::array::from_fn(|at| if at == WIDTH - 1 { leaf.position() } else { template[at] })
+        };
+        return rows.for_each(|(row, leaf)| *row = closed(leaf));
     }
     for (row, leaf) in rows {
         *row = template;
-        write(row, leaf, graph.sets());
+        store(row, leaf, graph.sets());
     }
-}
-
-#[inline(always)]
-fn write<const WIDTH: usize>(row: &mut [u64; WIDTH], key: Key, sets: &MarkerSets) {
-    match sets.only_marker(key.set()) {
-        Some(marker) => *row = with(*row, marker as usize, key.position()),
-        None => sets
-            .markers(key.set())
-            .iter()
-            .for_each(|&marker| *row = with(*row, marker as usize, key.position())),
-    }
-}
-
-/// `row` with one position replaced. A store at a computed index would keep it out of registers.
-#[inline(always)]
-fn with<const WIDTH: usize>(row: [u64; WIDTH], marker: usize, position: u64) -> [u64; WIDTH] {
-    std::array::from_fn(|index| if index == marker { position } else { row[index] })
 }

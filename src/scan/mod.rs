@@ -16,7 +16,7 @@ mod trace;
 mod vector;
 mod walker;
 
-pub(crate) use self::chain::{Bitmaps, ChainScanner, Letters};
+pub(crate) use self::chain::{Bitmaps, ChainScanner, Letters, Locator};
 pub(crate) use self::dfa::{ACCEPTS, DIRECT, Dfa, PADDING, STEP_LIMIT, STEP_UNIT, Step, StepView};
 pub(crate) use self::sweep::Sweep;
 pub(crate) use self::trace::{Backward, Crossing};

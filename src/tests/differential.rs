@@ -163,9 +163,16 @@ fn long_documents_cross_every_boundary() {
     ];
     let mut random = Random(5);
     // Stretches of different kinds, so that filters switch off and on, and offsets drift.
-    let kinds = ["abc", "aaabbbccc \n", "abcabcabc é€😀", "xyz", "abcabcabcabcabcabcabcabcabcabcabcabc "];
-    let document: Vec<u8> = (0..15)
-        .flat_map(|turn| [random.text(kinds[turn % 5], 2500), vec![0xE2; turn % 2]].concat())
+    let kinds = [
+        "abc",
+        "aaabbbccc \n",
+        "abcabcabc é€😀",
+        "xyz",
+        "abcabcжяé ",
+        "abcabcabcabcabcabcabcabcabcabcabcabc ",
+    ];
+    let document: Vec<u8> = (0..18)
+        .flat_map(|turn| [random.text(kinds[turn % 6], 2500), vec![0xE2; turn % 2]].concat())
         .collect();
     for pattern in patterns {
         let expected = by_matrix(pattern, &document);

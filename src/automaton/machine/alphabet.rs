@@ -175,12 +175,22 @@ impl Alphabet {
     }
 
     /// The symbol of the letter that ends at `position`, and that letter's length.
-    #[inline]
+    #[inline(always)]
     pub fn symbol_before(&self, document: &[u8], position: usize) -> (Symbol, usize) {
         match self.byte_symbols[usize::from(document[position - 1])] {
-            WIDE => self.wide_symbol_at(document, self.letter_start(document, position - 1)),
+            WIDE => self.wide_symbol_before(document, position),
             symbol => (symbol, 1),
         }
+    }
+
+    #[inline(never)]
+    fn wide_symbol_before(&self, document: &[u8], position: usize) -> (Symbol, usize) {
+        self.wide_symbol_at(document, self.letter_start(document, position - 1))
+    }
+
+    /// In UTF-8 mode, the symbol of a character of two bytes.
+    pub fn short_symbol(&self, letter: Letter) -> Symbol {
+        self.tabled[letter as usize]
     }
 
     #[inline(always)]

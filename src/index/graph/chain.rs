@@ -11,7 +11,7 @@ use std::sync::Arc;
 use super::{Graph, Key, Lane, Layout, Legend, Link, List, NO_CELL};
 use crate::automaton::chain::{Chain, Piece, Spacer};
 use crate::automaton::machine::SetId;
-use crate::scan::{Bitmaps, ChainScanner, Kernels, Letters};
+use crate::scan::{Bitmaps, ChainScanner, Kernels, Letters, Locator};
 use crate::util::bits::ones_descending;
 use crate::util::{Meter, Metered, Stop};
 
@@ -70,7 +70,10 @@ impl ChainBuilder {
             || self.link_pieces(&bitmaps, &mut graph, meter),
         )?;
         if !bitmaps.letters.are_bytes() {
-            to_byte_offsets(&mut graph, &bitmaps.letters, document, meter)?;
+            kernels.widened(
+                #[inline(always)]
+                || to_byte_offsets(&mut graph, &bitmaps.letters, document, meter),
+            )?;
         }
         bitmaps.free(meter);
         if graph.root.is_empty() {
@@ -140,16 +143,30 @@ impl Places {
     ) -> Metered {
         let (has_links, offset) = (self.shift() == 1, self.offset);
         let mut added = [0; 128];
+        // No start from here on reaches anything that is still to be reached.
+        let mut ceiling = u64::MAX;
         for (number, words) in starts.chunks(64).enumerate().rev() {
             let mut work = words.len();
+            let words = &words
+                [..ceiling.div_ceil(64).saturating_sub(64 * number as u64).min(words.len() as u64) as usize];
             for index in ones_descending(kernels.summary(words)) {
-                let mut len = 0;
-                for bit in ones_descending(words[index]) {
-                    let start = (64 * (64 * number + index) + bit) as u64;
-                    let link = match reach.as_mut().map(|reach| reach.children(start, graph)) {
+                let (base, mut len) = (64 * (64 * number + index) as u64, 0);
+                let below =
+                    |ceiling: u64| !u64::MAX.unbounded_shl(ceiling.saturating_sub(base).min(64) as u32);
+                let mut word = words[index] & below(ceiling);
+                while let Some(bit) = word.checked_ilog2() {
+                    word ^= 1 << bit;
+                    let start = base + u64::from(bit);
+                    let link = match reach.as_mut() {
                         None => Link::END,
-                        Some(Some(list)) => graph.link(list, meter)?,
-                        Some(None) => continue,
+                        Some(reach) => match reach.children(start, graph) {
+                            Some(list) => graph.link(list, meter)?,
+                            None => {
+                                ceiling = reach.ceiling();
+                                word &= below(ceiling);
+                                continue;
+                            }
+                        },
                     };
                     (added[len % 128], added[(len + 1) % 128]) = (Key::new(start + offset, set).0, link.0);
                     len += 1 + usize::from(has_links);
@@ -246,6 +263,14 @@ impl<'a> Reach<'a> {
         self.later.list(self.start, self.end, graph)
     }
 
+    /// Just past the last start that lies far enough before a place not yet reached.
+    #[inline(always)]
+    fn ceiling(&self) -> u64 {
+        let next = self.later.words.get(self.end << self.shift);
+        let distance = self.later.offset + self.piece_len + self.spacer.min;
+        next.map_or(0, |&key| (Key(key).position() + 1).saturating_sub(distance))
+    }
+
     /// The first letter from `position` on that is outside the class.
     #[inline(always)]
     fn break_from(&mut self, position: u64) -> u64 {
@@ -264,14 +289,15 @@ impl<'a> Reach<'a> {
 }
 
 /// Turns the positions of all nodes, which count letters, into byte offsets.
+#[inline(always)]
 fn to_byte_offsets(graph: &mut Graph, letters: &Letters, document: &[u8], meter: &mut Meter) -> Metered {
     // For each lane, the words that are still to be turned, and those of one node.
     let lanes = graph.lanes.iter_mut().enumerate().skip(FIRST_LANE);
     let mut lanes: Vec<(&mut [u64], usize)> =
         lanes.map(|(lane, words)| (&mut words[..], 2 - lane % 2)).collect();
-    let mut offsets = Vec::new();
+    let (mut locator, mut offsets) = (Locator::default(), [0; 64]);
     while let Some(last) = lanes.iter().filter_map(|(words, _)| words.first()).max() {
-        let first = letters.locate(document, Key(*last).position(), &mut offsets, meter)?;
+        let first = locator.locate(letters, document, Key(*last).position(), &mut offsets, meter)?;
         for (words, stride) in &mut lanes {
             let mut done = 0;
             while let Some(key) = words.get(done).map(|&key| Key(key)).filter(|key| key.position() >= first) {
@@ -281,6 +307,6 @@ fn to_byte_offsets(graph: &mut Graph, letters: &Letters, document: &[u8], meter:
             *words = &mut std::mem::take(words)[done..];
         }
     }
-    meter.free(offsets);
+    locator.free(meter);
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! For each test of a chain, the positions of one stretch at which it holds.
 
-use super::letters::{Stretch, symbol_of};
+use super::codes::symbol_of;
+use super::letters::Stretch;
 use crate::automaton::chain::Test;
 use crate::automaton::machine::{Alphabet, Side, Symbol};
 use crate::scan::vector::{ByteTable, Kernels, WORD};

@@ -6,6 +6,7 @@
 //!
 //! Positions here count letters. [`Letters`] turns them back into byte offsets.
 
+mod codes;
 mod columns;
 mod letters;
 mod spread;
@@ -13,7 +14,7 @@ mod spread;
 use std::sync::Arc;
 
 use self::columns::Columns;
-pub(crate) use self::letters::Letters;
+pub(crate) use self::letters::{Letters, Locator};
 use self::spread::Spread;
 use super::vector::{Kernels, WORD};
 use crate::automaton::chain::{Chain, Test};
@@ -76,7 +77,7 @@ impl ChainScanner {
         let cost = COLUMN_COST * (1 + tests.len()) as f32
             + TEST_COST * uses as f32
             + GAP_COST * chain.spacers.len() as f32;
-        letters::has_codes(&alphabet).then_some(Self {
+        codes::has_codes(&alphabet).then_some(Self {
             chain,
             cost,
             alphabet,
@@ -105,7 +106,7 @@ impl ChainScanner {
             pieces: vec![Vec::new(); pieces.len()],
             classes: vec![Vec::new(); self.gap_classes],
             class_of_gap: spacers.iter().map(|spacer| self.column_of(Test::Letter(spacer.class))).collect(),
-            letters: Letters::new(Arc::clone(&self.alphabet), words * WORD),
+            letters: Letters::new(Arc::clone(&self.alphabet), self.kernels, words * WORD),
         };
         for bitmap in bitmaps.pieces.iter_mut().chain(&mut bitmaps.classes) {
             meter.reserve(bitmap, document.len() / WORD + words)?;
@@ -120,7 +121,7 @@ impl ChainScanner {
             .collect();
 
         let mut first_word = 0;
-        while let Some(stretch) = bitmaps.letters.next_stretch(document, kernels, meter)? {
+        while let Some(stretch) = bitmaps.letters.next_stretch(document, meter)? {
             columns.begin();
             for (column, bitmap) in bitmaps.classes.iter_mut().enumerate() {
                 bitmap.extend(&columns.get(column, &stretch)[..words]);

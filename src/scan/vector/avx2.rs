@@ -2,16 +2,17 @@
 
 use std::arch::x86_64::*;
 
-use super::{Bank, ByteTable, Probe, REACH, WORD, each_word, near_words, portable};
+use super::{Bank, ByteKinds, ByteTable, Probe, REACH, WORD, each_word, near_words, portable};
 
 pub fn is_available() -> bool {
     let has_bit_instructions = is_x86_feature_detected!("bmi1")
         && is_x86_feature_detected!("bmi2")
-        && is_x86_feature_detected!("lzcnt");
+        && is_x86_feature_detected!("lzcnt")
+        && is_x86_feature_detected!("popcnt");
     is_x86_feature_detected!("avx2") && has_bit_instructions
 }
 
-#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
 pub fn widened<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
@@ -123,6 +124,21 @@ pub fn run_length(set: &ByteTable, bytes: &[u8]) -> usize {
         }
     }
     32 * vectors.len() + portable::run_length(set, tail)
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn byte_kinds(word: &[u8; WORD]) -> ByteKinds {
+    // As signed numbers, the bytes from 0x80 up come first, in their order.
+    let from_0x80_to = |end: u8| {
+        let half = |bytes: &[u8]| top_bits(_mm256_cmpgt_epi8(_mm256_set1_epi8(end as i8), load(bytes)));
+        half(word) | half(&word[32..]) << 32
+    };
+    ByteKinds {
+        non_ascii: from_0x80_to(0),
+        firsts: from_0x80_to(0xE0) & !from_0x80_to(0xC2),
+        continuations: from_0x80_to(0xC0),
+    }
 }
 
 /// A bit for each of 32 bytes that is not in `set`.

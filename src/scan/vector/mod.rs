@@ -69,6 +69,14 @@ impl ByteTable {
     }
 }
 
+/// The bytes of a word by their part in UTF-8.
+struct ByteKinds {
+    non_ascii: u64,
+    /// Those that can start a character of two bytes.
+    firsts: u64,
+    continuations: u64,
+}
+
 impl Kernels {
     pub fn new(vectors: bool) -> Self {
         #[cfg(target_arch = "x86_64")]
@@ -148,6 +156,26 @@ impl Kernels {
             return unsafe { avx2::classify(table, bytes, masks) };
         }
         portable::classify(table, bytes, masks);
+    }
+
+    /// The longest prefix of `word` that is whole UTF-8 characters of one or two bytes: a bit for the
+    /// start of each, and its length.
+    #[inline(always)]
+    pub(super) fn short_characters(self, word: &[u8; WORD]) -> (u64, usize) {
+        let ByteKinds { non_ascii, firsts, continuations } = self.byte_kinds(word);
+        let pairs = firsts & continuations >> 1;
+        let len = (non_ascii & !(pairs | pairs << 1)).trailing_zeros();
+        (!continuations & !u64::MAX.unbounded_shl(len), len as usize)
+    }
+
+    #[inline(always)]
+    fn byte_kinds(self, word: &[u8; WORD]) -> ByteKinds {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `new` found that the processor has AVX2.
+            return unsafe { avx2::byte_kinds(word) };
+        }
+        portable::byte_kinds(word)
     }
 
     /// The length of the longest prefix of `bytes` that lies in `table`.

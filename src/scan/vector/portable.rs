@@ -1,6 +1,6 @@
 //! The kernels for any processor.
 
-use super::{ByteTable, Probe, WORD, Window};
+use super::{ByteKinds, ByteTable, Probe, WORD, Window};
 use crate::util::bits::ones;
 
 /// Compares eight bytes at a time in an integer.
@@ -49,4 +49,11 @@ pub fn run_length(table: &ByteTable, bytes: &[u8]) -> usize {
 #[inline]
 pub fn summary(masks: &[u64]) -> u64 {
     masks.iter().rev().fold(0, |summary, &mask| summary << 1 | u64::from(mask != 0))
+}
+
+pub fn byte_kinds(word: &[u8; WORD]) -> ByteKinds {
+    let within = |first: u8, last: u8| {
+        word.iter().rev().fold(0, |mask, byte| mask << 1 | u64::from((first..=last).contains(byte)))
+    };
+    ByteKinds { non_ascii: within(0x80, 0xFF), firsts: within(0xC2, 0xDF), continuations: within(0x80, 0xBF) }
 }

@@ -92,3 +92,30 @@ fn words_are_classified_byte_by_byte() {
         assert!(!kernels.is_ascii(&bytes));
     }
 }
+
+#[test]
+fn short_characters_are_those_that_decoding_finds() {
+    let odd: [&[u8]; 8] = [
+        b"",
+        b"\x80",
+        b"\xC1\x80",
+        b"\xC2",
+        b"\xDF\xC0",
+        b"\xFF",
+        "€".as_bytes(),
+        "\u{80}\u{7FF}".as_bytes(),
+    ];
+    let text = "aжéb \x7Fя".repeat(12);
+    for (start, cut, odd) in
+        (0..10).flat_map(|start| (0..=WORD).flat_map(move |cut| odd.map(|odd| (start, cut, odd))))
+    {
+        let (head, tail) = text.as_bytes()[start..].split_at(cut);
+        let word = *[head, odd, tail].concat().first_chunk::<WORD>().unwrap();
+        let short =
+            word.utf8_chunks().next().unwrap().valid().char_indices().take_while(|(_, c)| c.len_utf8() <= 2);
+        let expected = short.fold((0, 0), |(starts, _), (at, c)| (starts | 1 << at, at + c.len_utf8()));
+        for vectors in [false, true] {
+            assert_eq!(Kernels::new(vectors).short_characters(&word), expected, "{word:x?}");
+        }
+    }
+}
