@@ -11,7 +11,7 @@ MVN_SPARK = $(MVN) --file integrations/spark
 spark: java
 	$(MVN_SPARK) --quiet install -Dmaven.test.skip $(MVN_DEPENDENCY):copy-dependencies \
 		-DincludeScope=runtime -DoutputDirectory=$(TARGET_DIR)/spark
-	cp integrations/spark/target/spanex-spark_2.13-$(VERSION).jar $(TARGET_DIR)/spark
+	cp integrations/spark/target/spanex-spark-4.0_2.13-$(VERSION).jar $(TARGET_DIR)/spark
 
 test-spark: spark
 	$(MVN_SPARK) test

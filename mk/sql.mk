@@ -8,6 +8,7 @@ TESTS += test-sqlite test-postgresql
 BENCHES += bench-sqlite bench-postgresql
 
 PG_CONFIG ?= pg_config
+PG_MAJOR = $(or $(shell $(PG_CONFIG) --version 2>/dev/null | sed 's/[^0-9]*\([0-9]*\).*/\1/'),15)
 STRICT := -Wall -Wextra -Werror
 SQL_DIR := $(BUILD_DIR)/sql
 SQLITE_EXTENSION := $(LIBRARY_DIR)/libspanex_sqlite.so
@@ -26,7 +27,7 @@ sqlite: library
 		-Wl,--exclude-libs,ALL,--gc-sections,-z,nodelete -lpthread -ldl -lm -o $(SQLITE_EXTENSION)
 
 postgresql: library
-	test -e "$$($(PG_CONFIG) --includedir-server)/postgres.h" || $(NEED) postgresql-server-dev-15
+	test -e "$$($(PG_CONFIG) --includedir-server)/postgres.h" || $(NEED) postgresql-server-dev-$(PG_MAJOR)
 	mkdir -p $(SQL_DIR)/postgresql
 	$(PGXS_MAKE) COPT="$(STRICT) -Wno-unused-parameter"
 
@@ -35,7 +36,7 @@ install-postgresql:
 	$(PGXS_MAKE) install
 
 stage-postgresql: postgresql
-	test -e "$$($(PG_CONFIG) --bindir)/initdb" || $(NEED) postgresql-15
+	test -e "$$($(PG_CONFIG) --bindir)/initdb" || $(NEED) postgresql-$(PG_MAJOR)
 	$(PGXS_MAKE) --silent install DESTDIR=$(SQL_DIR)/stage
 
 $(SQL_DIR)/%_sqlite: HOST_FLAGS = -lsqlite3

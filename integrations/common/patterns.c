@@ -28,11 +28,20 @@ static bool is_same(const pattern *known, const char *source, size_t len, bool i
     return known->len == len && known->is_bytes == is_bytes && !memcmp(known->source, source, len);
 }
 
+static void trim(pattern_cache *cache) {
+    size_t kept = 1, bytes = 0;
+    while (kept < cache->len &&
+           (bytes += spanex_spanner_memory_usage(cache->entries[kept]->spanner)) <= PATTERN_CACHE_BYTES)
+        kept++;
+    while (cache->len > kept) pattern_release(cache->entries[--cache->len]);
+}
+
 spanex_status pattern_cache_get(pattern_cache *cache, const char *source, size_t len, bool is_bytes,
                                 pattern **out, spanex_error **error) {
     size_t at = 0;
     while (at < cache->len && !is_same(cache->entries[at], source, len, is_bytes)) at++;
-    if (at < cache->len) {
+    bool is_known = at < cache->len;
+    if (is_known) {
         *out = cache->entries[at];
     } else {
         spanex_status status = compile(source, len, is_bytes, out, error);
@@ -44,6 +53,8 @@ spanex_status pattern_cache_get(pattern_cache *cache, const char *source, size_t
     }
     if (at > 0) memmove(cache->entries + 1, cache->entries, at * sizeof *cache->entries);
     cache->entries[0] = *out;
+    // Known patterns grow too, as their caches warm up.
+    if (!is_known || (at > 0 && ++cache->switches % 16 == 0)) trim(cache);
     return SPANEX_OK;
 }
 

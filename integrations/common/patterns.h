@@ -5,7 +5,8 @@
 #include <spanex.h>
 #include <stdbool.h>
 
-enum { PATTERN_CACHE_SIZE = 64 };
+// The most patterns, and the most bytes for all but the one in use.
+enum { PATTERN_CACHE_SIZE = 64, PATTERN_CACHE_BYTES = 128 << 20 };
 
 typedef struct {
     spanex_spanner *spanner;
@@ -21,6 +22,8 @@ typedef struct {
     // The most recently used come first.
     pattern *entries[PATTERN_CACHE_SIZE];
     size_t len;
+    // How often another pattern than the last was asked for.
+    size_t switches;
 } pattern_cache;
 
 // Finds or compiles a pattern. It lasts until the cache's next call, unless it is retained.

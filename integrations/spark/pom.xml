@@ -2,7 +2,7 @@
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
   <groupId>spanex</groupId>
-  <artifactId>spanex-spark_2.13</artifactId>
+  <artifactId>spanex-spark-4.0_2.13</artifactId>
   <version>0.1.0</version>
   <name>spanex for Spark</name>
   <licenses>

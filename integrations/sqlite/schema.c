@@ -2,13 +2,14 @@
 
 #include <string.h>
 
-// `text` and `document` have no type, so that comparing them never converts a blob or a number.
+// BLOB, or no type at all, keeps SQLite from turning text such as '007' into a number. HIDDEN alone would
+// count as a numeric type.
 #define LONG_COLUMNS                                                                                         \
-    "pattern HIDDEN, document HIDDEN, \"limit\" INTEGER HIDDEN, "                                            \
+    "pattern BLOB HIDDEN, document BLOB HIDDEN, \"limit\" INTEGER HIDDEN, "                                  \
     "mapping INTEGER, variable TEXT, start INTEGER, length INTEGER, text"
 
 // Then come three for each variable.
-#define WIDE_COLUMNS "document HIDDEN, \"limit\" INTEGER HIDDEN, mapping INTEGER HIDDEN"
+#define WIDE_COLUMNS "document BLOB HIDDEN, \"limit\" INTEGER HIDDEN, mapping INTEGER HIDDEN"
 #define VARIABLE_COLUMNS ", \"%w_start\" INTEGER HIDDEN, \"%w_length\" INTEGER HIDDEN, \"%w\""
 
 column column_at(const pattern *wide, int number) {

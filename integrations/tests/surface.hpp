@@ -186,6 +186,14 @@ inline void memory_stays_flat(host &database, std::string (*lazily)(const std::s
     *check_context = 0;
 }
 
+// Each of these patterns holds some tens of megabytes.
+inline void large_patterns_do_not_pile_up(host &database) {
+    long before = private_kilobytes(database);
+    CHECK_SQL(database, "0;",
+              "SELECT sum(spanex_count('(?:ab){150000}' || n, 'a')) FROM " + database.numbers(25));
+    CHECK(private_kilobytes(database) < before + 500000);
+}
+
 inline int passed;
 
 #define RUN(call) (call, passed++, printf("ok: %.*s\n", (int)strcspn(#call, "("), #call), fflush(stdout))

@@ -16,7 +16,7 @@ static void functions_are_pure(host &db) {
 static void the_select_list_is_lazy(host &db) {
     CHECK_SQL(db, "(1,match,1,1,a);(2,match,1,2,aa);",
               "SELECT spanex_matches('a+', repeat('a', 100000)) LIMIT 2");
-    CHECK_TEXT(db.run_and_cancel("SELECT count(*) FROM spanex_matches('^a*', repeat('a', 10000000))").c_str(),
+    CHECK_TEXT(db.run_and_cancel("SELECT count(*) FROM spanex_matches('a+', repeat('a', 20000))").c_str(),
                "cancelled");
 }
 
@@ -87,6 +87,7 @@ int main() {
     RUN(toasted_values_work(db));
     RUN(other_encodings_work(db));
     RUN(memory_stays_flat(db, [](const std::string &call) { return "(SELECT " + call + " AS m) AS rows"; }));
+    RUN(large_patterns_do_not_pile_up(db));
     RUN(a_million_rows_agree_with_the_library(db));
     RUN(workers_share_the_table(db));
     printf("postgresql: %d passed, 0 failed\n", passed);

@@ -37,6 +37,9 @@ static void joins_work_in_any_order(host &db) {
 }
 
 static void alternatives_of_arguments_lose_no_row(host &db) {
+    CHECK_SQL(db, "00|007;",
+              "SELECT pattern, document FROM spanex_matches WHERE pattern IN ('00', '1.0') AND document IN "
+              "('007', '1.50')");
     CHECK_SQL(db, "1;2;3;",
               "SELECT start FROM spanex_matches WHERE (pattern = 'a' AND document = 'aaa' AND start < 3) OR "
               "(pattern = 'a' AND document = 'aaa' AND start > 1)");
@@ -54,6 +57,8 @@ static void wide_tables_have_a_column_for_each_variable(host &db) {
               "SELECT mapping, select_start, select_length, \"limit\" FROM pairs('é=''b'',c,', 1)");
     CHECK_SQL(db, "1|aab;3|bb;4|1221;", "SELECT id, key FROM pairs(body || ','), docs ORDER BY id");
     CHECK_ERROR(db.run("SELECT * FROM pairs"), "needs a document");
+    CHECK_SQL(db, "", "CREATE VIRTUAL TABLE whole USING spanex('^.*$')");
+    CHECK_SQL(db, "007;1.50;", "SELECT * FROM whole WHERE document = '007' OR document = '1.50'");
     CHECK_SQL(db, "", "DROP TABLE pairs");
 
     CHECK_SQL(db, "", "CREATE VIRTUAL TABLE high USING spanex('(?<a[0].b>[\\x80-\\xFF])', BYTES)");
@@ -116,6 +121,7 @@ int main(int argc, char **) {
     if (argc == 1) {
         RUN(memory_stays_flat(
             db, [](const std::string &call) { return "(SELECT mapping AS m FROM " + call + ")"; }));
+        RUN(large_patterns_do_not_pile_up(db));
         RUN(a_million_rows_agree_with_the_library(db));
     }
     printf("sqlite: %d passed, 0 failed\n", passed);

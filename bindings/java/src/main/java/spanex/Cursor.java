@@ -79,7 +79,7 @@ public final class Cursor implements Iterator<Mapping>, AutoCloseable {
 
   @Override
   public boolean hasNext() {
-    return taken < rows || fetch();
+    return taken < rows && handle.seemsOpen() || fetch();
   }
 
   /** The next mapping in document order. */
@@ -167,6 +167,5 @@ public final class Cursor implements Iterator<Mapping>, AutoCloseable {
   @Override
   public void close() {
     handle.close();
-    rows = 0;
   }
 }

@@ -79,6 +79,11 @@ final class Handle {
     return shared;
   }
 
+  /** Without the lock, so another thread's closing may be seen late. {@link #use} is exact. */
+  boolean seemsOpen() {
+    return !shared.closed;
+  }
+
   /** Closes the handle when run, without keeping it reachable. */
   Cleaner.Cleanable closer() {
     return cleanable;

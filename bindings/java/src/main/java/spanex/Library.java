@@ -83,6 +83,8 @@ final class Library {
 
   static native long spanex_spanner_variable_name(long spanner, long variable);
 
+  static native long spanex_spanner_memory_usage(long spanner);
+
   static native int spanex_spanner_is_bytes(long spanner);
 
   static native int spanex_spanner_is_match(

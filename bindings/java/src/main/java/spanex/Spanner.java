@@ -134,6 +134,13 @@ public final class Spanner implements AutoCloseable {
     return isBytes;
   }
 
+  /**
+   * About the native memory that the spanner holds, with the caches that it keeps between calls.
+   */
+  public long memoryUsage() {
+    return handle.use(Library::spanex_spanner_memory_usage);
+  }
+
   /** Whether the document has any mapping. It builds no index. */
   public boolean isMatch(String document) {
     return isMatch(document, IndexOptions.DEFAULT);

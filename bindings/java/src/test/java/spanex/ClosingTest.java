@@ -39,6 +39,7 @@ class ClosingTest {
 
     Cursor cursor = index.cursor();
     Iterator<Mapping> loop = index.iterator();
+    loop.next();
     index.close();
     assertClosed(index::count, index::stats, index::cursor, index::stream, loop::hasNext);
 

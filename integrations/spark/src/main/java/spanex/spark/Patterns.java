@@ -5,46 +5,84 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Supplier;
 import spanex.Flag;
 import spanex.Spanner;
 
 /** The compiled patterns of this process, which all its tasks share. */
 final class Patterns {
-  private static final int CAPACITY = 64;
+  private static final int MOST_PATTERNS = 64;
+
+  /** For all but the newest. */
+  private static final long MOST_BYTES = 128 << 20;
 
   private record Key(ByteBuffer source, boolean isBytes) {}
 
   /** Compiles at its first use, so that a slow pattern holds up only the tasks that need it. */
-  private static final class Entry {
-    private Spanner spanner;
+  static final class Entry {
+    final byte[] source;
+    private final boolean isBytes;
+    private volatile Spanner spanner;
+    private volatile boolean isEvicted;
 
-    synchronized Spanner get(Supplier<Spanner> compile) {
-      return spanner != null ? spanner : (spanner = compile.get());
+    private Entry(byte[] source, boolean isBytes) {
+      this.source = source;
+      this.isBytes = isBytes;
+    }
+
+    /** Once this is true, the spanner may be closed, and the cache should be asked again. */
+    boolean isEvicted() {
+      return isEvicted;
+    }
+
+    Spanner spanner() {
+      Spanner known = spanner;
+      return known != null ? known : compileOnce();
+    }
+
+    private synchronized Spanner compileOnce() {
+      if (spanner == null) {
+        spanner = compile(source, isBytes);
+      }
+      return spanner;
     }
   }
 
-  /**
-   * The least recently used come first. A task may still hold one that leaves, so none is closed.
-   */
-  private static final Map<Key, Entry> CACHE = new LinkedHashMap<>(CAPACITY, 0.75f, true);
+  /** The least recently used come first. */
+  private static final Map<Key, Entry> CACHE = new LinkedHashMap<>(MOST_PATTERNS, 0.75f, true);
 
   /** For the tests. */
   static final AtomicLong COMPILATIONS = new AtomicLong();
 
   private Patterns() {}
 
-  static Spanner get(byte[] source, boolean isBytes) {
-    Entry entry;
-    synchronized (CACHE) {
-      entry = CACHE.computeIfAbsent(new Key(ByteBuffer.wrap(source), isBytes), key -> new Entry());
-      if (CACHE.size() > CAPACITY) {
-        CACHE.remove(CACHE.keySet().iterator().next());
+  static synchronized Entry get(byte[] source, boolean isBytes) {
+    Key key = new Key(ByteBuffer.wrap(source), isBytes);
+    Entry entry = CACHE.get(key);
+    if (entry == null) {
+      makeRoom();
+      CACHE.put(key, entry = new Entry(source, isBytes));
+    }
+    return entry;
+  }
+
+  private static void makeRoom() {
+    List<Entry> entries = List.copyOf(CACHE.values());
+    long bytes = 0;
+    for (int age = 1; age <= entries.size(); age++) {
+      Entry entry = entries.get(entries.size() - age);
+      Spanner spanner = entry.spanner;
+      bytes += spanner == null ? 0 : spanner.memoryUsage();
+      if (age >= MOST_PATTERNS || bytes > MOST_BYTES) {
+        CACHE.values().remove(entry);
+        entry.isEvicted = true;
+        if (spanner != null) {
+          spanner.close();
+        }
       }
     }
-    return entry.get(() -> compile(source, isBytes));
   }
 
   private static Spanner compile(byte[] source, boolean isBytes) {

@@ -49,4 +49,16 @@ final class RowGenerator implements Function1<Row, IterableOnce<InternalRow>>, S
     }
     return CollectionConverters.asScala(current);
   }
+
+  @Override
+  public boolean equals(Object other) {
+    return other instanceof RowGenerator that
+        && search.equals(that.search)
+        && isBinary == that.isBinary;
+  }
+
+  @Override
+  public int hashCode() {
+    return search.hashCode();
+  }
 }

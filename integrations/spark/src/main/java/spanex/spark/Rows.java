@@ -4,6 +4,7 @@ import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.Queue;
+import java.util.concurrent.atomic.AtomicLong;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.types.DataTypes;
@@ -17,6 +18,9 @@ import spanex.Span;
 
 /** The rows of one document. It closes its index at their end. */
 final class Rows implements Iterator<InternalRow>, AutoCloseable {
+  /** For the tests. */
+  static final AtomicLong OPEN = new AtomicLong();
+
   private final Index index;
   private final Iterator<Mapping> mappings;
   private final byte[] document;
@@ -25,7 +29,8 @@ final class Rows implements Iterator<InternalRow>, AutoCloseable {
   private final OffsetMap characters;
 
   private final Queue<InternalRow> ready = new ArrayDeque<>();
-  private long limit;
+  private final long limit;
+  private boolean isClosed;
   private long number;
 
   Rows(Index index, byte[] document, boolean isBinary, long limit) {
@@ -34,6 +39,7 @@ final class Rows implements Iterator<InternalRow>, AutoCloseable {
     this.document = document;
     this.characters = isBinary ? null : OffsetMap.of(document, OffsetUnit.CHARACTERS);
     this.limit = limit;
+    OPEN.incrementAndGet();
   }
 
   static StructType schema(boolean isBinary) {
@@ -48,7 +54,7 @@ final class Rows implements Iterator<InternalRow>, AutoCloseable {
   @Override
   public boolean hasNext() {
     if (ready.isEmpty()) {
-      if (number < limit && mappings.hasNext()) {
+      if (!isClosed && number < limit && mappings.hasNext()) {
         add(mappings.next());
       } else {
         close();
@@ -95,7 +101,11 @@ final class Rows implements Iterator<InternalRow>, AutoCloseable {
 
   @Override
   public void close() {
-    limit = number;
+    if (isClosed) {
+      return;
+    }
+    isClosed = true;
+    OPEN.decrementAndGet();
     index.close();
     if (characters != null) {
       characters.close();

@@ -2,6 +2,7 @@ package spanex.spark;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.spark.TaskContext;
 import spanex.Index;
@@ -14,31 +15,37 @@ final class Search implements Serializable {
   static final String MEMORY_LIMIT = "spark.spanex.memoryLimit";
   private static final long serialVersionUID = 1;
 
-  private record Compiled(byte[] source, Spanner spanner) {}
-
   private final boolean isBytes;
   private final long memoryLimit;
 
   /** The last pattern, which spares most rows the lock of the shared cache. */
-  private transient Compiled last;
+  private transient Patterns.Entry last;
 
   Search(boolean isBytes, long memoryLimit) {
     this.isBytes = isBytes;
     this.memoryLimit = memoryLimit;
   }
 
-  private Spanner spanner(byte[] pattern) {
-    Compiled known = last;
-    if (known == null || !Arrays.equals(known.source(), pattern)) {
-      last = known = new Compiled(pattern, Patterns.get(pattern, isBytes));
+  private <T> T withSpanner(byte[] pattern, Function<Spanner, T> call) {
+    while (true) {
+      Patterns.Entry entry = last;
+      if (entry == null || entry.isEvicted() || !Arrays.equals(entry.source, pattern)) {
+        last = entry = Patterns.get(pattern, isBytes);
+      }
+      try {
+        return call.apply(entry.spanner());
+      } catch (IllegalStateException closed) {
+        if (!entry.isEvicted()) {
+          throw closed;
+        }
+      }
     }
-    return known.spanner();
   }
 
   Boolean isMatch(byte[] pattern, byte[] document) {
     return pattern == null || document == null
         ? null
-        : explained(() -> spanner(pattern).isMatch(document, options()));
+        : explained(() -> withSpanner(pattern, spanner -> spanner.isMatch(document, options())));
   }
 
   Long count(byte[] pattern, byte[] document) {
@@ -51,7 +58,20 @@ final class Search implements Serializable {
   }
 
   Index index(byte[] pattern, byte[] document) {
-    return explained(() -> spanner(pattern).index(document, options()));
+    return explained(() -> withSpanner(pattern, spanner -> spanner.index(document, options())));
+  }
+
+  /** Catalyst takes two calls for one, as in GROUP BY, only if their functions are equal. */
+  @Override
+  public boolean equals(Object other) {
+    return other instanceof Search that
+        && isBytes == that.isBytes
+        && memoryLimit == that.memoryLimit;
+  }
+
+  @Override
+  public int hashCode() {
+    return Long.hashCode(2 * memoryLimit + (isBytes ? 1 : 0));
   }
 
   private IndexOptions options() {

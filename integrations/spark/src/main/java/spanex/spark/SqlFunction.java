@@ -30,7 +30,13 @@ enum SqlFunction {
   COUNT("spanex_count"),
   IS_MATCH("spanex_is_match");
 
-  private interface Scalar extends Function2<byte[], byte[], Object>, Serializable {}
+  private record Scalar(Search search, boolean counts)
+      implements Function2<byte[], byte[], Object>, Serializable {
+    @Override
+    public Object apply(byte[] pattern, byte[] document) {
+      return counts ? search.count(pattern, document) : search.isMatch(pattern, document);
+    }
+  }
 
   final String sqlName;
 
@@ -48,7 +54,7 @@ enum SqlFunction {
     boolean isBytes = isBinary(arguments.get(0), "pattern");
     boolean isBinary = isBinary(arguments.get(1), "document");
     require(
-        isBinary || !isBytes,
+        isBinary || !isBytes || arguments.get(1).dataType() == NullType,
         "needs a binary document for a binary pattern, which is in bytes mode");
     Search search =
         new Search(
@@ -58,8 +64,8 @@ enum SqlFunction {
     Expression pattern = cast(arguments.get(0), BinaryType);
     Expression document = cast(arguments.get(1), BinaryType);
     return switch (this) {
-      case COUNT -> scalar(search::count, LongType, pattern, document);
-      case IS_MATCH -> scalar(search::isMatch, BooleanType, pattern, document);
+      case COUNT -> scalar(new Scalar(search, true), LongType, pattern, document);
+      case IS_MATCH -> scalar(new Scalar(search, false), BooleanType, pattern, document);
       case MATCHES -> {
         Expression limit =
             hasLimit ? limit(arguments.get(2)) : Literal.create(Long.MAX_VALUE, LongType);

@@ -18,6 +18,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.LongSupplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -27,6 +28,7 @@ import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.StructType;
 import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -209,10 +211,14 @@ class SparkTest {
    * Needs both executors free at once. It gives each one's process and its count of compilations.
    */
   private static Map<Long, Long> compilations() {
+    return onEachExecutor(() -> Patterns.COMPILATIONS.get());
+  }
+
+  private interface Count extends LongSupplier, Serializable {}
+
+  private static Map<Long, Long> onEachExecutor(Count count) {
     Task report =
-        input ->
-            Iterator.single(
-                new long[] {ProcessHandle.current().pid(), Patterns.COMPILATIONS.get()});
+        input -> Iterator.single(new long[] {ProcessHandle.current().pid(), count.getAsLong()});
     return context()
         .parallelize(List.of(1, 2), 2)
         .rdd()
@@ -276,8 +282,34 @@ class SparkTest {
       Thread.sleep(1500);
       spark.sparkContext().cancelAllJobs();
       assertTrue(assertThrows(Exception.class, job::join).getMessage().contains("cancel"));
-      assertEquals(2, compilations().size());
+      noIndexIsLeftOpen();
     }
+  }
+
+  /** However a query ended. */
+  @AfterEach
+  void noIndexIsLeftOpen() {
+    assertEquals(List.of(0L, 0L), List.copyOf(onEachExecutor(() -> Rows.OPEN.get()).values()));
+  }
+
+  @Test
+  void equalCallsAreOneExpression() {
+    String call = "spanex_count('1', string(id))";
+    assertEquals(
+        List.of("0|81", "1|18", "2|1"),
+        lines(
+            spark.sql(
+                "SELECT " + call + ", count(*) FROM range(100) GROUP BY " + call + " ORDER BY 1")));
+  }
+
+  @Test
+  void manyPatternsTakeTurnsInTheCache() {
+    assertEquals(
+        List.of("600"),
+        lines(
+            spark.sql(
+                "SELECT sum(spanex_count('a{1,' || (1 + id % 100) || '}', 'a') + spanex_count('b',"
+                    + " 'b')) FROM range(0, 300, 1, 2)")));
   }
 
   @Test
@@ -285,7 +317,7 @@ class SparkTest {
     assertEquals(
         List.of("null|null"),
         lines(spark.sql("SELECT spanex_count(NULL, 'a'), spanex_is_match('a', NULL)")));
-    for (String arguments : List.of("NULL, 'a'", "'a', NULL", "'a', 'a', NULL")) {
+    for (String arguments : List.of("X'61', NULL", "NULL, 'a'", "'a', NULL", "'a', 'a', NULL")) {
       assertEquals(List.of(), lines(spark.sql("SELECT * FROM spanex_matches(" + arguments + ")")));
     }
   }
@@ -298,6 +330,8 @@ class SparkTest {
     assertFails("string or binary document, not int", "SELECT spanex_count('a', 1)");
     assertFails("needs a binary document", "SELECT spanex_count(X'61', 'a')");
     assertFails("not UTF-8", "SELECT spanex_count(X'FF', X'FF')");
+    assertFails(
+        "halt", "SELECT raise_error('halt' || text) FROM spanex_matches('a+', repeat('a', 9999))");
     assertFails("whole number", "SELECT * FROM spanex_matches('a', 'a', 1.5)");
     assertFails("not negative", "SELECT * FROM spanex_matches('a', 'a', -1)");
     spark.conf().set(Search.MEMORY_LIMIT, "100k");
