@@ -44,6 +44,7 @@ static void variables(void) {
     size_t variable = 77;
     CHECK_EQUAL(spanex_spanner_variable_count(NULL), 0);
     CHECK_EQUAL(spanex_spanner_is_bytes(NULL), 0);
+    CHECK_EQUAL(spanex_spanner_memory_usage(NULL), 0);
     CHECK(!spanex_spanner_variable_name(NULL, 0));
     CHECK(!spanex_spanner_variable_name(spanner, 1));
     CHECK(!spanex_spanner_variable_name(spanner, SIZE_MAX));

@@ -37,6 +37,7 @@ static void errors_carry_their_cause() {
         CHECK(error.offset() == 2u);
     }
     spanner a("a");
+    CHECK(spanner("(ab){9999}").memory_usage() > 10 * a.memory_usage());
     CHECK_THROWS(spanner("a", {1u << 30}), SPANEX_ERROR_INVALID_ARGUMENT, "flags");
     CHECK_THROWS(a.variable_index("x"), SPANEX_ERROR_UNKNOWN_VARIABLE, "`x`");
     CHECK_THROWS((*a.index("a").begin())["x"], SPANEX_ERROR_UNKNOWN_VARIABLE, "`x`");

@@ -302,6 +302,10 @@ spanex_status spanex_spanner_variable_index(const spanex_spanner *spanner,
 // 1 if the spanner is in bytes mode, and 0 if it reads UTF-8.
 uint32_t spanex_spanner_is_bytes(const spanex_spanner *spanner);
 
+// About the bytes that the spanner holds, with the caches that it keeps between calls. It is 0
+// for a poisoned handle.
+size_t spanex_spanner_memory_usage(const spanex_spanner *spanner);
+
 // Sets `*matched` to 1 if the document has any mapping, and to 0 if not. It builds no index.
 spanex_status spanex_spanner_is_match(const spanex_spanner *spanner,
                                       const uint8_t *document,

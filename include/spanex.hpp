@@ -391,6 +391,9 @@ public:
     std::size_t variable_index(std::string_view name) const { return detail::variable_index(get(), name); }
     bool is_bytes() const noexcept { return spanex_spanner_is_bytes(get()) != 0; }
 
+    // About the bytes that it holds, with its caches.
+    std::size_t memory_usage() const noexcept { return spanex_spanner_memory_usage(get()); }
+
     // Whether the document has any mapping. It builds no index.
     bool is_match(std::string_view document, const index_options &options = {}) const {
         std::uint32_t matched = 0;

@@ -163,3 +163,39 @@ fn memory_usage_is_what_the_index_holds() {
         );
     }
 }
+
+#[test]
+fn memory_usage_is_about_what_the_spanner_holds() {
+    let words: Vec<_> =
+        dna(200_000).chunks(20).map(|word| String::from_utf8_lossy(word).into_owned()).collect();
+    let classes: String = (0..300).map(|n| format!(r"[\w&&[^\u{{{:x}}}]]?", 0x4E00 + n)).collect();
+    for pattern in ["(?:AC|G){0,20000}T", "A[ACGT]{14}(?:C|GT)", &words.join("|"), &classes] {
+        let spanner = Spanner::new(pattern).unwrap();
+        for algorithm in [Algorithm::Auto, Algorithm::Matrix] {
+            spanner.index_with(dna(20_000), &IndexOptions::new().algorithm(algorithm)).unwrap();
+        }
+        let (usage, before) = (spanner.memory_usage(), HELD.get());
+        drop(spanner);
+        let held = (before - HELD.get()) as usize;
+        assert!(usage.abs_diff(held) < held / 4, "{:.20}: {usage} for {held}", pattern);
+    }
+}
+
+#[test]
+fn a_refusal_takes_little_memory() {
+    let options = spanex::CompileOptions::new();
+    let join = |left, right| Spanner::new(left)?.join(&Spanner::new(right)?, &options);
+    let refusals: [(&dyn Fn() -> Result<Spanner>, _, isize); 5] = [
+        (&|| Spanner::new(&"(".repeat(1_000_000)), ErrorKind::NestingLimit, 2),
+        (&|| Spanner::new(&"(?:a[".repeat(200_000)), ErrorKind::NestingLimit, 2),
+        (&|| Spanner::new(&"(?<x>a)".repeat(100_000)), ErrorKind::VariableLimit, 2),
+        (&|| Spanner::new("(?:(?:(?:ab){1000}){1000}){1000}"), ErrorKind::SizeLimit, 1),
+        (&|| join("(?<x>a.{0,100000}b)", "(?<y>c.{0,100000}d)"), ErrorKind::SizeLimit, 200),
+    ];
+    for (refuse, kind, megabytes) in refusals {
+        let before = HELD.get();
+        PEAK.set(before);
+        assert_eq!(refuse().unwrap_err().kind(), kind);
+        assert!(PEAK.get() - before < megabytes << 20, "{kind:?}: {}", PEAK.get() - before);
+    }
+}

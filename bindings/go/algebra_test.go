@@ -29,6 +29,7 @@ func TestDictionaries(t *testing.T) {
 func TestAlgebraErrors(t *testing.T) {
 	x, closed := compile(t, "(?<x>a)"), compile(t, "a")
 	closed.Close()
+	equal(t, x.MemoryUsage() > 0 && closed.MemoryUsage() == 0, true)
 	is(t, errorOf(x.Union(closed)), spanex.ErrClosed)
 	is(t, errorOf(x.Join(nil)), spanex.ErrClosed)
 	is(t, errorOf(closed.DOT()), spanex.ErrClosed)

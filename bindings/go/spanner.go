@@ -73,6 +73,16 @@ func (s *Spanner) Variable(name string) (int, error) {
 // IsBytes reports whether the spanner is in [Bytes] mode.
 func (s *Spanner) IsBytes() bool { return s.isBytes }
 
+// MemoryUsage returns about the bytes that the spanner holds, with its caches, or 0 once it is closed.
+func (s *Spanner) MemoryUsage() int {
+	spanner, err := s.acquire()
+	if err != nil {
+		return 0
+	}
+	defer s.handle.release()
+	return int(C.spanex_spanner_memory_usage(spanner))
+}
+
 // Match reports whether the document has any mapping. It builds no index, and does not copy the
 // document.
 func (s *Spanner) Match(ctx context.Context, document []byte, options ...IndexOption) (bool, error) {

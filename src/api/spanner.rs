@@ -70,6 +70,11 @@ impl Spanner {
         self.automaton().mode == crate::automaton::Mode::Bytes
     }
 
+    /// About the bytes that the spanner holds, with the caches that it keeps between calls.
+    pub fn memory_usage(&self) -> usize {
+        size_of::<Engine>() + self.0.allocated_bytes()
+    }
+
     /// Indexes `document` with the default options.
     pub fn index(&self, document: impl AsRef<[u8]>) -> Result<Index> {
         self.index_with(document, &IndexOptions::new())

@@ -54,6 +54,10 @@ impl Class {
         &self.0
     }
 
+    pub fn allocated_bytes(classes: &[Self]) -> usize {
+        size_of_val(classes) + classes.iter().map(|class| size_of_val(class.ranges())).sum::<usize>()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

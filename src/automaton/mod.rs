@@ -20,6 +20,7 @@ pub(crate) use regex_syntax::hir::Look;
 pub(crate) use self::class::{Class, ILL_FORMED, Letter, Mode};
 use crate::error::{Error, ErrorKind, Result};
 use crate::options::CompileOptions;
+use crate::util::capacity_bytes;
 
 pub(crate) type StateId = u32;
 pub(crate) type ClassId = u32;
@@ -175,6 +176,14 @@ impl Automaton {
     /// The classes, indexed by their numbers.
     pub fn classes(&self) -> &[Class] {
         &self.classes
+    }
+
+    pub fn allocated_bytes(&self) -> usize {
+        let transitions: usize = self.states.iter().map(capacity_bytes).sum();
+        let names: usize = self.variables.iter().map(String::capacity).sum();
+        // Each class is also a key.
+        let classes = 2 * Class::allocated_bytes(&self.classes);
+        capacity_bytes(&self.states) + transitions + capacity_bytes(&self.variables) + names + classes
     }
 
     pub fn size_limit(&self) -> usize {

@@ -103,6 +103,19 @@ pub extern "C" fn spanex_spanner_is_bytes(spanner: Option<&spanex_spanner>) -> u
     spanner.is_some_and(|spanner| spanner.is_bytes).into()
 }
 
+/// About the bytes that the spanner holds, with the caches that it keeps between calls. It is 0
+/// for a poisoned handle.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_spanner_memory_usage(spanner: Option<&spanex_spanner>) -> usize {
+    let mut bytes = 0;
+    call(|| {
+        bytes =
+            required(spanner, "spanner")?.spanner.with(|spanner| Ok::<_, Failure>(spanner.memory_usage()))?;
+        Ok(())
+    });
+    bytes
+}
+
 /// Sets `*matched` to 1 if the document has any mapping, and to 0 if not. It builds no index.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spanex_spanner_is_match(

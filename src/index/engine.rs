@@ -25,6 +25,8 @@ pub(crate) struct Engine {
     layout: Option<Arc<Layout>>,
     chain: Option<ChainBuilder>,
     lexicon: Option<LexiconBuilder>,
+    /// What all but the runners hold.
+    fixed_bytes: usize,
     /// Made when the matrix form is first needed.
     unrolled: OnceLock<Result<Runner<MatrixBuilder>>>,
 }
@@ -42,7 +44,12 @@ impl Engine {
         let is_large = machine.state_count() >= tuning.lexicon_states;
         let lexicon =
             layout.as_ref().filter(|_| is_large).and_then(|layout| LexiconBuilder::new(&machine, layout));
+        let fixed_bytes = automaton.allocated_bytes()
+            + machine.alphabet.allocated_bytes()
+            + layout.as_deref().map_or(0, Layout::allocated_bytes)
+            + lexicon.as_ref().map_or(0, |builder| builder.lexicon.allocated_bytes());
         Ok(Self {
+            fixed_bytes,
             lexicon,
             automaton,
             counting: Runner::new(machine, tuning, true),
@@ -50,6 +57,12 @@ impl Engine {
             chain,
             unrolled: OnceLock::new(),
         })
+    }
+
+    /// All but some small tables.
+    pub fn allocated_bytes(&self) -> usize {
+        let unrolled = self.unrolled.get().and_then(|runner| runner.as_ref().ok());
+        self.fixed_bytes + self.counting.allocated_bytes() + unrolled.map_or(0, Runner::allocated_bytes)
     }
 
     /// Whether `algorithm` starts with the graph form.

@@ -1,6 +1,7 @@
 //! Lends each call a sweep and a builder whose caches are warm.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use regex_automata::util::pool::Pool;
 
@@ -18,6 +19,24 @@ pub(super) struct Scratch<B> {
     pub builder: Option<B>,
     /// What the meter of its last call counted for it.
     held: usize,
+    all_held: Arc<AtomicUsize>,
+}
+
+impl<B> Scratch<B> {
+    #[inline]
+    fn set_held(&mut self, held: usize) {
+        // Most calls change nothing, and so threads seldom meet at the sum.
+        if held != self.held {
+            self.all_held.fetch_add(held.wrapping_sub(self.held), Ordering::Relaxed);
+            self.held = held;
+        }
+    }
+}
+
+impl<B> Drop for Scratch<B> {
+    fn drop(&mut self) {
+        self.set_held(0);
+    }
 }
 
 /// One machine, and the working memory of the calls that run it.
@@ -28,11 +47,23 @@ pub(super) struct Runner<B> {
     counts_stars: bool,
     /// A call takes the scratch out of its slot, so one that fails or panics leaves none behind.
     pool: Pool<Option<Box<Scratch<B>>>>,
+    /// The sum of what the scratches hold.
+    all_held: Arc<AtomicUsize>,
 }
 
 impl<B: Send> Runner<B> {
     pub fn new(machine: Machine, tuning: Tuning, counts_stars: bool) -> Self {
-        Self { machine: Arc::new(machine), tuning, counts_stars, pool: Pool::new(|| None) }
+        Self {
+            machine: Arc::new(machine),
+            tuning,
+            counts_stars,
+            pool: Pool::new(|| None),
+            all_held: Arc::default(),
+        }
+    }
+
+    pub fn allocated_bytes(&self) -> usize {
+        self.machine.allocated_bytes() + self.all_held.load(Ordering::Relaxed)
     }
 
     /// What `meter` holds after `work` is taken to be the scratch's.
@@ -49,7 +80,8 @@ impl<B: Send> Runner<B> {
         };
         meter.held = scratch.held;
         let result = work(&mut scratch, meter)?;
-        let has_grown = std::mem::replace(&mut scratch.held, meter.held) < meter.held;
+        let has_grown = scratch.held < meter.held;
+        scratch.set_held(meter.held);
         if !has_grown || meter.held <= KEPT_CACHES * scratch.sweep.cache_size(meter) + self.tuning.kept_trace
         {
             *slot = Some(scratch);
@@ -61,6 +93,9 @@ impl<B: Send> Runner<B> {
     fn new_scratch(&self, meter: &mut Meter) -> Metered<Box<Scratch<B>>> {
         meter.held = 0;
         let sweep = Sweep::new(Arc::clone(&self.machine), self.tuning, self.counts_stars, meter)?;
-        Ok(Box::new(Scratch { sweep, builder: None, held: meter.held }))
+        let mut scratch =
+            Box::new(Scratch { sweep, builder: None, held: 0, all_held: Arc::clone(&self.all_held) });
+        scratch.set_held(meter.held);
+        Ok(scratch)
     }
 }

@@ -7,6 +7,7 @@ mod errors;
 mod expression;
 mod leaves;
 mod names;
+mod nesting;
 mod translate;
 
 pub(crate) use self::expression::{Expression, Node, NodeId, Run};
@@ -25,6 +26,12 @@ pub(crate) fn parse(pattern: &str, options: &CompileOptions) -> Result<Expressio
             options.pattern_limit
         );
         return Err(Error::new(ErrorKind::PatternLimit, message));
+    }
+    if let Some(prefix) = nesting::deep_prefix(pattern, options.nesting_limit)
+        && let Err(error) = names::parse(&prefix, options)
+        && error.kind() == ErrorKind::NestingLimit
+    {
+        return Err(error);
     }
     let (source, ast) = names::parse(pattern, options)?;
     let mut expression = translate::translate(&source, &ast, options)?;

@@ -50,6 +50,18 @@ fn text_that_only_looks_like_a_group_keeps_its_meaning() {
 }
 
 #[test]
+fn brackets_that_open_nothing_are_no_nesting() {
+    for text in [
+        "(?x)a#".to_owned() + &"(".repeat(300),
+        "(?i)".repeat(300) + "a",
+        r"a|\(".repeat(300),
+        "a|[](]".repeat(300),
+    ] {
+        assert_eq!(pattern(&text).is_match("a"), Ok(true));
+    }
+}
+
+#[test]
 fn each_limit_is_named_and_can_be_raised() {
     let variables: String = (0..1025).map(|variable| format!("(?<v{variable}>a)")).collect();
     let options = CompileOptions::new();

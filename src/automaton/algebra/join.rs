@@ -11,8 +11,9 @@
 
 use hashbrown::HashMap;
 
-use super::operand::Operand;
-use crate::automaton::{Automaton, Class, ClassId, Label, Marker, Repeat, StateId};
+use super::pair::{Pair, Place};
+use super::side::Side;
+use crate::automaton::{Automaton, Class, ClassId, Label, Repeat, StateId};
 use crate::error::{Error, Result};
 use crate::options::CompileOptions;
 
@@ -72,95 +73,13 @@ pub(super) fn join(
     Ok(join.product)
 }
 
-/// What one operand does with one shared variable, by state.
-struct Use {
-    can_read: Vec<bool>,
-    can_avoid: Vec<bool>,
-    can_avoid_opening: Vec<bool>,
-    is_required: bool,
-    /// The most letters before it is opened, if a run that is of use always opens it soon.
-    lead: Option<u64>,
-}
-
-struct Side<'a> {
-    automaton: &'a Automaton,
-    /// The product's number for each of its variables.
-    numbers: Vec<u32>,
-    /// For each shared variable.
-    uses: Vec<Use>,
-}
-
-impl<'a> Side<'a> {
-    fn new(automaton: &'a Automaton, numbers: Vec<u32>, shared: &[u32], required: Option<u32>) -> Self {
-        let operand = Operand::new(automaton);
-        let uses = shared.iter().map(|&variable| {
-            let own = numbers.iter().take_while(|&&number| number != variable).count() as u32;
-            let is_marker = |label| matches!(label, Label::Marker(marker) if marker / 2 == own);
-            let can_avoid = operand.can_avoid(is_marker);
-            let is_required = required == Some(variable);
-            Use {
-                lead: operand.lead(2 * own).filter(|_| is_required || !can_avoid[Automaton::START as usize]),
-                can_read: operand.can_read(is_marker),
-                can_avoid_opening: operand.can_avoid(|label| label == Label::Marker(2 * own)),
-                can_avoid,
-                is_required,
-            }
-        });
-        Self { automaton, uses: uses.collect(), numbers }
-    }
-
-    /// Whether a run at `place` is of no use if it is barred from a shared variable.
-    fn must_read(&self, variable: u32, place: Place) -> bool {
-        let uses = &self.uses[variable as usize];
-        uses.is_required || !uses.can_avoid[place.state() as usize]
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-enum Place {
-    /// The run has yet to start.
-    #[default]
-    Before,
-    /// At the accepting state, the run has ended.
-    At(StateId),
-    /// The run has this much left of a repeat, and then is at the state.
-    Within(Repeat, StateId),
-}
-
-impl Place {
-    /// The next state that the run is at.
-    fn state(self) -> StateId {
-        match self {
-            Self::Before => Automaton::START,
-            Self::At(state) | Self::Within(_, state) => state,
-        }
-    }
-}
-
-/// A state of the product. Variables and markers are numbered among the shared ones.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-struct Pair {
-    places: [Place; 2],
-    /// The side that may make free moves. Letters are read in the right one's turn.
-    turn: usize,
-    owed: [Vec<Marker>; 2],
-    barred: [Vec<u32>; 2],
-}
-
-impl Pair {
-    fn with(&self, side: usize, place: Place) -> Self {
-        let mut pair = self.clone();
-        pair.places[side] = place;
-        pair
-    }
-}
-
 struct Join<'a> {
     product: Automaton,
     sides: &'a [Side<'a>; 2],
     shared: Vec<u32>,
     any: Class,
-    states: HashMap<Pair, StateId>,
+    /// By the pairs' keys.
+    states: HashMap<Box<[u32]>, StateId>,
     pending: Vec<(Pair, StateId)>,
     /// The intersection of a class of each side, where `None` is any letter, unless it is empty.
     classes: HashMap<[Option<ClassId>; 2], Option<ClassId>>,
@@ -365,7 +284,8 @@ impl Join<'_> {
         if pair.turn == 0 && !self.has_free_move(pair.places[0]) {
             pair.turn = 1;
         }
-        let target = match self.states.get(&pair) {
+        let key = pair.key();
+        let target = match self.states.get(&key) {
             Some(&state) => state,
             None => {
                 self.product.grow(
@@ -378,7 +298,7 @@ impl Join<'_> {
                             .sum::<usize>(),
                 )?;
                 let state = self.product.add_state()?;
-                self.states.insert(pair.clone(), state);
+                self.states.insert(key, state);
                 self.pending.push((pair, state));
                 state
             }

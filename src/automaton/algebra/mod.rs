@@ -5,6 +5,8 @@
 mod follows;
 mod join;
 mod operand;
+mod pair;
+mod side;
 
 use super::{Automaton, ClassId, Label, Repeat, StateId, Transition};
 use crate::error::{Error, ErrorKind, Result};

@@ -147,6 +147,16 @@ impl Alphabet {
         self.symbols.get(symbol as usize).is_some_and(|symbol| symbol.is_wide)
     }
 
+    pub fn allocated_bytes(&self) -> usize {
+        let by_class = size_of_val(&*self.first_members) + size_of_val(&*self.sole_symbols);
+        let by_letter = size_of_val(&*self.ranges) + size_of_val(&*self.pages) + size_of_val(&*self.tabled);
+        size_of::<Self>()
+            + Class::allocated_bytes(&self.classes)
+            + by_class
+            + by_letter
+            + size_of_val(&*self.symbols)
+    }
+
     pub(super) fn sole_symbol(&self, class: ClassId) -> Option<Symbol> {
         self.sole_symbols[class as usize]
     }

@@ -5,6 +5,7 @@
 
 use super::{ACCEPT, Alphabet, FreeMove, Guard, LookSet, Machine, SIDES, START, Side, Symbol, look};
 use crate::automaton::{Marker, StateId};
+use crate::util::capacity_bytes;
 
 /// A start reads at most this many letters, which keeps the walks' overlap a constant factor.
 const MAX_DEPTH: usize = 256;
@@ -100,6 +101,10 @@ impl Lexicon {
             }
         }
         between.is_empty().then(|| Self { before: Boundary::new(before), after: Boundary::new(after), slots })
+    }
+
+    pub fn allocated_bytes(&self) -> usize {
+        capacity_bytes(&self.slots)
     }
 
     /// Appends to `ends`, in ascending order, the end of each word that starts at `start`. Returns

@@ -107,6 +107,11 @@ impl MarkerSets {
     pub fn empty_set(&self) -> SetId {
         self.sets.len() as SetId - 1
     }
+
+    pub fn allocated_bytes(&self) -> usize {
+        let markers: usize = self.sets.iter().map(|set| size_of_val(&**set)).sum();
+        markers + size_of_val(&*self.sets) + size_of_val(&*self.only_markers) + self.moves.allocated_bytes()
+    }
 }
 
 /// Lexicographic, but a set that has ended is the larger: its next marker stands further on.

@@ -22,6 +22,7 @@ pub(crate) use self::look::{SIDES, Side};
 pub(crate) use self::lower::Unrolling;
 pub(crate) use self::marker_sets::{MarkerSets, SetId};
 use super::{Automaton, ClassId, Look, Marker, StateId};
+use crate::util::capacity_bytes;
 
 pub(crate) const START: StateId = Automaton::START;
 pub(crate) const ACCEPT: StateId = Automaton::ACCEPT;
@@ -118,6 +119,10 @@ impl<T> ByState<T> {
     pub fn has_none(&self, state: StateId) -> bool {
         self.bounds[state as usize].1 == 0
     }
+
+    pub fn allocated_bytes(&self) -> usize {
+        capacity_bytes(&self.bounds) + capacity_bytes(&self.items)
+    }
 }
 
 #[derive(Debug)]
@@ -132,6 +137,11 @@ pub(crate) struct Machine {
 impl Machine {
     pub fn state_count(&self) -> usize {
         self.letters.bounds.len()
+    }
+
+    /// Without the alphabet, which machines share.
+    pub fn allocated_bytes(&self) -> usize {
+        self.letters.allocated_bytes() + self.free.allocated_bytes() + capacity_bytes(&self.gaps)
     }
 
     pub fn states(&self) -> std::ops::Range<StateId> {

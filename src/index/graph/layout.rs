@@ -23,6 +23,9 @@ pub(in crate::index) struct Layout {
 }
 
 impl Layout {
+    pub fn allocated_bytes(&self) -> usize {
+        self.legend.sets.allocated_bytes() + size_of_val(&*self.lanes) + size_of_val(&*self.gaps)
+    }
     /// `None` if the machine has too many marker sets for the graph form.
     pub fn new(machine: &Machine) -> Option<Self> {
         let sets = MarkerSets::new(machine)?;

@@ -11,7 +11,7 @@ const ENDS: Lane = 3;
 
 #[derive(Debug)]
 pub(in crate::index) struct LexiconBuilder {
-    lexicon: Lexicon,
+    pub lexicon: Lexicon,
     alphabet: Arc<Alphabet>,
     legend: Arc<Legend>,
     open: SetId,
