@@ -4,6 +4,8 @@ LINTS += lint-fuzz
 TESTS += name-tests-on-request
 
 FUZZ_SECONDS ?= 600
+# Little of the crate is unsafe, and `address` makes a run several times slower.
+FUZZ_SANITIZER ?= none
 FUZZ_TARGETS ?= $(basename $(notdir $(wildcard fuzz/fuzz_targets/*.rs)))
 
 .PHONY: fuzz test-huge
@@ -11,7 +13,8 @@ FUZZ_TARGETS ?= $(basename $(notdir $(wildcard fuzz/fuzz_targets/*.rs)))
 fuzz:
 	$(CARGO) fuzz --version || $(CARGO) install --locked cargo-fuzz
 	for target in $(FUZZ_TARGETS); do \
-	    $(CARGO) +nightly fuzz run $$target -- -max_total_time=$(FUZZ_SECONDS) -max_len=900 -len_control=0 || exit; \
+	    $(CARGO) +nightly fuzz run --sanitizer $(FUZZ_SANITIZER) $$target -- \
+	        -timeout=30 -print_final_stats=1 -max_total_time=$(FUZZ_SECONDS) -max_len=900 -len_control=0 || exit; \
 	done
 
 test-huge:

@@ -1,5 +1,9 @@
 //! Draws an automaton in Graphviz's DOT language.
 
+use std::sync::LazyLock;
+
+use regex_syntax::hir::{self, Hir, HirKind};
+
 use super::{Automaton, Class, ILL_FORMED, Label, Letter, Mode, Repeat};
 
 /// The ranges of a class that are shown.
@@ -28,7 +32,7 @@ impl Automaton {
                         ", color=blue, fontcolor=blue",
                     )
                 }
-                Label::Look(look) => (regex_syntax::hir::Hir::look(look).to_string(), ", style=dashed"),
+                Label::Look(look) => (Hir::look(look).to_string(), ", style=dashed"),
             };
             dot += &format!("  {source} -> {} [label=\"{}\"{style}];\n", transition.target, quote(&text));
         }
@@ -36,6 +40,9 @@ impl Automaton {
     }
 
     fn describe_class(&self, class: &Class) -> String {
+        if let Some(name) = short_name(class) {
+            return name.into();
+        }
         let all = Class::new([(0, if self.mode == Mode::Bytes { 0xFF } else { 0x10_FFFF })]);
         // No letter is a surrogate, so it does not matter whether a class has them.
         let others = all.difference(&Class::new(class.ranges().iter().copied().chain([(0xD800, 0xDFFF)])));
@@ -61,11 +68,37 @@ impl Automaton {
         match char::from_u32(letter).filter(|letter| letter.is_ascii() || self.mode == Mode::Utf8) {
             Some(' ') => "␣".into(),
             Some(letter @ ('[' | ']' | '^' | '-' | '\\' | 'ε' | 'Σ')) => format!("\\{letter}"),
-            Some(letter) if letter.is_ascii_graphic() || letter.is_alphanumeric() => letter.into(),
+            // A letter that is written from right to left would turn the label around.
+            Some(letter)
+                if letter.is_ascii_graphic() || letter.is_alphanumeric() && !is_right_to_left(letter) =>
+            {
+                letter.into()
+            }
             Some(letter) => letter.escape_default().to_string(),
             None => format!("\\x{:02X}", letter % ILL_FORMED),
         }
     }
+}
+
+/// Such as `\w`, whose hundreds of ranges would say less.
+fn short_name(class: &Class) -> Option<&'static str> {
+    static NAMED: LazyLock<[(&str, Option<Class>); 6]> = LazyLock::new(|| {
+        [r"\d", r"\D", r"\s", r"\S", r"\w", r"\W"].map(|name| {
+            match regex_syntax::parse(name).map(Hir::into_kind) {
+                Ok(HirKind::Class(hir::Class::Unicode(class))) => (
+                    name,
+                    Some(Class::new(class.iter().map(|range| (range.start().into(), range.end().into())))),
+                ),
+                _ => (name, None),
+            }
+        })
+    });
+    NAMED.iter().find(|(_, named)| named.as_ref() == Some(class)).map(|&(name, _)| name)
+}
+
+/// By the blocks that Unicode sets aside for such scripts.
+fn is_right_to_left(letter: char) -> bool {
+    matches!(u32::from(letter), 0x590..=0x8FF | 0xFB1D..=0xFEFF | 0x1_0800..=0x1_0FFF | 0x1_E800..=0x1_EFFF)
 }
 
 /// `text` as the inside of a DOT string, in which Graphviz reads both escapes and entities.

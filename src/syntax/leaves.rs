@@ -9,15 +9,12 @@ use regex_syntax::hir::translate::TranslatorBuilder;
 use regex_syntax::hir::{self, HirKind};
 use regex_syntax::utf8::Utf8Sequences;
 
+use super::cost::cost;
 use super::errors;
 use super::expression::{Expression, Node, NodeId};
 use super::names::Source;
 use crate::error::{Error, Result};
 use crate::options::CompileOptions;
-
-/// What a Unicode class takes from the budget, and what folding the case of a large one does.
-const TABLE_COST: usize = 800;
-const FOLDING_COST: usize = 40_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Flags {
@@ -82,7 +79,8 @@ impl<'a> Leaves<'a> {
         }
         let too_large =
             || Error::too_large(self.options.size_limit).at(self.source.offset(leaf.span().start));
-        self.budget = self.budget.checked_sub(cost(text, flags)).ok_or_else(too_large)?;
+        let cost = if flags.unicode { cost(leaf, flags.case_insensitive) } else { 0 };
+        self.budget = self.budget.checked_sub(cost).ok_or_else(too_large)?;
         let translated = TranslatorBuilder::new()
             .utf8(!self.options.bytes)
             .case_insensitive(flags.case_insensitive)
@@ -98,24 +96,6 @@ impl<'a> Leaves<'a> {
         let node = lower(translated.into_kind(), self.options.bytes, expression);
         self.known.insert((text, flags), node);
         Ok(node)
-    }
-}
-
-/// About the work that translating `text` takes, judged before it is done.
-fn cost(text: &str, flags: Flags) -> usize {
-    let count = |letters: &[u8]| {
-        text.as_bytes().windows(2).filter(|pair| pair[0] == b'\\' && letters.contains(&pair[1])).count()
-    };
-    let may_be_large =
-        count(b"pPwWSDxuU") > 0 || !text.is_ascii() || text[text.len().min(1)..].contains("[^");
-    let folds = match text.bytes().filter(|&byte| byte == b'[').count() + count(b"pP") {
-        folds if flags.case_insensitive && may_be_large => folds,
-        _ => 0,
-    };
-    if flags.unicode {
-        (TABLE_COST * count(b"pPwWdD")).saturating_add(FOLDING_COST.saturating_mul(folds))
-    } else {
-        0
     }
 }
 

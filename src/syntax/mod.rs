@@ -3,6 +3,7 @@
 //! `regex-syntax` parses the pattern and gives each class its meaning. The tree is then stored flat,
 //! so that nothing recurses on its depth.
 
+mod cost;
 mod errors;
 mod expression;
 mod leaves;

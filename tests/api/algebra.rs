@@ -98,7 +98,7 @@ fn large_dictionaries_combine() {
 
 #[test]
 fn names_and_letters_stay_text_in_a_picture() {
-    let spanner = pattern(r#"(?<x>["\n]\\[^a]{2,50})\b"#)
+    let spanner = pattern(r#"(?<x>["\n]\\[^a]{2,50})\b\Wא"#)
         .rename(&[("x", "\"]; &lt;\\N\u{1b}")], &CompileOptions::new());
     let dot = spanner.unwrap().to_dot();
     for label in [
@@ -107,6 +107,8 @@ fn names_and_letters_stay_text_in_a_picture() {
         r#"label="\\\\""#,
         r#"label="[^a]{2,50}""#,
         r#"label="\\b""#,
+        r#"label="\\W""#,
+        r#"label="\\u{5d0}""#,
     ] {
         assert!(dot.contains(label), "{label} is not in {dot}");
     }

@@ -93,7 +93,23 @@ fn each_limit_is_named_and_can_be_raised() {
 fn short_patterns_that_stand_for_huge_ones_are_refused() {
     let folded: String = (0..5000).map(|n| format!(r"(?i:[\pL{n}])")).collect();
     let class = format!("[{}]", r"\w".repeat(400_000));
-    for text in ["(?:(?:(?:ab){1000}){1000}){1000}", r"(?:\b){4000000000}", &folded, &class] {
+    let small: String = (0..5000).map(|n| format!("(?i:[а-я{n}])?")).collect();
+    assert_eq!(pattern(&small).is_match("Я"), Ok(true));
+    let operations = format!(r"(?i)[a{}]", r"&&\x00-\x{10FFFF}".repeat(200));
+    let scattered =
+        |count: u32| (0..count).map(|n| char::from_u32(0x10_0000 - 2 * n).unwrap()).collect::<String>();
+    let (descending, unions) =
+        (format!("[{}]", scattered(250_000)), format!("[{}{}]", scattered(30_000), r"\s".repeat(30_000)));
+    assert_eq!(pattern(&format!("[{}]", scattered(20_000))).is_match("\u{100000}"), Ok(true));
+    for text in [
+        "(?:(?:(?:ab){1000}){1000}){1000}",
+        r"(?:\b){4000000000}",
+        &folded,
+        &class,
+        &operations,
+        &descending,
+        &unions,
+    ] {
         assert_eq!(Spanner::new(text).unwrap_err().kind(), SizeLimit);
     }
     assert_eq!(Spanner::new(&["(?<x>a)"; 100_000].join("|")).unwrap_err().kind(), VariableLimit);
