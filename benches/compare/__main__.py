@@ -10,7 +10,7 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
-from . import dictionaries, paper, peers
+from . import dictionaries, growth, paper, peers
 from .report import Report
 from .workers import BUILD
 
@@ -23,6 +23,7 @@ SECTIONS = {
     "variables": dictionaries.variables,
     "dictionary": dictionaries.dictionary,
     "histogram": paper.histogram,
+    "growth": growth.growth,
     "losses": peers.hard,
 }
 

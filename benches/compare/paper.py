@@ -55,7 +55,7 @@ def length(report: Report, scale: float) -> None:
     panels = [
         delay_panel(sweep, ["spanex"], log=False),
         Panel("Index speed (MB/s)", {"spanex": speed}, log=False),
-        Panel("Index size (bytes a character)", {"spanex": density}, log=False),
+        Panel("Index size (bytes a letter)", {"spanex": density}, log=False),
     ]
     plots.lines(report.plot_path("length"), "document length (MB)", panels)
 

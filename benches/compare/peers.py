@@ -106,6 +106,7 @@ def count(report: Report, scale: float) -> None:
     tasks = {
         f"count `{pattern}`": rust("count", pattern, document),
         "count `TTAC`": rust("count", "TTAC", document),
+        "count `CACC`": rust("count", "CACC", document),
         f"scan for `{absent}`": rust("count", absent, document),
     }
     results = race(tasks, same_answer=False)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 # The palette of Okabe and Ito, which the colour-blind can tell apart.
 COLOURS = {"spanex": "#0072B2", "matrix form": "#E69F00", "naive": "#009E73"}
@@ -43,7 +44,10 @@ def lines(path: Path, x_label: str, panels: Sequence[Panel]) -> None:
         if not panel.log:
             axes.set_ylim(0, 1.15 * axes.get_ylim()[1])
         if len(panel.series) > 1:
-            axes.legend(fontsize="small", framealpha=0.6)
+            if len(panel.series) > 3:
+                # Room for the legend.
+                axes.set_ylim(top=8 * axes.get_ylim()[1])
+            axes.legend(fontsize="small", framealpha=0.6, ncols=1 + (len(panel.series) > 3))
     figure.savefig(path)
 
 
@@ -60,5 +64,8 @@ def histograms(path: Path, panels: Mapping[str, Mapping[str, Points]]) -> None:
         axes.set(
             title=title, xlabel="delay with one reading of the clock (ns)", ylabel="mappings", xscale="log"
         )
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter(NullFormatter())
         axes.legend(fontsize="small")
     figure.savefig(path)

@@ -62,6 +62,7 @@ fn main() -> Result<()> {
             ("spanex", _) => product(Algorithm::Auto).enumerate(check),
             ("matrix", _) => product(Algorithm::Matrix).enumerate(check),
             ("count", _) => product(Algorithm::Auto).count(),
+            ("build", _) => product(Algorithm::Auto).build(),
             ("naive", _) => peers::naive(&query, &documents, check),
             ("aho-corasick", _) => peers::aho_corasick(&query, &documents, check),
             (engine, _) => Err(format!("there is no engine called {engine}").into()),

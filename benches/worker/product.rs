@@ -1,5 +1,8 @@
 //! spanex, through its public API. Each run compiles anew, so it finds every cache cold.
 
+use std::fs;
+use std::sync::OnceLock;
+
 use serde_json::{Value, json};
 use spanex::{Algorithm, Index, IndexOptions, Spanner};
 
@@ -56,6 +59,18 @@ impl Product<'_> {
         Ok(json!({ "total": total, "mappings": outcome? }))
     }
 
+    /// Compiles and indexes. The peak is the resident memory over that before the first run.
+    pub fn build(&self) -> Result<Value> {
+        static AT_REST: OnceLock<u64> = OnceLock::new();
+        let resident = status_bytes("VmRSS:")?;
+        // Forgets the peak of loading the document.
+        fs::write("/proc/self/clear_refs", "5")?;
+        let at_rest = *AT_REST.get_or_init(|| resident);
+        let (index, total) = timed(|| self.whole_index());
+        let peak = status_bytes("VmHWM:")?.saturating_sub(at_rest);
+        Ok(json!({ "total": total, "bytes": index?.memory_usage(), "peak": peak }))
+    }
+
     pub fn delay(&self) -> Result<Value> {
         delay::measure(&self.whole_index()?)
     }
@@ -68,4 +83,10 @@ impl Product<'_> {
     fn index(&self, spanner: &Spanner, document: &[u8]) -> spanex::Result<Index> {
         spanner.index_with(document, &IndexOptions::new().algorithm(self.algorithm))
     }
+}
+
+fn status_bytes(field: &str) -> Result<u64> {
+    let status = fs::read_to_string("/proc/self/status")?;
+    let kilobytes = status.split_whitespace().skip_while(|&word| word != field).nth(1);
+    Ok(1024 * kilobytes.ok_or("the process has no such status")?.parse::<u64>()?)
 }
