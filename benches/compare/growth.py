@@ -25,5 +25,14 @@ def growth(report: Report, scale: float) -> None:
         index = [megabytes(short["bytes"]), figure(ratio(results, "long", "short", "bytes"))]
         peak = [megabytes(results[key]["peak"]) for key in documents]
         rows.append([name, f"{size * scale:g}", *time, *index, *peak])
-    header = ["input", "MB", "ms", "tenfold / that", "index MB", "tenfold / that", "peak MB", "tenfold, peak MB"]
+    header = [
+        "input",
+        "MB",
+        "ms",
+        "tenfold / that",
+        "index MB",
+        "tenfold / that",
+        "peak MB",
+        "tenfold, peak MB",
+    ]
     report.table("growth", header, rows)
