@@ -28,7 +28,8 @@
 //   - A call that fails writes none of its outputs but `*error`, which the caller then frees. A call
 //     that does not fail leaves `*error` alone. There is no global or thread-local error state.
 //   - After any error but SPANEX_ERROR_PANIC, every handle is as it was before the call.
-//   - The library never prints or exits, and no input makes it abort.
+//   - The library never prints or exits, and no input makes it abort. Running out of memory is a status
+//     in all that grows with a document. In the rest, which the compile limits bound, it aborts.
 //
 // Threads
 //   - Any number of threads may use a handle at once through a const pointer. So spanners, indexes,

@@ -62,6 +62,7 @@ HARD = [
     Workload(DNA, 1, "TTAC.{0,30000}CACC"),
     Workload(DNA, 1, "GATC[ACGT]*A[ACGT]{20}GAATTC"),
     Workload(DNA, 1, "GG(?:A|CT|T){5,50}CC"),
+    Workload(DNA, 1, "TA(?:.{0,1000}GC|.{0,500}CC|.{50,2000}GG)"),
     Workload(ENGLISH, 5, r"\b(?<first>\w+) (?<second>\w+) (?<third>\w+)\b"),
 ]
 

@@ -40,7 +40,7 @@ pub(crate) struct Repeat {
 
 impl Repeat {
     /// The engine never unrolls a repeat past this many letters unless it needs the matrix form.
-    pub const SHORT: u64 = 32;
+    pub const SHORT: u64 = crate::util::Tuning::MOST_UNROLLED;
     pub const MAX_BOUND: u64 = crate::syntax::Run::MAX_BOUND;
 }
 

@@ -128,8 +128,8 @@ impl Engine {
             return Ok(None);
         }
         let builder =
-            builder.get_or_insert_with(|| GraphBuilder::new(Arc::clone(machine), Arc::clone(layout)));
-        Ok(Some(Form::Graph(builder.build(sweep, document, tuning.graph_credit, meter)?).hand_over(meter)))
+            builder.get_or_insert_with(|| GraphBuilder::new(Arc::clone(machine), Arc::clone(layout), tuning));
+        Ok(Some(Form::Graph(builder.build(sweep, document, tuning, meter)?).hand_over(meter)))
     }
 
     #[inline(never)]

@@ -182,6 +182,12 @@ fn the_width_of_a_gap_costs_nothing() {
         "(?:TA|TATA).{0,N}(?:GC|GCGC)",
         "ATG(?:.{3}){10,N}TAA",
         "TTAC.{N,}CACC",
+        "TTAC.{0,N}GGAT|TTAC.{0,N}CACC",
+        "TTAC(?:.{0,N}GGAT|.{500,2000}CACC|.{90,N}AAGT|.{0,N}TCTC)",
+        "(?<a>TTAC)(?:.{0,N}(?<b>GGAT)|.{0,N}(?<c>CACC))",
+        "ATG(?:...){10,N}(?<x>TAA)",
+        "(?<a>TTAC).{0,N}(?<b>GG)?.{0,N}(?<c>CACC)",
+        "TTAC.{0,N}(?:GGAT|CA.{0,50}CC)",
     ];
     for (letters, pattern) in
         ["ACGT", "ACGTЖ"].into_iter().flat_map(|letters| patterns.map(|pattern| (letters, pattern)))
@@ -192,8 +198,9 @@ fn the_width_of_a_gap_costs_nothing() {
         let widest = if pattern.contains("{N") { 100_000 } else { 1_000_000_000 };
         for wide in [with(30_000), with(widest)] {
             let report = format!("{pattern} on {letters}: {narrow:?} then {wide:?}");
+ // A wider gap makes more hits live, and has more of them braided.
             assert!(
-                wide.is_graph && wide.work <= narrow.work * 3 / 2 && wide.bytes <= 2 * narrow.bytes,
+                wide.is_graph && wide.work <= narrow.work * 3 / 2 && wide.bytes <= 4 * narrow.bytes,
                 "{report}"
             );
         }

@@ -24,12 +24,20 @@ pub(crate) struct Tuning {
     pub lexicon_states: usize,
     /// Union work that the graph form may do on any document.
     pub graph_credit: u64,
+    /// Runs of at least this many nodes, and at least 2, are merged through a braid.
+    pub braided: usize,
+    /// A gap with more lengths than this keeps its exits apart by lane.
+    pub narrow_gap: u64,
     /// Less text than this is swept faster than filters are made for it.
     pub least_sample: usize,
     /// Whether to use vector instructions where the processor has them.
     pub vectors: bool,
     /// Whether to take every filter that is sound, whatever it is expected to cost.
     pub eager_filters: bool,
+}
+
+impl Tuning {
+    pub const MOST_UNROLLED: u64 = 32;
 }
 
 impl Default for Tuning {
@@ -41,11 +49,13 @@ impl Default for Tuning {
             kept_trace_share: 8,
             cache: 2 << 20,
             cache_per_state: 512,
-            unrolled: crate::automaton::Repeat::SHORT,
+            unrolled: Self::MOST_UNROLLED,
             stretch: 128,
             bitmaps: None,
             lexicon_states: 10_000,
             graph_credit: 1 << 16,
+            braided: 6,
+            narrow_gap: 200,
             least_sample: 1 << 10,
             vectors: true,
             eager_filters: false,

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
+use super::exits::GapExits;
 use super::program::{Compiler, FIXED_REGISTERS, Operation, ROOT, Value, entry_step, exit_step};
 use super::union::{CREDIT, Merger};
-use super::window::GapExits;
 use super::{Graph, Key, Layout, Link, List};
 use crate::automaton::machine::Machine;
 use crate::index::memo::{BATCH, Memo, NO_ACTION, NOTHING_LIVE};
 use crate::scan::{ACCEPTS, Backward, Crossing, Dfa, Step, Sweep};
-use crate::util::{Meter, Metered};
+use crate::util::{Meter, Metered, Tuning};
 
 /// The caches and working memory for building graphs with one machine.
 #[derive(Debug)]
@@ -22,9 +22,11 @@ pub(in crate::index) struct GraphBuilder {
 }
 
 impl GraphBuilder {
-    pub fn new(machine: Arc<Machine>, layout: Arc<Layout>) -> Self {
+    pub fn new(machine: Arc<Machine>, layout: Arc<Layout>, tuning: &Tuning) -> Self {
         Self {
-            gaps: (0..machine.gaps.len()).map(|gap| GapExits::new(machine.gaps[gap], gap, &layout)).collect(),
+            gaps: (0..machine.gaps.len())
+                .map(|gap| GapExits::new(machine.gaps[gap], gap, &layout, tuning.narrow_gap))
+                .collect(),
             used_gaps: 0,
             compiler: Compiler::new(machine, layout),
             memo: Memo::new(),
@@ -32,23 +34,25 @@ impl GraphBuilder {
         }
     }
 
-    /// The graph of `document`, which `sweep` has just traced. Unions start with `credit`.
+    /// The graph of `document`, which `sweep` has just traced.
     #[inline(never)]
     pub fn build(
         &mut self,
         sweep: &mut Sweep,
         document: &[u8],
-        credit: u64,
+        tuning: &Tuning,
         meter: &mut Meter,
     ) -> Metered<Graph> {
         self.memo.reset(sweep.cache_size(meter));
-        self.merger.reset(credit);
+        self.merger.reset(tuning);
         meter.lengthen(&mut self.compiler.lists, FIXED_REGISTERS.len(), List::EMPTY)?;
         self.compiler.lists[..FIXED_REGISTERS.len()].copy_from_slice(&FIXED_REGISTERS);
         let mut building =
             Building { graph: Graph::new(&self.compiler.layout.legend, meter)?, builder: self };
         sweep.unwind(document, &mut building, meter)?;
         debug_assert_eq!(building.builder.used_gaps, 0);
+        building.builder.merger.finish(meter);
+        building.builder.gaps.iter_mut().for_each(GapExits::forget_lanes);
         Ok(Graph { root: building.builder.compiler.lists[ROOT as usize], ..building.graph })
     }
 }
@@ -106,14 +110,16 @@ impl Backward for Building<'_> {
         meter: &mut Meter,
     ) -> Metered {
         let GraphBuilder { memo, compiler, merger, gaps, used_gaps } = &mut *self.builder;
+        // What crosses one gap may have to be merged with what crosses each other.
+        merger.credit += CREDIT * gaps.len() as u64;
         let gap = &mut gaps[number];
         if crossing == Crossing::Exit {
             let action = memo.follow(exit_step(number), dfa, compiler, meter)?;
             if action != NO_ACTION {
-                *used_gaps += usize::from(!gap.is_used);
-                gap.add_exit(&mut self.graph, time, compiler.lists[action as usize - 1], meter)?;
+                *used_gaps += usize::from(!gap.is_used());
+                gap.add(&mut self.graph, time, compiler.lists[action as usize - 1], meter)?;
             }
-        } else if gap.is_used {
+        } else if gap.is_used() {
             let list = gap.enter(&mut self.graph, merger, time, meter)?;
             if !list.is_empty() {
                 let register = memo.follow(entry_step(number), dfa, compiler, meter)?;

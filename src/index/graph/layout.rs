@@ -20,11 +20,13 @@ pub(in crate::index) struct Layout {
     pub(super) lanes: Vec<Lane>,
     /// For each gap, whether its exits lead to leaves alone, and the first of its own pairs.
     gaps: Vec<(bool, usize)>,
+    /// For each state, whether a run can reach it after a marker.
+    pub(super) follows_marker: Vec<bool>,
 }
 
 impl Layout {
     pub fn allocated_bytes(&self) -> usize {
-        self.legend.sets.allocated_bytes() + size_of_val(&*self.lanes) + size_of_val(&*self.gaps)
+        self.legend.sets.allocated_bytes() + 2 * self.lanes.len() + size_of_val(&*self.gaps)
     }
     /// `None` if the machine has too many marker sets for the graph form.
     pub fn new(machine: &Machine) -> Option<Self> {
@@ -56,7 +58,12 @@ impl Layout {
         let (lanes, gaps): (Vec<_>, Vec<_>) = (lanes.collect(), gaps.collect());
         let mut lane_markers = lane_markers(machine, &sets, &lanes, &gaps);
         lane_markers.truncate(2 * LANE_PAIRS.min(pair_count + 1));
-        Some(Self { legend: Arc::new(Legend { sets: Arc::new(sets), lane_markers }), lanes, gaps })
+        Some(Self {
+            legend: Arc::new(Legend { sets: Arc::new(sets), lane_markers }),
+            lanes,
+            gaps,
+            follows_marker: follows_marker(machine),
+        })
     }
 
     /// The lane to which a gap copies those of its exits that would not be neighbours otherwise.
@@ -116,4 +123,17 @@ fn regions(machine: &Machine) -> Vec<StateId> {
         }
     }
     machine.states().map(|state| root(&mut parents, state)).collect()
+}
+
+fn follows_marker(machine: &Machine) -> Vec<bool> {
+    let moves = machine.states().flat_map(|state| machine.free.of(state));
+    let mut pending: Vec<StateId> =
+        moves.filter(|free| free.marker().is_some()).map(|free| free.target).collect();
+    let mut follows = vec![false; machine.state_count()];
+    while let Some(state) = pending.pop() {
+        if !std::mem::replace(&mut follows[state as usize], true) {
+            pending.extend(machine.successors(state));
+        }
+    }
+    follows
 }

@@ -11,9 +11,11 @@
 //! Nodes are appended to *lanes*, one for each stretch of the automaton between markers. The
 //! members of a list then tend to be neighbours in a lane, so a [`List`] is a range, however long.
 
+mod braid;
 mod build;
 mod chain;
 mod counts;
+mod exits;
 mod layout;
 mod lexicon;
 mod program;
@@ -175,6 +177,20 @@ impl Graph {
         Key(self.lanes[lane as usize][(index as usize) << (!lane & 1)])
     }
 
+    fn lane_len(&self, lane: u32) -> u32 {
+        (self.lanes[lane as usize].len() >> (!lane & 1)) as u32
+    }
+
+    /// One beyond those of the legend, unless all are in use.
+    fn add_lane(&mut self, is_leaves: bool, meter: &mut Meter) -> Metered<Option<Lane>> {
+        let pair = self.lanes.len();
+        if pair + 2 > usize::from(NO_LANE) {
+            return Ok(None);
+        }
+        meter.lengthen(&mut self.lanes, pair + 2, Vec::new())?;
+        Ok(Some(pair as Lane + Lane::from(is_leaves)))
+    }
+
     /// The first node of a list that is not empty.
     #[inline]
     pub fn first(&self, list: List) -> Node {
@@ -198,7 +214,7 @@ impl Graph {
     /// The marker that every node in the lane of `list` reads, if they all read just that.
     #[inline]
     pub fn only_marker(&self, list: List) -> Option<Marker> {
-        self.legend.lane_markers[list.lane as usize]
+        self.legend.lane_markers.get(list.lane as usize).copied().flatten()
     }
 
     /// The nodes before the tail of any other list, in order.
@@ -280,9 +296,10 @@ impl Graph {
         // Lanes descend but for a few nodes, which are copies and are met a little out of turn. So the
         // lanes are merged, and the positions are sorted within a window.
         const WINDOW: usize = 1 << 12;
-        let len = |lane: usize| (self.lanes[lane].len() >> (!lane & 1)) as u32;
+
         let head = |lane: usize, index: u32| {
-            (index < len(lane)).then(|| (self.key(lane as u32, index).position(), lane, index))
+            (index < self.lane_len(lane as u32))
+                .then(|| (self.key(lane as u32, index).position(), lane, index))
         };
         let mut heads: BinaryHeap<_> =
             (usize::from(END_LANE) + 1..self.lanes.len()).filter_map(|lane| head(lane, 0)).collect();

@@ -3,6 +3,9 @@
 //!
 //! Lists are held in registers, and a backward state is the live machine states, each with its
 //! register. A list that a step only passes on stays where it is, so most steps have no operations.
+//!
+//! A state that no marker can come before has no list. The forward sweep has shown that some run reaches
+//! it, and all such runs are alike, so its ways to finish go straight to the root.
 
 use std::sync::Arc;
 
@@ -75,6 +78,7 @@ pub(super) struct Compiler {
     values: HashMap<Value, Register>,
     closure: Closure,
     inputs: Vec<Register>,
+    unmarked: Vec<StateId>,
     marked: Vec<(SetId, Lane, StateId)>,
 }
 
@@ -130,6 +134,7 @@ impl Compiler {
             next_free: 0,
             values: HashMap::new(),
             inputs: Vec::new(),
+            unmarked: Vec::new(),
             marked: Vec::new(),
         }
     }
@@ -165,28 +170,37 @@ impl Compiler {
 
     fn compile(&mut self, step: &StepView, next: &mut Vec<u32>, meter: &mut Meter) -> Metered<u32> {
         let first = self.operations.len();
+        self.unmarked.clear();
+        self.unmarked.extend(step.starts.then_some(START));
         for &state in step.states {
-            if let Some(register) = self.list_of(state, step, meter)? {
+            if !self.layout.follows_marker[state as usize] {
+                self.unmarked.push(state);
+            } else if let Some(register) = self.list_of(&[state], step, meter)? {
                 next.extend([state, register]);
             }
         }
-        if step.starts {
-            // The root is one more way to go on from the start, and the last value replaces it.
-            self.inputs.push(ROOT);
-            if self.list_of(START, step, meter)? != Some(ROOT) {
-                let last = self.operations.len() - 1;
-                self.operations[last].target = ROOT;
-            }
+        // The root is one more way to go on from those, and the last value replaces it.
+        self.inputs.push(ROOT);
+        let unmarked = std::mem::take(&mut self.unmarked);
+        if self.list_of(&unmarked, step, meter)? != Some(ROOT) {
+            let last = self.operations.len() - 1;
+            self.operations[last].target = ROOT;
         }
+        self.unmarked = unmarked;
         let Some(last) = self.operations[first..].last_mut() else { return Ok(NO_ACTION) };
         last.is_last = true;
         Ok(first as u32 + 1)
     }
 
-    /// The register for the ways to finish from `state` before the step, if there are any.
-    fn list_of(&mut self, state: StateId, step: &StepView, meter: &mut Meter) -> Metered<Option<Register>> {
+    /// The register for the ways to finish from `states` before the step, if there are any.
+    fn list_of(
+        &mut self,
+        states: &[StateId],
+        step: &StepView,
+        meter: &mut Meter,
+    ) -> Metered<Option<Register>> {
         self.marked.clear();
-        self.gather(state, step, true, meter)?;
+        self.gather(states, step, true, meter)?;
         let mut list = self.unite_inputs(meter)?;
         // The nodes are prepended, so the set that is last in document order is made first.
         self.marked.sort_unstable();
@@ -195,7 +209,7 @@ impl Compiler {
             while let Some((_, other_lane, target)) = self.marked.pop_if(|marked| marked.0 == set) {
                 // One source that needs a lane of parents is enough.
                 lane = if other_lane & 1 == 0 { other_lane } else { lane };
-                self.gather(target, step, false, meter)?;
+                self.gather(&[target], step, false, meter)?;
             }
             let Some(children) = self.unite_inputs(meter)? else { continue };
             list = Some(self.emit(Value::Node { lane, set, children, rest: list.unwrap_or(EMPTY) }, meter)?);
@@ -203,12 +217,19 @@ impl Compiler {
         Ok(list)
     }
 
-    /// Adds to `inputs` the lists that `state` reaches with no marker, and `with_markers`, to
+    /// Adds to `inputs` the lists that `states` reach with no marker, and `with_markers`, to
     /// `marked` the extended transitions on the way.
-    fn gather(&mut self, state: StateId, step: &StepView, with_markers: bool, meter: &mut Meter) -> Metered {
+    fn gather(
+        &mut self,
+        states: &[StateId],
+        step: &StepView,
+        with_markers: bool,
+        meter: &mut Meter,
+    ) -> Metered {
         let Self { machine, layout, live, registers, inputs, marked, closure, .. } = self;
-        let reached =
-            closure.of(machine, [state], |free| free.marker().is_none() && free.is_allowed(step.holding));
+        let reached = closure.of(machine, states.iter().copied(), |free| {
+            free.marker().is_none() && free.is_allowed(step.holding)
+        });
         for &state in reached.members() {
             machine.read(state, step.symbol, |target| {
                 inputs.extend(live.index_of(target).map(|index| registers[index]))

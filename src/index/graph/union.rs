@@ -2,7 +2,8 @@
 //!
 //! Lists that are neighbours or overlap in one lane join in constant time. Others are merged run by
 //! run, and two nodes with one key become one node with the union of their children. Merges are
-//! remembered, so one that meets the same two suffixes again stops there. They are also paid for
+//! remembered, so one that meets the same two suffixes again stops there, and long runs that interleave
+//! go through a [braid](super::braid). Merges are paid for
 //! from a credit that grows with the document; when it runs out the graph form is given up, which
 //! is what keeps indexing linear in the document and polynomial in the automaton.
 
@@ -10,8 +11,9 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::{Graph, List, NO_CELL, UNION_LANE};
-use crate::util::{Meter, Metered, Stop};
+use super::braid::Braid;
+use super::{Graph, Link, List, NO_CELL, UNION_LANE};
+use crate::util::{Meter, Metered, Stop, Tuning};
 
 /// The turns of merging that each step and each union pays for.
 pub(super) const CREDIT: u64 = 4;
@@ -29,13 +31,21 @@ pub(super) struct Merger {
     runs: Vec<(List, Option<Pair>)>,
     merged: HashTable<(Pair, List)>,
     hasher: DefaultHashBuilder,
+    /// One is taken out while it grows, as that can merge children.
+    braids: Vec<Braid>,
+    least_braided: usize,
 }
 
 impl Merger {
     /// Starts on a new graph.
-    pub fn reset(&mut self, credit: u64) {
-        self.credit = credit;
+    pub fn reset(&mut self, tuning: &Tuning) {
+        (self.credit, self.least_braided) = (tuning.graph_credit, tuning.braided);
         self.merged.clear();
+    }
+
+    /// Ends a graph.
+    pub fn finish(&mut self, meter: &mut Meter) {
+        self.braids.drain(..).for_each(|braid| braid.free(meter));
     }
 
     #[inline]
@@ -63,6 +73,16 @@ impl Merger {
             let order = |list: List| (graph.first(list).key, list.lane, list.end);
             if order(far) < order(near) {
                 (near, far) = (far, near);
+            }
+            if Braid::suits(graph, [near, far], self.least_braided) {
+                let mut lists = if near.lane < far.lane { [near, far] } else { [far, near] };
+                if let Some((run, lens)) = self.braid(graph, lists, depth, meter)? {
+                    self.pay(1, meter)?;
+                    meter.push(&mut self.runs, (run, None))?;
+                    lists = [0, 1].map(|side| graph.skip(lists[side], lens[side]));
+                    [near, far] = lists;
+                    continue;
+                }
             }
             let pair = (depth > 0 || self.runs.len() - base >= FREE_TURNS).then_some((near, far));
             if let Some(&(_, list)) =
@@ -94,6 +114,27 @@ impl Merger {
             }
         }
         Ok(rest)
+    }
+
+    /// As [`Braid::take`], from the braid of the lanes of `runs`.
+    #[inline(never)]
+    fn braid(
+        &mut self,
+        graph: &mut Graph,
+        runs: [List; 2],
+        depth: usize,
+        meter: &mut Meter,
+    ) -> Metered<Option<(List, [usize; 2])>> {
+        meter.spend(8 + self.braids.len() / 4)?;
+        let sources = runs.map(|run| run.lane);
+        let known = self.braids.iter().position(|braid| braid.sources == sources);
+        let mut braid = known.map_or_else(|| Braid::new(sources), |known| self.braids.swap_remove(known));
+        let taken = braid.take(graph, runs, meter, |graph, children, meter| {
+            self.pay(1, meter)?;
+            self.unite_children(graph, children, depth, meter)
+        })?;
+        meter.push(&mut self.braids, braid)?;
+        Ok(taken)
     }
 
     /// How many nodes before the tail of `near` come before all of `far`.
@@ -128,16 +169,34 @@ impl Merger {
         depth: usize,
         meter: &mut Meter,
     ) -> Metered<List> {
+        let children = [left, right].map(|list| graph.first(list).children);
+        let both = self.unite_children(graph, children, depth, meter)?;
+        match children.iter().position(|&link| link == both) {
+            Some(same) => Ok([left, right][same].prefix(1)),
+            None => graph.add_node(UNION_LANE, graph.first(left).key, both, meter),
+        }
+    }
+
+    /// One of `links` itself, if it holds the other.
+    fn unite_children(
+        &mut self,
+        graph: &mut Graph,
+        links: [Link; 2],
+        depth: usize,
+        meter: &mut Meter,
+    ) -> Metered<Link> {
+        if links[0] == links[1] {
+            return Ok(links[0]);
+        }
         if depth == MAX_DEPTH {
             return Err(Stop::OverBudget);
         }
-        let children = [left, right].map(|list| graph.list(graph.first(list).children));
-        let both = self.merge(graph, children[0], children[1], depth + 1, meter)?;
-        if let Some(same) = children.iter().position(|&list| list == both) {
-            return Ok([left, right][same].prefix(1));
+        let lists = links.map(|link| graph.list(link));
+        let both = self.merge(graph, lists[0], lists[1], depth + 1, meter)?;
+        match lists.iter().position(|&list| list == both) {
+            Some(same) => Ok(links[same]),
+            None => graph.link(both, meter),
         }
-        let link = graph.link(both, meter)?;
-        graph.add_node(UNION_LANE, graph.first(left).key, link, meter)
     }
 
     fn pay(&mut self, turns: u64, meter: &mut Meter) -> Metered {

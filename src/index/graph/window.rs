@@ -5,66 +5,14 @@
 //! two-stack method, at three unions for an exit and one for an entry, whatever the gap's bounds.
 
 use super::union::{CREDIT, Merger, join};
-use super::{Graph, Lane, Layout, Link, List, NO_CELL};
-use crate::automaton::machine::Gap;
+use super::{Graph, Lane, Link, List, NO_CELL};
 use crate::util::{Meter, Metered, Queue};
 
 /// The longest exit that is copied to make it a neighbour of the one before.
 const MAX_COPIED: usize = 16;
 
-/// The live exits of a gap since it was last empty.
 #[derive(Debug)]
-pub(super) struct GapExits {
-    gap: Gap,
-    /// One for each remainder of the time by the stride.
-    windows: Vec<Window>,
-    pub is_used: bool,
-}
-
-impl GapExits {
-    pub fn new(gap: Gap, number: usize, layout: &Layout) -> Self {
-        let windows =
-            (0..gap.stride as usize).map(|remainder| Window::new(layout.gap_lane(number, remainder)));
-        Self { gap, windows: windows.collect(), is_used: false }
-    }
-
-    #[inline]
-    pub fn clear(&mut self) {
-        self.windows.iter_mut().for_each(Window::clear);
-        self.is_used = false;
-    }
-
-    #[inline]
-    pub fn add_exit(&mut self, graph: &mut Graph, time: u64, list: List, meter: &mut Meter) -> Metered {
-        self.is_used = true;
-        self.windows[self.gap.remainder(time)].add(graph, time, list, meter)
-    }
-
-    /// The ways to finish for a run that enters at `time`, which is before any earlier call's.
-    #[inline]
-    pub fn enter(
-        &mut self,
-        graph: &mut Graph,
-        merger: &mut Merger,
-        time: u64,
-        meter: &mut Meter,
-    ) -> Metered<List> {
-        let earliest = time + self.gap.min;
-        let window = &mut self.windows[self.gap.remainder(earliest)];
-        window.slide(earliest, self.gap.max.map_or(u64::MAX, |max| time + max));
-        if self.gap.max.is_some() && window.chained >= window.exits.items().len() && window.summed == 0 {
-            let reached = &window.exits.items()[..window.reached];
-            return Ok(reached
-                .first()
-                .zip(reached.last())
-                .map_or(List::EMPTY, |(far, near)| List { end: near.1.end, ..far.1 }));
-        }
-        window.unite(graph, merger, self.gap.max.is_some(), meter)
-    }
-}
-
-#[derive(Debug)]
-struct Window {
+pub(super) struct Window {
     /// Each exit's time and list, the latest in the document first.
     exits: Queue<(u64, List)>,
     /// The first so many are far enough from the entry.
@@ -80,11 +28,12 @@ struct Window {
     is_stale: bool,
     /// The list of the exit that was added last.
     last: List,
-    own_lane: Lane,
+    /// Where exits are copied to.
+    pub own_lane: Lane,
 }
 
 impl Window {
-    fn new(own_lane: Lane) -> Self {
+    pub fn new(own_lane: Lane) -> Self {
         let (recent, last) = (List::EMPTY, List::EMPTY);
         Self {
             exits: Queue::default(),
@@ -100,14 +49,24 @@ impl Window {
     }
 
     #[inline]
-    fn clear(&mut self) {
+    pub fn clear(&mut self) {
         self.exits.clear();
         (self.reached, self.chained, self.summed, self.folded) = (0, 0, 0, 0);
         (self.recent, self.is_stale, self.last) = (List::EMPTY, false, List::EMPTY);
     }
 
+    /// Whether `run` can be made the neighbour of the exit before it.
+    pub fn fits(&self, graph: &Graph, run: List) -> bool {
+        let last = self.last;
+        let is_copied =
+            || run.run_len() <= MAX_COPIED && graph.key(run.lane, run.start) < graph.first(last).key;
+        last.is_empty()
+            || run.start >= last.start && run.end >= last.end && join(graph, run, last).is_some()
+            || is_copied()
+    }
+
     #[inline]
-    fn add(&mut self, graph: &mut Graph, time: u64, mut list: List, meter: &mut Meter) -> Metered {
+    pub fn add(&mut self, graph: &mut Graph, time: u64, mut list: List, meter: &mut Meter) -> Metered {
         let last = self.last;
         let mut joined = join(graph, list, last);
         if joined.is_none() {
@@ -119,6 +78,27 @@ impl Window {
         self.chained = if is_run && follows { self.chained + 1 } else { is_run.into() };
         self.last = list;
         self.exits.push((time, list), meter)
+    }
+
+    /// The union of the exits from the time `earliest` to `latest`, which are before any earlier call's.
+    #[inline]
+    pub fn between(
+        &mut self,
+        graph: &mut Graph,
+        merger: &mut Merger,
+        earliest: u64,
+        latest: Option<u64>,
+        meter: &mut Meter,
+    ) -> Metered<List> {
+        self.slide(earliest, latest.unwrap_or(u64::MAX));
+        if latest.is_some() && self.chained >= self.exits.items().len() && self.summed == 0 {
+            let reached = &self.exits.items()[..self.reached];
+            return Ok(reached
+                .first()
+                .zip(reached.last())
+                .map_or(List::EMPTY, |(far, near)| List { end: near.1.end, ..far.1 }));
+        }
+        self.unite(graph, merger, latest.is_some(), meter)
     }
 
     #[inline]
