@@ -102,7 +102,7 @@ impl<'a> Choices<'a> {
             lexicon_states: self.pick(&[usual.lexicon_states, 0]),
             graph_credit: self.pick(&[usual.graph_credit, 0]),
             braided: self.pick(&[2, 2, usual.braided]),
-            narrow_gap: self.pick(&[0, usual.narrow_gap]),
+
             least_sample: self.pick(&[0, 0, 0, usual.least_sample]),
             vectors: !self.one_in(4),
             eager_filters: !self.one_in(4),

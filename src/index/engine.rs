@@ -128,7 +128,7 @@ impl Engine {
             return Ok(None);
         }
         let builder =
-            builder.get_or_insert_with(|| GraphBuilder::new(Arc::clone(machine), Arc::clone(layout), tuning));
+            builder.get_or_insert_with(|| GraphBuilder::new(Arc::clone(machine), Arc::clone(layout)));
         Ok(Some(Form::Graph(builder.build(sweep, document, tuning, meter)?).hand_over(meter)))
     }
 

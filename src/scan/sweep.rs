@@ -13,7 +13,8 @@ use super::walker::{Checkpoint, Pauses, Starts, Walker};
 use crate::automaton::machine::Machine;
 use crate::util::{Meter, Metered, Tuning};
 
-/// A star gets a counter if runs stay in it for this many letters and rarely find a place to leave.
+/// A star gets a counter if runs stay in it for this many letters and rarely find a place to leave. So does
+/// one that leads to a counted gap, whose windows only a counter unites cheaply.
 const LONG_STAY: f32 = 100.0;
 const RARE_EXIT: f32 = 0.02;
 /// The stars that are considered for a counter.
@@ -257,7 +258,9 @@ impl Sweep {
                 stars = left;
                 let gains = self.tuning.eager_filters
                     || model.stay(gap) >= LONG_STAY
-                        && Finder::new(model, &mut dfa.closure, &[gap.exit]).estimate(model).0 <= RARE_EXIT;
+                        && (model.machine.leads_to_counted_gap(gap.exit)
+                            || Finder::new(model, &mut dfa.closure, &[gap.exit]).estimate(model).0
+                                <= RARE_EXIT);
                 if !gains {
                     continue;
                 }

@@ -186,6 +186,8 @@ fn the_width_of_a_gap_costs_nothing() {
         "TTAC(?:.{0,N}GGAT|.{500,2000}CACC|.{90,N}AAGT|.{0,N}TCTC)",
         "(?<a>TTAC)(?:.{0,N}(?<b>GGAT)|.{0,N}(?<c>CACC))",
         "ATG(?:...){10,N}(?<x>TAA)",
+        "(?<a>TTAC).*ATG(?:...){0,N}(?<x>TAA)",
+        "(?<a>TTAC).*(?<b>GG)?.{0,N}(?<c>CACC)",
         "(?<a>TTAC).{0,N}(?<b>GG)?.{0,N}(?<c>CACC)",
         "TTAC.{0,N}(?:GGAT|CA.{0,50}CC)",
     ];
@@ -198,7 +200,7 @@ fn the_width_of_a_gap_costs_nothing() {
         let widest = if pattern.contains("{N") { 100_000 } else { 1_000_000_000 };
         for wide in [with(30_000), with(widest)] {
             let report = format!("{pattern} on {letters}: {narrow:?} then {wide:?}");
- // A wider gap makes more hits live, and has more of them braided.
+            // A wider gap makes more hits live, and has more of them braided.
             assert!(
                 wide.is_graph && wide.work <= narrow.work * 3 / 2 && wide.bytes <= 4 * narrow.bytes,
                 "{report}"

@@ -51,7 +51,7 @@ fn shrunk() -> Tuning {
         kept_trace: 0,
         unrolled: 1,
         braided: 2,
-        narrow_gap: 0,
+
         least_sample: 0,
         eager_filters: true,
         bitmaps: Some(false),

@@ -26,8 +26,7 @@ pub(crate) struct Tuning {
     pub graph_credit: u64,
     /// Runs of at least this many nodes, and at least 2, are merged through a braid.
     pub braided: usize,
-    /// A gap with more lengths than this keeps its exits apart by lane.
-    pub narrow_gap: u64,
+
     /// Less text than this is swept faster than filters are made for it.
     pub least_sample: usize,
     /// Whether to use vector instructions where the processor has them.
@@ -55,7 +54,7 @@ impl Default for Tuning {
             lexicon_states: 10_000,
             graph_credit: 1 << 16,
             braided: 6,
-            narrow_gap: 200,
+
             least_sample: 1 << 10,
             vectors: true,
             eager_filters: false,

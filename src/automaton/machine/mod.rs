@@ -13,6 +13,7 @@ mod utf8;
 
 use std::sync::Arc;
 
+use hashbrown::HashSet;
 pub(crate) use regex_syntax::hir::LookSet;
 
 pub(crate) use self::alphabet::{Alphabet, Symbol, WIDE};
@@ -26,6 +27,8 @@ use crate::util::capacity_bytes;
 
 pub(crate) const START: StateId = Automaton::START;
 pub(crate) const ACCEPT: StateId = Automaton::ACCEPT;
+/// The states after which a search for a gap gives up.
+const SEARCHED: usize = 1000;
 
 /// A state in which a run waits for `min` to `max` letters of a class, in steps of `stride`.
 ///
@@ -155,6 +158,21 @@ impl Machine {
 
     pub fn gap_at(&self, state: StateId) -> Option<&Gap> {
         self.gaps.binary_search_by_key(&state, |gap| gap.state).ok().map(|gap| &self.gaps[gap])
+    }
+
+    /// Whether a run can go from `state` into a gap that is no star, with no marker on the way.
+    pub fn leads_to_counted_gap(&self, state: StateId) -> bool {
+        let (mut seen, mut pending) = (HashSet::<_>::from([state]), vec![state]);
+        while let Some(state) = pending.pop().filter(|_| seen.len() <= SEARCHED) {
+            if self.gap_at(state).is_some_and(|gap| !gap.is_star()) {
+                return true;
+            }
+            let free = self.free.of(state).iter().filter(|free| free.marker().is_none());
+            let targets =
+                free.map(|free| free.target).chain(self.letters.of(state).iter().map(|letter| letter.target));
+            pending.extend(targets.filter(|&target| seen.insert(target)));
+        }
+        false
     }
 
     /// The targets of all the transitions of `state`.

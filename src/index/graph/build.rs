@@ -22,11 +22,9 @@ pub(in crate::index) struct GraphBuilder {
 }
 
 impl GraphBuilder {
-    pub fn new(machine: Arc<Machine>, layout: Arc<Layout>, tuning: &Tuning) -> Self {
+    pub fn new(machine: Arc<Machine>, layout: Arc<Layout>) -> Self {
         Self {
-            gaps: (0..machine.gaps.len())
-                .map(|gap| GapExits::new(machine.gaps[gap], gap, &layout, tuning.narrow_gap))
-                .collect(),
+            gaps: (0..machine.gaps.len()).map(|gap| GapExits::new(machine.gaps[gap], gap, &layout)).collect(),
             used_gaps: 0,
             compiler: Compiler::new(machine, layout),
             memo: Memo::new(),

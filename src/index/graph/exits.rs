@@ -1,7 +1,7 @@
 //! The live exits of a gap since it was last empty.
 //!
 //! They lie in a [`Window`] for each remainder of the time by the stride. A window is cheap while its
-//! exits are neighbours, so a wide gap deals them into *parts*, by their lane and so that each part is in
+//! exits are neighbours, so the gap deals them into *parts*, by their lane and so that each part is in
 //! order. A part has windows of its own, and an entry unites the parts.
 
 use super::union::{CREDIT, Merger};
@@ -18,7 +18,7 @@ const MAX_RUNS: usize = 8;
 #[derive(Debug)]
 pub(super) struct GapExits {
     gap: Gap,
-    is_wide: bool,
+
     /// By part, and then by remainder.
     windows: Vec<Window>,
     /// The lane of each part in use.
@@ -29,19 +29,11 @@ pub(super) struct GapExits {
 }
 
 impl GapExits {
-    /// The gap is wide if it has more than `narrow` lengths.
-    pub fn new(gap: Gap, number: usize, layout: &Layout, narrow: u64) -> Self {
+    pub fn new(gap: Gap, number: usize, layout: &Layout) -> Self {
         let windows =
             (0..gap.stride as usize).map(|remainder| Window::new(layout.gap_lane(number, remainder)));
-        let is_wide = gap.max.is_some_and(|max| max - gap.min > narrow);
-        Self {
-            gap,
-            is_wide,
-            windows: windows.collect(),
-            sources: [0; MAX_PARTS],
-            parts: 0,
-            parts_with_lanes: 1,
-        }
+
+        Self { gap, windows: windows.collect(), sources: [0; MAX_PARTS], parts: 0, parts_with_lanes: 1 }
     }
 
     #[inline]
@@ -66,11 +58,11 @@ impl GapExits {
             (self.sources[0], self.parts) = (list.lane, 1);
         }
         let window = &mut self.windows[self.gap.remainder(time)];
-        if self.is_wide && !((list.lane, list.tail) == (self.sources[0], NO_CELL) && window.fits(graph, list))
-        {
-            return self.add_by_run(graph, time, list, meter);
+        if (list.lane, list.tail) == (self.sources[0], NO_CELL) && window.fits(graph, list) {
+            window.add(graph, time, list, meter)
+        } else {
+            self.add_by_run(graph, time, list, meter)
         }
-        window.add(graph, time, list, meter)
     }
 
     #[inline(never)]

@@ -56,6 +56,7 @@ impl Window {
     }
 
     /// Whether `run` can be made the neighbour of the exit before it.
+    #[inline]
     pub fn fits(&self, graph: &Graph, run: List) -> bool {
         let last = self.last;
         let is_copied =
