@@ -62,7 +62,8 @@ fn dna(len: usize) -> Vec<u8> {
 }
 
 /// Patterns that between them fill each of the engine's tables, with their documents' lengths.
-const CASES: [(&str, usize, Algorithm); 8] = [
+const CASES: [(&str, usize, Algorithm); 9] = [
+    ("T(?:.{0,3000}G|.{9,900}C.{0,40}A)", 20_000, Algorithm::Auto),
     ("[ACG]+", 100_000, Algorithm::Auto),
     ("(?<a>A).{2000,3000}(?<b>C).{5000}G", 40_000, Algorithm::Auto),
     ("A.?(?:...)*TAA", 30_000, Algorithm::Auto),

@@ -71,7 +71,7 @@ impl Cursor {
         Self { index, walk }
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self) -> Option<&Path> {
         match (&mut self.walk, &self.index.built()?.form) {
             (Walk::Graph(walk), Form::Graph(graph)) => walk.advance(graph).then_some(&walk.path),

@@ -60,7 +60,7 @@ impl GraphWalk {
     }
 
     /// Puts the next mapping in `path`, or returns `false` at the end.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self, graph: &Graph) -> bool {
         if self.top.rest.is_empty() {
             return false;

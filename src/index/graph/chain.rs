@@ -142,15 +142,16 @@ impl Places {
         meter: &mut Meter,
     ) -> Metered {
         let (has_links, offset) = (self.shift() == 1, self.offset);
-        let mut added = [0; 128];
+        // Room for a word of starts beyond what is copied out at once.
+        let mut added = [0; 512];
         // No start from here on reaches anything that is still to be reached.
         let mut ceiling = u64::MAX;
         for (number, words) in starts.chunks(64).enumerate().rev() {
-            let mut work = words.len();
+            let (mut work, mut len) = (words.len(), 0);
             let words = &words
                 [..ceiling.div_ceil(64).saturating_sub(64 * number as u64).min(words.len() as u64) as usize];
             for index in ones_descending(kernels.summary(words)) {
-                let (base, mut len) = (64 * (64 * number + index) as u64, 0);
+                let base = 64 * (64 * number + index) as u64;
                 let below =
                     |ceiling: u64| !u64::MAX.unbounded_shl(ceiling.saturating_sub(base).min(64) as u32);
                 let mut word = words[index] & below(ceiling);
@@ -168,14 +169,16 @@ impl Places {
                             }
                         },
                     };
-                    (added[len % 128], added[(len + 1) % 128]) = (Key::new(start + offset, set).0, link.0);
+                    (added[len % 512], added[(len + 1) % 512]) = (Key::new(start + offset, set).0, link.0);
                     len += 1 + usize::from(has_links);
                 }
-                meter.reserve(&mut self.words, len)?;
-                self.words.extend_from_slice(&added[..len]);
-                work += len;
+                if len >= 512 - 128 {
+                    work += len;
+                    meter.extend(&mut self.words, &added[..std::mem::take(&mut len)])?;
+                }
             }
-            meter.spend(work)?;
+            meter.extend(&mut self.words, &added[..len])?;
+            meter.spend(work + len)?;
         }
         Ok(())
     }
@@ -250,17 +253,33 @@ impl<'a> Reach<'a> {
     #[inline(always)]
     fn children(&mut self, start: u64, graph: &Graph) -> Option<List> {
         let entry = start + self.piece_len;
-        let Places { words, offset, .. } = self.later;
+        let offset = self.later.offset;
         let last = self.break_from(entry).min(entry + self.spacer.max) + offset;
         let first = entry + self.spacer.min + offset;
-        let position = |index: usize| words.get(index << self.shift).map(|&key| Key(key).position());
-        while position(self.start).is_some_and(|position| position > last) {
-            self.start += 1;
-        }
-        while position(self.end).is_some_and(|position| position >= first) {
-            self.end += 1;
-        }
+        self.start = self.first_before(last + 1, self.start);
+        self.end = self.first_before(first, self.end);
         self.later.list(self.start, self.end, graph)
+    }
+
+    /// The first of the later places from `index` on that lies before `position`.
+    #[inline(always)]
+    fn first_before(&self, position: u64, mut index: usize) -> usize {
+        // Counting a few at once spares the mispredicted branch that would end a loop over each.
+        const AT_ONCE: usize = 4;
+        let (words, shift) = (&self.later.words, self.shift);
+        let is_passed = |key: u64| Key(key).position() >= position;
+        while let Some(keys) = words.get(index << shift..).and_then(<[u64]>::first_chunk::<{ 2 * AT_ONCE }>) {
+            let passed =
+                (0..AT_ONCE).map(|ahead| usize::from(is_passed(keys[ahead << (shift & 1)]))).sum::<usize>();
+            index += passed;
+            if passed < AT_ONCE {
+                return index;
+            }
+        }
+        while words.get(index << shift).is_some_and(|&key| is_passed(key)) {
+            index += 1;
+        }
+        index
     }
 
     /// Just past the last start that lies far enough before a place not yet reached.
