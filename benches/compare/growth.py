@@ -6,11 +6,11 @@ from .workers import race, rust
 
 CYCLES = "|".join(f"(?:.{{{prime}}})+" for prime in (2, 3, 5, 7, 11, 13, 17))
 CASES = [
-    ("sparse", ENGLISH, 4, "Chaucer.{0,1000}Milton"),
+    ("sparse", ENGLISH, 4, "(?s)Chaucer.{0,1000}Milton"),
     ("dense", ENGLISH, 4, r"\b\w+\b"),
     ("quadratically many mappings", DNA, 4, "TTAC.*CACC"),
     ("exponentially many sets of states", DNA, 0.2, f"(?<x>A).*[AC]{'[ACGT][ACGTN]' * 12}(?<y>G|TT)"),
-    ("level sets that never merge", DNA, 0.002, f"(?<x>A)(?:{CYCLES})(?<y>CGT)"),
+    ("level sets that never merge", DNA, 0.01, f"(?<x>A)(?:{CYCLES})(?<y>CGT)"),
 ]
 
 
