@@ -10,13 +10,19 @@ use super::filter::{Finder, Model, Sample, StartFilter};
 use super::trace::{Backward, Extent};
 use super::vector::Kernels;
 use super::walker::{Checkpoint, Pauses, Starts, Walker};
-use crate::automaton::machine::Machine;
+use crate::automaton::machine::{Gap, Machine};
 use crate::util::{Meter, Metered, Tuning};
 
 /// A star gets a counter if runs stay in it for this many letters and rarely find a place to leave. So does
 /// one that leads to a counted gap, whose windows only a counter unites cheaply.
 const LONG_STAY: f32 = 100.0;
 const RARE_EXIT: f32 = 0.02;
+/// About the nanoseconds to follow one exit of a gap, forward and backward.
+const EXIT_COST: f32 = 150.0;
+/// The share of the text below which runs wait in a gap too seldom for its exits to matter.
+const RARE_WAIT: f32 = 0.01;
+/// The cost decides only for chains, which have no more gaps than this.
+const COSTED_GAPS: usize = 6;
 /// The stars that are considered for a counter.
 const MAX_STARS: usize = 64;
 /// The most chunks for which a filter that gave up is left off.
@@ -239,10 +245,17 @@ impl Sweep {
         self.choose_counters(if self.counts_stars { MAX_STARS } else { 0 }, meter)?;
 
         // While runs wait in a gap, its exits are followed too, and then the whole trace backward.
-        let Walker { model, counters, .. } = &mut self.walker;
-        let stay =
-            counters.iter().take(MAX_STARS).map(|counter| model.stay(&counter.gap)).fold(0.0, f32::max);
-        self.cost = Some(filter.cost * (1.0 + 2.0 * (stay * filter.rate).min(1.0)));
+        let Walker { model, counters, dfa, .. } = &mut self.walker;
+        let mut gap_cost = |gap: &Gap| {
+            let waiting = (model.stay(gap) * filter.rate).min(1.0);
+            let exits = match waiting < RARE_WAIT {
+                true => 0.0,
+                false => Finder::new(model, &mut dfa.closure, &[gap.exit]).estimate(model).0,
+            };
+            waiting * (2.0 * filter.cost).max(filter.cost + exits * EXIT_COST)
+        };
+        let gaps = counters.iter().take(COSTED_GAPS).map(|counter| gap_cost(&counter.gap));
+        self.cost = Some(filter.cost + gaps.fold(0.0, f32::max));
         self.filter = Some(filter);
         Ok(())
     }

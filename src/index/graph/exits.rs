@@ -5,7 +5,7 @@
 //! order. A part has windows of its own, and an entry unites the parts.
 
 use super::union::{CREDIT, Merger};
-use super::window::Window;
+use super::window::{Fit, Window};
 use super::{Graph, Layout, List, NO_CELL};
 use crate::automaton::machine::Gap;
 use crate::util::{Meter, Metered};
@@ -58,10 +58,10 @@ impl GapExits {
             (self.sources[0], self.parts) = (list.lane, 1);
         }
         let window = &mut self.windows[self.gap.remainder(time)];
-        if (list.lane, list.tail) == (self.sources[0], NO_CELL) && window.fits(graph, list) {
-            window.add(graph, time, list, meter)
-        } else {
-            self.add_by_run(graph, time, list, meter)
+        match window.fit(graph, list).filter(|_| (list.lane, list.tail) == (self.sources[0], NO_CELL)) {
+            Some(Fit::Follows) => window.push(time, list, true, meter),
+            Some(Fit::IfCopied) => window.add(graph, time, list, meter),
+            None => self.add_by_run(graph, time, list, meter),
         }
     }
 
@@ -84,7 +84,8 @@ impl GapExits {
     fn part_for(&mut self, piece: List, time: u64, graph: &mut Graph, meter: &mut Meter) -> Metered<usize> {
         let windows = self.windows[self.gap.remainder(time)..].iter().step_by(self.gap.stride as usize);
         let mut parts = self.sources[..self.parts].iter().zip(windows);
-        let known = parts.position(|(&source, window)| source == piece.lane && window.fits(graph, piece));
+        let known =
+            parts.position(|(&source, window)| source == piece.lane && window.fit(graph, piece).is_some());
         if known.is_some() || self.parts == MAX_PARTS {
             return Ok(known.unwrap_or(MAX_PARTS - 1));
         }

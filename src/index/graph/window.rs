@@ -11,6 +11,11 @@ use crate::util::{Meter, Metered, Queue};
 /// The longest exit that is copied to make it a neighbour of the one before.
 const MAX_COPIED: usize = 16;
 
+pub(super) enum Fit {
+    Follows,
+    IfCopied,
+}
+
 #[derive(Debug)]
 pub(super) struct Window {
     /// Each exit's time and list, the latest in the document first.
@@ -55,15 +60,15 @@ impl Window {
         (self.recent, self.is_stale, self.last) = (List::EMPTY, false, List::EMPTY);
     }
 
-    /// Whether `run` can be made the neighbour of the exit before it.
+    /// How `run` can be made the neighbour of the exit before it.
     #[inline]
-    pub fn fits(&self, graph: &Graph, run: List) -> bool {
+    pub fn fit(&self, graph: &Graph, run: List) -> Option<Fit> {
         let last = self.last;
-        let is_copied =
-            || run.run_len() <= MAX_COPIED && graph.key(run.lane, run.start) < graph.first(last).key;
-        last.is_empty()
-            || run.start >= last.start && run.end >= last.end && join(graph, run, last).is_some()
-            || is_copied()
+        if run.start >= last.start && run.end >= last.end && join(graph, run, last).is_some() {
+            return Some(Fit::Follows);
+        }
+        let is_before = || graph.key(run.lane, run.start) < graph.first(last).key;
+        (run.run_len() <= MAX_COPIED && is_before()).then_some(Fit::IfCopied)
     }
 
     #[inline]
@@ -74,8 +79,13 @@ impl Window {
             list = copy_if_short(graph, list, last, self.own_lane, meter)?;
             joined = join(graph, list, last);
         }
+        self.push(time, list, joined.is_some() && list.start >= last.start && list.end >= last.end, meter)
+    }
+
+    /// Adds an exit as it is. It `follows` if it meets the one before, and ends past it.
+    #[inline]
+    pub fn push(&mut self, time: u64, list: List, follows: bool, meter: &mut Meter) -> Metered {
         let is_run = list.tail == NO_CELL;
-        let follows = joined.is_some() && list.start >= last.start && list.end >= last.end;
         self.chained = if is_run && follows { self.chained + 1 } else { is_run.into() };
         self.last = list;
         self.exits.push((time, list), meter)
