@@ -28,6 +28,7 @@ stage: cmake-build
 dist: cmake-build
 	rm -rf $(BUILD_DIR)/$(DIST)
 	DESTDIR= cmake --install $(CMAKE_DIR) --prefix $(BUILD_DIR)/$(DIST) --strip >/dev/null
+	CARGO=$(CARGO) scripts/third-party-licences >$(BUILD_DIR)/$(DIST)/share/doc/spanex/THIRD-PARTY-LICENSES
 	tar -C $(BUILD_DIR) --owner=0 --group=0 -czf $(TARGET_DIR)/$(DIST).tar.gz $(DIST)
 	@echo $(TARGET_DIR)/$(DIST).tar.gz
 

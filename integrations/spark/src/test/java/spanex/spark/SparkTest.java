@@ -279,8 +279,11 @@ class SparkTest {
         assertFalse(job.isDone());
         Thread.sleep(50);
       }
-      Thread.sleep(1500);
-      spark.sparkContext().cancelAllJobs();
+      // Long enough, as a rule, for the tasks to be inside the function.
+      while (!job.isDone()) {
+        Thread.sleep(1500);
+        spark.sparkContext().cancelAllJobs();
+      }
       assertTrue(assertThrows(Exception.class, job::join).getMessage().contains("cancel"));
       noIndexIsLeftOpen();
     }
