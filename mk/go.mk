@@ -8,7 +8,7 @@ FORMATS += format-go
 BENCHES += bench-go
 
 # Go's cache does not notice that a C library has changed, so its checksum goes into the flags.
-GO = PKG_CONFIG_PATH=$(BUILD_DIR)/stage/lib/pkgconfig \
+GO = PKG_CONFIG_PATH=$(STAGE)/lib/pkgconfig \
 	CGO_CPPFLAGS="-DSPANEX_BUILD=$$(cksum <$(LIBRARY_DIR)/libspanex.a | cut -d' ' -f1)" go -C bindings/go
 
 .PHONY: need-go

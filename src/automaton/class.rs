@@ -1,5 +1,7 @@
 //! Letters, and sets of them.
 
+use regex_syntax::hir::{self, ClassUnicode, Hir, HirKind};
+
 use crate::options::CompileOptions;
 
 /// What an automaton reads in one step: see [`Mode`].
@@ -40,6 +42,18 @@ impl Class {
             touches
         });
         Self(ranges)
+    }
+
+    pub fn of_unicode(class: &ClassUnicode) -> Self {
+        Self::new(class.iter().map(|range| (range.start().into(), range.end().into())))
+    }
+
+    /// The Unicode class that an escape such as `\w` stands for.
+    pub fn named(escape: &'static str) -> Self {
+        match regex_syntax::parse(escape).map(Hir::into_kind) {
+            Ok(HirKind::Class(hir::Class::Unicode(class))) => Self::of_unicode(&class),
+            _ => unreachable!("{escape} is a Unicode class"),
+        }
     }
 
     /// Every letter that a document can hold, ill-formed bytes too.

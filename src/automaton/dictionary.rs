@@ -73,7 +73,7 @@ fn class_of(letter: Letter, options: &CompileOptions) -> Class {
         Some(letter) => {
             let mut cases = ClassUnicode::new([ClassUnicodeRange::new(letter, letter)]);
             cases.case_fold_simple();
-            Class::new(cases.iter().map(|range| (range.start().into(), range.end().into())))
+            Class::of_unicode(&cases)
         }
         None => Class::new([(letter, letter)]),
     }

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use regex_syntax::hir::{self, Hir, HirKind};
+use regex_syntax::hir::Hir;
 
 use super::{Automaton, Class, ILL_FORMED, Label, Letter, Mode, Repeat};
 
@@ -82,18 +82,9 @@ impl Automaton {
 
 /// Such as `\w`, whose hundreds of ranges would say less.
 fn short_name(class: &Class) -> Option<&'static str> {
-    static NAMED: LazyLock<[(&str, Option<Class>); 6]> = LazyLock::new(|| {
-        [r"\d", r"\D", r"\s", r"\S", r"\w", r"\W"].map(|name| {
-            match regex_syntax::parse(name).map(Hir::into_kind) {
-                Ok(HirKind::Class(hir::Class::Unicode(class))) => (
-                    name,
-                    Some(Class::new(class.iter().map(|range| (range.start().into(), range.end().into())))),
-                ),
-                _ => (name, None),
-            }
-        })
-    });
-    NAMED.iter().find(|(_, named)| named.as_ref() == Some(class)).map(|&(name, _)| name)
+    static NAMED: LazyLock<[(&str, Class); 6]> =
+        LazyLock::new(|| [r"\d", r"\D", r"\s", r"\S", r"\w", r"\W"].map(|name| (name, Class::named(name))));
+    NAMED.iter().find(|(_, named)| named == class).map(|&(name, _)| name)
 }
 
 /// By the blocks that Unicode sets aside for such scripts.

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use regex_syntax::hir::{self, HirKind, Look, LookSet};
+use regex_syntax::hir::{Look, LookSet};
 
 use crate::automaton::Class;
 
@@ -18,13 +18,7 @@ pub(super) const UNICODE_WORD: Side = 16;
 /// Every side is below this.
 pub(crate) const SIDES: usize = 32;
 
-pub(super) static WORD: LazyLock<Class> =
-    LazyLock::new(|| match regex_syntax::parse(r"\w").map(hir::Hir::into_kind) {
-        Ok(HirKind::Class(hir::Class::Unicode(class))) => {
-            Class::new(class.iter().map(|range| (range.start().into(), range.end().into())))
-        }
-        _ => unreachable!(r"\w is a Unicode class"),
-    });
+pub(super) static WORD: LazyLock<Class> = LazyLock::new(|| Class::named(r"\w"));
 
 /// The flags that `looks` can tell apart, each with the letters that carry it.
 pub(super) fn distinctions(looks: LookSet) -> Vec<(Side, Class)> {

@@ -167,12 +167,15 @@ impl Machine {
             if self.gap_at(state).is_some_and(|gap| !gap.is_star()) {
                 return true;
             }
-            let free = self.free.of(state).iter().filter(|free| free.marker().is_none());
-            let targets =
-                free.map(|free| free.target).chain(self.letters.of(state).iter().map(|letter| letter.target));
-            pending.extend(targets.filter(|&target| seen.insert(target)));
+            pending.extend(self.unmarked_successors(state).filter(|&target| seen.insert(target)));
         }
         false
+    }
+
+    /// The targets of the transitions of `state` that carry no marker.
+    pub fn unmarked_successors(&self, state: StateId) -> impl Iterator<Item = StateId> {
+        let free = self.free.of(state).iter().filter(|free| free.marker().is_none());
+        free.map(|free| free.target).chain(self.letters.of(state).iter().map(|letter| letter.target))
     }
 
     /// The targets of all the transitions of `state`.

@@ -114,10 +114,7 @@ fn regions(machine: &Machine) -> Vec<StateId> {
     }
     let mut parents: Vec<StateId> = machine.states().collect();
     for state in machine.states() {
-        let free =
-            machine.free.of(state).iter().filter(|free| free.marker().is_none()).map(|free| free.target);
-        let letters = machine.letters.of(state).iter().map(|letter| letter.target);
-        for target in free.chain(letters).filter(|&target| target != ACCEPT) {
+        for target in machine.unmarked_successors(state).filter(|&target| target != ACCEPT) {
             let (source, target) = (root(&mut parents, state), root(&mut parents, target));
             parents[source.max(target) as usize] = source.min(target);
         }
