@@ -6,8 +6,9 @@ use std::ops::Bound;
 
 use super::args::{array, required, string, strings, terminated};
 use super::compile_options::spanex_compile_options;
-use super::error::{Failure, spanex_error};
-use super::guard::{call_reporting, free};
+use super::error::{call_reporting, spanex_error};
+use super::failure::Failure;
+use super::handle::free;
 use super::spanner::{make_spanner, spanex_spanner};
 use super::status::spanex_status;
 use crate::Spanner;

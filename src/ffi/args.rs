@@ -1,10 +1,10 @@
-//! Checks on what C passes in, and allocation of what it gets back.
+//! Checks on what C passes in.
 
-use std::alloc::{self, Layout};
+use std::alloc::Layout;
 use std::ffi::{CStr, c_char};
 use std::{slice, str};
 
-use super::error::Failure;
+use super::failure::Failure;
 use crate::error::{Error, ErrorKind};
 
 /// The handle or output called `name`, which must not be NULL.
@@ -113,20 +113,4 @@ pub(super) fn pattern_text(bytes: &[u8]) -> Result<&str, Failure> {
         );
         Error::new(ErrorKind::Syntax, message).at(offset).into()
     })
-}
-
-/// `Box::new`, but a refused allocation is a failure and not an abort.
-#[inline]
-pub(super) fn boxed<T>(value: T) -> Result<Box<T>, Failure> {
-    const { assert!(size_of::<T>() > 0) };
-    // SAFETY: the size is not zero.
-    let place = unsafe { alloc::alloc(Layout::new::<T>()) }.cast::<T>();
-    if place.is_null() {
-        return Err(Error::out_of_memory().into());
-    }
-    // SAFETY: `place` is fresh from the global allocator with the layout of `T`, as `Box` requires.
-    unsafe {
-        place.write(value);
-        Ok(Box::from_raw(place))
-    }
 }

@@ -3,10 +3,12 @@
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
-use super::args::{array, boxed, required, string};
+use super::args::{array, required, string};
 use super::compile_options::spanex_compile_options;
-use super::error::{Failure, spanex_error};
-use super::guard::{Guarded, call_reporting, free};
+use super::error::{call_reporting, spanex_error};
+use super::failure::Failure;
+use super::guard::Guarded;
+use super::handle::{boxed, free};
 use super::spanner::{make_spanner, spanex_spanner};
 use super::status::spanex_status;
 use crate::Builder;

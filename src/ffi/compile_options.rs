@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::mem;
 
-use super::args::{boxed, required};
-use super::guard::{call, free};
+use super::args::required;
+use super::guard::call;
+use super::handle::{boxed, free};
 use super::status::{SPANEX_ERROR_INVALID_ARGUMENT, spanex_status};
 use crate::CompileOptions;
 

@@ -2,9 +2,11 @@
 
 use std::mem::MaybeUninit;
 
-use super::args::{array_mut, boxed, required};
-use super::error::{Failure, spanex_error};
-use super::guard::{Guarded, call, call_reporting, free};
+use super::args::{array_mut, required};
+use super::error::{call_reporting, spanex_error};
+use super::failure::Failure;
+use super::guard::{Guarded, call};
+use super::handle::{boxed, free};
 use super::index::spanex_index;
 use super::index_options::spanex_index_options;
 use super::status::{SPANEX_DONE, SPANEX_OK, spanex_status};

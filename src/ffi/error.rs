@@ -1,75 +1,52 @@
-//! Why an export failed, and the handle that tells C.
+//! The error handle, which describes a failure to C, and the wrapper for exports that give one.
 
-use std::any::Any;
 use std::borrow::Cow;
 use std::ffi::c_char;
 use std::fmt::{self, Write};
 use std::mem::MaybeUninit;
 use std::ptr;
 
-use super::args::boxed;
-use super::cursor::SPANEX_UNSET;
-use super::status::{
-    SPANEX_ERROR_INVALID_ARGUMENT, SPANEX_ERROR_NULL_ARGUMENT, SPANEX_ERROR_OUT_OF_MEMORY,
-    SPANEX_ERROR_PANIC, SPANEX_ERROR_POISONED, spanex_status, status_of,
-};
-use crate::Error;
+use super::failure::Failure;
+use super::guard::{Success, catch, wrap_panic_hook};
+use super::handle::boxed;
+use super::status::{SPANEX_ERROR_NULL_ARGUMENT, SPANEX_ERROR_OUT_OF_MEMORY, spanex_status};
+use crate::UNSET;
 
-/// Why an export failed. Its message is put together only if the caller asks for one.
-#[derive(Debug, thiserror::Error)]
-pub(super) enum Failure {
-    /// The name of the argument.
-    #[error("the argument `{0}` must not be NULL")]
-    Null(&'static str),
-    /// The name of the argument, and what is wrong with it.
-    #[error("the argument `{0}` {1}")]
-    Invalid(&'static str, &'static str),
-    #[error("a bug in spanex stopped the call; please report it: {}", panic_message(.0.as_ref()))]
-    Panic(Box<dyn Any + Send>),
-    #[error("a bug in spanex stopped an earlier call on this handle; free it and make another")]
-    Poisoned,
-    #[error(transparent)]
-    Library(#[from] Error),
+/// Runs the body of an export, and describes its failure in `error`.
+#[inline]
+pub(super) fn call_reporting<S: Success>(
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
+    body: impl FnOnce() -> Result<S, Failure>,
+) -> spanex_status {
+    // Every spanner comes from such a call, so the hook is wrapped before anything can panic.
+    wrap_panic_hook();
+    match catch(body) {
+        Ok(Ok(success)) => success.status(),
+        Ok(Err(failure)) => report(failure, error),
+        Err(payload) => report(Failure::Panic(payload), error),
+    }
 }
 
-fn panic_message(payload: &(dyn Any + Send)) -> &str {
-    let formatted = payload.downcast_ref::<String>().map(String::as_str);
-    formatted.or_else(|| payload.downcast_ref::<&str>().copied()).unwrap_or("no message")
+/// Gives the caller an error handle if it wants one, and returns the status that goes with it.
+#[cold]
+fn report(failure: Failure, out: Option<&mut MaybeUninit<*mut spanex_error>>) -> spanex_status {
+    let Some(out) = out else { return failure.status() };
+    let (handle, status) = match describe(&failure) {
+        Some(handle) => (Box::into_raw(handle), failure.status()),
+        None => (ptr::from_ref(&OUT_OF_MEMORY).cast_mut(), OUT_OF_MEMORY.status),
+    };
+    out.write(handle);
+    status
 }
 
-impl Failure {
-    #[inline]
-    pub(super) fn status(&self) -> spanex_status {
-        match self {
-            Self::Null(_) => SPANEX_ERROR_NULL_ARGUMENT,
-            Self::Invalid(..) => SPANEX_ERROR_INVALID_ARGUMENT,
-            Self::Panic(_) => SPANEX_ERROR_PANIC,
-            Self::Poisoned => SPANEX_ERROR_POISONED,
-            Self::Library(error) => status_of(error.kind()),
-        }
-    }
-
-    /// Gives the caller an error handle if it wants one, and returns the status that goes with it.
-    #[cold]
-    pub(super) fn report(self, out: Option<&mut MaybeUninit<*mut spanex_error>>) -> spanex_status {
-        let Some(out) = out else { return self.status() };
-        let (handle, status) = match self.to_handle() {
-            Some(handle) => (Box::into_raw(handle), self.status()),
-            None => (ptr::from_ref(&OUT_OF_MEMORY).cast_mut(), OUT_OF_MEMORY.status),
-        };
-        out.write(handle);
-        status
-    }
-
-    /// `None` if there is no memory for it.
-    fn to_handle(&self) -> Option<Box<spanex_error>> {
-        let mut message = CText(String::new());
-        write!(message, "{self}").ok()?;
-        message.append("\0").ok()?;
-        let offset = if let Self::Library(error) = self { error.offset() } else { None };
-        let offset = offset.map_or(SPANEX_UNSET, |offset| offset as u64);
-        boxed(spanex_error { status: self.status(), message: message.0.into(), offset }).ok()
-    }
+/// `None` if there is no memory for it.
+fn describe(failure: &Failure) -> Option<Box<spanex_error>> {
+    let mut message = CText(String::new());
+    write!(message, "{failure}").ok()?;
+    message.append("\0").ok()?;
+    let offset = if let Failure::Library(error) = failure { error.offset() } else { None };
+    let offset = offset.map_or(UNSET, |offset| offset as u64);
+    boxed(spanex_error { status: failure.status(), message: message.0.into(), offset }).ok()
 }
 
 /// Text for C, which grows without aborting. A NUL would cut it short, so it is written as `\0`.
@@ -103,7 +80,7 @@ pub struct spanex_error {
 static OUT_OF_MEMORY: spanex_error = spanex_error {
     status: SPANEX_ERROR_OUT_OF_MEMORY,
     message: Cow::Borrowed("out of memory: the system refused an allocation\0"),
-    offset: SPANEX_UNSET,
+    offset: UNSET,
 };
 
 /// The status that the failed call returned.
@@ -122,7 +99,7 @@ pub extern "C" fn spanex_error_message(error: Option<&spanex_error>) -> *const c
 /// The byte offset in the pattern at which the fault stands, or SPANEX_UNSET if there is none.
 #[unsafe(no_mangle)]
 pub extern "C" fn spanex_error_offset(error: Option<&spanex_error>) -> u64 {
-    error.map_or(SPANEX_UNSET, |error| error.offset)
+    error.map_or(UNSET, |error| error.offset)
 }
 
 /// Frees an error.

@@ -6,13 +6,13 @@
 
 use std::any::Any;
 use std::cell::Cell;
-use std::mem::{self, MaybeUninit};
+use std::mem;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
-use super::error::{Failure, spanex_error};
+use super::failure::Failure;
 use super::status::{SPANEX_OK, spanex_status};
 
 thread_local! {
@@ -45,35 +45,13 @@ pub(super) fn call<S: Success>(body: impl FnOnce() -> Result<S, Failure>) -> spa
         .unwrap_or_else(|payload| Failure::Panic(payload).status())
 }
 
-/// Runs the body of an export, and describes its failure in `error`.
-#[inline]
-pub(super) fn call_reporting<S: Success>(
-    error: Option<&mut MaybeUninit<*mut spanex_error>>,
-    body: impl FnOnce() -> Result<S, Failure>,
-) -> spanex_status {
-    // Every spanner comes from such a call, so the hook is wrapped before anything can panic.
-    wrap_panic_hook();
-    match catch(body) {
-        Ok(Ok(success)) => success.status(),
-        Ok(Err(failure)) => failure.report(error),
-        Err(payload) => Failure::Panic(payload).report(error),
-    }
-}
-
-/// The body of every `spanex_TYPE_free`.
-#[inline]
-pub(super) fn free<T: ?Sized>(handle: Option<Box<T>>) {
-    // There is no status to give, and the caller is done with the handle either way.
-    drop(catch(|| drop(handle)));
-}
-
 /// Runs the host's own code from inside an export. Its panics are not ours to silence.
 pub(super) fn outside<R>(host: impl FnOnce() -> R) -> R {
     with_inside(false, host)
 }
 
 #[inline]
-fn catch<R>(body: impl FnOnce() -> R) -> Result<R, Box<dyn Any + Send>> {
+pub(super) fn catch<R>(body: impl FnOnce() -> R) -> Result<R, Box<dyn Any + Send>> {
     // Unwind safety: whatever a panic leaves half done is behind a `Guarded`, which it poisons.
     with_inside(true, || panic::catch_unwind(AssertUnwindSafe(body)))
 }
@@ -90,7 +68,7 @@ fn with_inside<R>(value: bool, body: impl FnOnce() -> R) -> R {
 }
 
 #[inline]
-fn wrap_panic_hook() {
+pub(super) fn wrap_panic_hook() {
     static WRAPPED: Once = Once::new();
     // A thread that is unwinding may not touch the hook. A later call will.
     if WRAPPED.is_completed() || thread::panicking() {

@@ -2,9 +2,11 @@
 
 use std::mem::MaybeUninit;
 
-use super::args::{array, boxed, required};
-use super::error::{Failure, spanex_error};
-use super::guard::{Guarded, call, call_reporting, free};
+use super::args::{array, required};
+use super::error::{call_reporting, spanex_error};
+use super::failure::Failure;
+use super::guard::{Guarded, call};
+use super::handle::{boxed, free};
 use super::index_options::spanex_index_options;
 use super::spanner::spanex_spanner;
 use super::status::spanex_status;

@@ -4,9 +4,10 @@ use std::ffi::c_void;
 use std::ops::ControlFlow;
 use std::ptr;
 
-use super::args::{boxed, required};
-use super::error::Failure;
-use super::guard::{call, free, outside};
+use super::args::required;
+use super::failure::Failure;
+use super::guard::{call, outside};
+use super::handle::{boxed, free};
 use super::status::spanex_status;
 use crate::{Algorithm, IndexOptions, Progress};
 

@@ -10,13 +10,15 @@
 //! | `Option<Box<T>>` | `T *` | given back to be freed |
 //! | `Option<&mut MaybeUninit<T>>` | `T *` | an output, written last |
 //!
-//! Its body runs inside [`guard::call`] or [`guard::call_reporting`], and checks its arguments
+//! Its body runs inside [`guard::call`] or [`error::call_reporting`], and checks its arguments
 //! with [`args`]. After adding one, run `make header abi`.
 
 #![allow(unsafe_code, non_camel_case_types)]
 
 mod args;
+mod failure;
 mod guard;
+mod handle;
 
 // The header follows this order, which the blank lines keep rustfmt from sorting.
 mod version;

@@ -2,9 +2,11 @@
 
 use std::mem::MaybeUninit;
 
-use super::args::{array, array_mut, boxed, required};
-use super::error::{Failure, spanex_error};
-use super::guard::{call, call_reporting, free};
+use super::args::{array, array_mut, required};
+use super::error::{call_reporting, spanex_error};
+use super::failure::Failure;
+use super::guard::call;
+use super::handle::{boxed, free};
 use super::status::spanex_status;
 use crate::{OffsetMap, OffsetUnit};
 

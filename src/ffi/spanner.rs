@@ -4,10 +4,12 @@ use std::ffi::{CString, c_char};
 use std::mem::MaybeUninit;
 use std::ptr;
 
-use super::args::{array, boxed, pattern_text, required, string};
+use super::args::{array, pattern_text, required, string};
 use super::compile_options::spanex_compile_options;
-use super::error::{Failure, spanex_error};
-use super::guard::{Guarded, call, call_reporting, free};
+use super::error::{call_reporting, spanex_error};
+use super::failure::Failure;
+use super::guard::{Guarded, call};
+use super::handle::{boxed, free};
 use super::index_options::spanex_index_options;
 use super::status::{SPANEX_ERROR_UNKNOWN_VARIABLE, SPANEX_OK, spanex_status};
 use crate::{CompileOptions, Spanner};

@@ -7,7 +7,8 @@ use std::{env, panic, ptr};
 
 use super::cursor::*;
 use super::error::*;
-use super::guard::{Guarded, call, call_reporting};
+use super::failure::Failure;
+use super::guard::{Guarded, call};
 use super::index::*;
 use super::spanner::*;
 use super::status::*;
