@@ -4,11 +4,11 @@ use std::ffi::{CString, c_char};
 use std::mem::MaybeUninit;
 use std::ops::Bound;
 
-use super::args::{array, required, string, strings, terminated};
+use super::args::{array, require, required, string, strings, terminated};
 use super::compile_options::spanex_compile_options;
 use super::error::{call_reporting, spanex_error};
 use super::failure::Failure;
-use super::handle::free;
+use super::handle::{GuardedHandle, free};
 use super::spanner::{make_spanner, spanex_spanner};
 use super::status::spanex_status;
 use crate::Spanner;
@@ -19,7 +19,7 @@ pub const SPANEX_UNBOUNDED: u64 = u64::MAX;
 pub const SPANEX_DICTIONARY_WHOLE_WORDS: u32 = 1;
 
 fn operand(handle: Option<&spanex_spanner>, name: &'static str) -> Result<Spanner, Failure> {
-    required(handle, name)?.spanner.with(|spanner| Ok::<_, Failure>(spanner.clone()))
+    required(handle, name)?.read(Spanner::clone)
 }
 
 /// Makes a spanner with the mappings of either, each once.
@@ -166,7 +166,8 @@ pub extern "C" fn spanex_spanner_to_dot(
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
     call_reporting(error, || {
-        let (spanner, out) = (operand(spanner, "spanner")?, required(out, "out")?);
+        let spanner = operand(spanner, "spanner")?;
+        require!(out);
         out.write(CString::new(spanner.to_dot()).expect("control characters are escaped").into_raw());
         Ok(())
     })

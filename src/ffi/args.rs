@@ -13,6 +13,15 @@ pub(super) fn required<T>(argument: Option<T>, name: &'static str) -> Result<T, 
     argument.ok_or(Failure::Null(name))
 }
 
+/// Rebinds each named `Option` parameter to its content, or returns [`Failure::Null`] for the first
+/// that is NULL. The failure carries the parameter's own name, so messages agree with the header.
+macro_rules! require {
+    ($($argument:ident),+) => {
+        $(let $argument = $crate::ffi::args::required($argument, stringify!($argument))?;)+
+    };
+}
+pub(super) use require;
+
 /// Checks all that can be checked of an array that is not empty.
 #[inline]
 fn check_array<T>(start: *const T, len: usize, name: &'static str) -> Result<(), Failure> {

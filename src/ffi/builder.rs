@@ -3,12 +3,12 @@
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
-use super::args::{array, required, string};
+use super::args::{array, require, string};
 use super::compile_options::spanex_compile_options;
 use super::error::{call_reporting, spanex_error};
 use super::failure::Failure;
 use super::guard::Guarded;
-use super::handle::{boxed, free};
+use super::handle::{GuardedHandle, free, handle, new};
 use super::spanner::{make_spanner, spanex_spanner};
 use super::status::spanex_status;
 use crate::Builder;
@@ -21,18 +21,23 @@ pub const SPANEX_BUILD_MAKE_SEQUENTIAL: u32 = 1;
 /// one thread at a time, and a call that fails leaves it as it was.
 pub struct spanex_builder(Guarded<Builder>);
 
+handle!(spanex_builder guards Builder);
+
 fn edit(
     builder: Option<&mut spanex_builder>,
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
     change: impl FnOnce(&mut Builder) -> Result<(), Failure>,
 ) -> spanex_status {
-    call_reporting(error, || required(builder, "builder")?.0.with_mut(change))
+    call_reporting(error, || {
+        require!(builder);
+        builder.with_mut(change)
+    })
 }
 
 /// A builder with no states and no variables, or NULL if memory runs out.
 #[unsafe(no_mangle)]
 pub extern "C" fn spanex_builder_new() -> Option<Box<spanex_builder>> {
-    boxed(spanex_builder(Guarded::new(Builder::new()))).ok()
+    new(Builder::new()).ok()
 }
 
 /// Adds a variable with a new, NUL-terminated name that is not empty, and gives its number v, from 0.
@@ -47,7 +52,8 @@ pub unsafe extern "C" fn spanex_builder_add_variable(
     edit(builder, error, |builder| {
         // SAFETY: the header asks for a NUL-terminated string.
         let name = unsafe { string(name, "name") }?;
-        required(variable, "variable")?.write(builder.add_variable(name)?);
+        require!(variable);
+        variable.write(builder.add_variable(name)?);
         Ok(())
     })
 }
@@ -60,7 +66,8 @@ pub extern "C" fn spanex_builder_add_state(
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
     edit(builder, error, |builder| {
-        required(state, "state")?.write(builder.add_state()?);
+        require!(state);
+        state.write(builder.add_state()?);
         Ok(())
     })
 }
@@ -155,7 +162,8 @@ pub extern "C" fn spanex_builder_build(
             SPANEX_BUILD_MAKE_SEQUENTIAL => Builder::build_sequential,
             _ => return Err(Failure::Invalid("flags", "has an unknown flag")),
         };
-        required(builder, "builder")?.0.with(|builder| build(builder, options))
+        require!(builder);
+        builder.with(|builder| build(builder, options))
     })
 }
 

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::mem;
 
-use super::args::required;
+use super::args::require;
 use super::guard::call;
-use super::handle::{boxed, free};
+use super::handle::{free, handle, new};
 use super::status::{SPANEX_ERROR_INVALID_ARGUMENT, spanex_status};
 use crate::CompileOptions;
 
@@ -32,6 +32,8 @@ const KNOWN_FLAGS: u32 = SPANEX_FLAG_CASE_INSENSITIVE
 /// Flags and limits for making a spanner.
 pub struct spanex_compile_options(CompileOptions);
 
+handle!(spanex_compile_options holds CompileOptions);
+
 impl spanex_compile_options {
     /// What `options` holds, or the defaults for NULL.
     pub(super) fn or_default(options: Option<&Self>) -> Cow<'_, CompileOptions> {
@@ -44,8 +46,8 @@ fn set(
     change: impl FnOnce(CompileOptions) -> CompileOptions,
 ) -> spanex_status {
     call(|| {
-        let options = &mut required(options, "options")?.0;
-        *options = change(mem::take(options));
+        require!(options);
+        options.0 = change(mem::take(&mut options.0));
         Ok(())
     })
 }
@@ -53,7 +55,7 @@ fn set(
 /// New options that hold the defaults, or NULL if there is no memory for them.
 #[unsafe(no_mangle)]
 pub extern "C" fn spanex_compile_options_new() -> Option<Box<spanex_compile_options>> {
-    boxed(spanex_compile_options(CompileOptions::new())).ok()
+    new(CompileOptions::new()).ok()
 }
 
 /// Sets all the flags at once, to SPANEX_FLAG_* values joined by |. The default is 0.

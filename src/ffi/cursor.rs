@@ -2,15 +2,15 @@
 
 use std::mem::MaybeUninit;
 
-use super::args::{array_mut, required};
+use super::args::{array_mut, require};
 use super::error::{call_reporting, spanex_error};
 use super::failure::Failure;
 use super::guard::{Guarded, call};
-use super::handle::{boxed, free};
+use super::handle::{GuardedHandle, free, give, handle};
 use super::index::spanex_index;
 use super::index_options::spanex_index_options;
 use super::status::{SPANEX_DONE, SPANEX_OK, spanex_status};
-use crate::Cursor;
+use crate::{Cursor, Index};
 
 /// No position: in a row of a batch, both ends of a variable that the mapping leaves unset.
 pub const SPANEX_UNSET: u64 = u64::MAX;
@@ -18,7 +18,9 @@ pub const SPANEX_UNSET: u64 = u64::MAX;
 const _: () = assert!(SPANEX_UNSET == crate::UNSET);
 
 /// A place in the mappings of an index.
-pub struct spanex_cursor(pub(super) Guarded<Cursor>);
+pub struct spanex_cursor(Guarded<Cursor>);
+
+handle!(spanex_cursor guards Cursor);
 
 /// One mapping, as `len` markers and their positions, sorted by position and then by marker. An
 /// unset variable has no markers in it.
@@ -43,9 +45,8 @@ pub extern "C" fn spanex_cursor_new(
     out: Option<&mut MaybeUninit<Box<spanex_cursor>>>,
 ) -> spanex_status {
     call(|| {
-        let (handle, out) = (required(index, "index")?, required(out, "out")?);
-        out.write(handle.0.with(|index| boxed(spanex_cursor(Guarded::new(index.cursor()))))?);
-        Ok(())
+        require!(index, out);
+        give(out, index.read(Index::cursor)?)
     })
 }
 
@@ -57,8 +58,8 @@ pub extern "C" fn spanex_cursor_next(
     out: Option<&mut MaybeUninit<spanex_mapping>>,
 ) -> spanex_status {
     call(|| {
-        let (handle, out) = (required(cursor, "cursor")?, required(out, "out")?);
-        handle.0.with_mut(|cursor| -> Result<_, Failure> {
+        require!(cursor, out);
+        cursor.with_mut(|cursor| -> Result<_, Failure> {
             let Some(mapping) = cursor.next_mapping() else { return Ok(SPANEX_DONE) };
             let (markers, positions) = (mapping.markers(), mapping.positions());
             let len = markers.len();
@@ -83,8 +84,8 @@ pub unsafe extern "C" fn spanex_cursor_next_batch(
     rows: Option<&mut MaybeUninit<usize>>,
 ) -> spanex_status {
     call(|| {
-        let (handle, rows) = (required(cursor, "cursor")?, required(rows, "rows")?);
-        handle.0.with_mut(|cursor| {
+        require!(cursor, rows);
+        cursor.with_mut(|cursor| {
             if max_rows == 0 {
                 // SPANEX_DONE would say that no mapping is left.
                 return Err(Failure::Invalid("max_rows", "must not be 0"));
@@ -110,9 +111,9 @@ pub extern "C" fn spanex_cursor_seek(
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
     call_reporting(error, || {
-        let handle = required(cursor, "cursor")?;
+        require!(cursor);
         spanex_index_options::lend(options, |options| {
-            handle.0.with_mut(|cursor| cursor.seek_with(n, options).map(ok_or_done))
+            cursor.with_mut(|cursor| cursor.seek_with(n, options).map(ok_or_done))
         })
     })
 }

@@ -2,11 +2,11 @@
 
 use std::mem::MaybeUninit;
 
-use super::args::{array, required};
+use super::args::{array, require};
 use super::error::{call_reporting, spanex_error};
 use super::failure::Failure;
 use super::guard::{Guarded, call};
-use super::handle::{boxed, free};
+use super::handle::{GuardedHandle, free, give, handle, memory_usage};
 use super::index_options::spanex_index_options;
 use super::spanner::spanex_spanner;
 use super::status::spanex_status;
@@ -27,7 +27,9 @@ pub const SPANEX_FORM_GRAPH: u64 = 0;
 pub const SPANEX_FORM_MATRIX: u64 = 1;
 
 /// All the mappings of a spanner on a document.
-pub struct spanex_index(pub(super) Guarded<Index>);
+pub struct spanex_index(Guarded<Index>);
+
+handle!(spanex_index guards Index);
 
 /// Indexes the `len` bytes at `document`, in time linear in `len`. They may be any bytes. The index
 /// keeps no pointer to them, so they may be freed or changed as soon as this returns.
@@ -41,14 +43,13 @@ pub unsafe extern "C" fn spanex_index_build(
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
     call_reporting(error, || {
-        let (handle, out) = (required(spanner, "spanner")?, required(out, "out")?);
+        require!(spanner, out);
         // SAFETY: the header asks for `len` bytes that do not change during the call.
         let document = unsafe { array(document, len, "document") }?;
         let index = spanex_index_options::lend(options, |options| {
-            handle.spanner.with(|spanner| spanner.index_with(document, options))
+            spanner.with(|spanner| spanner.index_with(document, options))
         })?;
-        out.write(boxed(spanex_index(Guarded::new(index)))?);
-        Ok(())
+        give(out, index)
     })
 }
 
@@ -62,9 +63,9 @@ pub extern "C" fn spanex_index_count(
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
     call_reporting(error, || {
-        let (handle, count) = (required(index, "index")?, required(count, "count")?);
+        require!(index, count);
         let total =
-            spanex_index_options::lend(options, |options| handle.0.with(|index| index.count_with(options)))?;
+            spanex_index_options::lend(options, |options| index.with(|index| index.count_with(options)))?;
         count.write(total);
         Ok(())
     })
@@ -73,12 +74,7 @@ pub extern "C" fn spanex_index_count(
 /// The bytes that the index holds, apart from its spanner. It is 0 for a poisoned handle.
 #[unsafe(no_mangle)]
 pub extern "C" fn spanex_index_memory_usage(index: Option<&spanex_index>) -> usize {
-    let mut bytes = 0;
-    call(|| {
-        bytes = required(index, "index")?.0.with(|index| Ok::<_, Failure>(index.memory_usage()))?;
-        Ok(())
-    });
-    bytes
+    memory_usage(index, Index::memory_usage)
 }
 
 /// Measures one SPANEX_STATISTIC_* of the index, in time at most linear in its size.
@@ -89,8 +85,8 @@ pub extern "C" fn spanex_index_statistic(
     value: Option<&mut MaybeUninit<u64>>,
 ) -> spanex_status {
     call(|| {
-        let (handle, value) = (required(index, "index")?, required(value, "value")?);
-        value.write(handle.0.with(|index| measure(index, statistic))?);
+        require!(index, value);
+        value.write(index.with(|index| measure(index, statistic))?);
         Ok(())
     })
 }

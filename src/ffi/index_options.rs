@@ -4,7 +4,7 @@ use std::ffi::c_void;
 use std::ops::ControlFlow;
 use std::ptr;
 
-use super::args::required;
+use super::args::require;
 use super::failure::Failure;
 use super::guard::{call, outside};
 use super::handle::{boxed, free};
@@ -67,7 +67,7 @@ pub extern "C" fn spanex_index_options_set_algorithm(
     algorithm: u32,
 ) -> spanex_status {
     call(|| {
-        let options = required(options, "options")?;
+        require!(options);
         options.plain = options.plain.algorithm(match algorithm {
             SPANEX_ALGORITHM_AUTO => Algorithm::Auto,
             SPANEX_ALGORITHM_MATRIX => Algorithm::Matrix,
@@ -85,7 +85,7 @@ pub extern "C" fn spanex_index_options_set_memory_limit(
     bytes: usize,
 ) -> spanex_status {
     call(|| {
-        let options = required(options, "options")?;
+        require!(options);
         options.plain = options.plain.memory_limit(bytes);
         Ok(())
     })
@@ -100,7 +100,7 @@ pub unsafe extern "C" fn spanex_index_options_set_progress(
     user_data: *mut c_void,
 ) -> spanex_status {
     call(|| {
-        let options = required(options, "options")?;
+        require!(options);
         (options.callback, options.user_data) = (callback, user_data);
         Ok(())
     })

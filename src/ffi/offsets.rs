@@ -2,11 +2,11 @@
 
 use std::mem::MaybeUninit;
 
-use super::args::{array, array_mut, required};
+use super::args::{array, array_mut, require};
 use super::error::{call_reporting, spanex_error};
 use super::failure::Failure;
 use super::guard::call;
-use super::handle::{boxed, free};
+use super::handle::{free, give, handle};
 use super::status::spanex_status;
 use crate::{OffsetMap, OffsetUnit};
 
@@ -17,6 +17,8 @@ pub const SPANEX_UNIT_UTF16: u32 = 1;
 
 /// Turns the byte offsets of one document into another unit.
 pub struct spanex_offset_map(OffsetMap);
+
+handle!(spanex_offset_map holds OffsetMap);
 
 /// Makes a map from byte offsets in this UTF-8 document to a SPANEX_UNIT_*. Each ill-formed byte
 /// counts as one unit. The map keeps no pointer to the document. It holds no table for ASCII, and
@@ -32,14 +34,13 @@ pub unsafe extern "C" fn spanex_offset_map_build(
     call_reporting(error, || {
         // SAFETY: the header asks for `len` bytes that do not change during the call.
         let document = unsafe { array(document, len, "document") }?;
-        let out = required(out, "out")?;
+        require!(out);
         let unit = match unit {
             SPANEX_UNIT_CHARACTERS => OffsetUnit::Characters,
             SPANEX_UNIT_UTF16 => OffsetUnit::Utf16,
             _ => return Err(Failure::Invalid("unit", "is not a SPANEX_UNIT_* value")),
         };
-        out.write(boxed(spanex_offset_map(OffsetMap::new(document, unit)?))?);
-        Ok(())
+        give(out, OffsetMap::new(document, unit)?)
     })
 }
 
@@ -54,7 +55,7 @@ pub unsafe extern "C" fn spanex_offset_map_convert(
     count: usize,
 ) -> spanex_status {
     call(|| {
-        let map = required(map, "map")?;
+        require!(map);
         // SAFETY: the header asks for `count` offsets that only this call uses.
         let offsets = unsafe { array_mut(offsets, count, "offsets") }?;
         Ok(map.0.convert_all(offsets)?)

@@ -4,29 +4,41 @@ use std::ffi::{CString, c_char};
 use std::mem::MaybeUninit;
 use std::ptr;
 
-use super::args::{array, pattern_text, required, string};
+use super::args::{array, pattern_text, require, string};
 use super::compile_options::spanex_compile_options;
 use super::error::{call_reporting, spanex_error};
 use super::failure::Failure;
 use super::guard::{Guarded, call};
-use super::handle::{boxed, free};
+use super::handle::{GuardedHandle, Handle, free, give, memory_usage};
 use super::index_options::spanex_index_options;
 use super::status::{SPANEX_ERROR_UNKNOWN_VARIABLE, SPANEX_OK, spanex_status};
 use crate::{CompileOptions, Spanner};
 
 /// A compiled pattern or automaton.
 pub struct spanex_spanner {
-    pub(super) spanner: Guarded<Spanner>,
+    spanner: Guarded<Spanner>,
     // Copies that no panic can spoil, for the calls that have no status to report poison with.
     names: Vec<CString>,
     is_bytes: bool,
 }
 
-impl spanex_spanner {
-    pub(super) fn new(spanner: Spanner) -> Result<Box<Self>, Failure> {
+impl Handle for spanex_spanner {
+    type Value = Spanner;
+
+    fn wrap(spanner: Spanner) -> Result<Self, Failure> {
         let names = spanner.variable_names().map(CString::new).collect::<Result<_, _>>();
         let names = names.map_err(|_| Failure::Invalid("name", "holds a NUL"))?;
-        boxed(Self { names, is_bytes: spanner.is_bytes(), spanner: Guarded::new(spanner) })
+        Ok(Self { names, is_bytes: spanner.is_bytes(), spanner: Guarded::new(spanner) })
+    }
+}
+
+impl GuardedHandle for spanex_spanner {
+    fn guarded(&self) -> &Guarded<Spanner> {
+        &self.spanner
+    }
+
+    fn guarded_mut(&mut self) -> &mut Guarded<Spanner> {
+        &mut self.spanner
     }
 }
 
@@ -38,9 +50,8 @@ pub(super) fn make_spanner(
     make: impl FnOnce(&CompileOptions) -> Result<Spanner, Failure>,
 ) -> spanex_status {
     call_reporting(error, || {
-        let out = required(out, "out")?;
-        out.write(spanex_spanner::new(make(&spanex_compile_options::or_default(options))?)?);
-        Ok(())
+        require!(out);
+        give(out, make(&spanex_compile_options::or_default(options))?)
     })
 }
 
@@ -88,7 +99,7 @@ pub unsafe extern "C" fn spanex_spanner_variable_index(
     variable: Option<&mut MaybeUninit<usize>>,
 ) -> spanex_status {
     call(|| {
-        let (spanner, variable) = (required(spanner, "spanner")?, required(variable, "variable")?);
+        require!(spanner, variable);
         // SAFETY: the header asks for a NUL-terminated string.
         let name = unsafe { string(name, "name") }?;
         let Some(found) = spanner.names.iter().position(|known| known.as_bytes() == name.as_bytes()) else {
@@ -109,13 +120,7 @@ pub extern "C" fn spanex_spanner_is_bytes(spanner: Option<&spanex_spanner>) -> u
 /// for a poisoned handle.
 #[unsafe(no_mangle)]
 pub extern "C" fn spanex_spanner_memory_usage(spanner: Option<&spanex_spanner>) -> usize {
-    let mut bytes = 0;
-    call(|| {
-        bytes =
-            required(spanner, "spanner")?.spanner.with(|spanner| Ok::<_, Failure>(spanner.memory_usage()))?;
-        Ok(())
-    });
-    bytes
+    memory_usage(spanner, Spanner::memory_usage)
 }
 
 /// Sets `*matched` to 1 if the document has any mapping, and to 0 if not. It builds no index.
@@ -129,11 +134,11 @@ pub unsafe extern "C" fn spanex_spanner_is_match(
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
     call_reporting(error, || {
-        let (handle, matched) = (required(spanner, "spanner")?, required(matched, "matched")?);
+        require!(spanner, matched);
         // SAFETY: the header asks for `len` bytes that do not change during the call.
         let document = unsafe { array(document, len, "document") }?;
         let found = spanex_index_options::lend(options, |options| {
-            handle.spanner.with(|spanner| spanner.is_match_with(document, options))
+            spanner.with(|spanner| spanner.is_match_with(document, options))
         })?;
         matched.write(found.into());
         Ok(())

@@ -5,17 +5,19 @@ use std::mem::MaybeUninit;
 use std::process::Command;
 use std::{env, panic, ptr};
 
+use super::args::require;
 use super::cursor::*;
 use super::error::*;
 use super::failure::Failure;
 use super::guard::{Guarded, call};
+use super::handle::{GuardedHandle, memory_usage, new};
 use super::index::*;
 use super::spanner::*;
 use super::status::*;
 use crate::{Error, ErrorKind, Spanner};
 
 fn spanner() -> Box<spanex_spanner> {
-    spanex_spanner::new(Spanner::new("a").unwrap()).unwrap()
+    new(Spanner::new("a").unwrap()).unwrap()
 }
 
 /// What an export wrote to its output, or its error status.
@@ -74,6 +76,26 @@ fn a_nul_does_not_cut_a_message_short() {
 }
 
 #[test]
+fn the_first_null_argument_is_named() {
+    let (present, missing, also_missing) = (Some(1), None::<u8>, None::<u8>);
+    let (status, message) = reported(|| {
+        require!(present, missing, also_missing);
+        bug((present, missing, also_missing))
+    });
+    assert_eq!(status, SPANEX_ERROR_NULL_ARGUMENT);
+    assert!(message.contains("`missing`"), "{message}");
+}
+
+#[test]
+fn memory_usage_is_zero_for_null_and_after_a_panic() {
+    assert_eq!((spanex_spanner_memory_usage(None), spanex_index_memory_usage(None)), (0, 0));
+    let hit = spanner();
+    assert_ne!(spanex_spanner_memory_usage(Some(&hit)), 0);
+    assert_eq!(memory_usage(Some(&*hit), |_| panic!("deliberate bug")), 0);
+    assert_eq!(index(&hit).err(), Some(SPANEX_ERROR_POISONED));
+}
+
+#[test]
 fn an_error_does_not_poison() {
     let handle = Guarded::new(());
     assert_eq!(call(|| handle.with(|()| Err::<(), _>(Error::out_of_memory()))), SPANEX_ERROR_OUT_OF_MEMORY);
@@ -84,7 +106,7 @@ fn an_error_does_not_poison() {
 fn a_panic_poisons_only_its_cursor() {
     let index = index(&spanner()).unwrap();
     let (mut hit, mut other) = (cursor(&index).unwrap(), cursor(&index).unwrap());
-    assert_eq!(call(|| hit.0.with_mut(|cursor| bug(cursor))), SPANEX_ERROR_PANIC);
+    assert_eq!(call(|| hit.with_mut(|cursor| bug(cursor))), SPANEX_ERROR_PANIC);
 
     assert_eq!(next(&mut hit), SPANEX_ERROR_POISONED);
     assert_eq!(spanex_cursor_seek(Some(&mut hit), 0, None, None), SPANEX_ERROR_POISONED);
@@ -102,7 +124,7 @@ fn a_panic_poisons_only_its_index() {
     let spanner = spanner();
     let hit = index(&spanner).unwrap();
     let mut child = cursor(&hit).unwrap();
-    assert_eq!(call(|| hit.0.with(|index| bug(index))), SPANEX_ERROR_PANIC);
+    assert_eq!(call(|| hit.with(|index| bug(index))), SPANEX_ERROR_PANIC);
 
     assert_eq!(cursor(&hit).err(), Some(SPANEX_ERROR_POISONED));
     assert_eq!(output(|count| spanex_index_count(Some(&hit), None, count, None)), Err(SPANEX_ERROR_POISONED));
@@ -116,9 +138,10 @@ fn a_panic_poisons_only_its_index() {
 fn a_panic_poisons_only_its_spanner() {
     let hit = spanner();
     let child = index(&hit).unwrap();
-    assert_eq!(call(|| hit.spanner.with(|spanner| bug(spanner))), SPANEX_ERROR_PANIC);
+    assert_eq!(call(|| hit.with(|spanner| bug(spanner))), SPANEX_ERROR_PANIC);
 
     assert_eq!(index(&hit).err(), Some(SPANEX_ERROR_POISONED));
+    assert_eq!(spanex_spanner_memory_usage(Some(&hit)), 0);
     assert_eq!(spanex_spanner_variable_count(Some(&hit)), 1);
     assert_eq!(next(&mut cursor(&child).unwrap()), SPANEX_OK);
     assert!(index(&spanner()).is_ok());
