@@ -1,8 +1,10 @@
 //! Spanners from other spanners and from lists of words, and their pictures.
 
-use std::ffi::{CString, c_char};
+use std::ffi::CString;
 use std::mem::MaybeUninit;
 use std::ops::Bound;
+
+use libc::{c_char, size_t};
 
 use super::args::{array, require, required, string, strings, terminated};
 use super::compile_options::spanex_compile_options;
@@ -61,7 +63,7 @@ pub extern "C" fn spanex_spanner_join(
 pub unsafe extern "C" fn spanex_spanner_project(
     spanner: Option<&spanex_spanner>,
     names: *const *const c_char,
-    count: usize,
+    count: size_t,
     options: Option<&spanex_compile_options>,
     out: Option<&mut MaybeUninit<Box<spanex_spanner>>>,
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
@@ -80,7 +82,7 @@ pub unsafe extern "C" fn spanex_spanner_rename(
     spanner: Option<&spanex_spanner>,
     old_names: *const *const c_char,
     new_names: *const *const c_char,
-    count: usize,
+    count: size_t,
     options: Option<&spanex_compile_options>,
     out: Option<&mut MaybeUninit<Box<spanex_spanner>>>,
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
@@ -128,8 +130,8 @@ pub unsafe extern "C" fn spanex_spanner_followed_by(
 pub unsafe extern "C" fn spanex_spanner_dictionary(
     variable: *const c_char,
     words: *const *const c_char,
-    lengths: *const usize,
-    count: usize,
+    lengths: *const size_t,
+    count: size_t,
     flags: u32,
     options: Option<&spanex_compile_options>,
     out: Option<&mut MaybeUninit<Box<spanex_spanner>>>,

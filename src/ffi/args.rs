@@ -1,8 +1,10 @@
 //! Checks on what C passes in.
 
 use std::alloc::Layout;
-use std::ffi::{CStr, c_char};
+use std::ffi::CStr;
 use std::{slice, str};
+
+use libc::{c_char, size_t};
 
 use super::failure::Failure;
 use crate::error::{Error, ErrorKind};
@@ -24,7 +26,7 @@ pub(super) use require;
 
 /// Checks all that can be checked of an array that is not empty.
 #[inline]
-fn check_array<T>(start: *const T, len: usize, name: &'static str) -> Result<(), Failure> {
+fn check_array<T>(start: *const T, len: size_t, name: &'static str) -> Result<(), Failure> {
     if start.is_null() {
         Err(Failure::Null(name))
     } else if !start.is_aligned() {
@@ -44,7 +46,7 @@ fn check_array<T>(start: *const T, len: usize, name: &'static str) -> Result<(),
 #[inline]
 pub(super) unsafe fn array<'a, T>(
     start: *const T,
-    len: usize,
+    len: size_t,
     name: &'static str,
 ) -> Result<&'a [T], Failure> {
     if len == 0 {
@@ -63,7 +65,7 @@ pub(super) unsafe fn array<'a, T>(
 #[inline]
 pub(super) unsafe fn array_mut<'a, T>(
     start: *mut T,
-    len: usize,
+    len: size_t,
     name: &'static str,
 ) -> Result<&'a mut [T], Failure> {
     if len == 0 {
@@ -104,7 +106,7 @@ pub(super) unsafe fn string<'a>(start: *const c_char, name: &'static str) -> Res
 /// As for [`array`], and for each element as for [`terminated`].
 pub(super) unsafe fn strings<'a>(
     start: *const *const c_char,
-    len: usize,
+    len: size_t,
     name: &'static str,
 ) -> Result<Vec<&'a str>, Failure> {
     // SAFETY: the caller promises the same.

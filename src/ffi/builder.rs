@@ -1,7 +1,8 @@
 //! Building an automaton state by state.
 
-use std::ffi::c_char;
 use std::mem::MaybeUninit;
+
+use libc::{c_char, size_t};
 
 use super::args::{array, require, string};
 use super::compile_options::spanex_compile_options;
@@ -134,7 +135,7 @@ pub unsafe extern "C" fn spanex_builder_add_marker_set(
     builder: Option<&mut spanex_builder>,
     source: u32,
     markers: *const u32,
-    count: usize,
+    count: size_t,
     target: u32,
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {

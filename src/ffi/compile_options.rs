@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::mem;
 
+use libc::size_t;
+
 use super::args::require;
 use super::guard::call;
 use super::handle::{free, handle, new};
@@ -82,7 +84,7 @@ pub extern "C" fn spanex_compile_options_set_flags(
 #[unsafe(no_mangle)]
 pub extern "C" fn spanex_compile_options_set_pattern_limit(
     options: Option<&mut spanex_compile_options>,
-    bytes: usize,
+    bytes: size_t,
 ) -> spanex_status {
     set(options, |options| options.pattern_limit(bytes))
 }
@@ -91,7 +93,7 @@ pub extern "C" fn spanex_compile_options_set_pattern_limit(
 #[unsafe(no_mangle)]
 pub extern "C" fn spanex_compile_options_set_nesting_limit(
     options: Option<&mut spanex_compile_options>,
-    depth: usize,
+    depth: size_t,
 ) -> spanex_status {
     set(options, |options| options.nesting_limit(depth))
 }
@@ -100,7 +102,7 @@ pub extern "C" fn spanex_compile_options_set_nesting_limit(
 #[unsafe(no_mangle)]
 pub extern "C" fn spanex_compile_options_set_variable_limit(
     options: Option<&mut spanex_compile_options>,
-    variables: usize,
+    variables: size_t,
 ) -> spanex_status {
     set(options, |options| options.variable_limit(variables))
 }
@@ -110,7 +112,7 @@ pub extern "C" fn spanex_compile_options_set_variable_limit(
 #[unsafe(no_mangle)]
 pub extern "C" fn spanex_compile_options_set_size_limit(
     options: Option<&mut spanex_compile_options>,
-    size: usize,
+    size: size_t,
 ) -> spanex_status {
     set(options, |options| options.size_limit(size))
 }

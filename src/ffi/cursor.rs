@@ -2,6 +2,8 @@
 
 use std::mem::MaybeUninit;
 
+use libc::size_t;
+
 use super::args::{array_mut, require};
 use super::error::{call_reporting, spanex_error};
 use super::failure::Failure;
@@ -31,7 +33,7 @@ pub struct spanex_mapping {
     /// The byte offset of each marker.
     pub positions: *const u64,
     /// The length of both arrays.
-    pub len: usize,
+    pub len: size_t,
 }
 
 fn ok_or_done(found: bool) -> spanex_status {
@@ -80,8 +82,8 @@ pub extern "C" fn spanex_cursor_next(
 pub unsafe extern "C" fn spanex_cursor_next_batch(
     cursor: Option<&mut spanex_cursor>,
     buffer: *mut u64,
-    max_rows: usize,
-    rows: Option<&mut MaybeUninit<usize>>,
+    max_rows: size_t,
+    rows: Option<&mut MaybeUninit<size_t>>,
 ) -> spanex_status {
     call(|| {
         require!(cursor, rows);

@@ -1,10 +1,11 @@
 //! The error handle, which describes a failure to C, and the wrapper for exports that give one.
 
 use std::borrow::Cow;
-use std::ffi::c_char;
 use std::fmt::{self, Write};
 use std::mem::MaybeUninit;
 use std::ptr;
+
+use libc::c_char;
 
 use super::failure::Failure;
 use super::guard::{Success, catch, wrap_panic_hook};

@@ -6,6 +6,8 @@
 use std::alloc::{self, Layout};
 use std::mem::MaybeUninit;
 
+use libc::size_t;
+
 use super::failure::Failure;
 use super::guard::{Guarded, catch};
 use crate::Error;
@@ -101,8 +103,8 @@ pub(super) fn give<H: Handle>(out: &mut MaybeUninit<Box<H>>, value: H::Value) ->
 /// result is 0 for NULL, for a poisoned handle, and when `measure` panics.
 pub(super) fn memory_usage<H: GuardedHandle>(
     handle: Option<&H>,
-    measure: impl FnOnce(&H::Value) -> usize,
-) -> usize {
+    measure: impl FnOnce(&H::Value) -> size_t,
+) -> size_t {
     catch(|| handle?.read(measure).ok()).ok().flatten().unwrap_or(0)
 }
 

@@ -2,6 +2,8 @@
 
 use std::mem::MaybeUninit;
 
+use libc::size_t;
+
 use super::args::{array, require};
 use super::error::{call_reporting, spanex_error};
 use super::failure::Failure;
@@ -37,7 +39,7 @@ handle!(spanex_index guards Index);
 pub unsafe extern "C" fn spanex_index_build(
     spanner: Option<&spanex_spanner>,
     document: *const u8,
-    len: usize,
+    len: size_t,
     options: Option<&spanex_index_options>,
     out: Option<&mut MaybeUninit<Box<spanex_index>>>,
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
@@ -73,7 +75,7 @@ pub extern "C" fn spanex_index_count(
 
 /// The bytes that the index holds, apart from its spanner. It is 0 for a poisoned handle.
 #[unsafe(no_mangle)]
-pub extern "C" fn spanex_index_memory_usage(index: Option<&spanex_index>) -> usize {
+pub extern "C" fn spanex_index_memory_usage(index: Option<&spanex_index>) -> size_t {
     memory_usage(index, Index::memory_usage)
 }
 

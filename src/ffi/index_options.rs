@@ -1,8 +1,9 @@
 //! Options for the calls that can run long.
 
-use std::ffi::c_void;
 use std::ops::ControlFlow;
 use std::ptr;
+
+use libc::{c_void, size_t};
 
 use super::args::require;
 use super::failure::Failure;
@@ -82,7 +83,7 @@ pub extern "C" fn spanex_index_options_set_algorithm(
 #[unsafe(no_mangle)]
 pub extern "C" fn spanex_index_options_set_memory_limit(
     options: Option<&mut spanex_index_options>,
-    bytes: usize,
+    bytes: size_t,
 ) -> spanex_status {
     call(|| {
         require!(options);

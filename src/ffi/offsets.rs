@@ -2,6 +2,8 @@
 
 use std::mem::MaybeUninit;
 
+use libc::size_t;
+
 use super::args::{array, array_mut, require};
 use super::error::{call_reporting, spanex_error};
 use super::failure::Failure;
@@ -26,7 +28,7 @@ handle!(spanex_offset_map holds OffsetMap);
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spanex_offset_map_build(
     document: *const u8,
-    len: usize,
+    len: size_t,
     unit: u32,
     out: Option<&mut MaybeUninit<Box<spanex_offset_map>>>,
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
@@ -52,7 +54,7 @@ pub unsafe extern "C" fn spanex_offset_map_build(
 pub unsafe extern "C" fn spanex_offset_map_convert(
     map: Option<&spanex_offset_map>,
     offsets: *mut u64,
-    count: usize,
+    count: size_t,
 ) -> spanex_status {
     call(|| {
         require!(map);

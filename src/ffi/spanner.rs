@@ -1,8 +1,10 @@
 //! Compiling a pattern, and what a spanner can tell without an index.
 
-use std::ffi::{CString, c_char};
+use std::ffi::CString;
 use std::mem::MaybeUninit;
 use std::ptr;
+
+use libc::{c_char, size_t};
 
 use super::args::{array, pattern_text, require, string};
 use super::compile_options::spanex_compile_options;
@@ -62,7 +64,7 @@ pub(super) fn make_spanner(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spanex_spanner_compile(
     pattern: *const c_char,
-    len: usize,
+    len: size_t,
     options: Option<&spanex_compile_options>,
     out: Option<&mut MaybeUninit<Box<spanex_spanner>>>,
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
@@ -76,7 +78,7 @@ pub unsafe extern "C" fn spanex_spanner_compile(
 
 /// The number of variables. A row of a batch has twice as many positions.
 #[unsafe(no_mangle)]
-pub extern "C" fn spanex_spanner_variable_count(spanner: Option<&spanex_spanner>) -> usize {
+pub extern "C" fn spanex_spanner_variable_count(spanner: Option<&spanex_spanner>) -> size_t {
     spanner.map_or(0, |spanner| spanner.names.len())
 }
 
@@ -85,7 +87,7 @@ pub extern "C" fn spanex_spanner_variable_count(spanner: Option<&spanex_spanner>
 #[unsafe(no_mangle)]
 pub extern "C" fn spanex_spanner_variable_name(
     spanner: Option<&spanex_spanner>,
-    variable: usize,
+    variable: size_t,
 ) -> *const c_char {
     spanner.and_then(|spanner| spanner.names.get(variable)).map_or(ptr::null(), |name| name.as_ptr())
 }
@@ -96,7 +98,7 @@ pub extern "C" fn spanex_spanner_variable_name(
 pub unsafe extern "C" fn spanex_spanner_variable_index(
     spanner: Option<&spanex_spanner>,
     name: *const c_char,
-    variable: Option<&mut MaybeUninit<usize>>,
+    variable: Option<&mut MaybeUninit<size_t>>,
 ) -> spanex_status {
     call(|| {
         require!(spanner, variable);
@@ -119,7 +121,7 @@ pub extern "C" fn spanex_spanner_is_bytes(spanner: Option<&spanex_spanner>) -> u
 /// About the bytes that the spanner holds, with the caches that it keeps between calls. It is 0
 /// for a poisoned handle.
 #[unsafe(no_mangle)]
-pub extern "C" fn spanex_spanner_memory_usage(spanner: Option<&spanex_spanner>) -> usize {
+pub extern "C" fn spanex_spanner_memory_usage(spanner: Option<&spanex_spanner>) -> size_t {
     memory_usage(spanner, Spanner::memory_usage)
 }
 
@@ -128,7 +130,7 @@ pub extern "C" fn spanex_spanner_memory_usage(spanner: Option<&spanex_spanner>) 
 pub unsafe extern "C" fn spanex_spanner_is_match(
     spanner: Option<&spanex_spanner>,
     document: *const u8,
-    len: usize,
+    len: size_t,
     options: Option<&spanex_index_options>,
     matched: Option<&mut MaybeUninit<u32>>,
     error: Option<&mut MaybeUninit<*mut spanex_error>>,

@@ -1,6 +1,6 @@
 //! Statuses and their names.
 
-use std::ffi::c_char;
+use libc::c_char;
 
 use crate::error::ErrorKind;
 

@@ -1,6 +1,6 @@
 //! The version of the library. build.rs writes the header's version macros.
 
-use std::ffi::c_char;
+use libc::c_char;
 
 const fn number(digits: &str) -> u32 {
     match u32::from_str_radix(digits, 10) {
