@@ -1,4 +1,4 @@
-//! Spanners from other spanners and from lists of words, and their pictures.
+//! Spanners from other spanners and from lists of words, and the export to Graphviz.
 
 use std::ffi::CString;
 use std::mem::MaybeUninit;
@@ -20,6 +20,8 @@ pub const SPANEX_UNBOUNDED: u64 = u64::MAX;
 /// A flag of spanex_spanner_dictionary: a word counts only with \b at both ends.
 pub const SPANEX_DICTIONARY_WHOLE_WORDS: u32 = 1;
 
+/// Clones the spanner out of a handle. The operation then runs outside the guard of the handle, so a
+/// panic in the operation does not poison an operand.
 fn operand(handle: Option<&spanex_spanner>, name: &'static str) -> Result<Spanner, Failure> {
     required(handle, name)?.read(Spanner::clone)
 }
@@ -69,7 +71,8 @@ pub unsafe extern "C" fn spanex_spanner_project(
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
     make_spanner(options, out, error, |options| {
-        // SAFETY: the header asks for `count` NUL-terminated strings.
+        // SAFETY: the header requires `names` to hold `count` NUL-terminated strings, which do not
+        // change during the call. No borrow outlives the call.
         let names = unsafe { strings(names, count, "names") }?;
         Ok(operand(spanner, "spanner")?.project(&names, options)?)
     })
@@ -88,7 +91,8 @@ pub unsafe extern "C" fn spanex_spanner_rename(
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
     make_spanner(options, out, error, |options| {
-        // SAFETY: the header asks for `count` NUL-terminated strings in each.
+        // SAFETY: the header requires each array to hold `count` NUL-terminated strings, which do not
+        // change during the call. No borrow outlives the call.
         let (old, new) =
             unsafe { (strings(old_names, count, "old_names")?, strings(new_names, count, "new_names")?) };
         Ok(operand(spanner, "spanner")?.rename(&old.into_iter().zip(new).collect::<Vec<_>>(), options)?)
@@ -111,7 +115,8 @@ pub unsafe extern "C" fn spanex_spanner_followed_by(
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
     make_spanner(options, out, error, |options| {
-        // SAFETY: the header asks for NUL-terminated strings.
+        // SAFETY: the header requires both names to be NUL-terminated strings that do not change
+        // during the call. No borrow outlives the call.
         let (first, second) =
             unsafe { (string(left_variable, "left_variable")?, string(right_variable, "right_variable")?) };
         let distance = (
@@ -141,8 +146,9 @@ pub unsafe extern "C" fn spanex_spanner_dictionary(
         if flags & !SPANEX_DICTIONARY_WHOLE_WORDS != 0 {
             return Err(Failure::Invalid("flags", "has an unknown flag"));
         }
-        // SAFETY: the header asks for a NUL-terminated name and `count` words, each with its length
-        // in `lengths` or else NUL-terminated.
+        // SAFETY: the header requires a NUL-terminated `variable` and `count` words. Each word has its
+        // length in `lengths`, or is NUL-terminated if `lengths` is NULL. No text changes during the
+        // call, and no borrow outlives the call.
         let (variable, words) = unsafe {
             let words = array(words, count, "words")?.iter();
             let words: Result<Vec<&[u8]>, _> = if lengths.is_null() {
@@ -178,6 +184,7 @@ pub extern "C" fn spanex_spanner_to_dot(
 /// Frees a string that a call has handed over, and whose length has not been changed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spanex_string_free(string: *mut c_char) {
-    // SAFETY: the header asks for an unchanged string that `CString::into_raw` gave.
+    // SAFETY: `string` is not NULL, so the header requires it to be a string from this library with
+    // its length unchanged. Every such string comes from `CString::into_raw`.
     free((!string.is_null()).then(|| unsafe { CString::from_raw(string) }.into_boxed_c_str()));
 }

@@ -1,4 +1,6 @@
-//! Checks on what C passes in.
+//! Turns the pointers that C passes into Rust references, and rejects those that are visibly invalid.
+//!
+//! Each `name` parameter is the argument's name in the header, for use in error messages.
 
 use std::alloc::Layout;
 use std::ffi::CStr;
@@ -9,7 +11,7 @@ use libc::{c_char, size_t};
 use super::failure::Failure;
 use crate::error::{Error, ErrorKind};
 
-/// The handle or output called `name`, which must not be NULL.
+/// Unwraps a handle or an output, and fails for NULL.
 #[inline]
 pub(super) fn required<T>(argument: Option<T>, name: &'static str) -> Result<T, Failure> {
     argument.ok_or(Failure::Null(name))
@@ -24,7 +26,7 @@ macro_rules! require {
 }
 pub(super) use require;
 
-/// Checks all that can be checked of an array that is not empty.
+/// Checks that a non-empty array is not NULL, is aligned, and has at most `isize::MAX` bytes.
 #[inline]
 fn check_array<T>(start: *const T, len: size_t, name: &'static str) -> Result<(), Failure> {
     if start.is_null() {
@@ -38,7 +40,7 @@ fn check_array<T>(start: *const T, len: size_t, name: &'static str) -> Result<()
     }
 }
 
-/// The array called `name`. `(NULL, 0)` is an empty one.
+/// Borrows a C array as a slice. A `len` of 0 gives an empty slice, even if `start` is NULL.
 ///
 /// # Safety
 ///
@@ -53,11 +55,12 @@ pub(super) unsafe fn array<'a, T>(
         return Ok(&[]);
     }
     check_array(start, len, name)?;
-    // SAFETY: NULL, alignment and size are checked above, and the caller promises the rest.
+    // SAFETY: `check_array` has ruled out NULL, misalignment and an oversized length. The caller
+    // guarantees that the `len` elements exist and do not change during `'a`.
     Ok(unsafe { slice::from_raw_parts(start, len) })
 }
 
-/// The writable array called `name`. `(NULL, 0)` is an empty one.
+/// Borrows a C array as a mutable slice. A `len` of 0 gives an empty slice, even if `start` is NULL.
 ///
 /// # Safety
 ///
@@ -72,11 +75,12 @@ pub(super) unsafe fn array_mut<'a, T>(
         return Ok(&mut []);
     }
     check_array(start, len, name)?;
-    // SAFETY: NULL, alignment and size are checked above, and the caller promises the rest.
+    // SAFETY: `check_array` has ruled out NULL, misalignment and an oversized length. The caller
+    // guarantees that the `len` elements exist and that nothing else uses them during `'a`.
     Ok(unsafe { slice::from_raw_parts_mut(start, len) })
 }
 
-/// The bytes of the NUL-terminated string called `name`.
+/// Borrows the bytes of a NUL-terminated string, without the NUL.
 ///
 /// # Safety
 ///
@@ -85,21 +89,22 @@ pub(super) unsafe fn terminated<'a>(start: *const c_char, name: &'static str) ->
     if start.is_null() {
         return Err(Failure::Null(name));
     }
-    // SAFETY: it is not NULL, and the caller promises the rest.
+    // SAFETY: `start` is not NULL, so the caller guarantees a NUL-terminated string that does not
+    // change during `'a`.
     Ok(unsafe { CStr::from_ptr(start) }.to_bytes())
 }
 
-/// The NUL-terminated UTF-8 string called `name`.
+/// Borrows a NUL-terminated string, and fails unless the string is UTF-8.
 ///
 /// # Safety
 ///
 /// As for [`terminated`].
 pub(super) unsafe fn string<'a>(start: *const c_char, name: &'static str) -> Result<&'a str, Failure> {
-    // SAFETY: the caller promises the same.
+    // SAFETY: this function asks of its caller exactly what `terminated` requires.
     str::from_utf8(unsafe { terminated(start, name) }?).map_err(|_| Failure::Invalid(name, "is not UTF-8"))
 }
 
-/// The array of NUL-terminated UTF-8 strings called `name`.
+/// Borrows each string of an array of NUL-terminated UTF-8 strings.
 ///
 /// # Safety
 ///
@@ -109,11 +114,12 @@ pub(super) unsafe fn strings<'a>(
     len: size_t,
     name: &'static str,
 ) -> Result<Vec<&'a str>, Failure> {
-    // SAFETY: the caller promises the same.
+    // SAFETY: the caller guarantees what `array` requires of `start`, and what `string` requires of
+    // each element.
     unsafe { array(start, len, name)?.iter().map(|&element| string(element, name)).collect() }
 }
 
-/// `bytes` as the text of a pattern.
+/// Reads a pattern as UTF-8. Invalid UTF-8 is a syntax error, so that the error has an offset.
 pub(super) fn pattern_text(bytes: &[u8]) -> Result<&str, Failure> {
     str::from_utf8(bytes).map_err(|fault| {
         let offset = fault.valid_up_to();

@@ -24,6 +24,7 @@ pub struct spanex_builder(Guarded<Builder>);
 
 handle!(spanex_builder guards Builder);
 
+/// The body of every export that changes a builder.
 fn edit(
     builder: Option<&mut spanex_builder>,
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
@@ -51,7 +52,8 @@ pub unsafe extern "C" fn spanex_builder_add_variable(
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
     edit(builder, error, |builder| {
-        // SAFETY: the header asks for a NUL-terminated string.
+        // SAFETY: the header requires `name` to be a NUL-terminated string that does not change during
+        // the call. The borrow does not outlive the call.
         let name = unsafe { string(name, "name") }?;
         require!(variable);
         variable.write(builder.add_variable(name)?);
@@ -140,7 +142,8 @@ pub unsafe extern "C" fn spanex_builder_add_marker_set(
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
     edit(builder, error, |builder| {
-        // SAFETY: the header asks for `count` markers.
+        // SAFETY: the header requires `markers` to point to `count` markers. The builder copies the
+        // markers, so the slice does not outlive the call.
         let markers = unsafe { array(markers, count, "markers") }?;
         Ok(builder.add_marker_set(source, markers, target)?)
     })

@@ -37,12 +37,13 @@ pub struct spanex_compile_options(CompileOptions);
 handle!(spanex_compile_options holds CompileOptions);
 
 impl spanex_compile_options {
-    /// What `options` holds, or the defaults for NULL.
+    /// The Rust options inside the handle, or the default options for NULL.
     pub(super) fn or_default(options: Option<&Self>) -> Cow<'_, CompileOptions> {
         options.map_or_else(Cow::default, |options| Cow::Borrowed(&options.0))
     }
 }
 
+/// The body of every setter: replaces the options in the handle with the result of `change`.
 fn set(
     options: Option<&mut spanex_compile_options>,
     change: impl FnOnce(CompileOptions) -> CompileOptions,

@@ -89,13 +89,14 @@ pub unsafe extern "C" fn spanex_cursor_next_batch(
         require!(cursor, rows);
         cursor.with_mut(|cursor| {
             if max_rows == 0 {
-                // SPANEX_DONE would say that no mapping is left.
+                // A batch of 0 rows would give SPANEX_DONE, which wrongly says that no mapping is left.
                 return Err(Failure::Invalid("max_rows", "must not be 0"));
             }
-            // A saturated length is one that `array_mut` refuses.
+            // On overflow the product is `usize::MAX`, which `array_mut` rejects as too long.
             let len = max_rows.saturating_mul(2 * cursor.index().spanner().variable_count());
-            // SAFETY: the header asks for room for `max_rows` rows. They may be uninitialised, as
-            // `next_batch` reads nothing that it has not written.
+            // SAFETY: the header requires `buffer` to have room for `max_rows` rows, which is `len`
+            // positions, for this call's use. The positions may be uninitialised, because
+            // `next_batch` reads no position that it has not written.
             let buffer = unsafe { array_mut(buffer, len, "buffer") }?;
             Ok(ok_or_done(*rows.write(cursor.next_batch(buffer, max_rows)) > 0))
         })

@@ -19,7 +19,8 @@ pub(super) fn call_reporting<S: Success>(
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
     body: impl FnOnce() -> Result<S, Failure>,
 ) -> spanex_status {
-    // Every spanner comes from such a call, so the hook is wrapped before anything can panic.
+    // Every export that makes a spanner passes through here, and the engine cannot run without a
+    // spanner. So `guard::call` need not repeat this check on each step of a cursor.
     wrap_panic_hook();
     match catch(body) {
         Ok(Ok(success)) => success.status(),
@@ -28,7 +29,7 @@ pub(super) fn call_reporting<S: Success>(
     }
 }
 
-/// Gives the caller an error handle if it wants one, and returns the status that goes with it.
+/// Writes an error handle to `out`, unless `out` is NULL, and returns the status of that error.
 #[cold]
 fn report(failure: Failure, out: Option<&mut MaybeUninit<*mut spanex_error>>) -> spanex_status {
     let Some(out) = out else { return failure.status() };
@@ -40,7 +41,7 @@ fn report(failure: Failure, out: Option<&mut MaybeUninit<*mut spanex_error>>) ->
     status
 }
 
-/// `None` if there is no memory for it.
+/// Allocates the error handle for `failure`, or returns `None` if memory runs out.
 fn describe(failure: &Failure) -> Option<Box<spanex_error>> {
     let mut message = CText(String::new());
     write!(message, "{failure}").ok()?;
@@ -50,7 +51,8 @@ fn describe(failure: &Failure) -> Option<Box<spanex_error>> {
     boxed(spanex_error { status: failure.status(), message: message.0.into(), offset }).ok()
 }
 
-/// Text for C, which grows without aborting. A NUL would cut it short, so it is written as `\0`.
+/// A message for C. Appending fails, and does not abort, when memory runs out. Formatting writes each
+/// NUL as the two characters `\0`, because C would take a NUL for the end of the message.
 struct CText(String);
 
 impl CText {
@@ -72,12 +74,12 @@ impl Write for CText {
 /// Why a call failed: a status, a message, and perhaps an offset in the pattern.
 pub struct spanex_error {
     status: spanex_status,
-    /// Ends with its only NUL.
+    /// A C string: the last byte is NUL, and no other byte is.
     message: Cow<'static, str>,
     offset: u64,
 }
 
-/// Stands in for an error that there is no memory to describe.
+/// The error that C gets when no memory is left to allocate an error. `spanex_error_free` skips it.
 static OUT_OF_MEMORY: spanex_error = spanex_error {
     status: SPANEX_ERROR_OUT_OF_MEMORY,
     message: Cow::Borrowed("out of memory: the system refused an allocation\0"),
@@ -107,7 +109,8 @@ pub extern "C" fn spanex_error_offset(error: Option<&spanex_error>) -> u64 {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spanex_error_free(error: *mut spanex_error) {
     if !error.is_null() && !ptr::eq(error, &OUT_OF_MEMORY) {
-        // SAFETY: every other error comes from `Box::into_raw` in `report`, and is freed once.
+        // SAFETY: every error but `OUT_OF_MEMORY` comes from `Box::into_raw` in `report`, and the
+        // header requires the caller to free each error only once.
         drop(unsafe { Box::from_raw(error) });
     }
 }

@@ -8,13 +8,13 @@ use super::status::{
 };
 use crate::Error;
 
-/// Why an export failed. Its message is put together only if the caller asks for one.
+/// Why an export failed. The message is formatted only if the caller asks for an error handle.
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Failure {
-    /// The name of the argument.
+    /// A required argument is NULL. The field is the name of the argument.
     #[error("the argument `{0}` must not be NULL")]
     Null(&'static str),
-    /// The name of the argument, and what is wrong with it.
+    /// An argument has a bad value. The fields are the argument's name and the rest of the message.
     #[error("the argument `{0}` {1}")]
     Invalid(&'static str, &'static str),
     #[error("a bug in spanex stopped the call; please report it: {}", panic_message(.0.as_ref()))]

@@ -1,8 +1,8 @@
-//! Keeps panics on this side of the boundary: caught, unprinted, and confined to one handle.
+//! Stops panics from reaching C. A panic is caught, is not printed, and poisons only the handle in use.
 //!
 //! Rust prints a panic from a process-wide hook before anything can catch it. The shared library has
 //! that hook to itself, but the static one may share it with other Rust code. So the hook is wrapped
-//! and not replaced: the wrapper passes on every panic but those inside an export.
+//! and not replaced: the wrapper calls the host's hook for every panic that is raised outside an export.
 
 use std::any::Any;
 use std::cell::Cell;
@@ -20,7 +20,7 @@ thread_local! {
     static INSIDE: Cell<bool> = const { Cell::new(false) };
 }
 
-/// What the body of an export gives when it does not fail.
+/// The result of an export that did not fail: `()` for SPANEX_OK, or a status chosen by the export.
 pub(super) trait Success {
     fn status(self) -> spanex_status;
 }
@@ -40,23 +40,27 @@ impl Success for spanex_status {
 /// Runs the body of an export that has no `error` parameter.
 #[inline]
 pub(super) fn call<S: Success>(body: impl FnOnce() -> Result<S, Failure>) -> spanex_status {
-    // The status is taken inside, so that the hot calls never build a `Failure` in memory.
+    // The failure becomes a status inside the closure. Only an integer then passes through
+    // `catch_unwind`, so frequent calls such as `spanex_cursor_next` never store a `Failure`.
     catch(|| body().map_or_else(|failure| failure.status(), S::status))
         .unwrap_or_else(|payload| Failure::Panic(payload).status())
 }
 
-/// Runs the host's own code from inside an export. Its panics are not ours to silence.
+/// Runs a callback of the host from inside an export. A panic in the callback is the host's, so the
+/// host's panic hook stays active while the callback runs.
 pub(super) fn outside<R>(host: impl FnOnce() -> R) -> R {
     with_inside(false, host)
 }
 
+/// Runs `body` with the host's panic hook silenced, and returns the payload of a panic as the error.
 #[inline]
 pub(super) fn catch<R>(body: impl FnOnce() -> R) -> Result<R, Box<dyn Any + Send>> {
-    // Unwind safety: whatever a panic leaves half done is behind a `Guarded`, which it poisons.
+    // `AssertUnwindSafe` holds because any value that a panic can leave half updated is inside a
+    // `Guarded`. The panic poisons that `Guarded`, so no later call sees the value.
     with_inside(true, || panic::catch_unwind(AssertUnwindSafe(body)))
 }
 
-/// `body` must not unwind.
+/// Sets `INSIDE` to `value` while `body` runs. `body` must not unwind, or the flag is not restored.
 #[inline]
 fn with_inside<R>(value: bool, body: impl FnOnce() -> R) -> R {
     INSIDE.with(|inside| {
@@ -67,10 +71,12 @@ fn with_inside<R>(value: bool, body: impl FnOnce() -> R) -> R {
     })
 }
 
+/// Installs, once per process, a panic hook that calls the host's hook only outside exports.
 #[inline]
 pub(super) fn wrap_panic_hook() {
     static WRAPPED: Once = Once::new();
-    // A thread that is unwinding may not touch the hook. A later call will.
+    // `take_hook` and `set_hook` panic on a thread that is already panicking, so such a thread
+    // leaves the installation to a later call.
     if WRAPPED.is_completed() || thread::panicking() {
         return;
     }
@@ -84,7 +90,8 @@ pub(super) fn wrap_panic_hook() {
     });
 }
 
-/// The value in a handle. Once a panic has unwound through a use of it, it refuses every other.
+/// The value in a handle, with a poison flag. A panic during work on the value sets the flag, and all
+/// later work fails with [`Failure::Poisoned`], because the value may be half updated.
 pub(super) struct Guarded<T> {
     value: T,
     poisoned: AtomicBool,
@@ -112,6 +119,7 @@ impl<T> Guarded<T> {
     }
 }
 
+/// Runs `work` if `poisoned` is clear, and sets `poisoned` if `work` panics.
 #[inline]
 fn unless_poisoned<R>(
     poisoned: &AtomicBool,

@@ -108,16 +108,17 @@ pub(super) fn memory_usage<H: GuardedHandle>(
     catch(|| handle?.read(measure).ok()).ok().flatten().unwrap_or(0)
 }
 
-/// `Box::new`, but a refused allocation is a failure and not an abort.
+/// Like `Box::new`, but returns a failure when memory runs out, where `Box::new` would abort.
 #[inline]
 pub(super) fn boxed<T>(value: T) -> Result<Box<T>, Failure> {
     const { assert!(size_of::<T>() > 0) };
-    // SAFETY: the size is not zero.
+    // SAFETY: `alloc` requires a layout of non-zero size, which the assertion above guarantees.
     let place = unsafe { alloc::alloc(Layout::new::<T>()) }.cast::<T>();
     if place.is_null() {
         return Err(Error::out_of_memory().into());
     }
-    // SAFETY: `place` is fresh from the global allocator with the layout of `T`, as `Box` requires.
+    // SAFETY: `place` is not NULL and comes from the global allocator with the layout of `T`, so it is
+    // valid for the write. After the write it holds a `T` with no other owner, as `Box` requires.
     unsafe {
         place.write(value);
         Ok(Box::from_raw(place))
@@ -127,6 +128,7 @@ pub(super) fn boxed<T>(value: T) -> Result<Box<T>, Failure> {
 /// The body of every `spanex_TYPE_free`.
 #[inline]
 pub(super) fn free<T: ?Sized>(handle: Option<Box<T>>) {
-    // There is no status to give, and the caller is done with the handle either way.
+    // A panic in the destructor is discarded: these exports return no status, and the caller will not
+    // use the handle again.
     drop(catch(|| drop(handle)));
 }

@@ -46,7 +46,8 @@ pub unsafe extern "C" fn spanex_index_build(
 ) -> spanex_status {
     call_reporting(error, || {
         require!(spanner, out);
-        // SAFETY: the header asks for `len` bytes that do not change during the call.
+        // SAFETY: the header requires `document` to point to `len` bytes that do not change during
+        // the call. The slice does not outlive the call.
         let document = unsafe { array(document, len, "document") }?;
         let index = spanex_index_options::lend(options, |options| {
             spanner.with(|spanner| spanner.index_with(document, options))

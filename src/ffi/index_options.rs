@@ -28,7 +28,8 @@ pub type spanex_progress_callback =
 
 /// Options for the calls that can run long: indexing, testing for a match, counting and seeking.
 pub struct spanex_index_options {
-    /// All but the callback, which `IndexOptions` can only borrow.
+    /// Every option except the callback. `IndexOptions` only borrows a callback, so `lend` attaches
+    /// the callback for the length of each call.
     plain: IndexOptions<'static>,
     callback: spanex_progress_callback,
     user_data: *mut c_void,
@@ -39,14 +40,15 @@ impl spanex_index_options {
         Self { plain: IndexOptions::new(), callback: None, user_data: ptr::null_mut() }
     }
 
-    /// Runs `work` with what `options` holds, or with the defaults for NULL.
+    /// Runs `work` with the Rust form of `options`, callback included, or with the defaults for NULL.
     #[inline]
     pub(super) fn lend<R>(options: Option<&Self>, work: impl FnOnce(&IndexOptions<'_>) -> R) -> R {
         let defaults = Self::new();
         let &Self { plain, callback, user_data } = options.unwrap_or(&defaults);
         let relay = callback.map(|callback| {
             move |Progress { done, total }| {
-                // SAFETY: the header asks for a callback that takes this `user_data` and returns.
+                // SAFETY: the host registered `callback` and `user_data` together, and the header
+                // requires the callback to return normally, so no jump crosses a Rust frame.
                 let stop = outside(|| unsafe { callback(user_data, done, total) });
                 if stop == 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             }

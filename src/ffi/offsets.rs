@@ -34,7 +34,8 @@ pub unsafe extern "C" fn spanex_offset_map_build(
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
     call_reporting(error, || {
-        // SAFETY: the header asks for `len` bytes that do not change during the call.
+        // SAFETY: the header requires `document` to point to `len` bytes that do not change during
+        // the call. The slice does not outlive the call.
         let document = unsafe { array(document, len, "document") }?;
         require!(out);
         let unit = match unit {
@@ -58,7 +59,8 @@ pub unsafe extern "C" fn spanex_offset_map_convert(
 ) -> spanex_status {
     call(|| {
         require!(map);
-        // SAFETY: the header asks for `count` offsets that only this call uses.
+        // SAFETY: the header requires `offsets` to point to `count` offsets for this call to rewrite, so
+        // nothing else uses them meanwhile. The slice does not outlive the call.
         let offsets = unsafe { array_mut(offsets, count, "offsets") }?;
         Ok(map.0.convert_all(offsets)?)
     })

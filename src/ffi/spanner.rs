@@ -19,7 +19,8 @@ use crate::{CompileOptions, Spanner};
 /// A compiled pattern or automaton.
 pub struct spanex_spanner {
     spanner: Guarded<Spanner>,
-    // Copies that no panic can spoil, for the calls that have no status to report poison with.
+    // These two fields copy facts from the spanner. The exports that read them return no status and
+    // cannot report a poisoned handle, so the copies stand outside the `Guarded`.
     names: Vec<CString>,
     is_bytes: bool,
 }
@@ -70,7 +71,8 @@ pub unsafe extern "C" fn spanex_spanner_compile(
     error: Option<&mut MaybeUninit<*mut spanex_error>>,
 ) -> spanex_status {
     make_spanner(options, out, error, |options| {
-        // SAFETY: the header asks for `len` bytes that do not change during the call.
+        // SAFETY: the header requires `pattern` to point to `len` bytes that do not change during
+        // the call. The slice does not outlive the call.
         let pattern = unsafe { array(pattern.cast(), len, "pattern") }?;
         Ok(Spanner::with_options(pattern_text(pattern)?, options)?)
     })
@@ -102,7 +104,8 @@ pub unsafe extern "C" fn spanex_spanner_variable_index(
 ) -> spanex_status {
     call(|| {
         require!(spanner, variable);
-        // SAFETY: the header asks for a NUL-terminated string.
+        // SAFETY: the header requires `name` to be a NUL-terminated string that does not change during
+        // the call. The borrow does not outlive the call.
         let name = unsafe { string(name, "name") }?;
         let Some(found) = spanner.names.iter().position(|known| known.as_bytes() == name.as_bytes()) else {
             return Ok(SPANEX_ERROR_UNKNOWN_VARIABLE);
@@ -137,7 +140,8 @@ pub unsafe extern "C" fn spanex_spanner_is_match(
 ) -> spanex_status {
     call_reporting(error, || {
         require!(spanner, matched);
-        // SAFETY: the header asks for `len` bytes that do not change during the call.
+        // SAFETY: the header requires `document` to point to `len` bytes that do not change during
+        // the call. The slice does not outlive the call.
         let document = unsafe { array(document, len, "document") }?;
         let found = spanex_index_options::lend(options, |options| {
             spanner.with(|spanner| spanner.is_match_with(document, options))

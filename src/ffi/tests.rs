@@ -1,4 +1,4 @@
-//! What C cannot provoke: a panic, raised here inside the guards that every export uses.
+//! Tests of the code that all exports share. Most raise a deliberate panic, which no C test can do.
 
 use std::ffi::CStr;
 use std::mem::MaybeUninit;
@@ -24,14 +24,14 @@ fn spanner() -> Box<spanex_spanner> {
 fn output<T>(export: impl FnOnce(Option<&mut MaybeUninit<T>>) -> spanex_status) -> Result<T, spanex_status> {
     let mut out = MaybeUninit::uninit();
     match export(Some(&mut out)) {
-        // SAFETY: an export that succeeds writes its output.
+        // SAFETY: an export that returns SPANEX_OK has initialised its output.
         SPANEX_OK => Ok(unsafe { out.assume_init() }),
         status => Err(status),
     }
 }
 
 fn index(spanner: &spanex_spanner) -> Result<Box<spanex_index>, spanex_status> {
-    // SAFETY: the document has two bytes.
+    // SAFETY: the pointer is to a static string of two bytes, and the length passed is 2.
     output(|out| unsafe { spanex_index_build(Some(spanner), b"aa".as_ptr(), 2, None, out, None) })
 }
 
@@ -51,7 +51,8 @@ fn bug<T>(_: T) -> Result<(), Failure> {
 fn reported(body: impl FnOnce() -> Result<(), Failure>) -> (spanex_status, String) {
     let mut error = MaybeUninit::new(ptr::null_mut());
     let status = call_reporting(Some(&mut error), body);
-    // SAFETY: `error` is NULL or an error, whose message is copied before it is freed.
+    // SAFETY: `error` starts as NULL and can only be overwritten with an error handle, so it is
+    // initialised. The message is copied before the handle is freed, and the handle is freed once.
     unsafe {
         let error = error.assume_init();
         assert_eq!(spanex_error_status(error.as_ref()), status);
@@ -110,7 +111,7 @@ fn a_panic_poisons_only_its_cursor() {
 
     assert_eq!(next(&mut hit), SPANEX_ERROR_POISONED);
     assert_eq!(spanex_cursor_seek(Some(&mut hit), 0, None, None), SPANEX_ERROR_POISONED);
-    // SAFETY: the buffer has room for one row.
+    // SAFETY: the spanner has one variable, so the buffer of two positions holds the one row requested.
     let batch =
         output(|rows| unsafe { spanex_cursor_next_batch(Some(&mut hit), [0; 2].as_mut_ptr(), 1, rows) });
     assert_eq!(batch, Err(SPANEX_ERROR_POISONED));
@@ -147,7 +148,8 @@ fn a_panic_poisons_only_its_spanner() {
     assert!(index(&spanner()).is_ok());
 }
 
-/// The hook belongs to the process, so this test runs again in one of its own, as a Rust host.
+/// The panic hook is shared by the whole process. So this test runs itself in a child process, where
+/// it can act as a Rust host and set a hook without disturbing other tests.
 #[test]
 fn the_hosts_hook_hears_the_hosts_panics_and_not_ours() {
     const AS_HOST: &str = "SPANEX_TEST_AS_HOST";
