@@ -22,6 +22,11 @@ class Document:
     length: int
     by_line: bool = False
 
+    def text(self) -> str:
+        """Without the repeats."""
+        with self.path.open("rb") as file:
+            return file.read(self.length).decode()
+
 
 @dataclass(frozen=True)
 class Corpus:
@@ -89,8 +94,20 @@ def sequence_lines(fasta: bytes) -> bytes:
     return b"".join(re.sub(rb"\s", b"", record) + b"\n" for record in records)
 
 
+def ascii_only(text: bytes) -> bytes:
+    return text.decode("ascii", errors="ignore").encode()
+
+
 def ascii_text(compressed: bytes) -> bytes:
-    return gzip.decompress(compressed).decode("ascii", errors="ignore").encode()
+    return ascii_only(gzip.decompress(compressed))
+
+
+def log_lines(sample: bytes) -> bytes:
+    return re.sub(rb"(?m)^(?:#.*)?\n", b"", ascii_only(sample) + b"\n")
+
+
+def without_colours(text: bytes) -> bytes:
+    return re.sub(rb"\x1b\[[0-9;]*m", b"", text)
 
 
 def lower_case_words(lines: bytes) -> bytes:
@@ -102,7 +119,14 @@ PROTEIN = Corpus("protein", "mmseqs2-examples", r"/DB\.fasta\.gz$", sequence_lin
 ENGLISH = Corpus("english", "dict-gcide", r"/gcide\.dict\.dz$", ascii_text)
 RUSSIAN = Corpus("russian", "fortunes-ru", r"/fortunes/ru/[^/]+(?<!\.dat)$", bytes)
 WORDS = Corpus("words", "wamerican-large", r"/dict/american-english-large$", lower_case_words)
+CHINESE = Corpus("chinese", "fortunes-zh", r"/fortunes/(?:chinese|song100|tang300)$", without_colours)
+SERVER_LOG = Corpus("server-log", "fail2ban", r"/tests/files/logs/", log_lines)
+TEST_LOG = Corpus("test-log", "gdb", r"/check\.log\.gz$", ascii_text)
+PYTHON = Corpus("python", "python3-django", r"\.py$", ascii_only)
+CHARACTERS = Corpus("characters", "unicode-data", r"/UnicodeData\.txt$", ascii_only)
+VENDORS = Corpus("vendors", "ieee-data", r"/oui\.csv$", ascii_only)
+ALL = (DNA, PROTEIN, ENGLISH, RUSSIAN, WORDS, CHINESE, SERVER_LOG, TEST_LOG, PYTHON, CHARACTERS, VENDORS)
 
 if __name__ == "__main__":
-    for corpus in (DNA, PROTEIN, ENGLISH, RUSSIAN, WORDS):
+    for corpus in ALL:
         print(f"{corpus.size() / MB:5.1f} MB {corpus.path()}")

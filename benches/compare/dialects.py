@@ -10,6 +10,11 @@ def variables(pattern: str) -> list[str]:
     return GROUP.findall(pattern)
 
 
+def with_variable(pattern: str) -> str:
+    """Spells out the variable that spanex gives to a pattern with none."""
+    return pattern if variables(pattern) else f"(?<match>{pattern})"
+
+
 def without_variables(pattern: str) -> str:
     return GROUP.sub("(?:", pattern)
 
@@ -19,7 +24,7 @@ def reql(pattern: str) -> str:
     dot = "." if pattern.startswith("(?s)") else r"[^\n]"
     body = pattern.removeprefix("(?s)")
     pieces, closers = [], []
-    for token in TOKEN.findall(body if variables(body) else f"(?<match>{body})"):
+    for token in TOKEN.findall(with_variable(body)):
         if group := GROUP.fullmatch(token):
             pieces.append(f"!{group[1]}{{")
             closers.append("}")

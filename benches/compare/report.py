@@ -52,9 +52,16 @@ def megabytes(size: float) -> str:
     return figure(size / MB)
 
 
-def total(results: Mapping[str, Reply], engine: str) -> str:
+def total(results: Mapping[str, Reply], engine: str, key: str = "total") -> str:
     """The milliseconds of an engine that was in the race."""
-    return milliseconds(results[engine]["total"]) if engine in results else f"> {PEER_LIMIT * 1000:,}"
+    if engine not in results:
+        return f"> {PEER_LIMIT * 1000:,}"
+    return milliseconds(results[engine][key]) if results[engine] else NOT_RUN
+
+
+def mappings(results: Mapping[str, Reply], *engines: str) -> str:
+    """The number from the first of `engines` that finished."""
+    return next((f"{results[name]['mappings']:,}" for name in engines if results.get(name)), NOT_RUN)
 
 
 def ratio(results: Mapping[str, Reply], engine: str, other: str, key: str = "total") -> float:

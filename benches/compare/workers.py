@@ -5,6 +5,8 @@ A worker loads its document and then answers each line of its input with a line 
 - `time`: the `total` seconds of one run, and its number of `mappings`;
 - `answer`: the number of `mappings`, and their `digest`;
 - `delay` (spanex only): the delays between mappings.
+
+An engine that declines the job answers with the reason, as `refused`.
 """
 
 import json
@@ -30,7 +32,7 @@ PEER_LIMIT, LIMIT = 3, 120
 
 Reply = dict[str, Any]
 # A pattern, or an expression that benches/worker/query.rs reads.
-Query = str | dict[str, Any] | list[dict[str, Any]]
+Query = str | dict[str, Any] | list["Query"]
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,12 @@ class Job:
     limit: float = LIMIT
     # The job whose answer this one's must equal, if that is not the first of the race.
     reference: Self | None = None
+    # Whether the race goes on without an engine that refuses.
+    may_refuse: bool = False
+
+
+class RefusedError(Exception):
+    """The engine cannot run the query."""
 
 
 def rust(engine: str, query: Query, document: Document, limit: float = LIMIT) -> Job:
@@ -52,12 +60,22 @@ def rematch(pattern: str, document: Document) -> Job:
     return Job([sys.executable, "-B", "-m", "compare.rematch_worker", *arguments, *variables], PEER_LIMIT)
 
 
+def c_command(worker: str, pattern: str, document: Document) -> list[str]:
+    """Unicode slows these engines, so it is on only where the answer needs it."""
+    unicode = not (pattern.isascii() and document.text().isascii())
+    numbers = (document.length, unicode, document.by_line)
+    return [str(BUILD / worker), pattern, str(document.path), *(str(int(n)) for n in numbers)]
+
+
 def hyperscan(pattern: str, document: Document) -> Job:
     """Its match ends are checked against those of spanex, as empty spans."""
     bare = dialects.without_variables(pattern)
-    numbers = (document.length, not pattern.isascii(), document.by_line)
-    command = [str(BUILD / "hyperscan"), bare, str(document.path), *(str(int(n)) for n in numbers)]
-    return Job(command, reference=rust("spanex", f"(?:{bare})(?<end>)", document))
+    ends = rust("spanex", f"(?:{bare})(?<end>)", document)
+    return Job(c_command("hyperscan", bare, document), reference=ends)
+
+
+def pcre2(pattern: str, document: Document) -> Job:
+    return Job(c_command("pcre2", dialects.with_variable(pattern), document), PEER_LIMIT)
 
 
 class Worker:
@@ -81,6 +99,8 @@ class Worker:
         if not (line := self.process.stdout.readline()):
             raise SystemExit(f"This worker failed: {self.job.command}")
         reply: Reply = json.loads(line)
+        if "refused" in reply:
+            raise RefusedError(f"{reply['refused']}, from {self.job.command}")
         return reply
 
 
@@ -92,6 +112,7 @@ def ask_once(job: Job, request: str) -> Reply:
 def race(jobs: Mapping[str, Job], same_answer: bool = True) -> dict[str, Reply]:
     """The least of each figure for each job that keeps to its limit. Stops on a wrong answer.
 
+    A job that may refuse, and does, has no figures in its reply.
     The jobs take turns, so that a slow spell of the machine falls on all of them.
     """
     runs: dict[str, list[Reply]] = {}
@@ -104,6 +125,11 @@ def race(jobs: Mapping[str, Job], same_answer: bool = True) -> dict[str, Reply]:
             except TimeoutError:
                 if job.limit == LIMIT:
                     raise
+                continue
+            except RefusedError:
+                if not job.may_refuse:
+                    raise
+                runs[name] = [{}]
                 continue
             workers[name] = worker
             if same_answer:

@@ -1,5 +1,5 @@
-//! The worker for spanex, the naive baseline and `aho-corasick`. Its one argument is a job in JSON,
-//! and it speaks the protocol of `benches/compare/workers.py`.
+//! The worker for spanex and the peers in Rust. Its one argument is a job in JSON, and it speaks the
+//! protocol of `benches/compare/workers.py`.
 
 mod answer;
 mod delay;
@@ -7,15 +7,20 @@ mod naive;
 mod peers;
 mod product;
 mod query;
+mod word_lists;
 
 use std::error::Error;
+use std::fs::File;
+use std::io::Read;
 use std::time::Instant;
-use std::{env, fs, io};
+use std::{env, io};
 
-use serde_json::Value;
-use spanex::Algorithm;
+use aho_corasick::AhoCorasickKind;
+use serde_json::{Value, json};
+use spanex::{Algorithm, ErrorKind};
 
 use crate::product::Product;
+use crate::word_lists::WordList;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -35,10 +40,17 @@ fn number(value: &Value) -> Result<u64> {
 
 /// The job's file, cut or repeated to the job's length.
 fn load(job: &Value) -> Result<Vec<u8>> {
-    let (file, length) = (fs::read(text(&job["path"])?)?, number(&job["length"])? as usize);
+    let (mut file, length) = (Vec::new(), number(&job["length"])? as usize);
+    File::open(text(&job["path"])?)?.take(length as u64).read_to_end(&mut file)?;
     let mut contents = file.repeat(length.div_ceil(file.len()));
     contents.truncate(length);
     Ok(contents)
+}
+
+/// Whether spanex declined the work, as opposed to the job being wrong.
+fn is_refusal(error: &(dyn Error + 'static)) -> bool {
+    let kind = error.downcast_ref().map(spanex::Error::kind);
+    matches!(kind, Some(ErrorKind::SizeLimit | ErrorKind::MemoryLimit))
 }
 
 fn main() -> Result<()> {
@@ -56,6 +68,7 @@ fn main() -> Result<()> {
     for request in io::stdin().lines() {
         let request = request?;
         let check = request == "answer";
+        let word_list = || WordList::new(&query, &documents, check);
         let reply = match (text(&job["engine"])?, request.as_str()) {
             ("spanex", "delay") => product(Algorithm::Auto).delay(),
             ("matrix", "delay") => product(Algorithm::Matrix).delay(),
@@ -64,10 +77,17 @@ fn main() -> Result<()> {
             ("count", _) => product(Algorithm::Auto).count(),
             ("build", _) => product(Algorithm::Auto).build(),
             ("naive", _) => peers::naive(&query, &documents, check),
-            ("aho-corasick", _) => peers::aho_corasick(&query, &documents, check),
+            ("aho-corasick", _) => word_list()?.aho_corasick(None),
+            ("aho-corasick-dfa", _) => word_list()?.aho_corasick(Some(AhoCorasickKind::DFA)),
+            ("aho-corasick-packed", _) => word_list()?.packed(),
+            ("daachorse", _) => word_list()?.daachorse(),
+            ("daachorse-by-character", _) => word_list()?.daachorse_by_character(),
             (engine, _) => Err(format!("there is no engine called {engine}").into()),
         };
-        println!("{}", reply?);
+        match reply {
+            Err(error) if is_refusal(&*error) => println!("{}", json!({ "refused": error.to_string() })),
+            reply => println!("{}", reply?),
+        }
     }
     Ok(())
 }

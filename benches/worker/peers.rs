@@ -1,6 +1,5 @@
-//! The peers that are written in Rust.
+//! Runs a peer that is written in Rust.
 
-use aho_corasick::AhoCorasick;
 use serde_json::{Value, json};
 
 use crate::answer::Answer;
@@ -20,22 +19,8 @@ pub fn naive(query: &Query, documents: &[&[u8]], check: bool) -> Result<Value> {
     )
 }
 
-/// The overlapping search, on the automaton that the crate picks.
-pub fn aho_corasick(query: &Query, documents: &[&[u8]], check: bool) -> Result<Value> {
-    let Query::Dictionary { words, .. } = query else { return Err("aho-corasick takes a dictionary".into()) };
-    run(
-        || Ok(AhoCorasick::new(words)?),
-        |searcher, document, answer| {
-            for found in searcher.find_overlapping_iter(document) {
-                answer.add(&[found.start() as u64, found.end() as u64], 2);
-            }
-        },
-        documents,
-        check,
-    )
-}
-
-fn run<Engine>(
+/// Times the building of an engine, and then its search of each document.
+pub fn run<Engine>(
     build: impl FnOnce() -> Result<Engine>,
     search: impl Fn(&mut Engine, &[u8], &mut Answer),
     documents: &[&[u8]],
