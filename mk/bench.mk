@@ -3,6 +3,7 @@
 # make bench-engine                      measures, and rewrites the tables and plots of docs/performance.md
 # make bench-engine SECTIONS="gap count" only those sections
 # make bench-engine SCALE=0.05           a trial on shorter documents, which leaves the page alone
+# make bench-spellings SEED=7 CASES=200  hunts for cliffs and prints the worst; CASE=12 runs one case again
 # make bench-setup                       only builds and fetches
 # make bench-stages                      the Criterion benches, which `make bench` leaves out
 
@@ -12,6 +13,9 @@ FORMATS += format-python
 
 SECTIONS :=
 SCALE := 1
+SEED :=
+CASES :=
+CASE :=
 
 VENV := $(BUILD_DIR)/venv
 RUFF := RUFF_NO_CACHE=true $(VENV)/bin/ruff --config benches/pyproject.toml
@@ -19,13 +23,16 @@ PYTHON_SOURCES = $(call sources,*.py)
 BENCH_DIR := $(BUILD_DIR)/bench
 COMPARE := PYTHONPATH=benches SPANEX_BENCH_DIR=$(BENCH_DIR) $(VENV)/bin/python -B -m compare
 
-.PHONY: bench-setup bench-stages
+.PHONY: bench-setup bench-spellings bench-stages
 
 bench-engine: bench-setup
 	$(COMPARE) --scale $(SCALE) $(SECTIONS)
 
+bench-spellings: bench-setup
+	$(COMPARE).spellings --scale $(SCALE) $(SEED:%=--seed %) $(CASES:%=--cases %) $(CASE:%=--case %)
+
 # Cargo puts a hash in the worker's name, so it is copied to a fixed one.
-bench-setup: $(VENV)/requirements.txt $(VENV)/requirements-peers.txt $(BENCH_DIR)/hyperscan
+bench-setup: $(VENV)/requirements.txt $(VENV)/requirements-peers.txt $(BENCH_DIR)/hyperscan $(BENCH_DIR)/pcre2
 	$(CARGO) build --locked --release --no-default-features --bench worker \
 		--message-format json-render-diagnostics >$(BENCH_DIR)/cargo.json
 	cp "$$(sed -n 's/.*"executable":"\([^"]*\)".*/\1/p' $(BENCH_DIR)/cargo.json)" $(BENCH_DIR)/worker
@@ -34,10 +41,15 @@ bench-setup: $(VENV)/requirements.txt $(VENV)/requirements-peers.txt $(BENCH_DIR
 bench-stages:
 	$(CARGO) bench --locked --no-default-features --bench stages
 
-$(BENCH_DIR)/hyperscan: benches/hyperscan.c
+$(BENCH_DIR)/hyperscan: benches/hyperscan.c benches/worker.h
 	$(NEED) libhyperscan-dev
 	mkdir -p $(@D)
 	$(CC) -O2 -Wall -Wextra -Werror $< -o $@ -lhs
+
+$(BENCH_DIR)/pcre2: benches/pcre2.c benches/worker.h
+	$(NEED) libpcre2-dev
+	mkdir -p $(@D)
+	$(CC) -O2 -Wall -Wextra -Werror $< -o $@ -lpcre2-8
 
 $(VENV)/pyvenv.cfg:
 	$(NEED) python3-venv

@@ -10,22 +10,29 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
-from . import dictionaries, growth, paper, peers
+from . import dictionaries, everyday, growth, paper, peers, word_lists
 from .report import Report
+from .spellings.hunt import spellings
 from .workers import BUILD
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "performance.md"
 SECTIONS = {
     "peers": peers.typical,
+    "everyday": everyday.everyday,
+    "spellings": spellings,
     "count": peers.count,
     "length": paper.length,
     "gap": paper.gap,
     "variables": dictionaries.variables,
-    "dictionary": dictionaries.dictionary,
+    "dictionary": word_lists.dictionary,
     "histogram": paper.histogram,
     "growth": growth.growth,
     "losses": peers.hard,
 }
+
+
+def package_version(package: str) -> str:
+    return subprocess.check_output(["dpkg-query", "-Wf", "${source:Upstream-Version}", package], text=True)
 
 
 def machine() -> str:
@@ -33,15 +40,13 @@ def machine() -> str:
     model = re.search(r"model name\s*: (.*)", processor)
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
     rust = subprocess.check_output(["rustc", "--version"], text=True).split()[1]
-    hyperscan = subprocess.check_output(
-        ["dpkg-query", "-Wf", "${source:Upstream-Version}", "libhyperscan-dev"], text=True
-    )
     return (
         f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores"
         f"{' of a virtual machine' * ('hypervisor' in processor)}, "
         f"{'with' if 'avx2' in processor else 'without'} AVX2, {memory:.0f} GiB.\n"
         f"{platform.freedesktop_os_release()['PRETTY_NAME']}, Rust {rust}, "
-        f"pyrematch {version('pyrematch')}, Hyperscan {hyperscan}."
+        f"pyrematch {version('pyrematch')}, Hyperscan {package_version('libhyperscan-dev')}, "
+        f"PCRE2 {package_version('libpcre2-dev')}."
     )
 
 
