@@ -28,11 +28,13 @@ mod error;
 mod ffi;
 mod index;
 mod options;
+mod plan;
 mod scan;
 mod syntax;
 #[cfg(test)]
 mod tests;
 mod util;
+mod vector;
 
 pub use crate::api::{
     Builder, Cursor, Index, IndexForm, IndexStats, Mapping, OffsetMap, OffsetUnit, Spanner, UNSET,

@@ -6,6 +6,8 @@ use super::Spanner;
 use crate::automaton::Automaton;
 use crate::error::{Error, ErrorKind, Result};
 use crate::options::CompileOptions;
+use crate::plan::{NormalForm, Operand};
+use crate::util::Tuning;
 
 /// The algebra. Variables are matched by name, and a result has those of `self` and then the other
 /// operand's. Of `options`, only the limits apply unless a call says otherwise.
@@ -27,28 +29,35 @@ impl Spanner {
         whole_words: bool,
         options: &CompileOptions,
     ) -> Result<Self> {
-        Self::from_automaton(Automaton::dictionary(variable, words, whole_words, options)?)
+        let (automaton, expression) = Automaton::dictionary(variable, words, whole_words, options)?;
+        Ok(Self::from_automaton(automaton, NormalForm::of_expression(&expression), Tuning::default()))
     }
 
     /// The mappings of either spanner, each once.
     pub fn union(&self, other: &Self, options: &CompileOptions) -> Result<Self> {
-        Self::from_automaton(self.automaton().union(other.automaton(), options)?)
+        let union = self.automaton().union(other.automaton(), options)?;
+        let [own, others] = [self, other].map(|operand| union.numbers_of(operand.automaton()));
+        Ok(self.derive(union, NormalForm::union(&[self.operand(&own), other.operand(&others)])))
     }
 
     /// Each mapping of `self` together with each of `other` that agrees with it on the variables
     /// that both set.
     pub fn join(&self, other: &Self, options: &CompileOptions) -> Result<Self> {
-        Self::from_automaton(self.automaton().join(other.automaton(), options)?)
+        Ok(self.derive(self.automaton().join(other.automaton(), options)?, None))
     }
 
     /// The mappings with only the variables in `names`, each once. They are numbered in that order.
     pub fn project(&self, names: &[&str], options: &CompileOptions) -> Result<Self> {
-        Self::from_automaton(self.automaton().project(names, options)?)
+        let projection = self.automaton().project(names, options)?;
+        let numbers = projection.numbers_of(self.automaton());
+        Ok(self.derive(projection, NormalForm::union(&[self.operand(&numbers)])))
     }
 
     /// The same mappings, with the first name of each pair replaced by the second, all at once.
     pub fn rename(&self, renamings: &[(&str, &str)], options: &CompileOptions) -> Result<Self> {
-        Self::from_automaton(self.automaton().rename(renamings, options)?)
+        let renamed = self.automaton().rename(renamings, options)?;
+        let numbers = renamed.numbers_of(&renamed);
+        Ok(self.derive(renamed, NormalForm::union(&[self.operand(&numbers)])))
     }
 
     /// The [join](Self::join) of the mappings of `self` that set `variable` with those of `next` that
@@ -84,13 +93,25 @@ impl Spanner {
             Bound::Excluded(above) => Some(above - 1),
             Bound::Unbounded => None,
         };
-        Self::from_automaton(self.automaton().followed_by(
-            variable,
-            next.automaton(),
-            next_variable,
-            (min, max),
-            options,
-        )?)
+        let both =
+            self.automaton().followed_by(variable, next.automaton(), next_variable, (min, max), options)?;
+        let [own, others] = [self, next].map(|operand| both.numbers_of(operand.automaton()));
+        let (close, open) = (2 * both.variable(variable)? + 1, 2 * both.variable(next_variable)?);
+        let shares_none = both.variables.len() == own.len() + others.len();
+        let (left, right) = ((self.operand(&own), close), (next.operand(&others), open));
+        let normal_form =
+            shares_none.then(|| NormalForm::follows(left, right, (min, max), both.mode)).flatten();
+        Ok(self.derive(both, normal_form))
+    }
+
+    /// `numbers` are those of this spanner's variables in a result.
+    fn operand<'a>(&'a self, numbers: &'a [Option<u32>]) -> Operand<'a> {
+        (&self.engine().normal_form, numbers)
+    }
+
+    /// A result that has this spanner as an operand.
+    fn derive(&self, automaton: Automaton, normal_form: Option<NormalForm>) -> Self {
+        Self::from_automaton(automaton, normal_form, self.engine().tuning())
     }
 
     /// The automaton in Graphviz's DOT language. It is a picture: its details may change.

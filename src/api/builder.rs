@@ -7,6 +7,7 @@ use crate::automaton::builder::{Draft, DraftState, Reads};
 use crate::automaton::check_name;
 use crate::error::{Error, ErrorKind, Result};
 use crate::options::CompileOptions;
+use crate::util::Tuning;
 
 /// Builds a variable-set automaton. Unlike a pattern, it reads the whole document.
 ///
@@ -111,7 +112,7 @@ impl Builder {
     pub fn build(&self, options: &CompileOptions) -> Result<Spanner> {
         let automaton = self.0.lower(options)?;
         automaton.check_sequential()?;
-        Spanner::from_automaton(automaton)
+        Ok(Spanner::from_automaton(automaton, None, Tuning::default()))
     }
 
     /// Like [`build`](Self::build), but it makes the automaton sequential by dropping the other runs.
@@ -120,7 +121,8 @@ impl Builder {
     pub fn build_sequential(&self, options: &CompileOptions) -> Result<Spanner> {
         let automaton = self.0.lower(options)?;
         let is_sequential = automaton.check_sequential().is_ok();
-        Spanner::from_automaton(if is_sequential { automaton } else { automaton.into_sequential()? })
+        let automaton = if is_sequential { automaton } else { automaton.into_sequential()? };
+        Ok(Spanner::from_automaton(automaton, None, Tuning::default()))
     }
 
     fn add(&mut self, source: u32, reads: Reads, target: u32) -> Result<()> {

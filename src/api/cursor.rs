@@ -105,9 +105,9 @@ impl Cursor {
         let rows = &mut buffer[..max_rows.saturating_mul(width)];
         if let (Walk::Graph(walk), Some(Form::Graph(graph))) =
             (&mut self.walk, self.index.built().map(|built| &built.form))
-            && let Some(written) = walk.fill(graph, rows, width)
+            && width > 0
         {
-            return written;
+            return walk.fill(graph, rows, width);
         }
         (0..max_rows)
             .map_while(|row| self.advance().map(|path| path.write(&mut rows[row * width..][..width])))

@@ -58,7 +58,7 @@ impl Built {
         let count = match &self.form {
             Form::Graph(graph) => {
                 meter = Meter::new(options, Counts::work(graph));
-                Counts::new(graph, &mut meter).map(|counts| counts.total(graph.root))
+                Counts::new(graph, &mut meter).map(|counts| counts.total())
             }
             Form::Matrix(matrix) => {
                 meter = Meter::new(options, matrix.root().0 as u64);
@@ -99,11 +99,9 @@ impl Index {
         let engine = spanner.engine();
         let mut meter = Meter::new(options, 2 * document.len() as u64);
         let contents = match engine.index(document, options.algorithm, &mut meter)? {
-            Some(form) => Contents::Built(Arc::new(Built {
-                form: *form,
-                count: OnceLock::new(),
-                counts: OnceLock::new(),
-            })),
+            Some(form) => {
+                Contents::Built(Arc::new(Built { form, count: OnceLock::new(), counts: OnceLock::new() }))
+            }
             None if engine.tries_graph(options.algorithm) => Contents::Empty(IndexForm::Graph),
             None => Contents::Empty(IndexForm::Matrix),
         };

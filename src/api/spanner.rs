@@ -8,6 +8,8 @@ use crate::automaton::Automaton;
 use crate::error::Result;
 use crate::index::Engine;
 use crate::options::{CompileOptions, IndexOptions};
+use crate::plan::NormalForm;
+use crate::syntax;
 use crate::util::{Meter, Tuning};
 
 /// A compiled pattern or automaton. Clones share it, and threads may use it at once.
@@ -30,16 +32,22 @@ impl Spanner {
 
     /// Compiles `pattern`.
     pub fn with_options(pattern: &str, options: &CompileOptions) -> Result<Self> {
-        Self::from_automaton(Automaton::from_pattern(pattern, options)?)
+        Self::with_tuning(pattern, options, Tuning::default())
     }
 
-    /// `automaton` must be sequential.
-    pub(crate) fn from_automaton(automaton: Automaton) -> Result<Self> {
-        Self::with_tuning(automaton, Tuning::default())
+    pub(crate) fn with_tuning(pattern: &str, options: &CompileOptions, tuning: Tuning) -> Result<Self> {
+        let (expression, variables) = syntax::parse(pattern, options)?;
+        let automaton = Automaton::compile(&expression, variables, options)?;
+        Ok(Self::from_automaton(automaton, NormalForm::of_expression(&expression), tuning))
     }
 
-    pub(crate) fn with_tuning(automaton: Automaton, tuning: Tuning) -> Result<Self> {
-        Ok(Self(Arc::new(Engine::new(automaton, tuning)?)))
+    /// `automaton` must be sequential. Without a `normal_form`, one is worked out from it.
+    pub(crate) fn from_automaton(
+        automaton: Automaton,
+        normal_form: Option<NormalForm>,
+        tuning: Tuning,
+    ) -> Self {
+        Self(Arc::new(Engine::new(automaton, normal_form, tuning)))
     }
 
     pub(crate) fn engine(&self) -> &Engine {
@@ -73,6 +81,18 @@ impl Spanner {
     /// About the bytes that the spanner holds, with the caches that it keeps between calls.
     pub fn memory_usage(&self) -> usize {
         size_of::<Engine>() + self.0.allocated_bytes()
+    }
+
+    /// How `document` would be searched, in plain words, with a warning for each part that is slow. A short
+    /// or empty document gets the plan for typical text. The wording may change in any release.
+    ///
+    /// ```
+    /// let plan = spanex::Spanner::new(r"\b\w+@\w+\b")?.explain("")?;
+    /// println!("{plan}");
+    /// # Ok::<(), spanex::Error>(())
+    /// ```
+    pub fn explain(&self, document: impl AsRef<[u8]>) -> Result<String> {
+        self.0.explain(document.as_ref(), &mut Meter::new(&IndexOptions::new(), 0))
     }
 
     /// Indexes `document` with the default options.

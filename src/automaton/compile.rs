@@ -5,28 +5,28 @@
 
 use hashbrown::HashMap;
 
-use super::{Automaton, Class, ClassId, Label, Mode, Repeat, StateId};
+use super::{Automaton, ClassId, Label, Mode, Repeat, StateId};
 use crate::error::{Error, Result};
 use crate::options::CompileOptions;
-use crate::syntax::{self, Expression, Node, NodeId, Run};
+use crate::syntax::{Expression, Node, NodeId};
 
 impl Automaton {
-    /// A sequential automaton for `pattern`.
-    pub fn from_pattern(pattern: &str, options: &CompileOptions) -> Result<Self> {
-        let mut expression = syntax::parse(pattern, options)?;
+    /// A sequential automaton for the `expression` of a pattern.
+    pub fn compile(
+        expression: &Expression,
+        variables: Vec<String>,
+        options: &CompileOptions,
+    ) -> Result<Self> {
         // A leaf takes about a state and a transition. Refusing now spares building up to the limit.
-        if expression.unrolled_len() > options.size_limit as u64 / 2 {
+        if expression.facts(expression.root).leaves > options.size_limit as u64 / 2 {
             return Err(Error::too_large(options.size_limit));
         }
-        let mut automaton =
-            Self::new(Mode::of(options), std::mem::take(&mut expression.variables), options.size_limit);
-        let classes = std::mem::take(&mut expression.classes)
-            .into_iter()
-            .map(|ranges| automaton.add_class(&Class::new(ranges)));
+        let mut automaton = Self::new(Mode::of(options), variables, options.size_limit);
+        let classes = expression.classes.all().iter().map(|class| automaton.add_class(class));
         let mut compiler = Compiler {
             classes: classes.collect::<Result<_>>()?,
             automaton,
-            expression: &expression,
+            expression,
             pending: vec![(expression.root, Self::START, Self::ACCEPT)],
             prefixes: HashMap::new(),
         };
@@ -51,30 +51,25 @@ impl Compiler<'_> {
     fn build(&mut self, node: NodeId, source: StateId, target: StateId) -> Result<()> {
         match self.expression.node(node) {
             Node::Empty => self.automaton.add_transition(source, Label::Empty, target)?,
-            &Node::Look(look) => self.automaton.add_transition(source, Label::Look(look), target)?,
-            &Node::Run(Run { class, min, max, stride }) => {
-                self.automaton.add_repeat(
-                    source,
-                    Repeat { class: self.classes[class], min, max, stride },
-                    target,
-                )?;
+            Node::Assertion(assertion) => {
+                self.automaton.add_transition(source, Label::Look(assertion.0), target)?
             }
-            Node::Alternation(branches) => {
+            &Node::Marker(marker) => self.automaton.add_transition(source, Label::Marker(marker), target)?,
+            &Node::Repeat(repeat) => {
+                let repeat = Repeat { body: self.classes[repeat.body as usize], ..repeat };
+                self.automaton.add_repeat(source, repeat, target)?;
+            }
+            Node::Graph(_) | Node::Ahead(_) | Node::Behind(_) => unreachable!("no pattern has such a node"),
+            Node::Choice(branches) => {
                 self.pending.extend(branches.iter().rev().map(|&branch| (branch, source, target)))
             }
-            Node::Concatenation(parts) => {
+            Node::Sequence(parts) => {
                 let last = parts.len() - 1;
                 let before_last =
                     parts[..last].iter().try_fold(source, |state, &part| self.after(part, state))?;
                 self.pending.push((parts[last], before_last, target));
             }
-            &Node::Variable(variable, body) => {
-                let (opened, closing) = (self.automaton.add_state()?, self.automaton.add_state()?);
-                self.automaton.add_transition(source, Label::Marker(2 * variable), opened)?;
-                self.automaton.add_transition(closing, Label::Marker(2 * variable + 1), target)?;
-                self.pending.push((body, opened, closing));
-            }
-            &Node::Repeat { body, min, max: Some(max) } => {
+            &Node::Copies { body, min, max: Some(max) } => {
                 let mut state = source;
                 for copies in 0..max {
                     if copies >= min {
@@ -85,7 +80,7 @@ impl Compiler<'_> {
                     state = next;
                 }
             }
-            &Node::Repeat { body, min, max: None } => {
+            &Node::Copies { body, min, max: None } => {
                 let state = (1..min).try_fold(source, |state, _| self.after(body, state))?;
                 let (before, after) = (self.automaton.add_state()?, self.automaton.add_state()?);
                 self.pending.push((body, before, after));
@@ -101,10 +96,7 @@ impl Compiler<'_> {
 
     /// A state that only `node` from `source` leads to.
     fn after(&mut self, node: NodeId, source: StateId) -> Result<StateId> {
-        let letter = match self.expression.node(node) {
-            Node::Run(run) if run.fixed_len() == Some(1) => Some((source, self.classes[run.class])),
-            _ => None,
-        };
+        let letter = self.expression.as_letter(node).map(|class| (source, self.classes[class as usize]));
         if let Some(&state) = letter.and_then(|letter| self.prefixes.get(&letter)) {
             return Ok(state);
         }

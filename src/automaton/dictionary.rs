@@ -6,14 +6,16 @@ use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 use super::{Automaton, Class, ClassId, Label, Letter, Look, Mode, StateId};
 use crate::error::{Error, ErrorKind, Result};
 use crate::options::CompileOptions;
+use crate::syntax::{Assertion, Expression, Node, NodeId};
 
 impl Automaton {
+    /// The automaton, and an expression with the same mappings.
     pub fn dictionary(
         variable: &str,
         words: impl IntoIterator<Item: AsRef<[u8]>>,
         whole_words: bool,
         options: &CompileOptions,
-    ) -> Result<Self> {
+    ) -> Result<(Self, Expression)> {
         let mut trie = Self::with_names(Mode::of(options), &[variable], options)?;
         let [opening, root, found, closed] =
             [trie.add_state()?, trie.add_state()?, trie.add_state()?, trie.add_state()?];
@@ -27,9 +29,10 @@ impl Automaton {
         trie.add_transition(found, Label::Marker(1), closed)?;
         trie.add_transition(closed, boundary, Self::ACCEPT)?;
 
-        let mut classes: HashMap<Letter, ClassId> = HashMap::new();
+        let mut classes: HashMap<Letter, (ClassId, NodeId)> = HashMap::new();
         let mut children: HashMap<(StateId, ClassId), StateId> = HashMap::new();
-        let mut letters = Vec::new();
+        let (mut expression, mut letters, mut spelling, mut branches) =
+            (Expression::default(), Vec::new(), Vec::new(), Vec::new());
         for (number, word) in words.into_iter().enumerate() {
             letters.clear();
             match (trie.mode, str::from_utf8(word.as_ref())) {
@@ -42,11 +45,16 @@ impl Automaton {
                 }
             }
             let mut state = root;
+            spelling.clear();
             for &letter in &letters {
-                let class = match classes.get(&letter) {
-                    Some(&class) => class,
-                    None => *classes.entry(letter).or_insert(trie.add_class(&class_of(letter, options))?),
+                let (class, node) = match classes.get(&letter) {
+                    Some(&known) => known,
+                    None => {
+                        let class = class_of(letter, options);
+                        *classes.entry(letter).or_insert((trie.add_class(&class)?, expression.letter(&class)))
+                    }
                 };
+                spelling.push(node);
                 state = match children.get(&(state, class)) {
                     Some(&child) => child,
                     None => {
@@ -58,9 +66,18 @@ impl Automaton {
             }
             if trie.transitions(state).iter().all(|transition| transition.target != found) {
                 trie.add_transition(state, Label::Empty, found)?;
+                branches.push(expression.sequence(spelling.clone()));
             }
         }
-        Ok(trie)
+        let boundary = expression.add(if let Label::Look(look) = boundary {
+            Node::Assertion(Assertion(look))
+        } else {
+            Node::Empty
+        });
+        let any_word = expression.choice(branches);
+        let marked = expression.variable(0, any_word);
+        expression.root = expression.sequence(vec![boundary, marked, boundary]);
+        Ok((trie, expression))
     }
 }
 

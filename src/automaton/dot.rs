@@ -20,7 +20,7 @@ impl Automaton {
             let (text, style) = match transition.label {
                 Label::Empty => ("ε".into(), ""),
                 Label::Letter(class) => (classes[class as usize].clone(), ""),
-                Label::Repeat(Repeat { class, min, max, stride }) => {
+                Label::Repeat(Repeat { body: class, min, max, stride }) => {
                     let max = max.map_or(String::new(), |max| max.to_string());
                     let stride = if stride == 1 { String::new() } else { format!(" by {stride}") };
                     (format!("{}{{{min},{max}}}{stride}", classes[class as usize]), "")

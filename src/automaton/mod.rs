@@ -6,49 +6,32 @@
 
 mod algebra;
 pub(crate) mod builder;
-pub(crate) mod chain;
-mod class;
 mod compile;
 mod dictionary;
 mod dot;
 pub(crate) mod machine;
 mod trim;
 
-use hashbrown::HashMap;
 pub(crate) use regex_syntax::hir::Look;
 
-pub(crate) use self::class::{Class, ILL_FORMED, Letter, Mode};
 use crate::error::{Error, ErrorKind, Result};
 use crate::options::CompileOptions;
+pub(crate) use crate::syntax::{
+    Class, ClassId, Classes, ILL_FORMED, Letter, MAX_BOUND, Marker, Mode, Repeat,
+};
 use crate::util::capacity_bytes;
 
 pub(crate) type StateId = u32;
-pub(crate) type ClassId = u32;
-/// `2v` opens variable `v`, and `2v + 1` closes it.
-pub(crate) type Marker = u32;
 
-/// From `min` to `max` letters of one class, in steps of `stride`.
-///
-/// `min` is at least 1, and `max - min` is a multiple of `stride`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Repeat {
-    pub class: ClassId,
-    pub min: u64,
-    pub max: Option<u64>,
-    pub stride: u32,
-}
-
-impl Repeat {
-    /// The engine never unrolls a repeat past this many letters unless it needs the matrix form.
-    pub const SHORT: u64 = crate::util::Tuning::MOST_UNROLLED;
-    pub const MAX_BOUND: u64 = crate::syntax::Run::MAX_BOUND;
-}
+/// A repeat counts towards the size limit as if up to this many of its letters were unrolled.
+const SIZED_LETTERS: u64 = 32;
 
 /// What a transition reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Label {
     Empty,
     Letter(ClassId),
+    /// Its `min` is at least 1.
     Repeat(Repeat),
     Marker(Marker),
     /// Reads nothing, and may be taken only where the assertion holds.
@@ -72,8 +55,7 @@ pub(crate) struct Transition {
 pub(crate) struct Automaton {
     pub mode: Mode,
     pub variables: Vec<String>,
-    classes: Vec<Class>,
-    class_ids: HashMap<Class, ClassId>,
+    classes: Classes,
     states: Vec<Vec<Transition>>,
     size: usize,
     size_limit: usize,
@@ -89,8 +71,7 @@ impl Automaton {
         Self {
             mode,
             variables,
-            classes: Vec::new(),
-            class_ids: HashMap::new(),
+            classes: Classes::default(),
             states: vec![Vec::new(); 2],
             size: 2,
             // State and class numbers must fit their types whatever the caller allows.
@@ -114,21 +95,19 @@ impl Automaton {
 
     /// The number of `class`, which equal classes share.
     pub fn add_class(&mut self, class: &Class) -> Result<ClassId> {
-        if let Some(&id) = self.class_ids.get(class) {
-            return Ok(id);
+        let known = self.classes.all().len();
+        let id = self.classes.add(class);
+        if id as usize == known {
+            self.grow(class.ranges().len())?;
         }
-        self.grow(class.ranges().len())?;
-        let id = self.classes.len() as ClassId;
-        self.classes.push(class.clone());
-        self.class_ids.insert(class.clone(), id);
         Ok(id)
     }
 
     pub fn add_transition(&mut self, source: StateId, label: Label, target: StateId) -> Result<()> {
         debug_assert_ne!(source, Self::ACCEPT);
         self.grow(match label {
-            // What the engine makes of it: a state and up to two transitions a letter.
-            Label::Repeat(repeat) => 3 * repeat.max.unwrap_or(repeat.min).min(Repeat::SHORT) as usize + 4,
+            // A state and up to two transitions a letter.
+            Label::Repeat(repeat) => 3 * repeat.max.unwrap_or(repeat.min).min(SIZED_LETTERS) as usize + 4,
             _ => 1,
         })?;
         let transitions = &mut self.states[source as usize];
@@ -146,7 +125,7 @@ impl Automaton {
         }
         match repeat.max {
             Some(0) => Ok(()),
-            Some(1) => self.add_transition(source, Label::Letter(repeat.class), target),
+            Some(1) => self.add_transition(source, Label::Letter(repeat.body), target),
             _ => self.add_transition(
                 source,
                 Label::Repeat(Repeat { min: repeat.min.max(1), ..repeat }),
@@ -175,14 +154,13 @@ impl Automaton {
 
     /// The classes, indexed by their numbers.
     pub fn classes(&self) -> &[Class] {
-        &self.classes
+        self.classes.all()
     }
 
     pub fn allocated_bytes(&self) -> usize {
         let transitions: usize = self.states.iter().map(capacity_bytes).sum();
         let names: usize = self.variables.iter().map(String::capacity).sum();
-        // Each class is also a key.
-        let classes = 2 * Class::allocated_bytes(&self.classes);
+        let classes = self.classes.allocated_bytes();
         capacity_bytes(&self.states) + transitions + capacity_bytes(&self.variables) + names + classes
     }
 

@@ -8,8 +8,8 @@ impl Automaton {
         let classes = &self.classes;
         for transitions in &mut self.states {
             transitions.retain(|transition| match transition.label {
-                Label::Letter(class) | Label::Repeat(Repeat { class, .. }) => {
-                    !classes[class as usize].is_empty()
+                Label::Letter(class) | Label::Repeat(Repeat { body: class, .. }) => {
+                    !classes[class].is_empty()
                 }
                 _ => true,
             });

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::generate::Choices;
-use super::{Row, assert_mappings, in_document_order, oracle};
+use super::{Row, assert_mappings, in_document_order, oracle, retuned};
+use crate::util::Tuning;
 use crate::{Algorithm, Builder, CompileOptions, ErrorKind, IndexOptions, Spanner, UNSET};
 
 const NAMES: [&str; 4] = ["x", "y", "z", "match"];
@@ -26,12 +27,12 @@ fn slot(name: &str) -> usize {
 /// Draws a document and a term of the algebra, and checks the term and each of its parts.
 pub fn algebra(bytes: &[u8]) {
     let mut choices = Choices::new(bytes);
-    let is_bytes = choices.one_in(5);
+    let (tuning, is_bytes) = (choices.tuning(), choices.one_in(5));
     let mut document = choices.document();
-    document.truncate(choices.pick(&[5, 9, 14]));
+    document.truncate(choices.pick(&[5, 9, 14, 30]));
     let options = CompileOptions::new().bytes(is_bytes).size_limit(60_000);
     let depth = 1 + choices.below(2);
-    Terms { choices, document: &document, is_bytes, options }.term(depth);
+    Terms { choices, document: &document, is_bytes, options, tuning }.term(depth);
 }
 
 struct Terms<'a> {
@@ -39,6 +40,7 @@ struct Terms<'a> {
     document: &'a [u8],
     is_bytes: bool,
     options: CompileOptions,
+    tuning: Tuning,
 }
 
 impl Terms<'_> {
@@ -62,6 +64,7 @@ impl Terms<'_> {
         let result = result.and_then(|spanner| spanner.index_with("", &matrix).map(|_| spanner));
         let spanner =
             result.map_err(|error| assert_eq!(error.kind(), ErrorKind::SizeLimit, "{description}")).ok()?;
+        let spanner = retuned(&spanner, self.tuning);
         let slots: Vec<usize> =
             spanner.variable_names().flat_map(|name| [slot(name), slot(name) + 1]).collect();
         let rows =
@@ -70,7 +73,7 @@ impl Terms<'_> {
         if rows.len() > MAX_MAPPINGS {
             return None;
         }
-        assert_mappings(&spanner, self.document, &rows, &(&description, self.is_bytes));
+        assert_mappings(&spanner, self.document, &rows, &(&description, self.is_bytes, self.tuning));
         Some(Known { spanner, mappings, description })
     }
 

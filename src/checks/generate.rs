@@ -1,6 +1,6 @@
 //! Draws patterns, documents and thresholds from a string of bytes. Zeros give the simplest.
 
-use crate::util::Tuning;
+use crate::util::{MatrixTuning, Tuning};
 
 const CLASSES: [&str; 20] = [
     "a",
@@ -23,6 +23,21 @@ const CLASSES: [&str; 20] = [
     r"\n",
     "😀",
     "(?:...)",
+];
+/// Groups that the planner has a move of its own for: those of one length, local ones, and lists of words.
+const GROUPS: [&str; 12] = [
+    "ab|ba",
+    "a+b+",
+    r"\W+\w+",
+    "a|bc|cab|é",
+    "[^a]*a",
+    "[ab][bc].",
+    "a+b?",
+    "c?[ab]",
+    "[^b]|b.",
+    "(?i:aa|[ab]b|abc?)",
+    r"a\b|.b",
+    ".{67}",
 ];
 const LOOKS: [&str; 16] = [
     r"\b",
@@ -89,24 +104,51 @@ impl<'a> Choices<'a> {
 
     pub fn tuning(&mut self) -> Tuning {
         let usual = Tuning::default();
+        let first_segment = self.pick(&[usual.first_segment, 4, 7, 30, 150, 1500]);
+        let seed = self.below(256) as u32;
         Tuning {
-            chunk: self.pick(&[usual.chunk, 4, 7, 64, 100]),
-            block: self.pick(&[usual.block, 1, 200]),
-            kept_trace: self.pick(&[usual.kept_trace, 0, 400]),
-            kept_trace_share: 0,
-            cache: self.pick(&[usual.cache, usual.cache, 0, 1500]),
-            cache_per_state: 0,
-            unrolled: self.pick(&[usual.unrolled, 1, 3]),
-            stretch: self.pick(&[1, 2]),
-            bitmaps: Some(self.one_in(2)),
-            lexicon_states: self.pick(&[usual.lexicon_states, 0]),
-            graph_credit: self.pick(&[usual.graph_credit, 0]),
-            braided: self.pick(&[2, 2, usual.braided]),
-
-            least_sample: self.pick(&[0, 0, 0, usual.least_sample]),
+            unrolled_copies: self.pick(&[usual.unrolled_copies, 0, 0, 1]),
+            many_words: self.pick(&[usual.many_words, 2, 1]),
+            first_segment,
+            longest_segment: first_segment * self.pick(&[1, 1, 5]),
+            overlaps: self.pick(&[2, usual.overlaps]),
+            short_list: self.pick(&[usual.short_list, 0, 1, 3]),
+            graph_credit: self.pick(&[usual.graph_credit, 1 << 30, 1 << 30, 0]),
             vectors: !self.one_in(4),
-            eager_filters: !self.one_in(4),
+            always_plans: !self.one_in(3),
+            arbitrary_cut: (!self.one_in(3)).then_some(seed),
+            guides_matrix: !self.one_in(4),
+            matrix: MatrixTuning {
+                block: self.pick(&[usual.matrix.block, 1, 200]),
+                kept_trace: self.pick(&[usual.matrix.kept_trace, 0, 400]),
+                kept_trace_share: 0,
+                cache: self.pick(&[usual.matrix.cache, usual.matrix.cache, 0, 1500]),
+                cache_per_state: 0,
+            },
         }
+    }
+
+    /// A document of many words of positions, in stretches of different kinds. It takes few choices, as
+    /// those seed a generator.
+    pub fn long_document(&mut self) -> Vec<u8> {
+        let mut state = self.below(256) as u64;
+        let mut document = Vec::new();
+        let kinds = self.pick(&[3, 6, 10, LETTERS.len()]);
+        for _ in 0..1 + self.below(5) {
+            let (letters, len) = (&LETTERS[..2 + self.below(kinds - 1)], self.pick(&[100, 300, 700, 1500]));
+            // One letter may fill most of the stretch, which makes the others rare.
+            let (filler, odds) = (self.pick(letters), self.pick(&[1, 1, 4, 40, 300]));
+            for _ in 0..len {
+                state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+                let draw = (state >> 33) as usize;
+                document.extend(if draw.is_multiple_of(odds) {
+                    letters[draw / odds % letters.len()]
+                } else {
+                    filler
+                });
+            }
+        }
+        document
     }
 
     pub fn document(&mut self) -> Vec<u8> {
@@ -118,7 +160,6 @@ impl<'a> Choices<'a> {
     }
 
     pub fn pattern(&mut self) -> String {
-        // A sequence with no branches is a chain, which has a path of its own in the engine.
         let depth = self.pick(&[0, 1, 2, 2]);
         self.sequence(depth, &mut NAMES.to_vec())
     }
@@ -131,6 +172,10 @@ impl<'a> Choices<'a> {
     fn item(&mut self, depth: usize, free: &mut Vec<&str>) -> String {
         match self.below(if depth == 0 { 7 } else { 11 }) {
             0 | 1 => self.favour(&CLASSES).into(),
+            3 if self.one_in(2) => {
+                let repeat = if self.one_in(4) { String::new() } else { self.repeat(&[0, 1, 2, 3, 7]) };
+                format!("(?:{}){repeat}", self.pick(&GROUPS))
+            }
             2 | 3 => format!("(?:{}){}", self.favour(&CLASSES), self.repeat(&[0, 1, 2, 3, 5, 12, 34, 70])),
             4 => self.favour(&LOOKS).into(),
             5 | 6 if !free.is_empty() => {

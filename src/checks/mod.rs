@@ -6,9 +6,11 @@ mod algebra;
 pub(crate) mod generate;
 pub(crate) mod oracle;
 
+use std::ops::ControlFlow;
+
 pub use self::algebra::algebra;
 use self::generate::Choices;
-use crate::automaton::Automaton;
+use crate::plan::NormalForm;
 use crate::util::Tuning;
 use crate::{Algorithm, CompileOptions, IndexOptions, Spanner, UNSET};
 
@@ -80,9 +82,13 @@ pub(crate) fn assert_mappings(
 }
 
 pub(crate) fn tuned(pattern: &str, options: &CompileOptions, tuning: Tuning) -> Spanner {
-    let automaton =
-        Automaton::from_pattern(pattern, options).unwrap_or_else(|error| panic!("{pattern}: {error}"));
-    Spanner::with_tuning(automaton, tuning).unwrap()
+    Spanner::with_tuning(pattern, options, tuning).unwrap_or_else(|error| panic!("{pattern}: {error}"))
+}
+
+/// The same spanner, under other thresholds.
+pub(crate) fn retuned(spanner: &Spanner, tuning: Tuning) -> Spanner {
+    let normal_form = NormalForm::of_expression(&spanner.engine().normal_form.expression);
+    Spanner::from_automaton(spanner.automaton().clone(), normal_form, tuning)
 }
 
 /// Any pattern compiles or is refused with an offset inside it, and what compiles can be run.
@@ -119,5 +125,43 @@ pub fn pattern(bytes: &[u8]) {
         if let Some(expected) = oracle::mappings(&pattern, is_bytes, &document) {
             assert_mappings(&spanner, &document, &expected, &(&pattern, is_bytes, tuning));
         }
+    }
+}
+
+/// On a document that is too long for the oracle, a pattern gives what the paper's method does alone.
+pub fn long_document(bytes: &[u8]) {
+    const COMPARED: u64 = 300;
+
+    let mut choices = Choices::new(bytes);
+    let (tuning, options) = (choices.tuning(), CompileOptions::new().bytes(choices.one_in(6)));
+    let (document, pattern) = (choices.long_document(), choices.pattern());
+    let case = (&pattern, options.bytes, tuning, document.escape_ascii().to_string());
+    // The matrix form can be very slow, so it gets a limited number of polls.
+    let polls = std::cell::Cell::new(0);
+    let tire = |_| {
+        if polls.replace(polls.get() + 1) < 300 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    };
+    let limited = IndexOptions::new().progress(&tire);
+    let plain = tuned(&pattern, &options, Tuning { guides_matrix: false, ..Tuning::default() });
+    let Ok(expected) = plain.index_with(&document, &limited.algorithm(Algorithm::Matrix)) else { return };
+    let Ok(count) = expected.count_with(&limited) else { return };
+
+    let spanner = tuned(&pattern, &options, tuning);
+    assert_eq!(spanner.is_match(&document), Ok(count > 0), "{case:?}");
+    let by_matrix = spanner.index_with(&document, &IndexOptions::new().algorithm(Algorithm::Matrix)).unwrap();
+    assert_eq!(by_matrix.count(), Ok(count), "{case:?}");
+    let index = spanner.index(&document).unwrap();
+    assert_eq!(index.count(), Ok(count), "{case:?}");
+    let (mut cursor, mut expected) = (index.cursor(), expected.cursor());
+    let mut rows = [0, 1].map(|_| vec![0; 2 * spanner.variable_count() * COMPARED as usize]);
+    for batch in 0..count.div_ceil(COMPARED).min(40) {
+        if batch % 4 == 3 {
+            assert_eq!(cursor.seek(batch * COMPARED), Ok(true), "{case:?}");
+        }
+        let lens = [
+            cursor.next_batch(&mut rows[0], COMPARED as usize),
+            expected.next_batch(&mut rows[1], COMPARED as usize),
+        ];
+        assert!(lens[0] == lens[1] && rows[0] == rows[1], "batch {batch} of {case:?}");
     }
 }

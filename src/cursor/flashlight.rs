@@ -1,12 +1,16 @@
 //! Lists the marker sets that a level set can read, each once and in document order.
 //!
-//! There can be exponentially many, and many paths for each. Flashlight search decides one marker
-//! at a time, trying "read" before "not read", and goes down a branch only if a path agrees with the
-//! decisions so far. So it takes at most two tests a marker to get from one set to the next.
+//! A level can have exponentially many marker sets, and many paths for each set, so following paths
+//! would be slow and would repeat sets. Flashlight search decides one marker at a time instead, trying
+//! "read" before "not read", and goes down a branch only if some path through the level agrees with the
+//! decisions so far. No branch is then a dead end, and getting from one set to the next takes at most
+//! two tests a marker.
+//!
+//! With paths that read {a, b}, {a} and {b}, the search decides a and b read, and gives {a, b}. It then
+//! turns b to "not read" for {a}, and turns a to "not read" and decides b again for {b}.
 
 use crate::automaton::Marker;
-use crate::index::matrix::Shape;
-use crate::util::bits;
+use crate::index::matrix::{LevelSet, Shape};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Decision {
@@ -17,26 +21,27 @@ enum Decision {
 
 #[derive(Debug, Default)]
 pub(super) struct Flashlight {
-    /// For each of the shape's markers.
+    /// The decision on each of the shape's markers.
     decisions: Vec<Decision>,
-    /// For each node, one more than the most required markers on a path to it; 0 with no path.
+    /// For each node, 0 if no path that avoids the "not read" markers leads there. Otherwise 1, plus
+    /// the most "read" markers on such a path.
     scores: Vec<u32>,
-    /// The score of a path that has read them all.
+    /// The score of a path that has every "read" marker.
     full_score: u32,
-    /// The edges and nodes looked at.
+    /// The number of edges and nodes that the tests have looked at.
     pub work: usize,
 }
 
 impl Flashlight {
     /// Finds the first marker set of `level_set`. The level is trimmed, so there is one.
-    pub fn first(&mut self, shape: &Shape, level_set: &[u32]) {
+    pub fn first(&mut self, shape: &Shape, level_set: LevelSet) {
         self.decisions.clear();
         self.decisions.resize(shape.markers.len(), Decision::Open);
         self.descend(shape, level_set, 0, false);
     }
 
     /// Finds the set after `previous`, or returns `false` if that was the last.
-    pub fn next(&mut self, shape: &Shape, level_set: &[u32], previous: &[Marker]) -> bool {
+    pub fn next(&mut self, shape: &Shape, level_set: LevelSet, previous: &[Marker]) -> bool {
         let mut previous = previous.iter().peekable();
         let decide =
             |marker| if previous.next_if_eq(&marker).is_some() { Decision::Read } else { Decision::NotRead };
@@ -60,7 +65,7 @@ impl Flashlight {
         decided.filter(|(_, decision)| **decision == Decision::Read).map(|(&marker, _)| marker)
     }
 
-    /// The vertices after the level's letter that the set leads to.
+    /// The vertices after the level's letter that the marker set which was found leads to.
     pub fn exits<'a>(&'a self, shape: &Shape<'a>) -> impl Iterator<Item = usize> + 'a {
         shape
             .exits
@@ -69,8 +74,9 @@ impl Flashlight {
             .map(|exit| exit[1] as usize)
     }
 
-    /// Decides the markers from `first` on. `is_scored` says whether `scores` fit the decisions.
-    fn descend(&mut self, shape: &Shape, level_set: &[u32], first: usize, mut is_scored: bool) {
+    /// Decides the markers from `first` on, and leaves `scores` up to date for [`exits`](Self::exits).
+    /// `is_scored` says whether `scores` are up to date on entry.
+    fn descend(&mut self, shape: &Shape, level_set: LevelSet, first: usize, mut is_scored: bool) {
         for index in first..self.decisions.len() {
             self.decisions[index] = Decision::Read;
             is_scored = self.test(shape, level_set);
@@ -84,13 +90,13 @@ impl Flashlight {
     }
 
     /// Whether some path from the level set to an exit agrees with the decisions. No path reads a
-    /// marker twice, so one that reads as many required markers as there are reads them all.
-    fn test(&mut self, shape: &Shape, level_set: &[u32]) -> bool {
+    /// marker twice, so counting the "read" markers on a path tells whether the path has them all.
+    fn test(&mut self, shape: &Shape, level_set: LevelSet) -> bool {
         self.full_score =
             1 + self.decisions.iter().filter(|&&decision| decision == Decision::Read).count() as u32;
         self.scores.clear();
         self.scores.resize(shape.node_count, 0);
-        bits::members(level_set).for_each(|vertex| self.scores[shape.entries[vertex] as usize] = 1);
+        level_set.members().for_each(|vertex| self.scores[shape.entries[vertex] as usize] = 1);
         loop {
             let mut has_grown = false;
             for &[source, target, marker] in shape.edges {

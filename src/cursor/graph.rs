@@ -1,16 +1,41 @@
 //! Walks the graph form.
 
+use std::ops::Range;
+
 use super::Path;
-use crate::automaton::machine::MarkerSets;
-use crate::index::graph::{Counts, Graph, Key, Link, List, Node};
+use crate::index::graph::{Children, Counts, Graph, Lane, List};
 use crate::util::{Meter, Metered};
 
-/// The nodes that are still to be visited in one list.
-#[derive(Clone, Copy, Debug)]
+/// What is still to be visited of one list.
+#[derive(Clone, Debug)]
 struct Frame {
+    /// The rest of the present piece, and the later pieces.
     rest: List,
+    pieces: Range<u32>,
     /// The length of the path above the list.
     depth: usize,
+}
+
+impl Frame {
+    #[inline(always)]
+    fn new(graph: &Graph, list: List, depth: usize) -> Self {
+        if list.has_pieces() {
+            Self { rest: graph.piece(list.start), pieces: list.start + 1..list.end, depth }
+        } else {
+            Self { rest: list, pieces: 0..0, depth }
+        }
+    }
+
+    /// Passes so many nodes of the present piece.
+    #[inline(always)]
+    fn skip(&mut self, graph: &Graph, nodes: usize) {
+        self.rest.start += nodes as u32;
+        if self.rest.is_empty()
+            && let Some(piece) = self.pieces.next()
+        {
+            self.rest = graph.piece(piece);
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -19,6 +44,8 @@ pub(crate) struct GraphWalk {
     /// Its list is empty only at the end, and no other frame's ever is.
     top: Frame,
     below: Vec<Frame>,
+    /// Room for the path as a row, which the rows of a batch start from.
+    template: Vec<u64>,
     #[cfg(test)]
     pub visits: usize,
 }
@@ -27,8 +54,9 @@ impl GraphWalk {
     pub fn new(graph: &Graph, marker_count: usize) -> Self {
         Self {
             path: Path::new(marker_count),
-            top: Frame { rest: graph.root, depth: 0 },
+            top: Frame::new(graph, graph.root, 0),
             below: Vec::new(),
+            template: Vec::new(),
             #[cfg(test)]
             visits: 0,
         }
@@ -47,15 +75,18 @@ impl GraphWalk {
         mut n: u64,
         meter: &mut Meter,
     ) -> Metered<Option<Self>> {
-        if u128::from(n) >= counts.total(graph.root) {
+        if u128::from(n) >= counts.total() {
             return Ok(None);
         }
+        let mut list = graph.root;
         loop {
-            (self.top.rest, n) = counts.find(graph, self.top.rest, n, meter)?;
+            let skipped;
+            (skipped, self.top.rest, n) = counts.find(graph, list, n, meter)?;
+            self.top.pieces.start += skipped as u32;
             if n == 0 {
                 return Ok(Some(self));
             }
-            self.visit(graph);
+            list = self.visit(graph);
         }
     }
 
@@ -65,177 +96,197 @@ impl GraphWalk {
         if self.top.rest.is_empty() {
             return false;
         }
-        while !self.visit(graph) {}
+        while self.visit(graph) != List::END {}
         true
     }
 
-    /// Adds the next node to the path, and returns whether that completes a mapping.
+    /// Adds to the path the next node, and those that are aligned with it. Returns their children, which
+    /// the walk goes on with unless they are the end.
     #[inline(always)]
-    fn visit(&mut self, graph: &Graph) -> bool {
+    fn visit(&mut self, graph: &Graph) -> List {
         #[cfg(test)]
         {
             self.visits += 1;
         }
-        let Frame { rest, depth } = self.top;
-        let Node { key, children } = graph.first(rest);
-        self.path.len = depth;
-        match graph.sets().only_marker(key.set()) {
-            Some(marker) => self.path.push(marker, key.position()),
-            None => graph
-                .sets()
-                .markers(key.set())
-                .iter()
-                .for_each(|&marker| self.path.push(marker, key.position())),
+        self.path.len = self.top.depth;
+        let (rank, mut children) = (self.top.rest.start, List::END);
+        if let Some(lane) = graph.lane(self.top.rest.lane) {
+            for lane in aligned(graph, lane) {
+                let key = graph.keys(lane)[rank as usize];
+                self.path.push(key.marker(), key.position());
+            }
+            children = graph.children(lane.last_children, rank);
         }
-        if children == Link::END {
+        if children == List::END {
             self.skip(graph, 1);
-            return true;
+        } else {
+            self.top.skip(graph, 1);
+            let above = std::mem::replace(&mut self.top, Frame::new(graph, children, self.path.len));
+            self.below.extend(Some(above).filter(|above| !above.rest.is_empty()));
         }
-        let rest = graph.skip(rest, 1);
-        if !rest.is_empty() {
-            self.below.push(Frame { rest, depth });
-        }
-        self.top = Frame { rest: graph.list(children), depth: self.path.len };
-        false
+        children
     }
 
-    #[inline]
+    #[inline(always)]
     fn skip(&mut self, graph: &Graph, nodes: usize) {
-        self.top.rest = graph.skip(self.top.rest, nodes);
-        if self.top.rest.is_empty() {
-            self.top = self.below.pop().unwrap_or(self.top);
+        self.top.skip(graph, nodes);
+        if self.top.rest.is_empty()
+            && let Some(frame) = self.below.pop()
+        {
+            self.top = frame;
         }
     }
 
-    /// Fills `rows`, of `width` positions each, and returns how many it wrote; or `None` if rows of
-    /// that width have no loop of their own, as writing them would outweigh what it saves.
-    pub fn fill(&mut self, graph: &Graph, rows: &mut [u64], width: usize) -> Option<usize> {
+    /// Fills `rows`, of `width` positions each, and returns how many it wrote. It reads none of `rows`
+    /// that it has not written.
+    pub fn fill(&mut self, graph: &Graph, rows: &mut [u64], width: usize) -> usize {
+        // With the width known, a row is copied in a few instructions.
         match width {
-            2 => Some(self.fill_rows::<2>(graph, rows)),
-            4 => Some(self.fill_rows::<4>(graph, rows)),
-            6 => Some(self.fill_rows::<6>(graph, rows)),
-            8 => Some(self.fill_rows::<8>(graph, rows)),
-            _ => None,
+            2 => self.fill_rows(graph, rows, 2),
+            4 => self.fill_rows(graph, rows, 4),
+            6 => self.fill_rows(graph, rows, 6),
+            8 => self.fill_rows(graph, rows, 8),
+            _ => self.fill_rows(graph, rows, width),
         }
     }
 
-    fn fill_rows<const WIDTH: usize>(&mut self, graph: &Graph, rows: &mut [u64]) -> usize {
-        let template = &mut [0; WIDTH];
-        let rows = rows.as_chunks_mut::<WIDTH>().0;
-        let mut written = 0;
-        while written < rows.len() && !self.top.rest.is_empty() {
-            let (list, room) = (self.top.rest, rows.len() - written);
+    #[inline(always)]
+    fn fill_rows(&mut self, graph: &Graph, rows: &mut [u64], width: usize) -> usize {
+        let mut rows = Rows { cells: rows, width };
+        let room = rows.room();
+        let mut template = std::mem::take(&mut self.template);
+        template.resize(width, 0);
+        while rows.room() > 0 && !self.top.rest.is_empty() {
             self.path.len = self.top.depth;
-            self.path.write(template);
-            let rest = &mut rows[written..];
-            let (visited, len) = if list.is_leaves() {
-                write_leaves(rest, *template, graph, list);
-                (room.min(list.run_len()), room.min(list.run_len()))
-            } else {
-                write_pairs(rest, *template, graph, list)
-                    .unwrap_or_else(|| write_paths(rest, template, graph, list))
-            };
-            written += len;
-            if visited == 0 {
-                self.visit(graph);
-            } else {
-                self.skip(graph, visited);
+            self.path.write(&mut template[..width]);
+            match rows.write(graph, self.top.rest, &template[..width]) {
+                0 => _ = self.visit(graph),
+                visited => self.skip(graph, visited),
             }
         }
-        written
+        self.template = template;
+        room - rows.room()
     }
 }
 
-/// The most common end of a mapping: parents that open the last variable, over leaves in one lane
-/// that close it. Returns the parents and the rows that it wrote, unless the first is not such.
-#[inline(never)]
-fn write_pairs<const WIDTH: usize>(
-    rows: &mut [[u64; WIDTH]],
-    mut row: [u64; WIDTH],
-    graph: &Graph,
-    parents: List,
-) -> Option<(usize, usize)> {
-    let first = graph.first(parents).children.run().filter(|list| list.is_leaves())?;
-    if [parents, first].map(|list| graph.only_marker(list))
-        != [2, 1].map(|from_end| Some(WIDTH as u32 - from_end))
-    {
-        return None;
+/// `lane`, and then those that its nodes are aligned with.
+#[inline(always)]
+fn aligned<'a>(graph: &'a Graph, lane: &'a Lane) -> impl Iterator<Item = &'a Lane> {
+    let next =
+        |lane: &&Lane| if let Children::Aligned(next) = lane.children { graph.lane(next) } else { None };
+    std::iter::successors(Some(lane), next)
+}
+
+/// The rows of a batch that are still to be written.
+struct Rows<'a> {
+    cells: &'a mut [u64],
+    width: usize,
+}
+
+impl<'a> Rows<'a> {
+    #[inline(always)]
+    fn room(&self) -> usize {
+        self.cells.len() / self.width
     }
-    let (mut visited, mut written) = (0, 0);
-    for parent in graph.parents(parents) {
-        let Some(leaves) =
-            graph.leaves_beside(first, parent.children).filter(|leaves| leaves.len() <= rows.len() - written)
-        else {
-            break;
+
+    /// The next `count` rows, each a copy of `template`.
+    #[inline(always)]
+    fn take(&mut self, count: usize, template: &[u64]) -> &'a mut [u64] {
+        let taken;
+        (taken, self.cells) = std::mem::take(&mut self.cells).split_at_mut(count * self.width);
+        taken.chunks_exact_mut(self.width).for_each(|row| row.copy_from_slice(template));
+        taken
+    }
+
+    /// Writes the mappings of the first nodes of `list`, as far as they need no stack and there is room.
+    /// Returns the number of those nodes.
+    #[inline(always)]
+    fn write(&mut self, graph: &Graph, list: List, template: &[u64]) -> usize {
+        let width = self.width;
+        let Some(lane) = graph.lane(list.lane) else {
+            self.take(1, template);
+            return 1;
         };
-        row[WIDTH - 2] = parent.key.position();
-        for leaf in leaves {
-            row[WIDTH - 1] = leaf.position();
-            rows[written] = row;
-            written += 1;
+        if lane.last_children == Children::None {
+            let count = list.len().min(self.room());
+            write_columns(graph, lane, list.start, self.take(count, template), width);
+            return count;
         }
-        visited += 1;
-    }
-    Some((visited, written))
-}
-
-/// Parents from which one path leads to a run of leaves, as where each variable has one span. Returns
-/// the parents and the rows that it wrote.
-#[inline(never)]
-fn write_paths<const WIDTH: usize>(
-    rows: &mut [[u64; WIDTH]],
-    template: &[u64; WIDTH],
-    graph: &Graph,
-    parents: List,
-) -> (usize, usize) {
-    let (mut visited, mut written) = (0, 0);
-    'parents: for mut node in graph.parents(parents) {
-        let Some((row, later_rows)) = rows[written..].split_first_mut() else { break };
-        // In place: a row that is built apart would be copied before its stores have settled.
-        *row = *template;
-        let leaves = loop {
-            store(row, node.key, graph.sets());
-            match node.children.run() {
-                Some(list) if list.is_leaves() && list.run_len() <= 1 + later_rows.len() => break list,
-                Some(list) if list.run_len() == 1 => node = graph.first(list),
-                _ => break 'parents,
+        let mut rank = list.start;
+        while rank < list.end && self.room() > 0 {
+            rank += self.write_pairs(graph, lane, rank..list.end, template);
+            if rank == list.end || !self.write_path(graph, List { start: rank, ..list }, template) {
+                break;
             }
-        };
-        if leaves.run_len() > 1 {
-            write_leaves(later_rows, *row, graph, graph.skip(leaves, 1));
+            rank += 1;
         }
-        store(row, graph.first(leaves).key, graph.sets());
-        (visited, written) = (visited + 1, written + leaves.run_len());
+        (rank - list.start) as usize
     }
-    (visited, written)
-}
 
-#[inline(always)]
-fn store(row: &mut [u64], key: Key, sets: &MarkerSets) {
-    match sets.only_marker(key.set()) {
-        Some(marker) => row[marker as usize] = key.position(),
-        None => sets.markers(key.set()).iter().for_each(|&marker| row[marker as usize] = key.position()),
-    }
-}
-
-/// Writes a row for each of `leaves` that fits.
-#[inline(always)]
-fn write_leaves<const WIDTH: usize>(
-    rows: &mut [[u64; WIDTH]],
-    template: [u64; WIDTH],
-    graph: &Graph,
-    leaves: List,
-) {
-    let rows = rows.iter_mut().zip(graph.leaves(leaves));
-    // Mostly the last marker is the last variable's close, and then a row is built in registers.
-    if graph.only_marker(leaves) == Some(WIDTH as u32 - 1) {
-        let closed = |leaf: Key| {
-            std::array::from_fn(|at| if at == WIDTH - 1 { leaf.position() } else { template[at] })
+    /// The commonest end of a mapping: nodes that open the last variable, over leaves of one lane that
+    /// close it. Returns the number of such nodes that it wrote.
+    #[inline(always)]
+    fn write_pairs(&mut self, graph: &Graph, lane: &Lane, ranks: Range<u32>, template: &[u64]) -> u32 {
+        let width = self.width;
+        let Some(lists) = graph.lists(lane).filter(|_| lane.marker == Some(width as u32 - 2)) else {
+            return 0;
         };
-        return rows.for_each(|(row, leaf)| *row = closed(leaf));
+        let leaves_id = lists[ranks.start as usize].lane;
+        let is_closing =
+            |leaves: &&Lane| leaves.children == Children::None && leaves.marker == Some(width as u32 - 1);
+        let Some(leaves) = graph.lane(leaves_id).filter(is_closing).map(|leaves| graph.keys(leaves)) else {
+            return 0;
+        };
+        let ranks = ranks.start as usize..ranks.end as usize;
+        let mut visited = 0;
+        for (open, list) in graph.keys(lane)[ranks.clone()].iter().zip(&lists[ranks]) {
+            if list.lane != leaves_id || list.len() > self.room() {
+                break;
+            }
+            let rows;
+            (rows, self.cells) = std::mem::take(&mut self.cells).split_at_mut(list.len() * width);
+            for (row, close) in rows.chunks_exact_mut(width).zip(&leaves[list.ranks()]) {
+                row[..width - 2].copy_from_slice(&template[..width - 2]);
+                (row[width - 2], row[width - 1]) = (open.position(), close.position());
+            }
+            visited += 1;
+        }
+        visited
     }
-    for (row, leaf) in rows {
-        *row = template;
-        store(row, leaf, graph.sets());
+
+    /// Writes the mappings of the first node of `list`, if it has no choice but among the last nodes and
+    /// there is room. Returns whether it did.
+    #[inline(always)]
+    fn write_path(&mut self, graph: &Graph, list: List, template: &[u64]) -> bool {
+        let width = self.width;
+        let Some(row) = self.cells.get_mut(..width) else { return false };
+        row.copy_from_slice(template);
+        let mut list = List { end: list.start + 1, ..list };
+        while let Some(lane) = graph.lane(list.lane).filter(|_| list.len() == 1) {
+            write_columns(graph, lane, list.start, row, width);
+            list = graph.children(lane.last_children, list.start);
+        }
+        let last = graph.lane(list.lane).filter(|lane| lane.last_children == Children::None);
+        if last.is_none() && list != List::END || list.len() > self.room() {
+            return false;
+        }
+        let rows;
+        (rows, self.cells) = std::mem::take(&mut self.cells).split_at_mut(list.len() * width);
+        if let Some(lane) = last {
+            let (first, others) = rows.split_at_mut(width);
+            others.chunks_exact_mut(width).for_each(|row| row.copy_from_slice(first));
+            write_columns(graph, lane, list.start, rows, width);
+        }
+        true
+    }
+}
+
+/// Writes to each of `rows` the markers of one node of `lane`, from `rank` on, and of those aligned with it.
+#[inline(always)]
+fn write_columns(graph: &Graph, lane: &Lane, rank: u32, rows: &mut [u64], width: usize) {
+    for lane in aligned(graph, lane) {
+        for (row, key) in rows.chunks_exact_mut(width).zip(&graph.keys(lane)[rank as usize..]) {
+            row[key.marker() as usize] = key.position();
+        }
     }
 }

@@ -1,15 +1,23 @@
 //! Walks the matrix form: the paper's main enumeration algorithm, without recursion.
+//!
+//! The walk holds a level set: the vertices that runs can be in after the markers chosen so far. It
+//! jumps to the next level at which one of those runs can read a marker, and there lists the marker
+//! sets with a [`Flashlight`]. Each marker set leads to a new level set, from which the walk goes on in
+//! the same way. A mapping is complete when only the final vertex is left to jump to. The index holds
+//! live vertices only, so every choice ends in a mapping.
 
 use super::Path;
 use super::flashlight::Flashlight;
-use crate::index::matrix::Matrix;
+use crate::index::matrix::{LevelSetBuf, Matrix};
 use crate::util::{Meter, Metered};
 
-/// A level set that has read the marker set which the path holds from `depth` on.
+/// A level at which the walk has chosen a marker set, and may have others left to choose.
 #[derive(Debug, Default)]
 struct Frame {
     level: usize,
-    level_set: Vec<u32>,
+    /// The vertices in which the walk arrived at the level.
+    level_set: LevelSetBuf,
+    /// The length of the path on arrival. The chosen marker set follows in the path.
     depth: usize,
 }
 
@@ -19,12 +27,14 @@ pub(crate) struct MatrixWalk {
     has_started: bool,
     /// Whether `path` holds a mapping that has not been handed out.
     is_ahead: bool,
-    /// The first `height` are the stack; the rest keep their memory for later.
+    /// The first `height` frames are the stack. The others stay so that their memory is used again.
     frames: Vec<Frame>,
     height: usize,
     flashlight: Flashlight,
-    level_set: Vec<u32>,
-    spare: Vec<u32>,
+    /// The vertices that the whole path leads to.
+    level_set: LevelSetBuf,
+    /// Room for the product in a jump.
+    spare: LevelSetBuf,
 }
 
 impl MatrixWalk {
@@ -36,12 +46,12 @@ impl MatrixWalk {
             frames: Vec::new(),
             height: 0,
             flashlight: Flashlight::default(),
-            level_set: Vec::new(),
-            spare: Vec::new(),
+            level_set: LevelSetBuf::new(),
+            spare: LevelSetBuf::new(),
         }
     }
 
-    /// Moves a new walk so that its next mapping is the `n`-th, if there is one. Progress runs up
+    /// Moves a new walk so that its next mapping is the `n`-th, if there is one. Progress goes from 0
     /// to `n`.
     pub fn skip_to(mut self, matrix: &Matrix, n: u64, meter: &mut Meter) -> Metered<Option<Self>> {
         for passed in 0..=n {
@@ -59,7 +69,7 @@ impl MatrixWalk {
         self.height
     }
 
-    /// The edges and nodes that the walk has looked at since this was last called.
+    /// The number of edges and nodes that the walk has looked at since the last call.
     pub fn take_work(&mut self) -> usize {
         std::mem::take(&mut self.flashlight.work)
     }
@@ -80,25 +90,25 @@ impl MatrixWalk {
             std::mem::swap(&mut frame.level_set, &mut self.level_set);
             self.height += 1;
             // A jump set can read a marker, so its first marker set is not the empty one.
-            self.flashlight.first(&matrix.shape(level), &frame.level_set);
+            self.flashlight.first(&matrix.shape(level), frame.level_set.view());
             level = self.read_markers(matrix);
         }
         true
     }
 
-    /// Moves the deepest frame that can to its next marker set. Returns the level that this leads
-    /// to, with `level_set` there.
+    /// Drops the frames that have no marker set left, and moves the top frame to its next one.
+    /// Returns the level that this marker set leads to, and puts the vertices there in `level_set`.
     fn backtrack(&mut self, matrix: &Matrix) -> Option<usize> {
         if !std::mem::replace(&mut self.has_started, true) {
             let (level, level_set) = matrix.root();
-            self.level_set.extend(level_set);
+            self.level_set.copy_from(level_set);
             return Some(level);
         }
         loop {
             let frame = self.frames[..self.height].last()?;
             let has_next = self.flashlight.next(
                 &matrix.shape(frame.level),
-                &frame.level_set,
+                frame.level_set.view(),
                 &self.path.markers()[frame.depth..],
             );
             self.path.len = frame.depth;
@@ -115,7 +125,8 @@ impl MatrixWalk {
         let shape = matrix.shape(level);
         self.flashlight.markers(&shape).for_each(|marker| self.path.push(marker, matrix.position(level)));
         matrix.go_on(level, self.flashlight.exits(&shape), &mut self.level_set);
-        // The empty set comes last, so its frame is done: the paper's tail call.
+        // The empty marker set comes last, so a frame that has chosen it is dropped at once. This is the
+        // paper's tail call: each frame that stays has read a marker, which bounds the stack.
         self.height -= usize::from(self.path.len == depth);
         level - 1
     }

@@ -1,159 +1,183 @@
-//! Runs an automaton on documents, and picks the way to index each.
+//! Runs one spanner on documents: the match test, and the choice between the two forms of an index.
 
-use std::sync::{Arc, OnceLock};
+use std::ops::ControlFlow;
+use std::sync::OnceLock;
 
 use super::Form;
-use super::graph::{ChainBuilder, GraphBuilder, Key, Layout, LexiconBuilder};
-use super::matrix::MatrixBuilder;
-use super::runner::{Runner, Scratch};
+use super::graph::{Graph, Key, Linker};
+use super::matrix::MatrixEngine;
 use crate::automaton::Automaton;
-use crate::automaton::chain::Chain;
-use crate::automaton::machine::{Alphabet, Machine, Unrolling};
-use crate::error::{Error, ErrorKind, Result};
+use crate::automaton::machine::unrolled_size;
+use crate::error::{Error, Result};
 use crate::options::Algorithm;
-use crate::scan::ChainScanner;
-use crate::util::{Meter, Metered, Stop, Tuning};
+use crate::plan::net::Net;
+use crate::plan::{self, NormalForm};
+use crate::scan::{Purpose, Scanner, Scratch};
+use crate::util::{Meter, Metered, Pool, Stop, Tuning};
 
-/// About the nanoseconds that a scan with bitmaps takes to set up.
-const BITMAPS_SETUP: f32 = 30_000.0;
+/// Working memory is kept for the next call if it is no more than this many bytes, and so many for each move.
+const KEPT_BYTES: usize = 16 << 20;
+const KEPT_BYTES_PER_MOVE: usize = 256;
+/// The matrix form is tried after the graph form's working memory has passed the limit, if the repeats
+/// unroll to no more than this. With more it would be too slow to be of use.
+const SMALL_UNROLLING: u64 = 3000;
 
 #[derive(Debug)]
 pub(crate) struct Engine {
     pub automaton: Automaton,
-    counting: Runner<GraphBuilder>,
-    /// `None` if the automaton has too many marker sets for the graph form.
-    layout: Option<Arc<Layout>>,
-    chain: Option<ChainBuilder>,
-    lexicon: Option<LexiconBuilder>,
-    /// What all but the runners hold.
+    pub normal_form: NormalForm,
+    scanner: Scanner,
+    pool: Pool<(Scratch, Linker)>,
+    /// What the automaton and the normal form hold.
     fixed_bytes: usize,
+    /// Whether the matrix form can unroll the automaton, and how much that adds.
+    unrolling: Option<u64>,
     /// Made when the matrix form is first needed.
-    unrolled: OnceLock<Result<Runner<MatrixBuilder>>>,
+    matrix: OnceLock<Result<MatrixEngine>>,
 }
 
 impl Engine {
-    /// `automaton` must be sequential.
-    pub fn new(automaton: Automaton, tuning: Tuning) -> Result<Self> {
+    /// `automaton` must be sequential, and `normal_form` must have the same mappings.
+    pub fn new(automaton: Automaton, normal_form: Option<NormalForm>, tuning: Tuning) -> Self {
         let automaton = automaton.trim();
-        let machine = Machine::new(&automaton, Alphabet::of(&automaton), Unrolling::UpTo(tuning.unrolled))?;
-        let layout = Layout::new(&machine).map(Arc::new);
-        let scanner = Chain::new(&automaton)
-            .and_then(|chain| ChainScanner::new(chain, Arc::clone(&machine.alphabet), tuning));
-        let chain =
-            scanner.zip(layout.as_ref()).and_then(|(scanner, layout)| ChainBuilder::new(scanner, layout));
-        let is_large = machine.state_count() >= tuning.lexicon_states;
-        let lexicon =
-            layout.as_ref().filter(|_| is_large).and_then(|layout| LexiconBuilder::new(&machine, layout));
-        let fixed_bytes = automaton.allocated_bytes()
-            + machine.alphabet.allocated_bytes()
-            + layout.as_deref().map_or(0, Layout::allocated_bytes)
-            + lexicon.as_ref().map_or(0, |builder| builder.lexicon.allocated_bytes());
-        Ok(Self {
-            fixed_bytes,
-            lexicon,
+        let with_net = |form: NormalForm| Some((Net::new(&form, automaton.mode, &tuning)?, form));
+        let planned =
+            normal_form.and_then(with_net).or_else(|| with_net(NormalForm::of_automaton(&automaton)));
+        let (net, normal_form) = planned.expect("an automaton has no side context, and so has a net");
+        Self {
+            fixed_bytes: automaton.allocated_bytes() + normal_form.expression.allocated_bytes(),
+            unrolling: Some(unrolled_size(&automaton)).filter(|&size| size <= automaton.size_limit() as u64),
             automaton,
-            counting: Runner::new(machine, tuning, true),
-            layout,
-            chain,
-            unrolled: OnceLock::new(),
-        })
+            normal_form,
+            scanner: Scanner::new(net, tuning),
+            pool: Pool::new(),
+            matrix: OnceLock::new(),
+        }
     }
 
     /// All but some small tables.
     pub fn allocated_bytes(&self) -> usize {
-        let unrolled = self.unrolled.get().and_then(|runner| runner.as_ref().ok());
-        self.fixed_bytes + self.counting.allocated_bytes() + unrolled.map_or(0, Runner::allocated_bytes)
+        let matrix = self.matrix.get().and_then(|engine| engine.as_ref().ok());
+        let kept = self.pool.allocated_bytes() + matrix.map_or(0, MatrixEngine::allocated_bytes);
+        self.fixed_bytes + self.scanner.allocated_bytes() + kept
+    }
+
+    pub fn tuning(&self) -> Tuning {
+        self.scanner.tuning
     }
 
     /// Whether `algorithm` starts with the graph form.
     #[inline]
     pub fn tries_graph(&self, algorithm: Algorithm) -> bool {
-        algorithm == Algorithm::Auto && self.layout.is_some()
+        algorithm == Algorithm::Auto && self.scanner.net.has_ordered_markers
     }
 
-    /// The progress of `meter` must run up to the document's length.
+    #[inline]
+    fn with_scratch<R>(
+        &self,
+        meter: &mut Meter,
+        work: impl FnOnce(&mut Scratch, &mut Linker, &mut Meter) -> Metered<R>,
+    ) -> Metered<R> {
+        let kept_bytes = KEPT_BYTES + KEPT_BYTES_PER_MOVE * self.scanner.net.moves.len();
+        self.pool.lend(
+            meter,
+            kept_bytes,
+            |_| Ok(Default::default()),
+            |(scratch, linker), meter| work(scratch, linker, meter),
+        )
+    }
+
+    /// The plan for `document`, in plain words.
+    pub fn explain(&self, document: &[u8], meter: &mut Meter) -> Result<String> {
+        let sample =
+            self.with_scratch(meter, |scratch, _, meter| self.scanner.sample(document, scratch, meter));
+        let sample = sample.map_err(|stop| meter.error(stop))?;
+        Ok(plan::explain(&self.normal_form, &self.automaton, &self.scanner.net, sample, &self.scanner.tuning))
+    }
+
+    /// The progress of `meter` must go up to the document's length.
     pub fn is_match(&self, document: &[u8], meter: &mut Meter) -> Result<bool> {
-        let found = self.counting.run(meter, |Scratch { sweep, .. }, meter| {
-            sweep.prepare(document, meter)?;
-            sweep.is_match(document, meter)
+        // Only a backward pass can tell whether a side run accepts.
+        let purpose = if self.scanner.net.has_side_runs { Purpose::Mappings } else { Purpose::Match };
+        let found = self.with_scratch(meter, |scratch, _, meter| {
+            self.scanner.scan(document, purpose, scratch, meter, |segment, found, _| {
+                let is_found = found.accepts_unmarked
+                    || purpose == Purpose::Mappings && segment.starts_mapping(found.decided);
+                Ok(if is_found { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+            })
         });
         found.map_err(|stop| meter.error(stop))
     }
 
-    /// `None` if `document` has no mapping. The progress of `meter` must run up to twice its length.
+    /// `None` if `document` has no mapping. The progress of `meter` must go up to twice its length.
     #[inline]
-    pub fn index(
-        &self,
-        document: &[u8],
-        algorithm: Algorithm,
-        meter: &mut Meter,
-    ) -> Result<Option<Box<Form>>> {
-        let layout = self.layout.as_ref().filter(|_| algorithm == Algorithm::Auto);
-        if let Some(layout) = layout.filter(|_| (document.len() as u64) < Key::POSITION_LIMIT) {
-            let built = match &self.lexicon {
-                Some(lexicon) => lexicon
-                    .build(document, meter)
-                    .map(|graph| graph.map(|graph| Form::Graph(graph).hand_over(meter))),
-                None => self
-                    .counting
-                    .run(meter, |scratch, meter| self.index_as_graph(layout, scratch, document, meter)),
-            };
-            match built {
+    pub fn index(&self, document: &[u8], algorithm: Algorithm, meter: &mut Meter) -> Result<Option<Form>> {
+        if self.tries_graph(algorithm) && Key::can_hold(document.len(), 2 * self.automaton.variables.len()) {
+            match self.index_as_graph(document, meter) {
                 Err(Stop::OverBudget) => {}
-                built => return built.map_err(|stop| meter.error(stop)),
+                built => return built.map(|graph| graph.map(Form::Graph)).map_err(|stop| meter.error(stop)),
             }
         }
         self.index_as_matrix(document, meter)
     }
 
     #[inline]
-    fn index_as_graph(
-        &self,
-        layout: &Arc<Layout>,
-        Scratch { sweep, builder, .. }: &mut Scratch<GraphBuilder>,
-        document: &[u8],
-        meter: &mut Meter,
-    ) -> Metered<Option<Box<Form>>> {
-        let Runner { machine, tuning, .. } = &self.counting;
-        let sweep_cost = sweep.prepare(document, meter)?;
-        let pays = |chain: &ChainBuilder| {
-            let saved = sweep_cost.map_or(0.0, |cost| cost - chain.scanner.cost) * document.len() as f32;
-            saved > BITMAPS_SETUP && chain.scanner.memory(document.len()) <= meter.limit() / 4
-        };
-        if let Some(chain) = self.chain.as_ref().filter(|chain| tuning.bitmaps.unwrap_or_else(|| pays(chain)))
-        {
-            return Ok(chain.build(document, meter)?.map(|graph| Form::Graph(graph).hand_over(meter)));
-        }
-        if !sweep.trace(document, meter)? {
-            return Ok(None);
-        }
-        let builder =
-            builder.get_or_insert_with(|| GraphBuilder::new(Arc::clone(machine), Arc::clone(layout)));
-        Ok(Some(Form::Graph(builder.build(sweep, document, tuning, meter)?).hand_over(meter)))
+    fn index_as_graph(&self, document: &[u8], meter: &mut Meter) -> Metered<Option<Graph>> {
+        self.with_scratch(meter, |scratch, linker, meter| {
+            // A slow answer is better than none, so there is no budget where the matrix form cannot take over.
+            linker.begin(self.unrolling.is_some(), &self.scanner.tuning);
+            let (mut graph, mut has_empty_mapping) = (Graph::default(), false);
+            let scanned =
+                self.scanner.scan(document, Purpose::Mappings, scratch, meter, |segment, found, meter| {
+                    has_empty_mapping |= found.accepts_unmarked;
+                    linker.link(segment, found.decided, &mut graph, meter).map(ControlFlow::Continue)
+                });
+            // One match over a long text needs working memory in proportion, where the matrix form needs little.
+            let is_scratch_full =
+                scanned == Err(Stop::MemoryLimit) && graph.allocated_bytes() < meter.limit() / 4;
+            if is_scratch_full && self.unrolling.is_some_and(|size| size <= SMALL_UNROLLING) {
+                return Err(Stop::OverBudget);
+            }
+            scanned?;
+            linker.finish(has_empty_mapping, &mut graph, meter)?;
+            meter.hand_over(graph.allocated_bytes());
+            Ok(Some(graph).filter(|graph| !graph.root.is_empty()))
+        })
     }
 
     #[inline(never)]
-    fn index_as_matrix(&self, document: &[u8], meter: &mut Meter) -> Result<Option<Box<Form>>> {
-        let runner = self.unrolled.get_or_init(|| self.unroll()).as_ref().map_err(Error::clone)?;
-        let built = runner.run(meter, |Scratch { sweep, builder, .. }, meter| {
-            sweep.prepare(document, meter)?;
-            if !sweep.trace(document, meter)? {
-                return Ok(None);
-            }
-            let builder = builder.get_or_insert_with(|| MatrixBuilder::new(Arc::clone(&runner.machine)));
-            Ok(Some(Form::Matrix(builder.build(sweep, document, meter)?).hand_over(meter)))
-        });
-        built.map_err(|stop| meter.error(stop))
+    fn index_as_matrix(&self, document: &[u8], meter: &mut Meter) -> Result<Option<Form>> {
+        let tuning = &self.scanner.tuning;
+        let engine = self.matrix.get_or_init(|| MatrixEngine::new(&self.automaton, tuning.matrix));
+        let engine = engine.as_ref().map_err(Error::clone)?;
+        // The matrix form's automaton starts where a side run does, which the net does not tell. And a bitmap
+        // of starts only saves time, so it must not crowd out the index.
+        let is_guided = tuning.guides_matrix
+            && !self.scanner.net.has_side_runs
+            && document.len() / 8 <= meter.limit() / 8;
+        let starts = match is_guided.then(|| self.starts(document, meter)) {
+            Some(Ok(starts)) if starts.is_empty() => return Ok(None),
+            Some(Ok(starts)) => Some(starts),
+            None | Some(Err(Stop::MemoryLimit)) => None,
+            Some(Err(stop)) => return Err(meter.error(stop)),
+        };
+        let matrix = engine.index(document, starts.as_deref(), meter).map_err(|stop| meter.error(stop))?;
+        Ok(matrix.map(Form::Matrix))
     }
 
-    fn unroll(&self) -> Result<Runner<MatrixBuilder>> {
-        let Runner { machine, tuning, .. } = &self.counting;
-        match Machine::new(&self.automaton, Arc::clone(&machine.alphabet), Unrolling::All) {
-            Ok(machine) => Ok(Runner::new(machine, *tuning, false)),
-            Err(error) => Err(Error::new(
-                ErrorKind::SizeLimit,
-                format!("the matrix form unrolls counted repeats, and {error}"),
-            )),
-        }
+    /// A bit for each byte offset at which the matrix form has to start a run. It is empty if there is no match.
+    fn starts(&self, document: &[u8], meter: &mut Meter) -> Metered<Vec<u64>> {
+        self.with_scratch(meter, |scratch, _, meter| {
+            let (mut starts, mut accepts) = (Vec::new(), false);
+            self.scanner.scan(document, Purpose::Starts, scratch, meter, |segment, found, meter| {
+                accepts |= found.accepts_unmarked;
+                segment.add_starts(&mut starts, meter).map(ControlFlow::Continue)
+            })?;
+            if !accepts {
+                meter.free(std::mem::take(&mut starts));
+            }
+            meter.hand_over(crate::util::capacity_bytes(&starts));
+            Ok(starts)
+        })
     }
 }

@@ -1,23 +1,28 @@
-//! The forward half of indexing: which states can runs be in at each position?
+//! Runs a [net](crate::plan::net::Net) over a document, with sets of positions as bitmaps.
 //!
-//! A [`Sweep`] answers that without touching most of the document. [Filters](filter) find where
-//! runs may start, a lazy [DFA](dfa) follows the runs from there, and [counters](counter) carry
-//! them across gaps. What it saw is a [trace](trace), which it shows to a [`Backward`] builder in
-//! reverse, so that the builder keeps only what is both reachable and co-reachable.
+//! The document is cut into [segments](driver) that fit the processor's cache. In each one:
 //!
-//! Where hits are dense and the automaton is one path, a [`ChainScanner`] answers it with bitmaps.
+//! 1. The plan's clues are [searched for](search), and followed backward to where runs may start.
+//! 2. A forward [pass](passes) finds, for each place, the positions at which a run is in it.
+//! 3. A backward pass keeps those from which the run can accept. They are the *live* ones.
+//!
+//! Each pass runs a [move](moves) once for the whole segment, 64 positions at a time, and touches only
+//! the words in which runs are alive. Positions count letters. The [`text`] turns them into byte offsets.
 
-mod chain;
-mod counter;
-mod dfa;
-mod filter;
-mod sweep;
-mod trace;
-mod vector;
-mod walker;
+mod columns;
+mod cycle;
+mod driver;
+mod moves;
+mod passes;
+mod positions;
+mod ruler;
+mod search;
+mod segment;
+mod spread;
+mod store;
+mod text;
 
-pub(crate) use self::chain::{Bitmaps, ChainScanner, Letters, Locator};
-pub(crate) use self::dfa::{ACCEPTS, DIRECT, Dfa, PADDING, STEP_LIMIT, STEP_UNIT, Step, StepView};
-pub(crate) use self::sweep::Sweep;
-pub(crate) use self::trace::{Backward, Crossing};
-pub(crate) use self::vector::Kernels;
+pub(crate) use self::driver::{Purpose, Scanner};
+pub(crate) use self::positions::{SPILL, View};
+pub(crate) use self::ruler::Ruler;
+pub(crate) use self::segment::{Scratch, Segment};

@@ -1,169 +1,246 @@
-//! A pattern as a flat tree, simplified as it is built.
+//! A pattern as a tree that is stored flat, and simplified as it is built.
 //!
-//! The simplifications serve one end: whatever repeats a single class becomes one [`Run`], which the
-//! engine can count instead of unrolling.
+//! Equal nodes are stored once, so two parts are spelt alike exactly if their numbers are equal.
+//! Whatever repeats a single class becomes one [`Repeat`], which is counted instead of unrolled.
 
-use hashbrown::HashMap;
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use hashbrown::{DefaultHashBuilder, HashTable};
 use regex_syntax::hir::Look;
 
-pub(crate) type NodeId = usize;
+use super::{Class, ClassId, Classes, MAX_BOUND, Marker, Repeat};
+use crate::util::capacity_bytes;
 
-/// From `min` to `max` letters of one class, in steps of `stride`.
+pub(crate) type NodeId = u32;
+
+/// The ranges of letters that one expression may spend on merging large classes. Without a limit,
+/// `(?:\w|a)(?:\w|b)…` would take memory far beyond its length.
+const MERGED_RANGES: usize = 1 << 16;
+/// A class of up to this many ranges is always merged.
+const SMALL_CLASS: usize = 16;
+
+/// A [`Look`] that can be hashed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Run {
-    /// An index of [`Expression::classes`].
-    pub class: usize,
-    pub min: u64,
-    pub max: Option<u64>,
-    pub stride: u32,
-}
+pub(crate) struct Assertion(pub Look);
 
-impl Run {
-    /// The largest `stride`: the engine keeps a queue for each remainder.
-    pub const MAX_STRIDE: u32 = 16;
-    /// The largest `min` and `max`: longer than any document, and far from overflow.
-    pub const MAX_BOUND: u64 = 1 << 60;
-
-    /// Its length, if it has only one.
-    pub fn fixed_len(self) -> Option<u64> {
-        self.max.filter(|&max| max == self.min)
-    }
-
-    /// From `min` (at least 1) to `max` copies of it, if those are a run.
-    fn repeated(self, min: u64, max: Option<u64>) -> Option<Self> {
-        let times = |len: u64, copies: u64| len.checked_mul(copies).filter(|&total| total <= Self::MAX_BOUND);
-        let stride = match self.fixed_len() {
-            _ if max == Some(min) => self.stride,
-            Some(len) => u32::try_from(len).ok().filter(|&len| len <= Self::MAX_STRIDE)?,
-            // The lengths of `min` copies must reach those of one more; later ones then do too.
-            None => {
-                let reach = self.max.map_or(u64::MAX, |len| len.saturating_mul(min).saturating_add(1));
-                (self.stride == 1 && times(self.min, min + 1)? <= reach).then_some(1)?
-            }
-        };
-        let max = match self.max.zip(max) {
-            Some((len, copies)) => Some(times(len, copies)?),
-            None => None,
-        };
-        Some(Self { min: times(self.min, min)?, max, stride, ..self })
-    }
-
-    /// It and then `next`, if those are a run.
-    fn then(self, next: Self) -> Option<Self> {
-        let sum = |left: u64, right: u64| Some(left + right).filter(|&sum| sum <= Self::MAX_BOUND);
-        let max = match self.max.zip(next.max) {
-            Some((left, right)) => Some(sum(left, right)?),
-            None => None,
-        };
-        let is_run = self.class == next.class && self.stride == 1 && next.stride == 1;
-        is_run.then_some(Self { min: sum(self.min, next.min)?, max, ..self })
+impl Hash for Assertion {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.0.as_repr().hash(hasher);
     }
 }
 
-#[derive(Clone, Debug)]
+/// No pattern gives one of the last three kinds. They come from the algebra.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
     Empty,
     /// Its `max` is not 0, and its `min` is not 0 unless its `stride` is 1.
-    Run(Run),
-    Look(Look),
-    Concatenation(Vec<NodeId>),
-    Alternation(Vec<NodeId>),
-    Repeat {
+    Repeat(Repeat),
+    Assertion(Assertion),
+    Marker(Marker),
+    Sequence(Box<[NodeId]>),
+    Choice(Box<[NodeId]>),
+    /// From `min` to `max` matches of a body that is more than one class, end to end.
+    Copies {
         body: NodeId,
         min: u32,
         max: Option<u32>,
     },
-    Variable(u32, NodeId),
+    /// An automaton from state 0 to state 1, as the source, label and target of each transition. A state
+    /// has at most one loop, whose label is a star.
+    Graph(Box<[(u32, NodeId, u32)]>),
+    /// Reads nothing, and holds where a match of its body, which has no marker, starts.
+    Ahead(NodeId),
+    /// The same, where a match of its body ends.
+    Behind(NodeId),
 }
 
-#[derive(Debug, Default)]
+/// What is known of a node without walking it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Facts {
+    /// The number of leaves other than markers, once copies are unrolled.
+    pub leaves: u64,
+    /// Bounds on the letters in a match.
+    pub min_len: u64,
+    pub max_len: Option<u64>,
+    /// Whether it holds a marker, or an `Ahead` or `Behind`. Those only ever stand beside a marker.
+    pub is_marked: bool,
+    /// The number of levels below it.
+    pub depth: u32,
+}
+
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Expression {
-    pub variables: Vec<String>,
-    /// Each a set of letters, as inclusive ranges.
-    pub classes: Vec<Vec<(u32, u32)>>,
-    class_ids: HashMap<Vec<(u32, u32)>, usize>,
-    /// Each node with its number of leaves once repeats are unrolled.
-    nodes: Vec<(Node, u64)>,
+    pub classes: Classes,
     pub root: NodeId,
+    nodes: Vec<(Node, Facts)>,
+    ids: HashTable<NodeId>,
+    hasher: DefaultHashBuilder,
+    merged_ranges: usize,
 }
 
 impl Expression {
     pub fn node(&self, id: NodeId) -> &Node {
-        &self.nodes[id].0
+        &self.nodes[id as usize].0
     }
 
-    /// The number of leaves once repeats other than runs are unrolled.
-    pub fn unrolled_len(&self) -> u64 {
-        self.nodes[self.root].1
+    pub fn facts(&self, id: NodeId) -> Facts {
+        self.nodes[id as usize].1
     }
 
-    pub(super) fn add(&mut self, node: Node) -> NodeId {
-        let leaves = |id: &NodeId| self.nodes[*id].1;
-        let leaves = match &node {
-            Node::Empty | Node::Run(_) | Node::Look(_) => 1,
-            Node::Concatenation(parts) | Node::Alternation(parts) => {
-                parts.iter().map(leaves).fold(0, u64::saturating_add)
-            }
-            Node::Repeat { body, min, max } => leaves(body).saturating_mul(max.unwrap_or(*min).max(1).into()),
-            Node::Variable(_, body) => leaves(body),
-        };
-        self.nodes.push((node, leaves));
-        self.nodes.len() - 1
+    /// The parts of a sequence, and otherwise the node alone.
+    pub fn parts<'a>(&'a self, id: &'a NodeId) -> &'a [NodeId] {
+        match self.node(*id) {
+            Node::Sequence(parts) => parts,
+            Node::Empty => &[],
+            _ => std::slice::from_ref(id),
+        }
     }
 
-    /// One letter of the class that `ranges` make up.
-    pub(super) fn letter(&mut self, ranges: Vec<(u32, u32)>) -> NodeId {
-        let class = *self.class_ids.entry(ranges).or_insert_with_key(|ranges| {
-            self.classes.push(ranges.clone());
-            self.classes.len() - 1
+    /// The class of a node that reads exactly one letter.
+    pub fn as_letter(&self, id: NodeId) -> Option<ClassId> {
+        self.as_repeat(id).filter(|repeat| repeat.fixed_len() == Some(1)).map(|repeat| repeat.body)
+    }
+
+    pub fn as_repeat(&self, id: NodeId) -> Option<Repeat> {
+        if let Node::Repeat(repeat) = self.node(id) { Some(*repeat) } else { None }
+    }
+
+    pub fn allocated_bytes(&self) -> usize {
+        let boxed = self.nodes.iter().map(|(node, _)| match node {
+            Node::Sequence(parts) | Node::Choice(parts) => size_of_val(&**parts),
+            Node::Graph(transitions) => size_of_val(&**transitions),
+            _ => 0,
         });
-        self.add(Node::Run(Run { class, min: 1, max: Some(1), stride: 1 }))
+        let tables = capacity_bytes(&self.nodes) + self.ids.allocation_size();
+        tables + boxed.sum::<usize>() + self.classes.allocated_bytes()
     }
 
-    fn run(&self, id: NodeId) -> Option<Run> {
-        if let Node::Run(run) = self.node(id) { Some(*run) } else { None }
-    }
-
-    pub(super) fn concatenation(&mut self, mut parts: Vec<NodeId>) -> NodeId {
-        parts.retain(|&part| !matches!(self.node(part), Node::Empty));
-        let Some((&first, rest)) = parts.split_first() else { return self.add(Node::Empty) };
-        match self
-            .run(first)
-            .and_then(|first| rest.iter().try_fold(first, |all, &part| all.then(self.run(part)?)))
-        {
-            _ if rest.is_empty() => first,
-            Some(run) => self.add(Node::Run(run)),
-            None => self.add(Node::Concatenation(parts)),
+    /// The number of `node`, which is stored as it is.
+    pub fn add(&mut self, node: Node) -> NodeId {
+        let hash = self.hasher.hash_one(&node);
+        if let Some(&id) = self.ids.find(hash, |&id| *self.node(id) == node) {
+            return id;
         }
+        let (id, facts) = (self.nodes.len() as NodeId, self.facts_of(&node));
+        self.nodes.push((node, facts));
+        self.ids.insert_unique(hash, id, |&id| self.hasher.hash_one(&self.nodes[id as usize].0));
+        id
     }
 
-    pub(super) fn alternation(&mut self, branches: Vec<NodeId>) -> NodeId {
-        // Larger classes are left apart, as their unions could take memory quadratic in the pattern.
-        let small_class = |&branch: &NodeId| {
-            let run = self.run(branch).filter(|run| run.fixed_len() == Some(1))?;
-            Some(&self.classes[run.class][..]).filter(|ranges| ranges.len() <= 16)
+    fn facts_of(&self, node: &Node) -> Facts {
+        let zero_width = Facts { max_len: Some(0), ..Facts::default() };
+        // The facts of a parent that has `child` beside the children in `all`, but for the lengths.
+        let adopt = |all: Facts, child: Facts| Facts {
+            leaves: all.leaves.saturating_add(child.leaves),
+            is_marked: all.is_marked || child.is_marked,
+            depth: all.depth.max(child.depth + 1),
+            ..all
         };
-        match branches.iter().map(small_class).collect::<Option<Vec<_>>>().map(|classes| classes.concat()) {
-            Some(ranges) if ranges.len() <= 1024 => self.letter(ranges),
-            _ => self.add(Node::Alternation(branches)),
+        let facts = match *node {
+            Node::Empty | Node::Assertion(_) => Facts { leaves: 1, ..zero_width },
+            Node::Marker(_) => Facts { is_marked: true, ..zero_width },
+            Node::Repeat(Repeat { min, max, .. }) => {
+                Facts { leaves: 1, min_len: min, max_len: max, ..zero_width }
+            }
+            Node::Sequence(ref parts) => {
+                parts.iter().map(|&part| self.facts(part)).fold(zero_width, |all, part| Facts {
+                    min_len: all.min_len.saturating_add(part.min_len),
+                    max_len: all.max_len.zip(part.max_len).map(|(all, part)| all.saturating_add(part)),
+                    ..adopt(all, part)
+                })
+            }
+            Node::Choice(ref branches) => {
+                let none = Facts { min_len: MAX_BOUND, ..zero_width };
+                branches.iter().map(|&branch| self.facts(branch)).fold(none, |all, branch| Facts {
+                    min_len: all.min_len.min(branch.min_len),
+                    max_len: all.max_len.zip(branch.max_len).map(|(all, branch)| all.max(branch)),
+                    ..adopt(all, branch)
+                })
+            }
+            Node::Copies { body, min, max } => {
+                let body = self.facts(body);
+                Facts {
+                    leaves: body.leaves.saturating_mul(max.unwrap_or(min).max(1).into()),
+                    min_len: body.min_len.saturating_mul(min.into()),
+                    max_len: body.max_len.zip(max).map(|(len, copies)| len.saturating_mul(copies.into())),
+                    ..adopt(zero_width, body)
+                }
+            }
+            Node::Graph(ref transitions) => {
+                transitions.iter().map(|&(_, label, _)| self.facts(label)).fold(Facts::default(), adopt)
+            }
+            Node::Ahead(body) | Node::Behind(body) => {
+                Facts { is_marked: true, ..adopt(zero_width, self.facts(body)) }
+            }
+        };
+        let max_len = facts.max_len.filter(|&max| max <= MAX_BOUND);
+        Facts { min_len: facts.min_len.min(MAX_BOUND), max_len, ..facts }
+    }
+
+    /// One letter of `class`.
+    pub fn letter(&mut self, class: &Class) -> NodeId {
+        let class = self.classes.add(class);
+        self.add(Node::Repeat(Repeat::once(class)))
+    }
+
+    /// `body` between the markers of `variable`.
+    pub fn variable(&mut self, variable: u32, body: NodeId) -> NodeId {
+        let [open, close] = [0, 1].map(|end| self.add(Node::Marker(2 * variable + end)));
+        self.sequence(vec![open, body, close])
+    }
+
+    /// `parts` one after another. A sequence of repeats of one class, such as `aa*`, becomes one.
+    pub fn sequence(&mut self, mut parts: Vec<NodeId>) -> NodeId {
+        parts.retain(|&part| *self.node(part) != Node::Empty);
+        let Some((&first, rest)) = parts.split_first() else { return self.add(Node::Empty) };
+        let whole = self
+            .as_repeat(first)
+            .and_then(|first| rest.iter().try_fold(first, |all, &part| all.then(self.as_repeat(part)?)));
+        match whole {
+            _ if rest.is_empty() => first,
+            Some(repeat) => self.add(Node::Repeat(repeat)),
+            None => self.add(Node::Sequence(parts.into())),
         }
     }
 
-    pub(super) fn repeat(&mut self, body: NodeId, min: u32, max: Option<u32>) -> NodeId {
-        if max == Some(0) || matches!(self.node(body), Node::Empty) {
+    /// Any of `branches`. A choice between single letters, such as `a|[bc]`, becomes one class.
+    pub fn choice(&mut self, branches: Vec<NodeId>) -> NodeId {
+        if let [only] = branches[..] {
+            return only;
+        }
+        let classes: Option<Vec<_>> =
+            branches.iter().map(|&branch| Some(self.classes[self.as_letter(branch)?].ranges())).collect();
+        if let Some(classes) = classes {
+            let large = classes.iter().map(|ranges| ranges.len()).filter(|&len| len > SMALL_CLASS);
+            let merged_ranges = self.merged_ranges + large.sum::<usize>();
+            if merged_ranges <= MERGED_RANGES {
+                let class = Class::new(classes.concat());
+                self.merged_ranges = merged_ranges;
+                return self.letter(&class);
+            }
+        }
+        self.add(Node::Choice(branches.into()))
+    }
+
+    /// From `min` to `max` matches of `body`.
+    pub fn copies(&mut self, body: NodeId, min: u32, max: Option<u32>) -> NodeId {
+        if max == Some(0) || *self.node(body) == Node::Empty {
             return self.add(Node::Empty);
         }
-        let Some(run) = self.run(body).and_then(|run| run.repeated(min.max(1).into(), max.map(u64::from)))
-        else {
-            return self.add(Node::Repeat { body, min, max });
-        };
-        if min > 0 {
-            self.add(Node::Run(run))
-        } else if run.min <= 1 && run.stride == 1 {
-            self.add(Node::Run(Run { min: 0, ..run }))
-        } else {
-            let body = self.add(Node::Run(run));
-            self.add(Node::Repeat { body, min: 0, max: Some(1) })
+        if (min, max) == (1, Some(1)) {
+            return body;
+        }
+        let some = self.as_repeat(body).and_then(|body| body.copies(min.max(1).into(), max.map(u64::from)));
+        match some {
+            None => self.add(Node::Copies { body, min, max }),
+            Some(repeat) if min > 0 => self.add(Node::Repeat(repeat)),
+            Some(repeat) if repeat.min <= 1 && repeat.stride == 1 => {
+                self.add(Node::Repeat(Repeat { min: 0, ..repeat }))
+            }
+            Some(repeat) => {
+                let body = self.add(Node::Repeat(repeat));
+                self.add(Node::Copies { body, min: 0, max: Some(1) })
+            }
         }
     }
 }

@@ -11,8 +11,8 @@ use regex_syntax::utf8::Utf8Sequences;
 
 use super::cost::cost;
 use super::errors;
-use super::expression::{Expression, Node, NodeId};
 use super::names::Source;
+use super::{Assertion, Class, Expression, Node, NodeId};
 use crate::error::{Error, Result};
 use crate::options::CompileOptions;
 
@@ -101,8 +101,8 @@ impl<'a> Leaves<'a> {
 
 fn lower(leaf: HirKind, is_bytes: bool, expression: &mut Expression) -> NodeId {
     let mut sequence = |ranges: &mut dyn Iterator<Item = (u32, u32)>| {
-        let letters = ranges.map(|range| expression.letter(vec![range])).collect();
-        expression.concatenation(letters)
+        let letters = ranges.map(|range| expression.letter(&Class::new([range]))).collect();
+        expression.sequence(letters)
     };
     match leaf {
         HirKind::Literal(hir::Literal(bytes)) => match str::from_utf8(&bytes) {
@@ -115,15 +115,12 @@ fn lower(leaf: HirKind, is_bytes: bool, expression: &mut Expression) -> NodeId {
                 sequence(&mut bytes.into_iter().map(|range| (range.start.into(), range.end.into())))
             });
             let branches = branches.collect();
-            expression.alternation(branches)
+            expression.choice(branches)
         }
-        HirKind::Class(hir::Class::Unicode(class)) => {
-            expression.letter(class.iter().map(|range| (range.start().into(), range.end().into())).collect())
-        }
-        HirKind::Class(hir::Class::Bytes(class)) => {
-            expression.letter(class.iter().map(|range| (range.start().into(), range.end().into())).collect())
-        }
-        HirKind::Look(look) => expression.add(Node::Look(look)),
+        HirKind::Class(hir::Class::Unicode(class)) => expression.letter(&Class::of_unicode(&class)),
+        HirKind::Class(hir::Class::Bytes(class)) => expression
+            .letter(&Class::new(class.iter().map(|range| (range.start().into(), range.end().into())))),
+        HirKind::Look(look) => expression.add(Node::Assertion(Assertion(look))),
         other => unreachable!("a leaf translated to {other:?}"),
     }
 }

@@ -3,22 +3,30 @@
 //! `regex-syntax` parses the pattern and gives each class its meaning. The tree is then stored flat,
 //! so that nothing recurses on its depth.
 
+mod class;
 mod cost;
 mod errors;
 mod expression;
 mod leaves;
 mod names;
 mod nesting;
+mod repeat;
 mod translate;
 
-pub(crate) use self::expression::{Expression, Node, NodeId, Run};
+pub(crate) use self::class::{Class, ClassId, Classes, ILL_FORMED, Letter, Mode};
+pub(crate) use self::expression::{Assertion, Expression, Node, NodeId};
+pub(crate) use self::repeat::{MAX_BOUND, Repeat};
 use crate::error::{Error, ErrorKind, Result};
 use crate::options::CompileOptions;
+
+/// `2v` opens variable `v`, and `2v + 1` closes it.
+pub(crate) type Marker = u32;
 
 /// The variable of a pattern that names none.
 const WHOLE_MATCH: &str = "match";
 
-pub(crate) fn parse(pattern: &str, options: &CompileOptions) -> Result<Expression> {
+/// The expression of `pattern`, and the names of its variables.
+pub(crate) fn parse(pattern: &str, options: &CompileOptions) -> Result<(Expression, Vec<String>)> {
     if pattern.len() > options.pattern_limit {
         let message = format!(
             "the pattern has {} bytes, more than the pattern limit of {}; \
@@ -35,11 +43,11 @@ pub(crate) fn parse(pattern: &str, options: &CompileOptions) -> Result<Expressio
         return Err(error);
     }
     let (source, ast) = names::parse(pattern, options)?;
-    let mut expression = translate::translate(&source, &ast, options)?;
-    if expression.variables.is_empty() {
+    let (mut expression, mut variables) = translate::translate(&source, &ast, options)?;
+    if variables.is_empty() {
         options.check_variable_count(1)?;
-        expression.variables.push(WHOLE_MATCH.into());
-        expression.root = expression.add(Node::Variable(0, expression.root));
+        variables.push(WHOLE_MATCH.into());
+        expression.root = expression.variable(0, expression.root);
     }
-    Ok(expression)
+    Ok((expression, variables))
 }

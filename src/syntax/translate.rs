@@ -10,12 +10,17 @@ use super::names::Source;
 use crate::error::{Error, Result};
 use crate::options::CompileOptions;
 
-pub(super) fn translate(source: &Source, ast: &Ast, options: &CompileOptions) -> Result<Expression> {
+pub(super) fn translate(
+    source: &Source,
+    ast: &Ast,
+    options: &CompileOptions,
+) -> Result<(Expression, Vec<String>)> {
     let translator = Translator {
         source,
         options,
         leaves: Leaves::new(source, options),
         expression: Expression::default(),
+        variables: Vec::new(),
         numbers: HashMap::new(),
         flags: Flags::new(options),
         outer_flags: Vec::new(),
@@ -36,6 +41,7 @@ struct Translator<'a> {
     options: &'a CompileOptions,
     leaves: Leaves<'a>,
     expression: Expression,
+    variables: Vec<String>,
     numbers: HashMap<&'a str, u32>,
     flags: Flags,
     /// The flags outside each open group.
@@ -44,7 +50,7 @@ struct Translator<'a> {
 }
 
 impl ast::Visitor for Translator<'_> {
-    type Output = Expression;
+    type Output = (Expression, Vec<String>);
     type Err = Error;
 
     fn visit_pre(&mut self, ast: &Ast) -> Result<()> {
@@ -53,7 +59,7 @@ impl ast::Visitor for Translator<'_> {
         match &group.kind {
             GroupKind::NonCapturing(flags) => self.flags.apply(flags),
             GroupKind::CaptureName { name, .. } => {
-                let variables = &mut self.expression.variables;
+                let variables = &mut self.variables;
                 self.numbers.entry(self.source.original(&name.span)).or_insert_with_key(|&name| {
                     variables.push(name.into());
                     variables.len() as u32 - 1
@@ -79,12 +85,12 @@ impl ast::Visitor for Translator<'_> {
             Ast::Concat(concatenation) => {
                 let (nodes, bindings) = self.take(concatenation.asts.len());
                 self.check_distinct(&bindings)?;
-                Part { node: self.expression.concatenation(nodes), bindings }
+                Part { node: self.expression.sequence(nodes), bindings }
             }
             Ast::Alternation(alternation) => {
                 let (nodes, mut bindings) = self.take(alternation.asts.len());
                 bindings.dedup_by_key(|binding| binding.0);
-                Part { node: self.expression.alternation(nodes), bindings }
+                Part { node: self.expression.choice(nodes), bindings }
             }
             leaf => plain(self.leaves.node(leaf, self.flags, &mut self.expression)?),
         };
@@ -92,9 +98,9 @@ impl ast::Visitor for Translator<'_> {
         Ok(())
     }
 
-    fn finish(mut self) -> Result<Expression> {
+    fn finish(mut self) -> Result<Self::Output> {
         self.expression.root = self.parts[0].node;
-        Ok(self.expression)
+        Ok((self.expression, self.variables))
     }
 }
 
@@ -120,7 +126,7 @@ impl Translator<'_> {
         bindings.push((variable, self.source.offset(group.span.start)));
         bindings.sort();
         self.check_distinct(&bindings)?;
-        Ok(Part { node: self.expression.add(Node::Variable(variable, nodes[0])), bindings })
+        Ok(Part { node: self.expression.variable(variable, nodes[0]), bindings })
     }
 
     fn repetition(&mut self, kind: &RepetitionKind) -> Result<Part> {
@@ -138,7 +144,7 @@ impl Translator<'_> {
             (Some(1), _) | (_, None) => {}
             (_, Some(binding)) => return Err(self.rebound(binding, "put the repeat inside the named group")),
         }
-        Ok(Part { node: self.expression.repeat(nodes[0], min, max), bindings })
+        Ok(Part { node: self.expression.copies(nodes[0], min, max), bindings })
     }
 
     fn check_distinct(&self, sorted: &[(u32, usize)]) -> Result<()> {
@@ -153,6 +159,6 @@ impl Translator<'_> {
     }
 
     fn rebound(&self, &(variable, offset): &(u32, usize), advice: &str) -> Error {
-        errors::rebound(&self.expression.variables[variable as usize], advice).at(offset)
+        errors::rebound(&self.variables[variable as usize], advice).at(offset)
     }
 }

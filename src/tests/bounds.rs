@@ -4,7 +4,7 @@ use super::Random;
 use crate::checks::tuned;
 use crate::cursor::{GraphWalk, MatrixWalk};
 use crate::index::Form;
-use crate::util::{Meter, Tuning};
+use crate::util::{MatrixTuning, Meter, Tuning};
 use crate::{Algorithm, CompileOptions, ErrorKind, IndexForm, IndexOptions, Spanner};
 
 const BOTH: [Algorithm; 2] = [Algorithm::Auto, Algorithm::Matrix];
@@ -24,10 +24,11 @@ struct Cost {
 
 fn cost(pattern: &str, document: &[u8], algorithm: Algorithm) -> Cost {
     // A small cache puts short documents in the regime that long ones are in.
-    let tuning = Tuning { cache: 32 << 10, cache_per_state: 0, graph_credit: 1 << 10, ..Tuning::default() };
+    let matrix = MatrixTuning { cache: 32 << 10, cache_per_state: 0, ..MatrixTuning::default() };
+    let tuning = Tuning { matrix, graph_credit: 1 << 10, ..Tuning::default() };
     let spanner = tuned(pattern, &CompileOptions::new(), tuning);
     let mut meter = Meter::new(&IndexOptions::new(), 2 * document.len() as u64);
-    let form = *spanner.engine().index(document, algorithm, &mut meter).unwrap().expect("a match");
+    let form = spanner.engine().index(document, algorithm, &mut meter).unwrap().expect("a match");
     let markers = 2 * spanner.variable_count();
     let steps: Vec<(usize, usize)> = match &form {
         Form::Graph(graph) => {

@@ -4,13 +4,15 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 use super::Random;
-use crate::automaton::Automaton;
-use crate::checks::{self, Row, assert_mappings, oracle, tuned};
-use crate::util::Tuning;
+use crate::checks::{self, Row, assert_mappings, oracle, retuned, tuned};
+use crate::util::{MatrixTuning, Tuning};
 use crate::{Algorithm, CompileOptions, IndexOptions, Spanner};
 
-/// Runs `check` on seeded strings of bytes, and shrinks one on which it fails.
+/// Runs `check` on seeded strings of bytes, and shrinks one on which it fails. `SPANEX_CASES` overrides
+/// the number of `cases`, for a longer hunt.
 pub(super) fn check_seeded(cases: u32, check: fn(&[u8])) {
+    let cases =
+        std::env::var("SPANEX_CASES").map_or(cases, |cases| cases.parse().expect("a number of cases"));
     let config = Config { cases, failure_persistence: None, max_shrink_iters: 20_000, ..Config::default() };
     let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
     let result = runner.run(&prop::collection::vec(any::<u8>(), 300..900), |bytes| {
@@ -23,6 +25,11 @@ pub(super) fn check_seeded(cases: u32, check: fn(&[u8])) {
 #[test]
 fn seeded_patterns() {
     check_seeded(6000, checks::pattern);
+}
+
+#[test]
+fn seeded_patterns_on_long_documents() {
+    check_seeded(1500, checks::long_document);
 }
 
 #[test]
@@ -43,18 +50,18 @@ fn seeded_text_as_patterns() {
     });
 }
 
-/// Counters, filters and blocks from the first byte on.
+/// Segments, counted repeats, tries and masks from the first byte on.
 fn shrunk() -> Tuning {
     Tuning {
-        chunk: 4,
-        block: 1,
-        kept_trace: 0,
-        unrolled: 1,
-        braided: 2,
-
-        least_sample: 0,
-        eager_filters: true,
-        bitmaps: Some(false),
+        unrolled_copies: 0,
+        many_words: 2,
+        first_segment: 4,
+        longest_segment: 4,
+        overlaps: 2,
+        short_list: 1,
+        always_plans: true,
+        arbitrary_cut: Some(3),
+        matrix: MatrixTuning { block: 1, kept_trace: 0, ..MatrixTuning::default() },
         ..Tuning::default()
     }
 }
@@ -87,8 +94,7 @@ fn all_small_patterns_on_all_small_strings() {
             assert_eq!(error.kind(), crate::ErrorKind::VariableRebound, "{pattern}");
             continue;
         }
-        let bitmaps = Tuning { bitmaps: Some(true), stretch: 1, ..Tuning::default() };
-        let spanners = [shrunk(), bitmaps].map(|tuning| tuned(pattern, &options, tuning));
+        let spanners = [shrunk(), Tuning::default()].map(|tuning| tuned(pattern, &options, tuning));
         for document in &documents {
             let expected = oracle::mappings(pattern, false, document).unwrap();
             spanners.iter().for_each(|spanner| assert_mappings(spanner, document, &expected, pattern));
@@ -114,19 +120,18 @@ fn lists_of_words_are_walked_as_tries() {
         let document = [random.text("aabbé-É A", 80), vec![0xC3, b'a']].concat();
         let expected = oracle::mappings(&pattern, is_bytes, &document).unwrap();
 
-        let tuning = Tuning { lexicon_states: 0, ..Tuning::default() };
-        let dictionary = Automaton::dictionary("w", &words, whole_words, &options).unwrap();
-        for spanner in [Spanner::with_tuning(dictionary, tuning).unwrap(), tuned(&pattern, &options, tuning)]
-        {
+        let tuning = Tuning { many_words: 1, ..Tuning::default() };
+        let dictionary = Spanner::dictionary("w", &words, whole_words, &options).unwrap();
+        for spanner in [retuned(&dictionary, tuning), tuned(&pattern, &options, tuning)] {
             assert_mappings(&spanner, &document, &expected, &pattern);
         }
     }
 }
 
-/// The mappings by the paper's method alone: no filter, counter, bitmap or second sweep.
+/// The mappings by the paper's method alone: no plan, no bitmaps and no second sweep.
 fn by_matrix(pattern: &str, document: &[u8]) -> Vec<Row> {
-    let plain =
-        Tuning { chunk: usize::MAX / 2, cache: 1 << 27, least_sample: usize::MAX, ..Tuning::default() };
+    let matrix = MatrixTuning { cache: 1 << 27, ..MatrixTuning::default() };
+    let plain = Tuning { guides_matrix: false, matrix, ..Tuning::default() };
     let spanner = tuned(pattern, &CompileOptions::new(), plain);
     let mut cursor =
         spanner.index_with(document, &IndexOptions::new().algorithm(Algorithm::Matrix)).unwrap().cursor();
@@ -156,16 +161,9 @@ fn long_documents_cross_every_boundary() {
     ];
     let tunings = [
         Tuning::default(),
-        Tuning {
-            chunk: 1000,
-            block: 3000,
-            kept_trace: 5000,
-            kept_trace_share: 0,
-            bitmaps: Some(false),
-            ..Tuning::default()
-        },
-        Tuning { chunk: 333, cache: 6000, cache_per_state: 0, vectors: false, ..shrunk() },
-        Tuning { stretch: 3, bitmaps: Some(true), ..Tuning::default() },
+        Tuning { first_segment: 1000, longest_segment: 3000, always_plans: true, ..Tuning::default() },
+        Tuning { first_segment: 333, longest_segment: 333, vectors: false, ..shrunk() },
+        Tuning { arbitrary_cut: Some(8), short_list: 8, ..Tuning::default() },
     ];
     let mut random = Random(5);
     // Stretches of different kinds, so that filters switch off and on, and offsets drift.

@@ -1,4 +1,7 @@
-//! Numbers for slices of words: the states of the lazy automata, and the tables of a matrix index.
+//! Gives each distinct slice of words a number, so that a slice is stored once and compared in one step.
+//!
+//! Interning `[1, 2]`, `[3]` and `[1, 2]` gives 0, 1 and 0. The states of the lazy automata and the
+//! tables of a matrix index are kept this way.
 
 use std::hash::BuildHasher;
 
@@ -12,6 +15,7 @@ pub(crate) struct Interner {
     words: Vec<u32>,
     /// Where each slice starts and ends.
     bounds: Vec<(u32, u32)>,
+    /// The numbers of the interned slices, hashed by the slices' contents.
     ids: HashTable<u32>,
     hasher: DefaultHashBuilder,
 }
@@ -39,7 +43,8 @@ impl Interner {
         Ok(id)
     }
 
-    /// Stores `words` under a new number, without the cost of looking for it or of being found.
+    /// Stores `words` under a new number, without hashing. [`intern`](Self::intern) will not find
+    /// this copy.
     #[inline]
     pub fn append(&mut self, words: &[u32], meter: &mut Meter) -> Metered<u32> {
         let start = self.words.len() as u32;
@@ -56,12 +61,19 @@ impl Interner {
         self.ids.clear();
     }
 
-    /// Frees what only [`intern`](Self::intern) needs.
+    /// Frees the hash table, for an interner that will only be read from now on.
     pub fn freeze(&mut self, meter: &mut Meter) {
-        meter.held -= std::mem::take(&mut self.ids).allocation_size();
+        meter.free_table(std::mem::take(&mut self.ids));
     }
 
-    /// About the bytes that the slices take.
+    /// Frees an interner that grew through `meter`.
+    pub fn free(self, meter: &mut Meter) {
+        meter.free(self.words);
+        meter.free(self.bounds);
+        meter.free_table(self.ids);
+    }
+
+    /// About the bytes that the present slices take, without spare capacity.
     pub fn used_bytes(&self) -> usize {
         4 * self.words.len() + 16 * self.bounds.len()
     }

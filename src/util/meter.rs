@@ -3,6 +3,14 @@
 //! Whatever grows with the document grows through [`Meter::reserve`], so that the memory limit
 //! holds and a refused allocation is an error. Whatever loops reports to [`Meter::spend`], which
 //! polls the progress callback.
+//!
+//! Bytes leave the account in two ways. [`Meter::free`] takes the container itself, so the amount
+//! cannot be wrong. [`Meter::scope`] guards a whole piece of work: however the work ends, all that it
+//! charged is taken off, except for the results that it [handed over](Meter::hand_over).
+
+use std::collections::BinaryHeap;
+
+use hashbrown::HashTable;
 
 use crate::error::{Error, ErrorKind};
 use crate::options::{IndexOptions, Progress, ProgressCallback};
@@ -22,28 +30,33 @@ pub(crate) enum Stop {
     OverBudget,
 }
 
+/// The result of work that a meter may stop.
 pub(crate) type Metered<T = ()> = Result<T, Stop>;
 
 pub(crate) struct Meter<'a> {
     limit: usize,
-    /// The bytes now held.
-    pub held: usize,
+    /// The bytes now held, which never pass `limit`.
+    held: usize,
+    /// The part of `held` that the innermost [scope](Self::scope) has handed over.
+    handed_over: usize,
     work: u64,
     next_poll: u64,
     progress: Progress,
     callback: Option<ProgressCallback<'a>>,
 }
 
+/// The bytes that `vector` has allocated, used or not.
 pub(crate) fn capacity_bytes<T>(vector: &Vec<T>) -> usize {
     vector.capacity() * size_of::<T>()
 }
 
 impl<'a> Meter<'a> {
-    /// A meter for a call whose progress runs up to `total`.
+    /// A meter for a call whose progress goes from 0 to `total`.
     pub fn new(options: &IndexOptions<'a>, total: u64) -> Self {
         Self {
             limit: options.memory_limit,
             held: 0,
+            handed_over: 0,
             work: 0,
             next_poll: POLL_INTERVAL,
             progress: Progress { done: 0, total },
@@ -55,6 +68,11 @@ impl<'a> Meter<'a> {
         self.limit
     }
 
+    /// The bytes that can still be charged.
+    pub fn available(&self) -> usize {
+        self.limit - self.held
+    }
+
     #[cfg(test)]
     pub fn work(&self) -> u64 {
         self.work
@@ -64,11 +82,12 @@ impl<'a> Meter<'a> {
         self.progress.total
     }
 
-    /// Notes progress for the next poll.
+    /// Notes progress for the next poll. Progress never goes back, and never passes the total.
     pub fn reach(&mut self, done: u64) {
         self.progress.done = done.clamp(self.progress.done, self.progress.total);
     }
 
+    /// Counts `work` units as done, and polls the callback if a poll is due.
     #[inline]
     pub fn spend(&mut self, work: usize) -> Metered {
         self.work += work as u64;
@@ -84,7 +103,35 @@ impl<'a> Meter<'a> {
         }
     }
 
-    /// Counts `bytes` as held.
+    /// Does `work`, and then takes the bytes that it charged off the account. Returns its result and
+    /// the number of those bytes, which the caller must either drop or charge again when it next
+    /// uses them.
+    ///
+    /// Bytes that `work` [hands over](Self::hand_over) stay on the account, as if the caller had
+    /// charged them. If `work` fails, the meter holds exactly what it held before. `work` must not
+    /// free what was charged outside it.
+    #[inline]
+    pub fn scope<R>(&mut self, work: impl FnOnce(&mut Self) -> Metered<R>) -> Metered<(R, usize)> {
+        let (held_before, handed_over_before) = (self.held, std::mem::take(&mut self.handed_over));
+        let result = work(self);
+        let held_after = std::mem::replace(&mut self.held, held_before);
+        let handed_over = std::mem::replace(&mut self.handed_over, handed_over_before);
+        let result = result?;
+        self.held += handed_over;
+        debug_assert!(self.held <= held_after, "a scope freed or handed over more than it charged");
+        Ok((result, held_after.saturating_sub(self.held)))
+    }
+
+    /// Declares that `bytes`, which are already charged, belong to a result of the innermost
+    /// [scope](Self::scope), and so still count against the limit after that scope ends. An outer
+    /// scope that passes the result on hands it over again.
+    #[inline]
+    pub fn hand_over(&mut self, bytes: usize) {
+        self.handed_over += bytes;
+    }
+
+    /// Counts `bytes` as held, until the enclosing [scope](Self::scope) ends.
+    #[inline]
     pub fn charge(&mut self, bytes: usize) -> Metered {
         self.held =
             self.held.checked_add(bytes).filter(|&held| held <= self.limit).ok_or(Stop::MemoryLimit)?;
@@ -94,6 +141,11 @@ impl<'a> Meter<'a> {
     /// Frees a vector that grew through this meter.
     pub fn free<T>(&mut self, vector: Vec<T>) {
         self.held -= capacity_bytes(&vector);
+    }
+
+    /// Frees a hash table that grew through this meter.
+    pub fn free_table<T>(&mut self, table: HashTable<T>) {
+        self.held -= table.allocation_size();
     }
 
     /// Makes room for `additional` more items.
@@ -125,6 +177,27 @@ impl<'a> Meter<'a> {
         Ok(())
     }
 
+    /// Like [`lengthen`](Self::lengthen), for items that cannot be cloned.
+    #[inline]
+    pub fn lengthen_with<T>(&mut self, vector: &mut Vec<T>, len: usize, make: impl FnMut() -> T) -> Metered {
+        if len > vector.len() {
+            self.reserve(vector, len - vector.len())?;
+            vector.resize_with(len, make);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn push_heap<T: Ord>(&mut self, heap: &mut BinaryHeap<T>, item: T) -> Metered {
+        if heap.len() == heap.capacity() {
+            let more = heap.len().max(8);
+            self.charge(more * size_of::<T>())?;
+            heap.try_reserve_exact(more).map_err(|_| Stop::OutOfMemory)?;
+        }
+        heap.push(item);
+        Ok(())
+    }
+
     /// Makes `vector` hold `len` copies of `fill`.
     pub fn refill<T: Clone>(&mut self, vector: &mut Vec<T>, len: usize, fill: T) -> Metered {
         vector.clear();
@@ -134,8 +207,9 @@ impl<'a> Meter<'a> {
     #[cold]
     fn grow<T>(&mut self, vector: &mut Vec<T>, additional: usize) -> Metered {
         let needed = vector.len().checked_add(additional).ok_or(Stop::MemoryLimit)?;
-        // Near the limit, growth takes only a part of what is left, so that the limit is usable.
-        let spare = (self.limit - self.held) / size_of::<T>().max(1) / 4;
+        // A vector doubles, but takes at most a quarter of the bytes that are left. Otherwise a call
+        // could fail with half of its limit unused.
+        let spare = self.available() / size_of::<T>().max(1) / 4;
         let capacity = needed.max(vector.capacity() + vector.capacity().max(8).min(spare));
         self.charge((capacity - vector.capacity()).saturating_mul(size_of::<T>()))?;
         vector.try_reserve_exact(capacity - vector.len()).map_err(|_| Stop::OutOfMemory)
@@ -143,11 +217,7 @@ impl<'a> Meter<'a> {
 
     /// Makes room for one more entry in a hash table.
     #[inline]
-    pub fn reserve_entry<T>(
-        &mut self,
-        table: &mut hashbrown::HashTable<T>,
-        hash: impl Fn(&T) -> u64,
-    ) -> Metered {
+    pub fn reserve_entry<T>(&mut self, table: &mut HashTable<T>, hash: impl Fn(&T) -> u64) -> Metered {
         if table.len() < table.capacity() {
             return Ok(());
         }
@@ -159,6 +229,7 @@ impl<'a> Meter<'a> {
         self.charge(table.allocation_size())
     }
 
+    /// The error that the caller of the library sees for `stop`.
     pub fn error(&self, stop: Stop) -> Error {
         match stop {
             Stop::OutOfMemory => Error::out_of_memory(),

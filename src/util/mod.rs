@@ -3,10 +3,10 @@
 pub(crate) mod bits;
 mod interner;
 mod meter;
-mod queue;
+mod pool;
 mod tuning;
 
 pub(crate) use self::interner::Interner;
 pub(crate) use self::meter::{Meter, Metered, Stop, capacity_bytes};
-pub(crate) use self::queue::Queue;
-pub(crate) use self::tuning::Tuning;
+pub(crate) use self::pool::Pool;
+pub(crate) use self::tuning::{MatrixTuning, Tuning};

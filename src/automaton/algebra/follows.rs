@@ -2,7 +2,7 @@
 
 use super::join::join;
 use super::operand::Operand;
-use crate::automaton::{Automaton, Class, Label, Marker, Repeat, StateId};
+use crate::automaton::{Automaton, Class, Label, MAX_BOUND, Marker, Repeat, StateId};
 use crate::error::{Error, ErrorKind, Result};
 use crate::options::CompileOptions;
 
@@ -27,7 +27,7 @@ impl Automaton {
             return invalid(format!("no distance is at least {min} and at most {}", max.unwrap_or_default()));
         }
         let mut result = self.blank_with(next, options)?;
-        let gap = (min.min(Repeat::MAX_BOUND), max.filter(|&max| max < Repeat::MAX_BOUND));
+        let gap = (min.min(MAX_BOUND), max.filter(|&max| max < MAX_BOUND));
 
         let shares_none = result.variables.len() == self.variables.len() + next.variables.len();
         if shares_none && self.ends_with(close) && next.starts_with(open) {
@@ -56,7 +56,7 @@ impl Automaton {
 
     fn add_gap(&mut self, source: StateId, (min, max): (u64, Option<u64>), target: StateId) -> Result<()> {
         let class = self.add_class(&Class::any(self.mode))?;
-        self.add_repeat(source, Repeat { class, min, max, stride: 1 }, target)
+        self.add_repeat(source, Repeat { body: class, min, max, stride: 1 }, target)
     }
 
     /// Whether every run reads `marker`, and no letter after it.

@@ -172,9 +172,7 @@ impl Join<'_> {
         let Place::At(state) = pair.places[side] else { return vec![pair.places[side]] };
         let moves = self.sides[side].automaton.transitions(state).iter().filter_map(|transition| {
             match transition.label {
-                Label::Letter(class) => {
-                    Some(Place::Within(Repeat { class, min: 1, max: Some(1), stride: 1 }, transition.target))
-                }
+                Label::Letter(class) => Some(Place::Within(Repeat::once(class), transition.target)),
                 Label::Repeat(repeat) => Some(Place::Within(repeat, transition.target)),
                 _ => None,
             }
@@ -184,7 +182,7 @@ impl Join<'_> {
 
     fn add_letters(&mut self, source: StateId, next: &Pair, places: [Place; 2]) -> Result<()> {
         let classes =
-            places.map(|place| if let Place::Within(repeat, _) = place { Some(repeat.class) } else { None });
+            places.map(|place| if let Place::Within(repeat, _) = place { Some(repeat.body) } else { None });
         let Some(class) = self.intersection(classes)? else { return Ok(()) };
         let next = Pair { places, ..next.clone() };
         for side in 0..2 {
@@ -192,7 +190,7 @@ impl Join<'_> {
                 && let Some(tail) = self.idle_tail(places[1 - side], side, state)
                 && repeat.max.is_none_or(|max| max > tail + 1)
             {
-                return self.add_counted(source, &next, side, Repeat { class, ..repeat }, tail);
+                return self.add_counted(source, &next, side, Repeat { body: class, ..repeat }, tail);
             }
         }
         let places = places.map(|place| match place {
@@ -244,7 +242,7 @@ impl Join<'_> {
             (repeat.min..=repeat.max.unwrap_or(u64::MAX)).step_by(repeat.stride as usize).peekable();
         while let Some(len) = lengths.next_if(|&len| len <= tail) {
             if len > 0 {
-                self.add(source, Label::Letter(repeat.class), leaving(len - 1))?;
+                self.add(source, Label::Letter(repeat.body), leaving(len - 1))?;
             }
         }
         let Some(min) = lengths.next() else { return Ok(()) };

@@ -61,7 +61,7 @@ impl Automaton {
         Self::with_names(self.mode, &names, options)
     }
 
-    fn variable(&self, name: &str) -> Result<u32> {
+    pub fn variable(&self, name: &str) -> Result<u32> {
         let found = self.variables.iter().position(|known| known == name).map(|variable| variable as u32);
         found.ok_or_else(|| {
             Error::new(
@@ -72,7 +72,7 @@ impl Automaton {
     }
 
     /// For each variable of `other`, the number here of the one with its name.
-    fn numbers_of(&self, other: &Self) -> Vec<Option<u32>> {
+    pub fn numbers_of(&self, other: &Self) -> Vec<Option<u32>> {
         let numbers: hashbrown::HashMap<_, _> = self.variables.iter().zip(0..).collect();
         other.variables.iter().map(|name| numbers.get(name).copied()).collect()
     }
@@ -96,7 +96,7 @@ impl Automaton {
                 let label = match label {
                     Label::Letter(class) => Label::Letter(classes[class as usize]),
                     Label::Repeat(repeat) => {
-                        Label::Repeat(Repeat { class: classes[repeat.class as usize], ..repeat })
+                        Label::Repeat(Repeat { body: classes[repeat.body as usize], ..repeat })
                     }
                     Label::Marker(marker) => numbers[marker as usize / 2]
                         .map_or(Label::Empty, |variable| Label::Marker(2 * variable + marker % 2)),

@@ -47,7 +47,7 @@ impl Pair {
             match place {
                 Place::Before => words.push(0),
                 Place::At(state) => words.extend([1, state]),
-                Place::Within(Repeat { class, min, max, stride }, state) => {
+                Place::Within(Repeat { body: class, min, max, stride }, state) => {
                     let halves = |bound: u64| [bound as u32, (bound >> 32) as u32];
                     words.extend([1 + stride, state, class]);
                     words.extend([min, max.unwrap_or(u64::MAX)].into_iter().flat_map(halves));

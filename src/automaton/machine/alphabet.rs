@@ -175,15 +175,6 @@ impl Alphabet {
         }
     }
 
-    /// The length of the letter that starts at `position`.
-    #[inline(always)]
-    pub fn letter_len(&self, document: &[u8], position: usize) -> usize {
-        if document[position].is_ascii() || self.mode == Mode::Bytes {
-            return 1;
-        }
-        utf8::short_letter_at(document, position).map_or_else(|| utf8::letter_at(document, position).1, |_| 2)
-    }
-
     /// The symbol of the letter that ends at `position`, and that letter's length.
     #[inline(always)]
     pub fn symbol_before(&self, document: &[u8], position: usize) -> (Symbol, usize) {
@@ -198,9 +189,13 @@ impl Alphabet {
         self.wide_symbol_at(document, self.letter_start(document, position - 1))
     }
 
-    /// In UTF-8 mode, the symbol of a character of two bytes.
-    pub fn short_symbol(&self, letter: Letter) -> Symbol {
-        self.tabled[letter as usize]
+    pub fn symbol_of(&self, letter: Letter) -> Symbol {
+        self.tabled.get(letter as usize).copied().unwrap_or_else(|| self.search(letter))
+    }
+
+    /// The first letter of each range of equivalent letters, and its symbol.
+    pub fn ranges(&self) -> &[(Letter, Symbol)] {
+        &self.ranges
     }
 
     #[inline(always)]
@@ -217,7 +212,7 @@ impl Alphabet {
             return (self.variant_at(document, position), 1);
         }
         let (letter, len) = utf8::letter_at(document, position);
-        (self.tabled.get(letter as usize).copied().unwrap_or_else(|| self.search(letter)), len)
+        (self.symbol_of(letter), len)
     }
 
     fn search(&self, letter: Letter) -> Symbol {

@@ -1,5 +1,6 @@
 //! Assertions, decided from what stands on each side of a position.
 
+use std::ops::{BitAnd, BitOr, BitXor, Not};
 use std::sync::LazyLock;
 
 use regex_syntax::hir::{Look, LookSet};
@@ -10,18 +11,18 @@ use crate::automaton::Class;
 pub(crate) type Side = u8;
 
 /// The start or the end of the document.
-pub(super) const EDGE: Side = 1;
-const LINE_FEED: Side = 2;
+pub(crate) const EDGE: Side = 1;
+pub(crate) const LINE_FEED: Side = 2;
 const CARRIAGE_RETURN: Side = 4;
 const ASCII_WORD: Side = 8;
-pub(super) const UNICODE_WORD: Side = 16;
+pub(crate) const UNICODE_WORD: Side = 16;
 /// Every side is below this.
 pub(crate) const SIDES: usize = 32;
 
 pub(super) static WORD: LazyLock<Class> = LazyLock::new(|| Class::named(r"\w"));
 
 /// The flags that `looks` can tell apart, each with the letters that carry it.
-pub(super) fn distinctions(looks: LookSet) -> Vec<(Side, Class)> {
+pub(crate) fn distinctions(looks: LookSet) -> Vec<(Side, Class)> {
     let ascii =
         |ranges: &[(u8, u8)]| Class::new(ranges.iter().map(|&(first, last)| (first.into(), last.into())));
     let mut flags = Vec::new();
@@ -45,25 +46,38 @@ pub(super) fn distinctions(looks: LookSet) -> Vec<(Side, Class)> {
 
 /// Those of `looks` that hold between `behind` and `ahead`.
 pub(super) fn holding(looks: LookSet, behind: Side, ahead: Side) -> LookSet {
-    looks.iter().filter(|&look| holds(look, behind, ahead)).fold(LookSet::empty(), LookSet::insert)
+    let has = |flag: Side, is_behind: bool| (if is_behind { behind } else { ahead }) & flag != 0;
+    looks.iter().filter(|&look| holds(look, has)).fold(LookSet::empty(), LookSet::insert)
 }
 
-fn holds(look: Look, behind: Side, ahead: Side) -> bool {
-    let inside_crlf = behind & CARRIAGE_RETURN != 0 && ahead & LINE_FEED != 0;
+/// Whether `look` holds, at one position or as a bit for each of many. `has(flag, is_behind)` says
+/// whether `flag` is on the side behind, or on the side ahead.
+#[inline(always)]
+pub(crate) fn holds<T>(look: Look, mut has: impl FnMut(Side, bool) -> T) -> T
+where
+    T: BitAnd<Output = T> + BitOr<Output = T> + BitXor<Output = T> + Not<Output = T>,
+{
+    const BEHIND: bool = true;
+    const AHEAD: bool = false;
     let word = if LookSet::singleton(look).contains_word_unicode() { UNICODE_WORD } else { ASCII_WORD };
-    let (word_behind, word_ahead) = (behind & word != 0, ahead & word != 0);
     match look {
-        Look::Start => behind & EDGE != 0,
-        Look::End => ahead & EDGE != 0,
-        Look::StartLF => behind & (EDGE | LINE_FEED) != 0,
-        Look::EndLF => ahead & (EDGE | LINE_FEED) != 0,
-        Look::StartCRLF => behind & (EDGE | LINE_FEED | CARRIAGE_RETURN) != 0 && !inside_crlf,
-        Look::EndCRLF => ahead & (EDGE | LINE_FEED | CARRIAGE_RETURN) != 0 && !inside_crlf,
-        Look::WordAscii | Look::WordUnicode => word_behind != word_ahead,
-        Look::WordAsciiNegate | Look::WordUnicodeNegate => word_behind == word_ahead,
-        Look::WordStartAscii | Look::WordStartUnicode => !word_behind && word_ahead,
-        Look::WordEndAscii | Look::WordEndUnicode => word_behind && !word_ahead,
-        Look::WordStartHalfAscii | Look::WordStartHalfUnicode => !word_behind,
-        Look::WordEndHalfAscii | Look::WordEndHalfUnicode => !word_ahead,
+        Look::Start => has(EDGE, BEHIND),
+        Look::End => has(EDGE, AHEAD),
+        Look::StartLF => has(EDGE, BEHIND) | has(LINE_FEED, BEHIND),
+        Look::EndLF => has(EDGE, AHEAD) | has(LINE_FEED, AHEAD),
+        Look::StartCRLF => {
+            has(EDGE, BEHIND) | has(LINE_FEED, BEHIND) | has(CARRIAGE_RETURN, BEHIND) & !has(LINE_FEED, AHEAD)
+        }
+        Look::EndCRLF => {
+            has(EDGE, AHEAD)
+                | has(CARRIAGE_RETURN, AHEAD)
+                | has(LINE_FEED, AHEAD) & !has(CARRIAGE_RETURN, BEHIND)
+        }
+        Look::WordAscii | Look::WordUnicode => has(word, BEHIND) ^ has(word, AHEAD),
+        Look::WordAsciiNegate | Look::WordUnicodeNegate => !(has(word, BEHIND) ^ has(word, AHEAD)),
+        Look::WordStartAscii | Look::WordStartUnicode => !has(word, BEHIND) & has(word, AHEAD),
+        Look::WordEndAscii | Look::WordEndUnicode => has(word, BEHIND) & !has(word, AHEAD),
+        Look::WordStartHalfAscii | Look::WordStartHalfUnicode => !has(word, BEHIND),
+        Look::WordEndHalfAscii | Look::WordEndHalfUnicode => !has(word, AHEAD),
     }
 }

@@ -1,61 +1,25 @@
-//! An automaton in the form that the engine runs.
+//! An automaton in the form that the matrix form runs.
 //!
-//! A [`Machine`] has flat tables, reads [symbols](Alphabet), and has each counted repeat either
-//! unrolled or turned into a [`Gap`]. It is immutable; the caches that run it are kept apart.
+//! A [`Machine`] has flat tables, reads [symbols](Alphabet), and has its repeats unrolled. It is
+//! immutable; the caches that run it are kept apart.
 
 mod alphabet;
 mod closure;
-mod lexicon;
-mod look;
+pub(crate) mod look;
 mod lower;
-mod marker_sets;
 mod utf8;
 
-use std::sync::Arc;
-
-use hashbrown::HashSet;
 pub(crate) use regex_syntax::hir::LookSet;
 
 pub(crate) use self::alphabet::{Alphabet, Symbol, WIDE};
 pub(crate) use self::closure::{Closure, StateSet};
-pub(crate) use self::lexicon::Lexicon;
 pub(crate) use self::look::{SIDES, Side};
-pub(crate) use self::lower::Unrolling;
-pub(crate) use self::marker_sets::{MarkerSets, SetId};
+pub(crate) use self::lower::unrolled_size;
 use super::{Automaton, ClassId, Look, Marker, StateId};
 use crate::util::capacity_bytes;
 
 pub(crate) const START: StateId = Automaton::START;
 pub(crate) const ACCEPT: StateId = Automaton::ACCEPT;
-/// The states after which a search for a gap gives up.
-const SEARCHED: usize = 1000;
-
-/// A state in which a run waits for `min` to `max` letters of a class, in steps of `stride`.
-///
-/// Only letter transitions enter it. Its own transitions are those of a star: a loop on the class,
-/// and a free move to `exit`. They are exact for a [star](Self::is_star) and accept too much for
-/// any other gap, which suits a filter.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Gap {
-    pub state: StateId,
-    pub exit: StateId,
-    pub class: ClassId,
-    pub min: u64,
-    pub max: Option<u64>,
-    pub stride: u32,
-}
-
-impl Gap {
-    pub fn is_star(&self) -> bool {
-        self.min == 0 && self.max.is_none() && self.stride == 1
-    }
-
-    /// The remainder of `time` by the stride.
-    #[inline]
-    pub fn remainder(&self, time: u64) -> usize {
-        if self.stride == 1 { 0 } else { (time % u64::from(self.stride)) as usize }
-    }
-}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LetterMove {
@@ -130,11 +94,9 @@ impl<T> ByState<T> {
 
 #[derive(Debug)]
 pub(crate) struct Machine {
-    pub alphabet: Arc<Alphabet>,
+    pub alphabet: Alphabet,
     pub letters: ByState<LetterMove>,
     pub free: ByState<FreeMove>,
-    /// In the order of their states.
-    pub gaps: Vec<Gap>,
 }
 
 impl Machine {
@@ -142,46 +104,8 @@ impl Machine {
         self.letters.bounds.len()
     }
 
-    /// Without the alphabet, which machines share.
     pub fn allocated_bytes(&self) -> usize {
-        self.letters.allocated_bytes() + self.free.allocated_bytes() + capacity_bytes(&self.gaps)
-    }
-
-    pub fn states(&self) -> std::ops::Range<StateId> {
-        0..self.state_count() as StateId
-    }
-
-    /// The number of states and transitions.
-    pub fn size(&self) -> usize {
-        self.state_count() + self.letters.items.len() + self.free.items.len()
-    }
-
-    pub fn gap_at(&self, state: StateId) -> Option<&Gap> {
-        self.gaps.binary_search_by_key(&state, |gap| gap.state).ok().map(|gap| &self.gaps[gap])
-    }
-
-    /// Whether a run can go from `state` into a gap that is no star, with no marker on the way.
-    pub fn leads_to_counted_gap(&self, state: StateId) -> bool {
-        let (mut seen, mut pending) = (HashSet::<_>::from([state]), vec![state]);
-        while let Some(state) = pending.pop().filter(|_| seen.len() <= SEARCHED) {
-            if self.gap_at(state).is_some_and(|gap| !gap.is_star()) {
-                return true;
-            }
-            pending.extend(self.unmarked_successors(state).filter(|&target| seen.insert(target)));
-        }
-        false
-    }
-
-    /// The targets of the transitions of `state` that carry no marker.
-    pub fn unmarked_successors(&self, state: StateId) -> impl Iterator<Item = StateId> {
-        let free = self.free.of(state).iter().filter(|free| free.marker().is_none());
-        free.map(|free| free.target).chain(self.letters.of(state).iter().map(|letter| letter.target))
-    }
-
-    /// The targets of all the transitions of `state`.
-    pub fn successors(&self, state: StateId) -> impl Iterator<Item = StateId> {
-        let letters = self.letters.of(state).iter().map(|letter| letter.target);
-        letters.chain(self.free.of(state).iter().map(|free| free.target))
+        self.letters.allocated_bytes() + self.free.allocated_bytes() + self.alphabet.allocated_bytes()
     }
 
     /// Calls `visit` with each state that `symbol` leads to from `state`.

@@ -1,147 +1,129 @@
 //! How many mappings lie under each node, for counting and for finding the n-th.
 
-use super::{Graph, List, NO_CELL};
+use super::{Children, Graph, List};
 use crate::util::{Meter, Metered, capacity_bytes};
 
 /// A node with more mappings than a `u64` can number counts as this, so that no sum overflows.
 const TOO_MANY: u128 = 1 << 64;
 
-#[derive(Clone, Copy, Debug)]
-struct CellCount {
-    mappings: u128,
-    /// The cells from this one to the end of its list.
-    depth: u32,
-    /// A later cell, placed as in a skew-binary list so that a search takes logarithmic time.
-    jump: u32,
-}
-
-const PAST_THE_END: CellCount = CellCount { mappings: 0, depth: 0, jump: NO_CELL };
-
 #[derive(Debug)]
 pub(crate) struct Counts {
-    /// For each lane of parents, the mappings under the nodes before each index.
-    sums: Vec<Vec<u128>>,
-    cells: Vec<CellCount>,
+    /// For each of the graph's lists, the mappings under its node and under the later ones of its lane.
+    sums: Vec<u128>,
+    /// For each piece of the root, the mappings under it and the pieces before it.
+    root_sums: Vec<u128>,
 }
 
-/// The counts that must be known before another can be: those of a lane's nodes below an index, or
-/// of the cells below one.
+/// The lists of a row of nodes whose mappings are to be counted, as indexes of the graph's lists.
 #[derive(Clone, Copy)]
-enum Need {
-    Nodes(u32, u32),
-    Cells(u32),
+struct Stretch {
+    start: usize,
+    end: usize,
+    /// Where the lists of the lane end.
+    lane_end: usize,
+}
+
+/// `None` if each node of `piece` stands for one mapping.
+#[inline(always)]
+fn stretch(graph: &Graph, piece: List) -> Option<Stretch> {
+    let lane = graph.lane(piece.lane)?;
+    let Children::Listed(first) = lane.last_children else { return None };
+    Some(Stretch {
+        start: first + piece.start as usize,
+        end: first + piece.end as usize,
+        lane_end: first + lane.len as usize,
+    })
 }
 
 impl Counts {
     pub fn new(graph: &Graph, meter: &mut Meter) -> Metered<Self> {
-        let mut counts = Self { sums: Vec::new(), cells: Vec::new() };
-        meter.lengthen(&mut counts.sums, graph.lanes.len(), Vec::new())?;
-        for (sums, words) in
-            counts.sums.iter_mut().zip(&graph.lanes).step_by(2).filter(|(_, words)| !words.is_empty())
-        {
-            meter.reserve(sums, words.len() / 2 + 1)?;
-            sums.push(0);
-        }
-        meter.reserve(&mut counts.cells, graph.cells.len())?;
-
-        // Whatever a node or cell refers to was made before it, so no table waits for itself and
-        // the stack is no deeper than there are lanes.
-        let mut needs = Vec::new();
-        let mut done = 0;
-        while let Some(need) = needs.last().copied().or_else(|| counts.missing(graph.root)) {
-            let next = match need {
-                Need::Nodes(lane, end) if counts.sums[lane as usize].len() <= end as usize => {
-                    graph.list(graph.node(lane, counts.sums[lane as usize].len() as u32 - 1).children)
-                }
-                Need::Cells(end) if counts.cells.len() < end as usize => graph.cells[counts.cells.len()],
-                _ => {
-                    needs.pop();
+        let mut counts = Self { sums: Vec::new(), root_sums: Vec::new() };
+        // Every node has a mapping, so a sum of 0 is one that is not known yet.
+        meter.lengthen(&mut counts.sums, graph.lists.len(), 0)?;
+        // For each lane under way, the next list to count and the last that is needed. Children come after
+        // their parent, so a lane never waits for itself and the stack is no deeper than there are lanes.
+        let mut needs: Vec<(usize, Stretch)> = Vec::new();
+        let (mut done, mut total) = (0, 0);
+        for root in graph.pieces(&graph.root) {
+            while let Some((index, need)) = needs.pop().or_else(|| counts.missing(graph, *root)) {
+                let children = graph.pieces(&graph.lists[index]);
+                if let Some(earlier) = children.iter().find_map(|&piece| counts.missing(graph, piece)) {
+                    meter.extend(&mut needs, &[(index, need), earlier])?;
                     continue;
                 }
-            };
-            if let Some(earlier) = counts.missing(next) {
-                needs.push(earlier);
-                continue;
-            }
-            let mappings = counts.total(next);
-            match need {
-                Need::Nodes(lane, _) => {
-                    let sums = &mut counts.sums[lane as usize];
-                    sums.push(sums[sums.len() - 1] + mappings.min(TOO_MANY));
+                let later = counts.sum(index + 1, need);
+                counts.sums[index] = later
+                    + children.iter().map(|&piece| counts.of_piece(graph, piece)).sum::<u128>().min(TOO_MANY);
+                if index > need.start {
+                    meter.push(&mut needs, (index - 1, need))?;
                 }
-                Need::Cells(_) => counts.add_cell(mappings, next.tail),
+                done += 1;
+                meter.reach(done);
+                meter.spend(2)?;
             }
-            done += 1;
-            meter.reach(done);
-            meter.spend(2)?;
+            total += counts.of_piece(graph, *root);
+            meter.push(&mut counts.root_sums, total)?;
         }
         Ok(counts)
     }
 
-    /// The progress that [`new`](Self::new) reports runs up to this.
+    /// The progress that [`new`](Self::new) reports goes up to this.
     pub fn work(graph: &Graph) -> u64 {
-        (graph.lanes.iter().step_by(2).map(|words| words.len() / 2).sum::<usize>() + graph.cells.len()) as u64
+        graph.lists.len() as u64
     }
 
-    fn missing(&self, list: List) -> Option<Need> {
-        if !list.is_leaves() && self.sums[list.lane as usize].len() <= list.end as usize {
-            return Some(Need::Nodes(list.lane, list.end));
+    /// If `piece` cannot be counted yet, the last list of its lane that has no sum.
+    #[inline(always)]
+    fn missing(&self, graph: &Graph, piece: List) -> Option<(usize, Stretch)> {
+        let stretch = stretch(graph, piece).filter(|stretch| self.sums[stretch.start] == 0)?;
+        let unknown = self.sums[stretch.start..stretch.lane_end].iter().take_while(|&&sum| sum == 0).count();
+        Some((stretch.start + unknown - 1, stretch))
+    }
+
+    #[inline(always)]
+    fn sum(&self, index: usize, stretch: Stretch) -> u128 {
+        if index < stretch.lane_end { self.sums[index] } else { 0 }
+    }
+
+    #[inline(always)]
+    fn of_piece(&self, graph: &Graph, piece: List) -> u128 {
+        stretch(graph, piece)
+            .map_or(piece.len() as u128, |stretch| self.sums[stretch.start] - self.sum(stretch.end, stretch))
+    }
+
+    /// The number of mappings. It is exact if it fits a `u64`.
+    pub fn total(&self) -> u128 {
+        self.root_sums.last().copied().unwrap_or(0)
+    }
+
+    /// Finds the `n`-th mapping of `list`, which must exist. Returns the number of pieces before it, the
+    /// rest of its piece from the node that leads to it, and its number under that node.
+    pub fn find(&self, graph: &Graph, list: List, n: u64, meter: &mut Meter) -> Metered<(usize, List, u64)> {
+        let (pieces, mut n) = (graph.pieces(&list), u128::from(n));
+        let mut skipped = 0;
+        if list == graph.root {
+            skipped = self.root_sums.partition_point(|&sum| sum <= n);
+            n -= skipped.checked_sub(1).map_or(0, |before| self.root_sums[before]);
         }
-        (list.tail != NO_CELL && self.cells.len() <= list.tail as usize).then(|| Need::Cells(list.tail + 1))
-    }
-
-    fn add_cell(&mut self, mappings: u128, tail: u32) {
-        let next = self.cell(tail);
-        let jumped = self.cell(next.jump);
-        let doubles = next.depth - jumped.depth == jumped.depth - self.cell(jumped.jump).depth;
-        self.cells.push(CellCount {
-            mappings,
-            depth: next.depth + 1,
-            jump: if doubles { jumped.jump } else { tail },
-        });
-    }
-
-    fn cell(&self, cell: u32) -> CellCount {
-        self.cells.get(cell as usize).copied().unwrap_or(PAST_THE_END)
-    }
-
-    /// The mappings under `list`. It is exact if it fits a `u64`.
-    pub fn total(&self, list: List) -> u128 {
-        let run = if list.is_leaves() {
-            list.run_len() as u128
-        } else {
-            let sums = &self.sums[list.lane as usize];
-            sums[list.end as usize] - sums[list.start as usize]
-        };
-        run + self.cell(list.tail).mappings
-    }
-
-    /// The suffix of `list` whose first node leads to its `n`-th mapping, which must exist, and that
-    /// mapping's number under the node.
-    pub fn find(&self, graph: &Graph, mut list: List, n: u64, meter: &mut Meter) -> Metered<(List, u64)> {
-        let from_end = self.total(list) - u128::from(n);
-        let holds = |cell: u32| self.cell(cell).mappings >= from_end;
-        while holds(list.tail) {
-            let mut cell = list.tail;
-            while holds(self.cell(cell).jump) {
-                cell = self.cell(cell).jump;
-                meter.spend(1)?;
-            }
-            list = graph.cell(cell);
+        while let Some(left) = n.checked_sub(self.of_piece(graph, pieces[skipped])) {
+            (skipped, n) = (skipped + 1, left);
             meter.spend(1)?;
         }
-        let from_run_end = from_end - self.cell(list.tail).mappings;
-        if list.is_leaves() {
-            return Ok((List { end: list.start + from_run_end as u32, ..list }, 0));
-        }
-        let sums = &self.sums[list.lane as usize][list.start as usize..=list.end as usize];
-        let len = sums.partition_point(|&sum| sum - sums[0] < from_run_end);
-        Ok((List { end: list.start + len as u32, ..list }, (sums[len] - sums[0] - from_run_end) as u64))
+        let piece = pieces[skipped];
+        let Some(stretch) = stretch(graph, piece) else {
+            return Ok((skipped, List { start: piece.start + n as u32, ..piece }, 0));
+        };
+        let sums = &self.sums[stretch.start..stretch.end];
+        let passed = sums.partition_point(|&sum| sums[0] - sum <= n) - 1;
+        meter.spend(sums.len().ilog2() as usize)?;
+        Ok((
+            skipped,
+            List { start: piece.start + passed as u32, ..piece },
+            (n - (sums[0] - sums[passed])) as u64,
+        ))
     }
 
     pub fn allocated_bytes(&self) -> usize {
-        capacity_bytes(&self.sums)
-            + self.sums.iter().map(capacity_bytes).sum::<usize>()
-            + capacity_bytes(&self.cells)
+        capacity_bytes(&self.sums) + capacity_bytes(&self.root_sums)
     }
 }

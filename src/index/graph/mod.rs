@@ -1,328 +1,253 @@
 //! The graph form: the mappings as sorted lists that share their parts.
 //!
-//! A [`Node`] says "read this marker set at this position, then go on with one of these", and the
-//! list of its children is in document order with no two alike. A mapping is a path from the root
-//! list to the end, so enumeration follows pointers and counting is a sum.
+//! A *node* says "read this marker at this position, then go on with one of my children". Its children
+//! are a [`List`] in document order with no two alike. A mapping is a path from the root list to the
+//! end, so enumeration follows pointers and counting is a sum.
 //!
-//! Each live vertex of the mapping DAG has such a list: the ways to finish from it. The builder
-//! computes them from the end of the document to its start, and where a run has a choice it takes
-//! the [union](union) of two lists, which does for one document what determinisation does for all.
+//! Nodes lie in [`Lane`]s, sorted by position: one lane for all the markers that the runs of one region
+//! of the net can read next. The children of a node are then mostly neighbours in a lane, so their list
+//! is a range, however long it is. `a.*b` on `aabb` has two lanes:
 //!
-//! Nodes are appended to *lanes*, one for each stretch of the automaton between markers. The
-//! members of a list then tend to be neighbours in a lane, so a [`List`] is a range, however long.
+//! ```text
+//! lane 0   open at 0 ─┐   open at 1 ─┐
+//!                     ├──────────────┘
+//! lane 1   [ close at 3,  close at 4 ]
+//! ```
+//!
+//! The [linker](link) makes the lanes of each segment from its live positions.
 
-mod braid;
-mod build;
-mod chain;
 mod counts;
-mod exits;
-mod layout;
-mod lexicon;
-mod program;
+mod edges;
+mod link;
+mod masks;
+mod settle;
 mod union;
 mod window;
 
+use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::sync::Arc;
+use std::ops::Range;
 
-pub(super) use self::build::GraphBuilder;
-pub(super) use self::chain::ChainBuilder;
 pub(crate) use self::counts::Counts;
-pub(super) use self::layout::Layout;
-pub(super) use self::lexicon::LexiconBuilder;
+pub(super) use self::link::Linker;
 use crate::automaton::Marker;
-use crate::automaton::machine::{MarkerSets, SetId};
 use crate::util::{Meter, Metered, Stop, capacity_bytes};
 
-/// An odd lane holds only leaves, as one word each; an even one holds two words a node.
-pub(crate) type Lane = u8;
-
-/// Holds the nodes that unions make.
-const UNION_LANE: Lane = 0;
-/// Holds the leaf that reads no marker, which comes after every other node.
-const END_LANE: Lane = 1;
-/// In a [`Link`], stands for a cell.
-const NO_LANE: Lane = Lane::MAX;
-const NO_CELL: u32 = u32::MAX;
-
-/// A position and a marker set, which compare in document order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// A position and a marker, which compare in document order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Key(u64);
 
 impl Key {
-    /// Every position is below this.
-    pub const POSITION_LIMIT: u64 = u64::MAX >> SetId::BITS;
+    const MARKER_BITS: u32 = 24;
 
-    #[inline]
-    fn new(position: u64, set: SetId) -> Self {
-        Self(position << SetId::BITS | u64::from(set))
+    /// Whether there are keys for a document of `len` bytes and for so many `markers`.
+    pub fn can_hold(len: usize, markers: usize) -> bool {
+        (len as u64) < 1 << (u64::BITS - Self::MARKER_BITS) && markers <= 1 << Self::MARKER_BITS
     }
 
-    #[inline]
+    #[inline(always)]
+    fn new(position: usize, marker: Marker) -> Self {
+        Self((position as u64) << Self::MARKER_BITS | u64::from(marker))
+    }
+
+    #[inline(always)]
     pub fn position(self) -> u64 {
-        self.0 >> SetId::BITS
+        self.0 >> Self::MARKER_BITS
     }
 
-    #[inline]
-    pub fn set(self) -> SetId {
-        self.0 as SetId
+    #[inline(always)]
+    pub fn marker(self) -> Marker {
+        (self.0 % (1 << Self::MARKER_BITS)) as Marker
     }
 }
 
-/// The nodes `end - 1` down to `start` of a lane, and then the list in the cell `tail`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// The number of a lane, or one of the special numbers of [`List`].
+pub(crate) type LaneId = u32;
+
+/// The nodes `start..end` of a lane. A node's number in its lane is its *rank*.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct List {
-    lane: u32,
-    start: u32,
-    end: u32,
-    tail: u32,
+    pub lane: LaneId,
+    pub start: u32,
+    pub end: u32,
 }
 
 impl List {
-    pub const EMPTY: Self = Self { lane: NO_LANE as u32, start: 0, end: 0, tail: NO_CELL };
-    /// The one way to finish without another marker.
-    pub const END: Self = Self { lane: END_LANE as u32, start: 0, end: 1, tail: NO_CELL };
+    /// Lanes are numbered below this. While a segment is linked, its [masks](masks) are numbered from here.
+    const FIRST_MASK: LaneId = 1 << 31;
+    /// As a lane, it makes `start..end` a range of *pieces*: lists that are read one after another.
+    const PIECES: LaneId = LaneId::MAX - 1;
+    /// The one way to finish with no further marker. It comes after every node.
+    pub const END: Self = Self { lane: LaneId::MAX, start: u32::MAX - 1, end: u32::MAX };
+    const EMPTY: Self = Self { lane: 0, start: 0, end: 0 };
 
-    #[inline]
-    pub fn is_empty(self) -> bool {
-        self.end == 0
+    #[inline(always)]
+    fn single(lane: LaneId, rank: u32) -> Self {
+        Self { lane, start: rank, end: rank + 1 }
     }
 
-    /// The number of nodes before the tail.
-    #[inline]
-    pub fn run_len(self) -> usize {
+    #[inline(always)]
+    pub fn len(self) -> usize {
         (self.end - self.start) as usize
     }
 
-    /// Whether the nodes before the tail are all leaves.
-    #[inline]
-    pub fn is_leaves(self) -> bool {
-        self.lane & 1 == 1
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.start == self.end
     }
 
-    /// The first `len` nodes, which lie before the tail.
-    fn prefix(self, len: usize) -> Self {
-        Self { start: self.end - len as u32, tail: NO_CELL, ..self }
+    #[inline(always)]
+    pub fn has_pieces(self) -> bool {
+        self.lane == Self::PIECES
+    }
+
+    #[inline(always)]
+    pub fn ranks(self) -> Range<usize> {
+        self.start as usize..self.end as usize
     }
 }
 
-/// A [`List`] in one word: a lane, a length and a start, or else the number of a cell.
+/// Where the nodes of a lane have their children.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Link(u64);
-
-impl Link {
-    const MAX_LEN: usize = (1 << 24) - 1;
-    pub const END: Self = Self::new(END_LANE as u32, 1, 0);
-
-    const fn new(lane: u32, len: usize, start: u32) -> Self {
-        Self((lane as u64) << 56 | (len as u64) << 32 | start as u64)
-    }
-
-    /// The list, unless it is in a cell.
-    #[inline]
-    pub fn run(self) -> Option<List> {
-        let (lane, len, start) =
-            ((self.0 >> 56) as Lane, (self.0 >> 32) as usize & Self::MAX_LEN, self.0 as u32);
-        (lane != NO_LANE).then_some(List { lane: lane.into(), start, end: start + len as u32, tail: NO_CELL })
-    }
+pub(crate) enum Children {
+    /// The nodes are leaves: each ends its mapping.
+    None,
+    /// Each node has one child, of the same rank in this lane. So a line that parses in one way costs
+    /// no links, and only choices are paid for.
+    Aligned(LaneId),
+    /// The lists of the nodes start at this index of the graph's lists.
+    Listed(usize),
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Node {
-    pub key: Key,
-    pub children: Link,
+pub(crate) struct Lane {
+    /// Where its keys start.
+    keys: usize,
+    len: u32,
+    pub children: Children,
+    /// The children at the end of its row of aligned lanes.
+    pub last_children: Children,
+    /// The marker that all its nodes read, if they read the same.
+    pub marker: Option<Marker>,
+    /// Whether its nodes are copies of another lane's.
+    is_copy: bool,
 }
 
-/// What the numbers in a graph stand for.
-#[derive(Debug)]
-struct Legend {
-    sets: Arc<MarkerSets>,
-    /// For each lane, the marker that all its nodes read, if they read just that.
-    lane_markers: Vec<Option<Marker>>,
-}
-
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Graph {
-    legend: Arc<Legend>,
     pub root: List,
-    lanes: Vec<Vec<u64>>,
-    cells: Vec<List>,
+    lanes: Vec<Lane>,
+    keys: Vec<Key>,
+    lists: Vec<List>,
+    /// No piece has pieces itself, and none is empty.
+    pieces: Vec<List>,
 }
 
 impl Graph {
-    fn new(legend: &Arc<Legend>, meter: &mut Meter) -> Metered<Self> {
-        let mut graph =
-            Self { legend: Arc::clone(legend), root: List::EMPTY, lanes: Vec::new(), cells: Vec::new() };
-        meter.lengthen(&mut graph.lanes, legend.lane_markers.len(), Vec::new())?;
-        graph.add_node(END_LANE, Key::new(Key::POSITION_LIMIT, legend.sets.empty_set()), Link::END, meter)?;
-        Ok(graph)
+    /// `None` for the special lanes.
+    #[inline(always)]
+    pub fn lane(&self, id: LaneId) -> Option<&Lane> {
+        self.lanes.get(id as usize)
     }
 
-    #[inline]
-    pub fn sets(&self) -> &MarkerSets {
-        &self.legend.sets
+    #[inline(always)]
+    pub fn keys(&self, lane: &Lane) -> &[Key] {
+        &self.keys[lane.keys..][..lane.len as usize]
     }
 
-    #[inline]
-    fn node(&self, lane: u32, index: u32) -> Node {
-        let (words, index) = (&self.lanes[lane as usize], index as usize);
-        match lane & 1 {
-            1 => Node { key: Key(words[index]), children: Link::END },
-            _ => Node { key: Key(words[2 * index]), children: Link(words[2 * index + 1]) },
+    /// The list of each node of `lane`, if it has its children listed.
+    #[inline(always)]
+    pub fn lists(&self, lane: &Lane) -> Option<&[List]> {
+        let Children::Listed(first) = lane.children else { return None };
+        Some(&self.lists[first..][..lane.len as usize])
+    }
+
+    /// The list of the node of rank `rank`, in a lane that has these `children`.
+    #[inline(always)]
+    pub fn children(&self, children: Children, rank: u32) -> List {
+        match children {
+            Children::None => List::END,
+            Children::Aligned(lane) => List::single(lane, rank),
+            Children::Listed(first) => self.lists[first + rank as usize],
         }
     }
 
-    #[inline]
-    fn key(&self, lane: u32, index: u32) -> Key {
-        Key(self.lanes[lane as usize][(index as usize) << (!lane & 1)])
-    }
-
-    fn lane_len(&self, lane: u32) -> u32 {
-        (self.lanes[lane as usize].len() >> (!lane & 1)) as u32
-    }
-
-    /// One beyond those of the legend, unless all are in use.
-    fn add_lane(&mut self, is_leaves: bool, meter: &mut Meter) -> Metered<Option<Lane>> {
-        let pair = self.lanes.len();
-        if pair + 2 > usize::from(NO_LANE) {
-            return Ok(None);
-        }
-        meter.lengthen(&mut self.lanes, pair + 2, Vec::new())?;
-        Ok(Some(pair as Lane + Lane::from(is_leaves)))
-    }
-
-    /// The first node of a list that is not empty.
-    #[inline]
-    pub fn first(&self, list: List) -> Node {
-        self.node(list.lane, list.end - 1)
-    }
-
-    /// The keys before the tail of a list of leaves, in order.
-    #[inline]
-    pub fn leaves(&self, list: List) -> impl ExactSizeIterator<Item = Key> {
-        keys(&self.lanes[list.lane as usize][list.start as usize..list.end as usize])
-    }
-
-    /// Like [`leaves`](Self::leaves), if `link` is one run in the same lane as `list`.
     #[inline(always)]
-    pub fn leaves_beside(&self, list: List, link: Link) -> Option<impl ExactSizeIterator<Item = Key>> {
-        let words = &self.lanes[list.lane as usize];
-        let run = link.run().filter(|run| run.lane == list.lane)?;
-        words.get(run.start as usize..run.end as usize).map(keys)
+    pub fn piece(&self, index: u32) -> List {
+        self.pieces[index as usize]
     }
 
-    /// The marker that every node in the lane of `list` reads, if they all read just that.
-    #[inline]
-    pub fn only_marker(&self, list: List) -> Option<Marker> {
-        self.legend.lane_markers.get(list.lane as usize).copied().flatten()
-    }
-
-    /// The nodes before the tail of any other list, in order.
-    #[inline]
-    pub fn parents(&self, list: List) -> impl Iterator<Item = Node> {
-        let nodes = &self.lanes[list.lane as usize].as_chunks().0[list.start as usize..list.end as usize];
-        nodes.iter().rev().map(|&[key, children]| Node { key: Key(key), children: Link(children) })
-    }
-
-    /// `list` without its first `len` nodes, which lie before the tail.
-    #[inline]
-    pub fn skip(&self, list: List, len: usize) -> List {
-        if len < list.run_len() { List { end: list.end - len as u32, ..list } } else { self.cell(list.tail) }
-    }
-
-    #[inline]
-    fn cell(&self, cell: u32) -> List {
-        self.cells.get(cell as usize).copied().unwrap_or(List::EMPTY)
-    }
-
-    #[inline]
-    pub fn list(&self, link: Link) -> List {
-        link.run().unwrap_or_else(|| self.cell(link.0 as u32))
-    }
-
-    /// Returns the list of the new node alone. In a lane of leaves, `children` must be the end.
+    /// The pieces of `list`, or else the list alone.
     #[inline(always)]
-    fn add_node(&mut self, lane: Lane, key: Key, children: Link, meter: &mut Meter) -> Metered<List> {
-        let words = &mut self.lanes[usize::from(lane)];
-        let len = if lane & 1 == 1 {
-            debug_assert_eq!(children, Link::END);
-            meter.push(words, key.0)?;
-            words.len()
-        } else {
-            meter.extend(words, &[key.0, children.0])?;
-            words.len() / 2
+    fn pieces<'a>(&'a self, list: &'a List) -> &'a [List] {
+        if list.has_pieces() { &self.pieces[list.ranks()] } else { std::slice::from_ref(list) }
+    }
+
+    /// Makes a lane of the keys from `first_key` on.
+    fn add_lane(
+        &mut self,
+        first_key: usize,
+        marker: Option<Marker>,
+        is_copy: bool,
+        meter: &mut Meter,
+    ) -> Metered<LaneId> {
+        let len = u32::try_from(self.keys.len() - first_key).ok().filter(|&len| len < List::END.start / 2);
+        let (len, children) = (len.ok_or(Stop::TableFull)?, Children::None);
+        meter.push(
+            &mut self.lanes,
+            Lane { keys: first_key, len, children, last_children: children, marker, is_copy },
+        )?;
+        LaneId::try_from(self.lanes.len() - 1).ok().filter(|&id| id < List::FIRST_MASK).ok_or(Stop::TableFull)
+    }
+
+    fn set_children(&mut self, lane: LaneId, children: Children) {
+        let last_children = match children {
+            Children::Aligned(next) => self.lanes[next as usize].last_children,
+            _ => children,
         };
-        let end = u32::try_from(len).map_err(|_| Stop::TableFull)?;
-        Ok(List { lane: lane.into(), start: end - 1, end, tail: NO_CELL })
+        let lane = &mut self.lanes[lane as usize];
+        (lane.children, lane.last_children) = (children, last_children);
     }
 
-    fn add_cell(&mut self, list: List, meter: &mut Meter) -> Metered<u32> {
-        let len = self.cells.len();
-        if self.cells.last() == Some(&list) {
-            return Ok(len as u32 - 1);
-        }
-        meter.push(&mut self.cells, list)?;
-        u32::try_from(len + 1).map(|len| len - 1).map_err(|_| Stop::TableFull)
-    }
-
-    #[inline]
-    fn link(&mut self, list: List, meter: &mut Meter) -> Metered<Link> {
-        if list.tail == NO_CELL && list.run_len() <= Link::MAX_LEN {
-            return Ok(Link::new(list.lane, list.run_len(), list.start));
-        }
-        Ok(Link::new(NO_LANE.into(), 0, self.add_cell(list, meter)?))
-    }
-
-    /// The nodes of `run`, which has no tail, and then those of `rest`, which all come later.
-    #[inline]
-    fn prepend(&mut self, run: List, rest: List, meter: &mut Meter) -> Metered<List> {
-        if rest.lane == run.lane && rest.end == run.start {
-            Ok(List { end: run.end, ..rest })
-        } else if rest.is_empty() {
-            Ok(run)
-        } else {
-            Ok(List { tail: self.add_cell(rest, meter)?, ..run })
+    /// The list of `pieces`, one after another.
+    fn concatenate(&mut self, pieces: &[List], meter: &mut Meter) -> Metered<List> {
+        match *pieces {
+            [] => Ok(List::EMPTY),
+            [only] => Ok(only),
+            _ => list_of_pieces(&mut self.pieces, pieces, meter),
         }
     }
 
     pub fn allocated_bytes(&self) -> usize {
         capacity_bytes(&self.lanes)
-            + self.lanes.iter().map(capacity_bytes).sum::<usize>()
-            + capacity_bytes(&self.cells)
+            + capacity_bytes(&self.keys)
+            + capacity_bytes(&self.lists)
+            + capacity_bytes(&self.pieces)
     }
 
-    /// The number of positions that have nodes, and the most nodes at one.
+    /// The number of positions that have nodes, and the most markers at one.
     pub fn levels_and_width(&self) -> (u64, u64) {
-        // Lanes descend but for a few nodes, which are copies and are met a little out of turn. So the
-        // lanes are merged, and the positions are sorted within a window.
-        const WINDOW: usize = 1 << 12;
-
-        let head = |lane: usize, index: u32| {
-            (index < self.lane_len(lane as u32))
-                .then(|| (self.key(lane as u32, index).position(), lane, index))
+        let head = |lane: usize, rank: usize| {
+            self.keys(&self.lanes[lane]).get(rank).map(|&key| Reverse((key, lane, rank)))
         };
-        let mut heads: BinaryHeap<_> =
-            (usize::from(END_LANE) + 1..self.lanes.len()).filter_map(|lane| head(lane, 0)).collect();
-        let mut window = BinaryHeap::new();
-        let (mut levels, mut width, mut level, mut nodes) = (0, 0, u64::MAX, 0);
-        loop {
-            while window.len() < WINDOW
-                && let Some((position, lane, index)) = heads.pop()
-            {
-                window.push(position);
-                heads.extend(head(lane, index + 1));
+        let originals = (0..self.lanes.len()).filter(|&lane| !self.lanes[lane].is_copy);
+        let mut heads: BinaryHeap<_> = originals.filter_map(|lane| head(lane, 0)).collect();
+        let (mut levels, mut width, mut markers, mut last) = (0, 0, 0, None::<Key>);
+        while let Some(Reverse((key, lane, rank))) = heads.pop() {
+            heads.extend(head(lane, rank + 1));
+            if last.is_none_or(|last| last.position() != key.position()) {
+                (levels, markers) = (levels + 1, 0);
             }
-            let Some(position) = window.pop() else { return (levels, width) };
-            if position < level {
-                (levels, level, nodes) = (levels + 1, position, 0);
-            }
-            nodes += u64::from(position == level);
-            width = width.max(nodes);
+            markers += u64::from(last.replace(key) != Some(key));
+            width = width.max(markers);
         }
+        (levels, width)
     }
 }
 
-#[inline(always)]
-fn keys(leaves: &[u64]) -> impl ExactSizeIterator<Item = Key> {
-    leaves.iter().rev().map(|&key| Key(key))
+/// Appends `pieces` to `all`, and returns the list that refers to them there.
+fn list_of_pieces(all: &mut Vec<List>, pieces: &[List], meter: &mut Meter) -> Metered<List> {
+    meter.extend(all, pieces)?;
+    let end = u32::try_from(all.len()).map_err(|_| Stop::TableFull)?;
+    Ok(List { lane: List::PIECES, start: end - pieces.len() as u32, end })
 }

@@ -1,225 +1,268 @@
-//! The union of two lists, in order and without duplicates.
+//! The union of two lists of one lane.
 //!
-//! Lists that are neighbours or overlap in one lane join in constant time. Others are merged run by
-//! run, and two nodes with one key become one node with the union of their children. Merges are
-//! remembered, so one that meets the same two suffixes again stops there, and long runs that interleave
-//! go through a [braid](super::braid). Merges are paid for
-//! from a credit that grows with the document; when it runs out the graph form is given up, which
-//! is what keeps indexing linear in the document and polynomial in the automaton.
+//! Ranges that overlap or touch make one range, and that is nearly every union. Any other result is a
+//! few pieces in order, each a range of the lane or of a [mask](super::masks). Where two masks overlap
+//! widely, their union is one more mask, which is made once and serves every later pair of their ranges.
+//! Short pieces are absorbed by a neighbour, so that a list stays a few pieces however it was made.
 
 use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::braid::Braid;
-use super::{Graph, Link, List, NO_CELL, UNION_LANE};
-use crate::util::{Meter, Metered, Stop, Tuning};
+use super::masks::{Masks, indexes, within};
+use super::{LaneId, List, list_of_pieces};
+use crate::util::{Interner, Meter, Metered};
 
-/// The turns of merging that each step and each union pays for.
-pub(super) const CREDIT: u64 = 4;
-/// Children are merged by recursion, which this keeps within a small stack.
-const MAX_DEPTH: usize = 64;
-/// Most merges are over in this many turns, sooner than they could be looked up.
-const FREE_TURNS: usize = 3;
-
-type Pair = (List, List);
+/// A list has at most this many pieces.
+const MAX_PIECES: usize = 12;
+/// A short piece is absorbed by a neighbour that is at most this many short lengths away.
+const REACH: u32 = 8;
 
 #[derive(Debug, Default)]
-pub(super) struct Merger {
-    pub credit: u64,
-    /// The runs of the merges under way, each with the pair that it heads, if that is to be kept.
-    runs: Vec<(List, Option<Pair>)>,
-    merged: HashTable<(Pair, List)>,
+pub(super) struct Unions {
+    pub masks: Masks,
+    /// Lists that span up to this many ranks are united bit by bit.
+    pub short: u32,
+    /// What the lists of pieces refer to while a segment is linked.
+    pieces: Vec<List>,
+    /// The pieces of the union that is being made.
+    result: Vec<List>,
+    /// Sets of masks, as sorted numbers, and for each set the latest mask that is its union.
+    sets: Interner,
+    mask_of_set: Vec<LaneId>,
+    /// The set that two masks together stand for.
+    set_of_pair: HashTable<([LaneId; 2], u32)>,
     hasher: DefaultHashBuilder,
-    /// One is taken out while it grows, as that can merge children.
-    braids: Vec<Braid>,
-    least_braided: usize,
+    sources: Vec<u32>,
 }
 
-impl Merger {
-    /// Starts on a new graph.
-    pub fn reset(&mut self, tuning: &Tuning) {
-        (self.credit, self.least_braided) = (tuning.graph_credit, tuning.braided);
-        self.merged.clear();
+/// The union of two lists with no pieces, if it is one range of the same lane or mask.
+#[inline(always)]
+pub(super) fn join(left: List, right: List) -> Option<List> {
+    let meets =
+        left.lane == right.lane && left.start <= right.end && right.start <= left.end && !left.has_pieces();
+    meets.then(|| List { start: left.start.min(right.start), end: left.end.max(right.end), ..left })
+}
+
+impl Unions {
+    pub fn clear(&mut self) {
+        self.masks.clear();
+        self.pieces.clear();
+        self.sets.clear();
+        self.mask_of_set.clear();
+        self.set_of_pair.clear();
     }
 
-    /// Ends a graph.
-    pub fn finish(&mut self, meter: &mut Meter) {
-        self.braids.drain(..).for_each(|braid| braid.free(meter));
+    /// Whether every list so far is a plain range.
+    pub fn is_unused(&self) -> bool {
+        self.masks.is_empty() && self.pieces.is_empty()
     }
 
-    #[inline]
-    pub fn union(&mut self, graph: &mut Graph, left: List, right: List, meter: &mut Meter) -> Metered<List> {
-        match join(graph, left, right) {
-            Some(list) => Ok(list),
-            None => self.merge(graph, left, right, 0, meter),
+    /// The pieces of `list`, or else the list alone, and their number.
+    #[inline(always)]
+    pub fn pieces(&self, list: List) -> ([List; MAX_PIECES], usize) {
+        let mut pieces = [list; MAX_PIECES];
+        if !list.has_pieces() {
+            return (pieces, 1);
+        }
+        pieces[..list.len()].copy_from_slice(&self.pieces[list.ranks()]);
+        (pieces, list.len())
+    }
+
+    #[inline(always)]
+    pub fn union(&mut self, left: List, right: List, meter: &mut Meter) -> Metered<List> {
+        match join(left, right) {
+            _ if left.is_empty() => Ok(right),
+            _ if right.is_empty() || left == right => Ok(left),
+            Some(both) => Ok(both),
+            None => self.merge(left, right, meter),
         }
     }
 
     #[inline(never)]
-    fn merge(
-        &mut self,
-        graph: &mut Graph,
-        mut near: List,
-        mut far: List,
-        depth: usize,
-        meter: &mut Meter,
-    ) -> Metered<List> {
-        let base = self.runs.len();
-        let mut rest = loop {
-            if let Some(list) = join(graph, near, far) {
-                break list;
+    fn merge(&mut self, left: List, right: List, meter: &mut Meter) -> Metered<List> {
+        meter.spend(8)?;
+        let span = left.start.min(right.start)..left.end.max(right.end);
+        if !left.has_pieces() && !right.has_pieces() && span.len() <= self.short as usize {
+            return self.flatten(left, right, meter);
+        }
+        let ((mut lefts, left_len), (mut rights, right_len)) = (self.pieces(left), self.pieces(right));
+        let (mut first, mut second) = (&mut lefts[..left_len], &mut rights[..right_len]);
+        self.result.clear();
+        meter.reserve(&mut self.result, 4 * MAX_PIECES)?;
+        while !first.is_empty() || !second.is_empty() {
+            if first.first().is_none_or(|piece| second.first().is_some_and(|other| other.start < piece.start))
+            {
+                std::mem::swap(&mut first, &mut second);
             }
-            let order = |list: List| (graph.first(list).key, list.lane, list.end);
-            if order(far) < order(near) {
-                (near, far) = (far, near);
+            // `first` has the earlier piece. It stands alone until the other starts, and they go on together.
+            let (mut piece, other) = (first[0], second.first().copied());
+            match other.filter(|other| other.start < piece.end) {
+                Some(other) if other.start == piece.start => {
+                    piece.end = piece.end.min(other.end);
+                    piece = self.overlay(piece, List { end: piece.end, ..other }, meter)?;
+                    second[0].start = piece.end;
+                }
+                Some(other) => piece.end = other.start,
+                None => {}
             }
-            if Braid::suits(graph, [near, far], self.least_braided) {
-                let mut lists = if near.lane < far.lane { [near, far] } else { [far, near] };
-                if let Some((run, lens)) = self.braid(graph, lists, depth, meter)? {
-                    self.pay(1, meter)?;
-                    meter.push(&mut self.runs, (run, None))?;
-                    lists = [0, 1].map(|side| graph.skip(lists[side], lens[side]));
-                    [near, far] = lists;
-                    continue;
+            first[0].start = piece.end;
+            for pieces in [&mut first, &mut second] {
+                if pieces.first().is_some_and(|piece| piece.is_empty()) {
+                    *pieces = &mut std::mem::take(pieces)[1..];
                 }
             }
-            let pair = (depth > 0 || self.runs.len() - base >= FREE_TURNS).then_some((near, far));
-            if let Some(&(_, list)) =
-                pair.and_then(|pair| self.merged.find(self.hasher.hash_one(pair), |entry| entry.0 == pair))
-            {
-                break list;
-            }
-            self.pay(1, meter)?;
+            self.append(piece, meter)?;
+        }
+        while self.result.len() > MAX_PIECES {
+            self.merge_neighbours(meter)?;
+        }
+        let is_result = |list: &List| list.has_pieces() && self.pieces[list.ranks()] == self.result;
+        match (&self.result[..], [left, right].into_iter().find(is_result)) {
+            (&[only], _) | (_, Some(only)) => Ok(only),
+            _ => list_of_pieces(&mut self.pieces, &self.result, meter),
+        }
+    }
 
-            let (near_node, far_node) = (graph.first(near), graph.first(far));
-            let (run, near_len, far_len) = if (near.lane, near.end) == (far.lane, far.end) {
-                let len = near.run_len().min(far.run_len());
-                (near.prefix(len), len, len)
-            } else if near_node.key < far_node.key {
-                let len = self.lead(graph, near, far, meter)?;
-                (near.prefix(len), len, 0)
-            } else {
-                (self.merge_heads(graph, near, far, depth, meter)?, 1, 1)
-            };
-            meter.push(&mut self.runs, (run, pair))?;
-            (near, far) = (graph.skip(near, near_len), graph.skip(far, far_len));
+    /// The union of two lists with no pieces, as one range of a lane or of a mask.
+    fn flatten(&mut self, left: List, right: List, meter: &mut Meter) -> Metered<List> {
+        let span = left.start.min(right.start)..left.end.max(right.end);
+        let both = |masks: &Masks, index: u32| masks.members(left, index) | masks.members(right, index);
+        let plain = List { lane: self.masks.lane_of(left), start: span.start, end: span.end };
+        let is_union = |list: &List| {
+            indexes(span.clone()).all(|index| self.masks.members(*list, index) == both(&self.masks, index))
         };
-        for (run, pair) in self.runs.drain(base..).rev() {
-            rest = graph.prepend(run, rest, meter)?;
-            if let Some(pair) = pair {
-                let hash = |entry: &(Pair, List)| self.hasher.hash_one(entry.0);
-                meter.reserve_entry(&mut self.merged, hash)?;
-                self.merged.insert_unique(self.hasher.hash_one(pair), (pair, rest), hash);
-            }
-        }
-        Ok(rest)
-    }
-
-    /// As [`Braid::take`], from the braid of the lanes of `runs`.
-    #[inline(never)]
-    fn braid(
-        &mut self,
-        graph: &mut Graph,
-        runs: [List; 2],
-        depth: usize,
-        meter: &mut Meter,
-    ) -> Metered<Option<(List, [usize; 2])>> {
-        meter.spend(8 + self.braids.len() / 4)?;
-        let sources = runs.map(|run| run.lane);
-        let known = self.braids.iter().position(|braid| braid.sources == sources);
-        let mut braid = known.map_or_else(|| Braid::new(sources), |known| self.braids.swap_remove(known));
-        let taken = braid.take(graph, runs, meter, |graph, children, meter| {
-            self.pay(1, meter)?;
-            self.unite_children(graph, children, depth, meter)
-        })?;
-        meter.push(&mut self.braids, braid)?;
-        Ok(taken)
-    }
-
-    /// How many nodes before the tail of `near` come before all of `far`.
-    fn lead(&mut self, graph: &Graph, near: List, far: List, meter: &mut Meter) -> Metered<usize> {
-        if near.lane == far.lane && (near.start + 1..near.end).contains(&far.end) {
-            return Ok((near.end - far.end) as usize);
-        }
-        let bound = graph.first(far).key;
-        let leads = |index: usize| graph.key(near.lane, near.end - 1 - index as u32) < bound;
-        if leads(near.run_len() - 1) {
-            return Ok(near.run_len());
-        }
-        let mut reach = 1;
-        while reach < near.run_len() && leads(reach) {
-            reach *= 2;
-        }
-        self.pay(reach.ilog2().into(), meter)?;
-        let (mut leading, mut trailing) = (reach / 2, reach.min(near.run_len() - 1));
-        while trailing - leading > 1 {
-            let middle = leading.midpoint(trailing);
-            *if leads(middle) { &mut leading } else { &mut trailing } = middle;
-        }
-        Ok(trailing)
-    }
-
-    /// One node for the first nodes of two lists, which have the same key.
-    fn merge_heads(
-        &mut self,
-        graph: &mut Graph,
-        left: List,
-        right: List,
-        depth: usize,
-        meter: &mut Meter,
-    ) -> Metered<List> {
-        let children = [left, right].map(|list| graph.first(list).children);
-        let both = self.unite_children(graph, children, depth, meter)?;
-        match children.iter().position(|&link| link == both) {
-            Some(same) => Ok([left, right][same].prefix(1)),
-            None => graph.add_node(UNION_LANE, graph.first(left).key, both, meter),
+        // Its mask may know more than a list takes of it.
+        let widened = [left, right].map(|list| {
+            let knows = self
+                .masks
+                .get(list.lane)
+                .is_some_and(|mask| mask.ranks.start <= span.start && span.end <= mask.ranks.end);
+            knows.then_some(List { lane: list.lane, ..plain })
+        });
+        match [Some(plain)].into_iter().chain(widened).flatten().find(is_union) {
+            Some(known) => self.masks.pay(span.len() / 256, meter).map(|()| known),
+            None => self.masks.add(plain.lane, span, both, meter),
         }
     }
 
-    /// One of `links` itself, if it holds the other.
-    fn unite_children(
-        &mut self,
-        graph: &mut Graph,
-        links: [Link; 2],
-        depth: usize,
-        meter: &mut Meter,
-    ) -> Metered<Link> {
-        if links[0] == links[1] {
-            return Ok(links[0]);
+    /// The union of two pieces that span the same ranks.
+    fn overlay(&mut self, left: List, right: List, meter: &mut Meter) -> Metered<List> {
+        let (Some(left_mask), Some(right_mask)) = (self.masks.get(left.lane), self.masks.get(right.lane))
+        else {
+            // A plain range holds all that any mask does.
+            return Ok(if left.lane < right.lane { left } else { right });
+        };
+        if left.lane == right.lane {
+            return Ok(left);
         }
-        if depth == MAX_DEPTH {
-            return Err(Stop::OverBudget);
+        if left.len() <= self.short as usize {
+            return self.flatten(left, right, meter);
         }
-        let lists = links.map(|link| graph.list(link));
-        let both = self.merge(graph, lists[0], lists[1], depth + 1, meter)?;
-        match lists.iter().position(|&list| list == both) {
-            Some(same) => Ok(links[same]),
-            None => graph.link(both, meter),
+        let (lane, own_sets) = (left_mask.lane, [left_mask.sources, right_mask.sources]);
+        let set = self.set_of([left.lane, right.lane], own_sets, meter)?;
+        if let Some(holder) = own_sets.iter().position(|&own| own == Some(set)) {
+            return Ok([left, right][holder]);
         }
+        let both = |masks: &Masks, index: u32| masks.members(left, index) | masks.members(right, index);
+        let id = self.mask_of_set[set as usize];
+        if self.masks.get(id).is_some_and(|mask| mask.ranks.start <= left.end && left.start <= mask.ranks.end)
+        {
+            self.masks.grow(id, left.start..left.end, both, meter)?;
+            return Ok(List { lane: id, ..left });
+        }
+        let union = self.masks.add(lane, left.start..left.end, both, meter)?;
+        self.masks.get_mut(union.lane).sources = Some(set);
+        self.mask_of_set[set as usize] = union.lane;
+        Ok(union)
     }
 
-    fn pay(&mut self, turns: u64, meter: &mut Meter) -> Metered {
-        self.credit = self.credit.checked_sub(turns).ok_or(Stop::OverBudget)?;
-        meter.spend(4 * turns as usize)
+    /// The number of the set of all the masks that `pair` are unions of. Going by sets makes `a ∪ (a ∪ b)`
+    /// the known mask `a ∪ b`, and not a new one.
+    fn set_of(&mut self, pair: [LaneId; 2], own_sets: [Option<u32>; 2], meter: &mut Meter) -> Metered<u32> {
+        let hash = self.hasher.hash_one(pair);
+        if let Some(&(_, set)) = self.set_of_pair.find(hash, |entry| entry.0 == pair) {
+            return Ok(set);
+        }
+        self.sources.clear();
+        for (mask, set) in pair.iter().zip(own_sets) {
+            meter.extend(
+                &mut self.sources,
+                set.map_or(std::slice::from_ref(mask), |set| self.sets.get(set)),
+            )?;
+        }
+        self.masks.pay(4 + self.sources.len(), meter)?;
+        self.sources.sort_unstable();
+        self.sources.dedup();
+        let set = self.sets.intern(&self.sources, meter)?;
+        meter.lengthen(&mut self.mask_of_set, set as usize + 1, 0)?;
+        let rehash = |entry: &([LaneId; 2], u32)| self.hasher.hash_one(entry.0);
+        meter.reserve_entry(&mut self.set_of_pair, rehash)?;
+        self.set_of_pair.insert_unique(hash, (pair, set), rehash);
+        Ok(set)
     }
-}
 
-/// The union, if it takes no new node or cell.
-#[inline]
-pub(super) fn join(graph: &Graph, left: List, right: List) -> Option<List> {
-    if left.lane != right.lane {
-        return if left.is_empty() { Some(right) } else { right.is_empty().then_some(left) };
+    /// Adds `piece` to the result, as part of the pieces before it as far as that is cheap.
+    #[inline(always)]
+    fn append(&mut self, mut piece: List, meter: &mut Meter) -> Metered {
+        while let Some(&last) = self.result.last().filter(|_| piece != List::END) {
+            let (longer, shorter) = if last.len() >= piece.len() { (last, piece) } else { (piece, last) };
+            let both = match join(last, piece) {
+                None => self.absorb(longer, shorter, meter)?,
+                both => both,
+            };
+            piece = match both {
+                Some(both) => both,
+                None if piece.end - last.start <= self.short => self.flatten(last, piece, meter)?,
+                None => break,
+            };
+            self.result.pop();
+        }
+        self.result.push(piece);
+        Ok(())
     }
-    let (near, far) = if left.end >= right.end { (left, right) } else { (right, left) };
-    if near.tail == NO_CELL && near.start >= far.start {
-        // Each run is in order, so two that share a node are in order together.
-        let meets = near.start < far.end
-            || near.start == far.end
-                && (near.is_empty() || graph.key(near.lane, near.start) < graph.key(far.lane, far.end - 1));
-        return meets.then_some(List { end: near.end, ..far });
+
+    /// `host` stretched over `guest`, which lies to one side of it, if the host's lane or mask has just
+    /// the guest's members there or can be given them.
+    fn absorb(&mut self, host: List, guest: List, meter: &mut Meter) -> Metered<Option<List>> {
+        let both = List { start: host.start.min(guest.start), end: host.end.max(guest.end), ..host };
+        let mut added = if guest.start < host.start { guest.start..host.start } else { host.end..guest.end };
+        if host.lane == guest.lane {
+            added = host.end.min(guest.end)..host.start.max(guest.start);
+        } else if guest.len() > self.short as usize {
+            return Ok(None);
+        }
+        if added.len() > (REACH * self.short) as usize {
+            return Ok(None);
+        }
+        let mask = self.masks.get(host.lane);
+        let known = mask
+            .map_or(added.clone(), |mask| added.start.max(mask.ranks.start)..added.end.min(mask.ranks.end));
+        let may_grow = mask.is_some_and(|mask| mask.sources.is_none() && mask.copy.is_none());
+        let agrees = |index: u32| {
+            let own = self.masks.members(List { start: known.start, end: known.end, ..host }, index);
+            own == self.masks.members(guest, index) & within(known.clone(), index)
+        };
+        if known != added && !may_grow || !indexes(known.clone()).all(agrees) {
+            return Ok(None);
+        }
+        if known != added {
+            self.masks.grow(host.lane, added, |masks, index| masks.members(guest, index), meter)?;
+        }
+        Ok(Some(both))
     }
-    let contains =
-        near.start <= far.start && far.tail == NO_CELL || (near.start, near.tail) == (far.start, far.tail);
-    contains.then_some(near)
+
+    /// Makes one piece of the two neighbours that are most alike in length. As in a binary counter, a
+    /// rank then takes part in few such merges.
+    fn merge_neighbours(&mut self, meter: &mut Meter) -> Metered {
+        let waste = |&index: &usize| {
+            let (left, right) = (self.result[index], self.result[index + 1]);
+            let shorter = left.len().min(right.len()) as u64 + u64::from(self.short);
+            if right == List::END { u64::MAX } else { 16 * u64::from(right.end - left.start) / shorter }
+        };
+        let index = (0..self.result.len() - 1).min_by_key(waste).unwrap_or_default();
+        let right = self.result.remove(index + 1);
+        self.result[index] = self.flatten(self.result[index], right, meter)?;
+        Ok(())
+    }
 }

@@ -1,143 +1,131 @@
-//! Builds the matrix form from a trace.
+//! Builds the matrix form from a trace, going from the end of the document to its start.
+//!
+//! The [backward automaton](Backward) gives the [`Passage`] of each level. The builder carries one matrix,
+//! `onward`, which leads from the last level read to the next kept level. A level with no marker is only
+//! multiplied into `onward`, so any amount of text between two markers leaves a single matrix. A level with
+//! a marker is kept: `onward` is stored with it, and begins again as the identity.
 
-use std::sync::Arc;
-
-use super::jumps::{FINAL_TABLE, Jumps};
-use super::trim::{Passage, SEARCHING, Trimmer};
+use super::backward::Backward;
+use super::forward::ACCEPTS;
+use super::jumps::{FINAL_TABLE, JumpWriter, Jumps};
+use super::passage::Passage;
+use super::sets::{BitMatrixBuf, word_count};
+use super::sweep::Sweep;
+use super::tracer::Input;
+use super::trim::SEARCHING;
 use super::{Level, Matrix};
 use crate::automaton::machine::Machine;
-use crate::index::memo::{BATCH, Memo};
-use crate::scan::{ACCEPTS, Backward, Crossing, Dfa, Step, Sweep};
-use crate::util::{Meter, Metered, Stop, bits};
+use crate::util::{Meter, Metered, Stop};
 
-/// The levels that are remembered, to spare the products of those that recur.
+/// The number of slots in [`LevelWriter::recent`].
 const RECENT: usize = 256;
 
-/// The caches and working memory for building matrix indexes with one machine.
+/// The caches and working memory of the backward pass.
 #[derive(Debug)]
-pub(in crate::index) struct MatrixBuilder {
-    memo: Memo,
-    trimmer: Trimmer,
-    work: Products,
+pub(super) struct Builder {
+    backward: Backward,
+    writer: LevelWriter,
 }
 
-#[derive(Debug, Default)]
-struct Products {
-    /// From the live vertices to those of the next kept level.
-    onward: Vec<u32>,
-    spare: Vec<u32>,
-    table: Vec<u32>,
-    /// A level's shape, its onward matrix and the next level's jumps, which decide its own jumps.
-    recent: Vec<([u32; 3], u32)>,
-}
-
-impl MatrixBuilder {
-    pub fn new(machine: Arc<Machine>) -> Self {
-        Self { memo: Memo::new(), trimmer: Trimmer::new(machine), work: Products::default() }
+impl Builder {
+    pub fn new(machine: &Machine, meter: &mut Meter) -> Metered<Self> {
+        Ok(Self { backward: Backward::new(machine, meter)?, writer: LevelWriter::default() })
     }
 
-    /// The index of `document`, in which `sweep` has just traced a match.
-    pub fn build(&mut self, sweep: &mut Sweep, document: &[u8], meter: &mut Meter) -> Metered<Matrix> {
-        self.memo.reset(sweep.cache_size(meter));
-        meter.refill(&mut self.work.onward, 1, 1)?;
-        meter.refill(&mut self.work.recent, RECENT, ([u32::MAX; 3], 0))?;
-        let mut matrix = Matrix::default();
-        let jumps = matrix.tables.intern(&FINAL_TABLE, meter)?;
-        meter.push(&mut matrix.levels, Level { position: u64::MAX, shape: jumps, onward: jumps, jumps })?;
+    /// The index of `input`, in which `sweep` has just traced an accepting run.
+    pub fn build(
+        &mut self,
+        input: &Input,
+        sweep: &mut Sweep,
+        cache_bytes: usize,
+        meter: &mut Meter,
+    ) -> Metered<Matrix> {
+        let Self { backward, writer } = self;
+        backward.begin_document(cache_bytes, meter)?;
+        let mut matrix = writer.begin_document(meter)?;
+        let mut has_live_run = false;
+        while sweep.previous_block(input, has_live_run, meter)? {
+            backward.begin_block(sweep.forward(), meter)?;
+            for (position, steps) in sweep.stretches() {
+                backward.read(input.machine, sweep.forward(), steps, meter, |index, passage, meter| {
+                    writer.add_level(&mut matrix, position + index, &passage, meter)
+                })?;
+                // A run may have arrived in the accepting state, which no list of live vertices shows.
+                has_live_run = steps[0] & ACCEPTS != 0 || !matches!(backward.live(), [] | [SEARCHING]);
+            }
+        }
 
-        let mut building = Building { builder: self, matrix, has_accepted: false };
-        sweep.unwind(document, &mut building, meter)?;
-        let mut matrix = building.matrix;
-        debug_assert_eq!(self.memo.key().last(), Some(&SEARCHING));
-        let words = bits::words(matrix.jumps(matrix.levels.len() - 1).width());
-        meter.extend(&mut matrix.root, &self.work.onward[self.work.onward.len() - words..])?;
+        // At the start of the document, the only run is the one that has yet to start: the last vertex.
+        debug_assert_eq!(backward.live(), [SEARCHING]);
+        meter.extend(&mut matrix.root, writer.onward.view().row(backward.live().len()).words())?;
         matrix.tables.freeze(meter);
         Ok(matrix)
     }
 }
 
-struct Building<'a> {
-    builder: &'a mut MatrixBuilder,
-    matrix: Matrix,
-    /// Whether a run accepts at the last step shown. The accepting vertex is in no key.
-    has_accepted: bool,
+/// Turns passages into kept levels.
+#[derive(Debug, Default)]
+struct LevelWriter {
+    /// Leads from the vertices of the last level read to those of the next kept level.
+    onward: BitMatrixBuf,
+    /// Room for the product of a passage and `onward`.
+    product: BitMatrixBuf,
+    jumps: JumpWriter,
+    /// A level's jump table follows from its shape, its onward matrix and the next level's jump table. Each
+    /// slot holds the numbers of three such tables and of the result, which spares a level that recurs
+    /// its products.
+    recent: Vec<([u32; 3], u32)>,
 }
 
-impl Backward for Building<'_> {
-    fn is_waiting(&self) -> bool {
-        self.has_accepted || !matches!(self.builder.memo.key(), [] | [SEARCHING])
+impl LevelWriter {
+    /// An index with only the level of the final vertex.
+    fn begin_document(&mut self, meter: &mut Meter) -> Metered<Matrix> {
+        self.onward.set_identity(1, meter)?;
+        meter.refill(&mut self.recent, RECENT, ([u32::MAX; 3], 0))?;
+        let mut matrix = Matrix::default();
+        let jumps = matrix.tables.intern(&FINAL_TABLE, meter)?;
+        // The final level's position, shape and onward matrix are never read.
+        meter.push(&mut matrix.levels, Level { position: u64::MAX, shape: jumps, onward: jumps, jumps })?;
+        Ok(matrix)
     }
 
-    fn begin_block(&mut self, dfa: &Dfa, meter: &mut Meter) -> Metered {
-        self.builder.memo.begin_block(dfa, &mut self.builder.trimmer, meter)
-    }
-
-    fn steps(&mut self, dfa: &Dfa, position: usize, steps: &[Step], meter: &mut Meter) -> Metered {
-        let MatrixBuilder { memo, trimmer, work } = &mut *self.builder;
-        self.has_accepted = steps[0] & ACCEPTS != 0;
-        let mut position = position + steps.len();
-        for batch in steps.rchunks(BATCH) {
-            position -= batch.len();
-            meter.spend(batch.len())?;
-            for index in memo.read(batch, dfa, trimmer, meter)? {
-                work.pass(
-                    &mut self.matrix,
-                    (position + index) as u64,
-                    &trimmer.passage(memo.action(index)),
-                    meter,
-                )?;
-            }
-        }
-        Ok(())
-    }
-
-    fn cross(&mut self, _: &Dfa, _: Crossing, _: usize, _: u64, _: &mut Meter) -> Metered {
-        unreachable!("the matrix form runs on a machine without counters")
-    }
-}
-
-impl Products {
-    /// Goes back over the level at `position`, and keeps it if a marker stands there.
-    fn pass(&mut self, matrix: &mut Matrix, position: u64, passage: &Passage, meter: &mut Meter) -> Metered {
-        let width = passage.marked.len();
-        let next_jumps = matrix.levels[matrix.levels.len() - 1].jumps;
-        let words = bits::words(Jumps::decode(matrix.tables.get(next_jumps)).width());
-        meter.spend(passage.rows.len() + width * words + passage.shape.len())?;
-        let multiply = |product: &mut Vec<u32>, onward: &[u32], meter: &mut Meter| {
-            meter.refill(product, width * words, 0)?;
-            let rows = passage.rows.chunks(passage.rows.len() / width);
-            product
-                .chunks_mut(words)
-                .zip(rows)
-                .for_each(|(product, row)| bits::add_product(product, row, onward));
-            Ok(())
-        };
-        if passage.shape.is_empty() {
-            multiply(&mut self.spare, &self.onward, meter)?;
-            std::mem::swap(&mut self.onward, &mut self.spare);
+    /// Goes back over the level at `position`, and keeps the level if it has a marker.
+    #[inline(never)]
+    fn add_level(
+        &mut self,
+        matrix: &mut Matrix,
+        position: usize,
+        passage: &Passage,
+        meter: &mut Meter,
+    ) -> Metered {
+        let Passage { width, marking, unmarked, shape } = *passage;
+        let onward = self.onward.view();
+        meter.spend(
+            unmarked.words().len() + width * word_count(onward.width()) + shape.map_or(0, <[u32]>::len),
+        )?;
+        let Some(shape) = shape else {
+            self.product.set_product(width, unmarked, onward, meter)?;
+            std::mem::swap(&mut self.onward, &mut self.product);
             return Ok(());
-        }
+        };
 
-        let (shape, onward) =
-            (matrix.tables.intern(passage.shape, meter)?, matrix.tables.intern(&self.onward, meter)?);
-        let key = [shape, onward, next_jumps];
-        let slot = key.iter().fold(0, |hash, &part| 31 * hash + part as usize) % RECENT;
-        if self.recent[slot].0 != key {
-            multiply(&mut self.spare, &self.onward, meter)?;
-            Jumps::decode(matrix.tables.get(next_jumps)).precede(
-                &self.spare,
-                passage.marked,
-                &mut self.table,
-                meter,
-            )?;
-            self.recent[slot] = (key, matrix.tables.intern(&self.table, meter)?);
+        let key = [
+            matrix.tables.intern(shape, meter)?,
+            matrix.tables.intern(onward.words(), meter)?,
+            matrix.levels[matrix.levels.len() - 1].jumps,
+        ];
+        let hash = key.iter().fold(0, |hash, &part| 31 * hash + u64::from(part));
+        let recent = &mut self.recent[hash as usize % RECENT];
+        if recent.0 != key {
+            self.product.set_product(width, unmarked, onward, meter)?;
+            let next = Jumps::decode(matrix.tables.get(key[2]));
+            let table = self.jumps.table(width, marking, self.product.view(), next, meter)?;
+            *recent = (key, matrix.tables.intern(table, meter)?);
         }
+        // A distance between levels must fit a word, and differ from the final distance.
         u32::try_from(matrix.levels.len() + 2).map_err(|_| Stop::TableFull)?;
-        meter.push(&mut matrix.levels, Level { position, shape, onward, jumps: self.recent[slot].1 })?;
-
-        let words = bits::words(width);
-        meter.refill(&mut self.onward, width * words, 0)?;
-        self.onward.chunks_mut(words).enumerate().for_each(|(vertex, row)| bits::insert(row, vertex));
-        Ok(())
+        let level = Level { position: position as u64, shape: key[0], onward: key[1], jumps: recent.1 };
+        meter.push(&mut matrix.levels, level)?;
+        self.onward.set_identity(width, meter)
     }
 }

@@ -1,115 +1,130 @@
-//! The jump function of one level: each vertex's jump level, and a reachability matrix for each of
-//! those levels.
+//! The jump function of one level, which lets a cursor skip the levels at which its runs read no marker.
 //!
-//! Jump levels are stored as distances, so that levels that are alike share one table.
+//! A vertex's *jump level* is the first level at which a run from that vertex can read a marker. A level
+//! set jumps to the nearest jump level of its vertices, and its *jump set* is the set of vertices that it
+//! reaches there. A level has no more jump levels than vertices, so it can keep a reachability matrix for
+//! each, and a jump is one product however far it goes.
+//!
+//! Jump levels are stored as distances in kept levels, so that levels that are alike share one table. If
+//! the vertices have the distances 0, 5 and 2, the table has matrices for 2 and 5. The set {1, 2} jumps two
+//! levels, the set {1} five, and a set with vertex 0 stays where it is.
 
-use crate::util::{Meter, Metered, bits};
+use super::sets::{BitMatrix, LevelSet, LevelSetBuf, word_count};
+use crate::util::{Meter, Metered, Stop};
 
-/// The distance of a vertex from which only the final vertex is left.
+/// The distance of a vertex whose runs read no more markers.
 const FINAL: u32 = u32::MAX;
 
-/// The table of the level that holds the final vertex.
+/// The table of the level that holds the final vertex: one vertex, and no matrix.
 pub(super) const FINAL_TABLE: [u32; 3] = [1, 0, FINAL];
 
+/// A view of a jump table. Its words are the numbers of vertices and of matrices, and then the fields.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Jumps<'a> {
-    /// For each vertex, the number of kept levels to its jump level.
+    /// For each vertex, the distance to its jump level.
     distances: &'a [u32],
-    /// For each distance but 0 and the final one, ascending: it, the words of a row of its matrix,
-    /// and where that starts in `rows`.
-    matrices: &'a [[u32; 3]],
+    /// For each distance other than 0 and [`FINAL`], in ascending order: the distance, the width of the
+    /// level there, and where the matrix for that level begins in `rows`.
+    headers: &'a [[u32; 3]],
     rows: &'a [u32],
 }
 
 impl<'a> Jumps<'a> {
     pub(super) fn decode(words: &'a [u32]) -> Self {
         let (distances, rest) = words[2..].split_at(words[0] as usize);
-        let (matrices, rows) = rest.split_at(3 * words[1] as usize);
-        Self { distances, matrices: matrices.as_chunks().0, rows }
+        let (headers, rows) = rest.split_at(3 * words[1] as usize);
+        Self { distances, headers: headers.as_chunks().0, rows }
     }
 
+    /// The number of vertices in the level.
     pub fn width(&self) -> usize {
         self.distances.len()
     }
 
-    /// Replaces a level set with its jump set, and returns how many levels on that is. Returns
-    /// `None` for the final vertex.
-    pub fn jump(&self, set: &mut Vec<u32>, spare: &mut Vec<u32>) -> Option<usize> {
-        let distance = self.nearest(set).filter(|&distance| distance != FINAL)?;
+    /// Replaces `set` with its jump set, and returns the distance jumped. Returns `None` if the set's runs
+    /// read no more markers. `spare` is room for the product.
+    #[inline]
+    pub fn jump(&self, set: &mut LevelSetBuf, spare: &mut LevelSetBuf) -> Option<usize> {
+        let distance = Some(self.nearest(set.view())).filter(|&distance| distance != FINAL)?;
         if distance > 0 {
-            let (words, matrix) = self.matrix(distance);
-            spare.clear();
-            spare.resize(words, 0);
-            bits::add_product(spare, set, matrix);
+            self.matrix(distance).unite_rows(set.view().members(), spare);
             std::mem::swap(set, spare);
         }
         Some(distance as usize)
     }
 
-    fn nearest(&self, set: &[u32]) -> Option<u32> {
-        bits::members(set).map(|vertex| self.distances[vertex]).min()
+    /// The distance to the jump level of `set`.
+    #[inline]
+    fn nearest(&self, set: LevelSet) -> u32 {
+        set.members().map(|vertex| self.distances[vertex]).fold(FINAL, u32::min)
     }
 
-    fn matrix(&self, distance: u32) -> (usize, &'a [u32]) {
-        let [_, words, start] = self.matrices[self.matrices.partition_point(|matrix| matrix[0] < distance)];
-        (words as usize, &self.rows[start as usize..])
+    fn matrix(&self, distance: u32) -> BitMatrix<'a> {
+        let [_, width, start] = self.headers[self.headers.partition_point(|header| header[0] < distance)];
+        BitMatrix::new(&self.rows[start as usize..], width as usize)
     }
+}
 
-    /// Writes to `table` the jumps of the level before this one. `step` leads from its vertices to
-    /// this level's with no marker, and `marked` says which of them can read one.
-    pub(super) fn precede(
-        &self,
-        step: &[u32],
-        marked: &[u32],
-        table: &mut Vec<u32>,
+/// Room to compute jump tables in.
+#[derive(Debug, Default)]
+pub(super) struct JumpWriter {
+    table: Vec<u32>,
+    /// The distances that need a matrix.
+    distinct: Vec<u32>,
+}
+
+impl JumpWriter {
+    /// The jump table of a level with `width` vertices, of which those in `marking` can read a marker.
+    /// `unmarked` leads from the level with no marker to the next kept level, whose jumps are `next`.
+    ///
+    /// A vertex that cannot read a marker jumps one level further than the set of its successors does. So
+    /// the matrix for a distance *d* is the product of `unmarked` and the matrix of `next` for *d* − 1.
+    pub fn table(
+        &mut self,
+        width: usize,
+        marking: LevelSet,
+        unmarked: BitMatrix,
+        next: Jumps,
         meter: &mut Meter,
-    ) -> Metered {
-        let step_words = bits::words(self.width());
-        let width = marked.len();
-        meter.refill(table, 2 + 2 * width, 0)?;
-        for (vertex, successors) in
-            step.chunks(step_words).enumerate().filter(|&(vertex, _)| marked[vertex] == 0)
+    ) -> Metered<&[u32]> {
+        let Self { table, distinct } = self;
+        meter.refill(table, 2 + width, 0)?;
+        for (vertex, distance) in
+            table[2..].iter_mut().enumerate().filter(|&(vertex, _)| !marking.contains(vertex))
         {
-            table[2 + vertex] = self.nearest(successors).map_or(FINAL, |distance| distance.saturating_add(1));
+            *distance = next.nearest(unmarked.row(vertex)).saturating_add(1);
         }
+        distinct.clear();
+        meter.reserve(distinct, width)?;
+        distinct.extend(table[2..].iter().filter(|&&distance| distance != 0 && distance != FINAL));
+        distinct.sort_unstable();
+        distinct.dedup();
+        (table[0], table[1]) = (width as u32, distinct.len() as u32);
 
-        // The distances that need a matrix are sorted in place, and then spread out to headers.
-        let headers = 2 + width;
-        table.copy_within(2..headers, headers);
-        table[headers..].sort_unstable();
-        let mut count = 0;
-        for index in headers..table.len() {
-            let distance = table[index];
-            if distance != 0 && distance != FINAL && (count == 0 || table[headers + count - 1] != distance) {
-                table[headers + count] = distance;
-                count += 1;
-            }
-        }
-        table.truncate(headers + count);
-        let rows = headers + 3 * count;
+        let (headers, rows) = (2 + width, 2 + width + 3 * distinct.len());
         meter.lengthen(table, rows, 0)?;
-        (0..count).rev().for_each(|index| table[headers + 3 * index] = table[headers + index]);
-        (table[0], table[1]) = (width as u32, count as u32);
+        for (index, &distance) in distinct.iter().enumerate() {
+            let beyond = (distance > 1).then(|| next.matrix(distance - 1));
+            let (start, target_width) = (table.len(), beyond.unwrap_or(unmarked).width());
+            let offset = u32::try_from(start - rows).map_err(|_| Stop::TableFull)?;
+            table[headers + 3 * index..][..3].copy_from_slice(&[distance, target_width as u32, offset]);
 
-        for header in (headers..rows).step_by(3) {
-            let distance = table[header];
-            let later = (distance > 1).then(|| self.matrix(distance - 1));
-            let words = later.map_or(step_words, |(words, _)| words);
-            let start = table.len();
-            (table[header + 1], table[header + 2]) = (words as u32, (start - rows) as u32);
-            meter.lengthen(table, start + width * words, 0)?;
-            // A level set that holds a vertex with a nearer jump level never jumps this far.
-            for (vertex, successors) in step.chunks(step_words).enumerate() {
+            let stride = word_count(target_width);
+            meter.lengthen(table, start + width * stride, 0)?;
+            for vertex in 0..width {
+                // A set that holds a vertex with a nearer jump level never jumps this far, so the row of
+                // such a vertex stays empty.
                 if table[2 + vertex] >= distance {
-                    let row = &mut table[start + vertex * words..][..words];
-                    match later {
-                        Some((_, later)) => bits::add_product(row, successors, later),
-                        None => row.copy_from_slice(successors),
+                    let (row, successors) =
+                        (&mut table[start + vertex * stride..][..stride], unmarked.row(vertex));
+                    match beyond {
+                        Some(beyond) => beyond.add_rows(successors.members(), row),
+                        None => row.copy_from_slice(successors.words()),
                     }
                 }
             }
-            meter.spend(width * (words + step_words))?;
+            meter.spend(width * (stride + word_count(next.width())))?;
         }
-        Ok(())
+        Ok(table)
     }
 }

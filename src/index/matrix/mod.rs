@@ -1,43 +1,71 @@
 //! The matrix form: the trimmed mapping DAG with its jump function, as in the paper.
 //!
-//! Only the levels at which a live marker stands are kept. Each has a [`Shape`], the part of the DAG
-//! within the level, on which flashlight search runs; a matrix that leads from there to the next
-//! kept level; and its [`Jumps`], which take a level set to its jump set in one product. Levels that
-//! are alike share these, so a level itself is a position and three numbers.
+//! The mapping DAG has a level for each position of the document, and in it a vertex for each state
+//! that a run can be in there. A vertex is *live* if it lies on an accepting run. Only the levels at
+//! which a live run reads a marker are kept. Each kept level has
+//!
+//! - a [`Shape`], the part of the DAG within the level, in which a cursor finds the marker sets;
+//! - an *onward* matrix, which leads from the level's letter to the next kept level; and
+//! - its [`Jumps`], which take a level set to its jump set in one product.
+//!
+//! Levels that are alike share these tables, so a level itself is a position and three numbers.
+//!
+//! A [`MatrixEngine`] builds the form in two passes, each with a lazy automaton:
+//!
+//! | pass | finds | files |
+//! |---|---|---|
+//! | forward | the reachable states, as a [`trace`] | [`sweep`], [`tracer`], [`forward`], [`starts`] |
+//! | backward | the live vertices, and the tables | [`build`], [`backward`], [`trim`], [`passage`] |
 
+mod backward;
 mod build;
+mod cache;
+mod engine;
+mod forward;
 mod jumps;
+mod passage;
+mod sets;
 mod shape;
+mod starts;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod trace;
+mod tracer;
+mod transitions;
 mod trim;
 
-pub(super) use self::build::MatrixBuilder;
+pub(crate) use self::engine::MatrixEngine;
 pub(crate) use self::jumps::Jumps;
+use self::sets::BitMatrix;
+pub(crate) use self::sets::{LevelSet, LevelSetBuf};
 pub(crate) use self::shape::Shape;
-use crate::util::{Interner, bits, capacity_bytes};
+use crate::util::{Interner, capacity_bytes};
 
+/// A kept level: its position, and the numbers of its tables.
 #[derive(Clone, Copy, Debug)]
 struct Level {
     position: u64,
     shape: u32,
-    /// From the vertices after the level's letter to those of the next kept level.
+    /// A row for each vertex after the level's letter: the vertices of the next kept level that it reaches.
     onward: u32,
     jumps: u32,
 }
 
-/// Levels are numbered from the end: level 0 holds the final vertex alone.
+/// The index of one document. Levels are numbered from the end: level 0 holds the final vertex alone.
 #[derive(Debug, Default)]
 pub(crate) struct Matrix {
     levels: Vec<Level>,
-    /// Shapes, matrices and jump tables.
+    /// Shapes, onward matrices and jump tables.
     tables: Interner,
-    /// The level set at which enumeration starts, in the last level.
+    /// The words of the level set at which enumeration starts.
     root: Vec<u32>,
 }
 
 impl Matrix {
-    /// The number of the first level in the document, and the level set there.
-    pub fn root(&self) -> (usize, &[u32]) {
-        (self.levels.len() - 1, &self.root)
+    /// The number of the first kept level in the document, and the level set there.
+    pub fn root(&self) -> (usize, LevelSet<'_>) {
+        (self.levels.len() - 1, LevelSet::new(&self.root))
     }
 
     pub fn position(&self, level: usize) -> u64 {
@@ -52,13 +80,11 @@ impl Matrix {
         Jumps::decode(self.tables.get(self.levels[level].jumps))
     }
 
-    /// Sets `next` to the vertices of the next level that `exits` of `level` lead to.
-    pub fn go_on(&self, level: usize, exits: impl Iterator<Item = usize>, next: &mut Vec<u32>) {
-        let words = bits::words(self.jumps(level - 1).width());
-        let onward = self.tables.get(self.levels[level].onward);
-        next.clear();
-        next.resize(words, 0);
-        exits.for_each(|exit| bits::union(next, &onward[exit * words..][..words]));
+    /// Sets `next` to the vertices of the next kept level that are reached from `exits`, which are
+    /// vertices after the letter of `level`.
+    pub fn go_on(&self, level: usize, exits: impl Iterator<Item = usize>, next: &mut LevelSetBuf) {
+        let width = self.jumps(level - 1).width();
+        BitMatrix::new(self.tables.get(self.levels[level].onward), width).unite_rows(exits, next);
     }
 
     pub fn allocated_bytes(&self) -> usize {

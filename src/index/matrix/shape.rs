@@ -1,27 +1,38 @@
 //! The part of the mapping DAG that lies within one level.
+//!
+//! At one position, a run may take several transitions that read no letter: markers, assertions and
+//! empty moves. A shape is the graph of those transitions. Its *nodes* are the live states at the
+//! position. The level's *vertices* are the nodes at which runs arrive from the letter before, and its
+//! *exits* are the transitions that read the level's own letter.
+//!
+//! For `a(?<x>b)` between `a` and `b`, a run arrives at node 0, takes the edge that opens `x` to node 1,
+//! and leaves by the exit that reads `b`.
+
+use crate::util::{Meter, Metered};
 
 /// The label of an edge that reads no marker.
 pub(super) const NO_MARKER: u32 = u32::MAX;
 
-/// A small graph of nodes, stored as words. Runs come in at the level's vertices, take edges, and
-/// leave by reading the level's letter.
+/// A view of one level's graph. It is stored as words, so that equal shapes can share one copy.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shape<'a> {
     pub node_count: usize,
-    /// Whether some edges go back. None of a cycle's edges has a marker.
+    /// Whether the edges form a cycle. No edge of a cycle has a marker.
     pub has_cycles: bool,
     /// The markers on the edges, sorted.
     pub markers: &'a [u32],
     /// The node of each vertex.
     pub entries: &'a [u32],
-    /// Source, target and the marker's index in `markers`, in topological order but for cycles.
+    /// Each edge's source, its target, and its marker's index in `markers` or [`NO_MARKER`]. The edges
+    /// are in topological order, so one pass follows every path unless there is a cycle.
     pub edges: &'a [[u32; 3]],
-    /// A node, and a vertex after the letter that it leads to.
+    /// Each exit's node, and the vertex of the next level that the letter leads to from that node.
     pub exits: &'a [[u32; 2]],
 }
 
 impl<'a> Shape<'a> {
-    pub(super) fn encode(&self, words: &mut Vec<u32>) {
+    /// Appends to `words` what [`decode`](Self::decode) reads: five numbers, and then the four lists.
+    pub(super) fn encode(&self, words: &mut Vec<u32>, meter: &mut Meter) -> Metered {
         let header = [
             self.node_count,
             self.has_cycles.into(),
@@ -29,11 +40,11 @@ impl<'a> Shape<'a> {
             self.entries.len(),
             self.edges.len(),
         ];
-        words.clear();
-        words.extend(header.map(|number| number as u32));
+        meter.extend(words, &header.map(|number| number as u32))?;
         for part in [self.markers, self.entries, self.edges.as_flattened(), self.exits.as_flattened()] {
-            words.extend(part);
+            meter.extend(words, part)?;
         }
+        Ok(())
     }
 
     pub(super) fn decode(words: &'a [u32]) -> Self {

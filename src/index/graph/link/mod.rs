@@ -1,0 +1,443 @@
+//! Builds the nodes of one segment from its live positions.
+//!
+//! Each live position of a marker move is a node. Each live position of a place has a list: the nodes
+//! that a run from there can read next. The lists of a place follow from those of its moves' targets,
+//! so the places are taken from the last to the first, each for the whole segment at once.
+
+use std::ops::Range;
+
+use super::edges::{Edges, seek};
+use super::settle::Settler;
+use super::union::Unions;
+use super::window::{Window, find_rows};
+use super::{Children, Graph, Key, LaneId, List};
+use crate::plan::net::{Label, Move, MoveId, PlaceId, START, Stage};
+use crate::scan::{SPILL, Segment, View};
+use crate::util::{Meter, Metered, Stop, Tuning};
+use crate::vector::Kernels;
+
+mod cycle;
+mod lanes;
+
+/// The credit that each letter brings, and each live position of a move.
+const LETTER_CREDIT: u64 = 4;
+const POSITION_CREDIT: u64 = 48;
+
+/// A list for each of some positions, in their order.
+#[derive(Debug)]
+enum Lists {
+    /// Each is the one node of the same rank in this lane.
+    Aligned(LaneId),
+    Each(Vec<List>),
+}
+
+impl Default for Lists {
+    fn default() -> Self {
+        Self::Each(Vec::new())
+    }
+}
+
+impl Lists {
+    #[inline(always)]
+    fn get(&self, index: usize) -> List {
+        match self {
+            Self::Aligned(lane) => List::single(*lane, index as u32),
+            Self::Each(lists) => lists[index],
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+struct Linked {
+    lists: Lists,
+    /// Its live positions. They are written out only if they are needed.
+    positions: Vec<usize>,
+}
+
+/// Where the nodes of a marker move lie.
+#[derive(Clone, Copy, Debug, Default)]
+struct Nodes {
+    lane: LaneId,
+    /// If it shares the lane, where the ranks of its nodes start in [`Linker::ranks`].
+    ranks: Option<usize>,
+}
+
+/// The working memory for linking, which is kept from one call to the next.
+#[derive(Debug, Default)]
+pub(in crate::index) struct Linker {
+    places: Vec<Linked>,
+    nodes: Vec<Nodes>,
+    ranks: Vec<u32>,
+    /// The live marker moves, each after its region.
+    markers: Vec<(u32, MoveId)>,
+    /// The keys of a shared lane, each with its index in `ranks`.
+    shared_keys: Vec<(Key, u32)>,
+    spare_keys: Vec<(Key, u32)>,
+    roots: Vec<List>,
+    unions: Unions,
+    settler: Settler,
+    edges: Edges,
+    rows: Vec<u32>,
+    windows: Vec<Window>,
+    cycle: cycle::CycleScratch,
+    /// Vectors that are not in use.
+    spare_lists: Vec<Vec<List>>,
+    spare_positions: Vec<Vec<usize>>,
+}
+
+/// The linking of one segment.
+struct Linking<'a, 'b> {
+    linker: &'a mut Linker,
+    segment: &'a mut Segment<'b>,
+    graph: &'a mut Graph,
+    kernels: Kernels,
+}
+
+impl Linker {
+    /// Starts on a document. Without `has_budget`, the credit never runs out.
+    pub fn begin(&mut self, has_budget: bool, tuning: &Tuning) {
+        self.roots.clear();
+        self.unions.short = tuning.short_list;
+        self.unions.masks.credit = if has_budget { tuning.graph_credit } else { u64::MAX };
+    }
+
+    /// Adds the mappings that start in `segment` before the position `decided`.
+    pub fn link(
+        &mut self,
+        segment: &mut Segment,
+        decided: usize,
+        graph: &mut Graph,
+        meter: &mut Meter,
+    ) -> Metered {
+        let net = segment.net;
+        self.earn(LETTER_CREDIT, decided);
+        if !segment.starts_mapping(decided) {
+            return Ok(());
+        }
+        self.markers.clear();
+        for (id, next) in segment.reached_places().iter().flat_map(|&place| net.moves_from(place)) {
+            if matches!(next.label, Label::Marker(_)) && segment.live_at(id).is_some() {
+                meter.push(&mut self.markers, (net.place(next.source).region, id))?;
+            }
+        }
+        meter.lengthen_with(&mut self.places, net.places.len(), Linked::default)?;
+        meter.lengthen(&mut self.nodes, net.moves.len(), Nodes::default())?;
+        self.ranks.clear();
+        self.unions.clear();
+        self.settler.begin(graph);
+        let kernels = segment.reader.text.kernels;
+        Linking { linker: self, segment, graph, kernels }.run(decided, meter)
+    }
+
+    /// Ends a document. With `has_empty_mapping`, the mapping that sets no variable comes last.
+    pub fn finish(&mut self, has_empty_mapping: bool, graph: &mut Graph, meter: &mut Meter) -> Metered {
+        if has_empty_mapping {
+            meter.push(&mut self.roots, List::END)?;
+        }
+        graph.root = graph.concatenate(&self.roots, meter)?;
+        Ok(())
+    }
+
+    fn earn(&mut self, credit: u64, times: usize) {
+        self.unions.masks.credit = self.unions.masks.credit.saturating_add(credit * times as u64);
+    }
+
+    /// An empty vector with room for `len` lists.
+    fn new_lists(&mut self, len: usize, meter: &mut Meter) -> Metered<Vec<List>> {
+        let mut lists = self.spare_lists.pop().unwrap_or_default();
+        lists.clear();
+        meter.reserve(&mut lists, len)?;
+        Ok(lists)
+    }
+
+    fn recycle(&mut self, lists: Lists, meter: &mut Meter) -> Metered {
+        match lists {
+            Lists::Each(lists) if lists.capacity() > 0 => meter.push(&mut self.spare_lists, lists),
+            _ => Ok(()),
+        }
+    }
+
+    fn recycle_positions(&mut self, positions: Vec<usize>, meter: &mut Meter) -> Metered {
+        if positions.capacity() == 0 { Ok(()) } else { meter.push(&mut self.spare_positions, positions) }
+    }
+
+    fn release(&mut self, place: PlaceId, meter: &mut Meter) -> Metered {
+        let Linked { lists, positions } = std::mem::take(&mut self.places[place as usize]);
+        self.recycle(lists, meter)?;
+        self.recycle_positions(positions, meter)
+    }
+
+    fn write_out(&mut self, set: Option<View>, kernels: Kernels, meter: &mut Meter) -> Metered<Vec<usize>> {
+        let mut positions = self.spare_positions.pop().unwrap_or_default();
+        positions.clear();
+        set.map_or(Ok(()), |set| append(&mut positions, set, |position| position, kernels, meter))?;
+        Ok(positions)
+    }
+}
+
+/// Appends `convert` of each member of `set`.
+#[inline(always)]
+fn append<T: Clone + Default>(
+    out: &mut Vec<T>,
+    set: View,
+    convert: impl Fn(usize) -> T,
+    kernels: Kernels,
+    meter: &mut Meter,
+) -> Metered {
+    kernels.widened(
+        #[inline(always)]
+        || {
+            let (start, count) = (out.len(), set.count());
+            u32::try_from(count).map_err(|_| Stop::TableFull)?;
+            meter.lengthen(out, start + count + SPILL, T::default())?;
+            set.write_to(&mut out[start..], convert);
+            out.truncate(start + count);
+            meter.spend(count)
+        },
+    )
+}
+
+impl Linking<'_, '_> {
+    fn run(mut self, decided: usize, meter: &mut Meter) -> Metered {
+        let net = self.segment.net;
+        let mut markers = std::mem::take(&mut self.linker.markers);
+        markers.sort_unstable();
+        for moves in markers.chunk_by(|left, right| left.0 == right.0) {
+            self.add_lane(moves, meter)?;
+        }
+        let mut unvisited = self.segment.reached_places().len();
+        while let Some(&place) = self.segment.reached_places()[..unvisited].last() {
+            let component = net.component(place);
+            unvisited -= component.len();
+            match net.place(place) {
+                own if own.stage != Stage::Between => continue,
+                own if own.cycle.is_some() => self.link_cycle(component.clone(), meter)?,
+                _ => self.linker.places[place as usize].lists = self.lists_of_place(place, meter)?,
+            }
+            self.release_targets(component, meter)?;
+        }
+        for &(_, id) in markers.iter().take_while(|&&(region, _)| region == START) {
+            self.link_nodes(id, meter)?;
+        }
+        for index in 0..self.segment.reached_places().len() {
+            self.linker.release(self.segment.reached_places()[index], meter)?;
+        }
+
+        let (lane, text) = (self.linker.nodes[markers[0].1 as usize].lane, &self.segment.reader.text);
+        let keys = self.graph.keys(&self.graph.lanes[lane as usize]);
+        let is_decided =
+            |key: &Key| decided > text.len || *key < Key::new(text.start + text.offset(decided), 0);
+        let root = List { lane, start: 0, end: keys.partition_point(is_decided) as u32 };
+        let Linker { settler, unions, roots, .. } = &mut *self.linker;
+        settler.settle(root, roots, unions, self.graph, meter)?;
+        self.linker.markers = markers;
+        Ok(())
+    }
+
+    /// Frees the lists that no place before `component` needs. Unrolled repeats would otherwise keep a
+    /// list for each copy and position.
+    fn release_targets(&mut self, component: Range<PlaceId>, meter: &mut Meter) -> Metered {
+        let net = self.segment.net;
+        for (id, next) in component.flat_map(|place| net.moves_from(place)) {
+            if net.incoming.of(next.target)[0] == id {
+                self.linker.release(next.target, meter)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn count(&self, set: Option<View>) -> usize {
+        self.kernels.widened(
+            #[inline(always)]
+            || set.map_or(0, |set| set.count()),
+        )
+    }
+
+    /// Takes the live positions of `place`. The caller puts them back.
+    fn take_positions(&mut self, place: PlaceId, meter: &mut Meter) -> Metered<Vec<usize>> {
+        match std::mem::take(&mut self.linker.places[place as usize].positions) {
+            known if known.capacity() > 0 => Ok(known),
+            _ => self.linker.write_out(self.segment.live_in(place), self.kernels, meter),
+        }
+    }
+
+    /// The lists of `place` by its moves, but for those that lie on a cycle.
+    fn lists_of_place(&mut self, place: PlaceId, meter: &mut Meter) -> Metered<Lists> {
+        let net = self.segment.net;
+        let is_used = |segment: &Segment, id: MoveId, next: &Move| {
+            segment.live_at(id).is_some() && next.label != Label::LookAhead && !net.is_on_cycle(next)
+        };
+        let mut used = net.moves_from(place).filter(|&(id, next)| is_used(self.segment, id, next));
+        match (used.next(), used.next(), &net.place(place).cycle) {
+            (None, _, None) => return Ok(Lists::default()),
+            (Some((only, _)), None, None) => return self.lists_of_move(only, meter),
+            _ => {}
+        }
+        let positions = self.take_positions(place, meter)?;
+        let mut all = self.linker.new_lists(positions.len(), meter)?;
+        all.resize(positions.len(), List::EMPTY);
+        for (id, next) in net.moves_from(place) {
+            if !is_used(self.segment, id, next) {
+                continue;
+            }
+            let lists = self.lists_of_move(id, meter)?;
+            let entries = self.linker.write_out(self.segment.live_at(id), self.kernels, meter)?;
+            let mut index = 0;
+            for (number, &entry) in entries.iter().enumerate() {
+                index = seek(&positions, index, entry);
+                all[index] = self.linker.unions.union(all[index], lists.get(number), meter)?;
+            }
+            self.linker.recycle(lists, meter)?;
+            self.linker.recycle_positions(entries, meter)?;
+        }
+        self.linker.places[place as usize].positions = positions;
+        Ok(Lists::Each(all))
+    }
+
+    /// For each live entry of the move `id`, the nodes that it reads next.
+    fn lists_of_move(&mut self, id: MoveId, meter: &mut Meter) -> Metered<Lists> {
+        if !matches!(self.segment.net.moves[id as usize].label, Label::Marker(_)) {
+            return self.lists_beyond(id, meter);
+        }
+        self.link_nodes(id, meter)?;
+        let Nodes { lane, ranks } = self.linker.nodes[id as usize];
+        let Some(first_rank) = ranks else { return Ok(Lists::Aligned(lane)) };
+        let count = self.count(self.segment.live_at(id));
+        let mut lists = self.linker.new_lists(count, meter)?;
+        lists.extend(self.linker.ranks[first_rank..][..count].iter().map(|&rank| List::single(lane, rank)));
+        Ok(Lists::Each(lists))
+    }
+
+    /// Gives the nodes of the marker move `id` their children.
+    fn link_nodes(&mut self, id: MoveId, meter: &mut Meter) -> Metered {
+        let net = self.segment.net;
+        if net.place(net.moves[id as usize].target).stage == Stage::After {
+            return Ok(());
+        }
+        let (children, Nodes { lane, ranks }) =
+            (self.lists_beyond(id, meter)?, self.linker.nodes[id as usize]);
+        match (&children, ranks, self.graph.lanes[lane as usize].children) {
+            (_, Some(first_rank), Children::Listed(first_list)) => {
+                let count = self.count(self.segment.live_at(id));
+                for (index, &rank) in self.linker.ranks[first_rank..][..count].iter().enumerate() {
+                    self.graph.lists[first_list + rank as usize] = children.get(index);
+                }
+            }
+            (&Lists::Aligned(next), ..) => self.graph.set_children(lane, Children::Aligned(next)),
+            (Lists::Each(lists), ..) => {
+                self.graph.set_children(lane, Children::Listed(self.graph.lists.len()));
+                meter.extend(&mut self.graph.lists, lists)?;
+            }
+        }
+        self.linker.recycle(children, meter)
+    }
+
+    /// For each live entry of the move `id`, the union of the lists of the positions that it leads to.
+    fn lists_beyond(&mut self, id: MoveId, meter: &mut Meter) -> Metered<Lists> {
+        let net = self.segment.net;
+        let next = &net.moves[id as usize];
+        let count = self.count(self.segment.live_at(id));
+        self.linker.earn(POSITION_CREDIT, count);
+        if net.place(next.target).stage == Stage::After {
+            let mut lists = self.linker.new_lists(count, meter)?;
+            lists.resize(count, List::END);
+            return Ok(Lists::Each(lists));
+        }
+        if count == self.count(self.segment.live_in(next.target)) && self.is_one_to_one(next, meter)? {
+            if net.is_only_way_in(next) {
+                return Ok(std::mem::take(&mut self.linker.places[next.target as usize].lists));
+            }
+            if let Lists::Aligned(lane) = self.linker.places[next.target as usize].lists {
+                return Ok(Lists::Aligned(lane));
+            }
+            let mut copy = self.linker.new_lists(count, meter)?;
+            copy.extend((0..count).map(|index| self.linker.places[next.target as usize].lists.get(index)));
+            return Ok(Lists::Each(copy));
+        }
+
+        let targets = self.take_positions(next.target, meter)?;
+        let entries = self.linker.write_out(self.segment.live_at(id), self.kernels, meter)?;
+        let target_lists = std::mem::take(&mut self.linker.places[next.target as usize].lists);
+        let lists = self.kernels.widened(
+            #[inline(always)]
+            || {
+                self.linker.edges.find(self.segment, id, (&entries, &targets), true, meter)?;
+                self.unite_exits(next.label, &entries, &target_lists, targets.len(), meter)
+            },
+        )?;
+        self.linker.places[next.target as usize] = Linked { lists: target_lists, positions: targets };
+        self.linker.recycle_positions(entries, meter)?;
+        Ok(lists)
+    }
+
+    /// Whether each entry of `next` has the exit of the same rank and no other, if they are equally many.
+    fn is_one_to_one(&mut self, next: &Move, meter: &mut Meter) -> Metered<bool> {
+        match next.label {
+            Label::Words(_) => Ok(false),
+            // If no run could read on from an exit, each entry has just the first exit after it.
+            Label::Repeat { repeat, .. } => Ok(repeat.stride == 1
+                && self.segment.net.is_only_way_in(next)
+                && !self.segment.holds_in(next.target, repeat.body, meter)?),
+            _ => Ok(true),
+        }
+    }
+
+    /// For each range of the edges that were last found, the union of its exits' lists.
+    #[inline(always)]
+    fn unite_exits(
+        &mut self,
+        label: Label,
+        entries: &[usize],
+        target: &Lists,
+        target_len: usize,
+        meter: &mut Meter,
+    ) -> Metered<Lists> {
+        let mut lists = self.linker.new_lists(entries.len(), meter)?;
+        let Edges { ranges, order, .. } = &self.linker.edges;
+        if let (&Lists::Aligned(lane), true) = (target, order.is_empty()) {
+            let is_aligned = ranges.len() == target_len
+                && ranges.iter().zip(0..).all(|(&range, rank)| range == (rank, rank + 1));
+            if is_aligned {
+                self.linker.recycle(Lists::Each(lists), meter)?;
+                return Ok(Lists::Aligned(lane));
+            }
+            lists.extend(ranges.iter().map(|&(start, end)| List { lane, start, end }));
+            return Ok(Lists::Each(lists));
+        }
+        if ranges.iter().all(|&(start, end)| end == start + 1) {
+            lists.extend(
+                ranges.iter().map(|&(start, _)| target.get(self.linker.edges.target_of(start as usize))),
+            );
+            return Ok(Lists::Each(lists));
+        }
+
+        let exit_count = if order.is_empty() { target_len } else { order.len() };
+        let (mut exits, mut far_unions) =
+            (self.linker.new_lists(exit_count, meter)?, self.linker.new_lists(exit_count, meter)?);
+        self.linker.earn(POSITION_CREDIT, exit_count);
+        let Linker { edges, unions, rows, windows, .. } = &mut *self.linker;
+        exits.extend((0..exit_count).map(|exit| target.get(edges.target_of(exit))));
+        find_rows(&mut exits, rows, &mut unions.masks, meter)?;
+        let has_frames = matches!(label, Label::Repeat { .. });
+        meter.refill(
+            windows,
+            if has_frames { edges.ruler.frame_count(self.segment.reader.text.len) } else { 1 },
+            Window::NEW,
+        )?;
+        lists.resize(entries.len(), List::EMPTY);
+        far_unions.resize(exit_count, List::EMPTY);
+        for ((list, &(start, end)), &entry) in lists.iter_mut().zip(&edges.ranges).zip(entries).rev() {
+            let (first, last) = (start as usize, end as usize - 1);
+            *list = if rows[last] <= start {
+                List { end: exits[last].end, ..exits[first] }
+            } else {
+                let window = &mut windows[if has_frames { edges.ruler.frame(entry) } else { 0 }];
+                window.union(first..last + 1, |exit| exits[exit], &mut far_unions, unions, meter)?
+            };
+        }
+        meter.spend(entries.len() + exit_count)?;
+        self.linker.recycle(Lists::Each(exits), meter)?;
+        self.linker.recycle(Lists::Each(far_unions), meter)?;
+        Ok(Lists::Each(lists))
+    }
+}

@@ -1,0 +1,142 @@
+//! The backward automaton: a lazy DFA that reads a trace from its end, and whose states are the lists of
+//! live vertices.
+//!
+//! The live vertices of a level depend only on those of the next level and on the forward step between
+//! the two. So [trimming](super::trim) a level is a transition that can be remembered, along with the
+//! [`Passage`] that the builder needs for the level. Most levels then cost one look-up.
+
+use super::cache::{Cache, Clearing};
+use super::forward::{Forward, PADDING, Step};
+use super::passage::{Passage, Passages};
+use super::transitions::{Row, Transition, Transitions};
+use super::trim::Trimmer;
+use crate::automaton::StateId;
+use crate::automaton::machine::Machine;
+use crate::util::{Meter, Metered};
+
+/// The number of steps that are reported to the meter and the cache at once.
+const BATCH: usize = 64;
+
+#[derive(Debug)]
+pub(super) struct Backward {
+    /// A state's key is a [list of live vertices](super::trim).
+    cache: Cache,
+    transitions: Transitions,
+    passages: Passages,
+    /// The state at the last level read.
+    state: Row,
+    /// The generation of the forward automaton whose steps the transitions read.
+    generation: u64,
+    trimmer: Trimmer,
+    /// Room for the key of a new state.
+    key: Vec<StateId>,
+}
+
+impl Backward {
+    pub fn new(machine: &Machine, meter: &mut Meter) -> Metered<Self> {
+        Ok(Self {
+            cache: Cache::default(),
+            transitions: Transitions::new(meter)?,
+            passages: Passages::default(),
+            state: Row::default(),
+            generation: 0,
+            trimmer: Trimmer::new(machine),
+            key: Vec::new(),
+        })
+    }
+
+    /// Goes to the end of a document, where the list of live vertices is empty.
+    pub fn begin_document(&mut self, capacity: usize, meter: &mut Meter) -> Metered {
+        let clearing = self.cache.begin_document(capacity);
+        self.state = Row::of_state(self.cache.add(&[], meter)?);
+        clearing.map_or(Ok(()), |clearing| self.clear(clearing, meter))
+    }
+
+    /// Must come before the steps of each block, as `forward` may have numbered its steps anew.
+    pub fn begin_block(&mut self, forward: &Forward, meter: &mut Meter) -> Metered {
+        if std::mem::replace(&mut self.generation, forward.generation()) == forward.generation() {
+            return Ok(());
+        }
+        // No step of a direct forward automaton recurs, so remembering transitions would be of no use.
+        self.clear(Clearing::Restart { is_direct: forward.cache.is_direct() }, meter)
+    }
+
+    /// The list of live vertices at the last level read.
+    pub fn live(&self) -> &[StateId] {
+        self.cache.key(self.state.state())
+    }
+
+    /// Reads `steps` from the last to the first. For each step that has a passage, calls `visit` with the
+    /// step's index and the passage.
+    #[inline]
+    pub fn read(
+        &mut self,
+        machine: &Machine,
+        forward: &Forward,
+        steps: &[Step],
+        meter: &mut Meter,
+        mut visit: impl FnMut(usize, Passage, &mut Meter) -> Metered,
+    ) -> Metered {
+        let (mut state, mut batch_start) = (self.state, steps.len());
+        for batch in steps.rchunks(BATCH) {
+            batch_start -= batch.len();
+            meter.spend(batch.len())?;
+            self.cache.count_steps(batch.len());
+            for (index, &step) in batch.iter().enumerate().rev() {
+                let transition = match self.transitions.get(state, step) {
+                    Some(transition) => transition,
+                    None => {
+                        self.state = state;
+                        self.work_out(machine, forward, step, meter)?
+                    }
+                };
+                state = transition.to;
+                if let Some(passage) = transition.passage {
+                    visit(batch_start + index, self.passages.get(passage), meter)?;
+                }
+            }
+        }
+        self.state = state;
+        Ok(())
+    }
+
+    /// Works out the transition from the present state, and remembers it unless the mode is direct.
+    #[inline(never)]
+    fn work_out(
+        &mut self,
+        machine: &Machine,
+        forward: &Forward,
+        step: Step,
+        meter: &mut Meter,
+    ) -> Metered<Transition> {
+        if self.cache.is_full(self.transitions.used_bytes() + self.passages.used_bytes()) {
+            self.clear(Clearing::Full, meter)?;
+        }
+        self.cache.count_miss();
+        let mut transition = Transition { from: self.state, step, to: self.state, passage: None };
+        if step != PADDING {
+            let (later, step) = (self.cache.key(self.state.state()), forward.view(machine, step));
+            if let Some(shape) = self.trimmer.trim(machine, &step, later, &mut self.key, meter)? {
+                // A list leaves out vertex 0.
+                transition.passage = self.passages.add(&shape, later.len() + 1, meter)?;
+            }
+            transition.to = Row::of_state(self.cache.add(&self.key, meter)?);
+        }
+        if !self.cache.is_direct() {
+            self.transitions.insert(transition, meter)?;
+        }
+        Ok(transition)
+    }
+
+    /// Forgets all but the present state.
+    #[cold]
+    fn clear(&mut self, clearing: Clearing, meter: &mut Meter) -> Metered {
+        self.key.clear();
+        self.key.extend(self.cache.key(self.state.state()));
+        self.cache.clear(clearing);
+        self.passages.clear();
+        self.transitions.clear(meter)?;
+        self.state = Row::of_state(self.cache.add(&self.key, meter)?);
+        Ok(())
+    }
+}

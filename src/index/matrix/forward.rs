@@ -1,0 +1,236 @@
+//! The forward automaton: a lazy DFA whose states are the sets of machine states that runs can be in.
+//!
+//! A transition reads a symbol and one more bit, which says whether a new run starts before the letter.
+//! So a row of the table has two columns for each symbol, and starts cost the same however dense they are.
+//!
+//! Each transition has a number, its [`Step`]. From a step, the backward pass recovers all that the
+//! forward pass knew at a position, so the trace needs only one word there.
+
+use super::cache::{Cache, Clearing};
+use crate::automaton::StateId;
+use crate::automaton::machine::{ACCEPT, Closure, LookSet, Machine, SIDES, START, Side, Symbol};
+use crate::util::{Meter, Metered, Stop};
+
+/// Where a state's row begins in the table, so that a look-up needs no multiplication. In direct mode
+/// the table is empty, and this is the state's plain number.
+pub(super) type State = u32;
+
+/// The number of a transition, counted from 1, above two bits of flags. A step has a meaning only within
+/// one [generation](Forward::generation).
+pub(super) type Step = u32;
+
+/// The flag of a step before whose letter a run accepts.
+pub(super) const ACCEPTS: Step = 1;
+/// The flag of a step after which no run is alive.
+pub(super) const IDLES: Step = 2;
+pub(super) const FLAG_BITS: u32 = 2;
+/// Stands in a trace for each byte of a letter but the first.
+pub(super) const PADDING: Step = 0;
+/// Stands in a table for a transition that has not been worked out.
+pub(super) const UNKNOWN: Step = Step::MAX;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Transition {
+    pub next: State,
+    pub step: Step,
+}
+
+/// The state that a transition leaves, by its number in the cache, and what the transition reads.
+#[derive(Clone, Copy, Debug)]
+struct Origin {
+    state: u32,
+    symbol: Symbol,
+    starts: bool,
+}
+
+/// What a [`Step`] says about its position.
+pub(super) struct StepView<'a> {
+    /// The states in which runs arrive at the position, sorted.
+    pub states: &'a [StateId],
+    /// Whether a new run starts at the position.
+    pub starts: bool,
+    /// The symbol of the letter after the position.
+    pub symbol: Symbol,
+    /// The assertions that hold at the position.
+    pub holding: LookSet,
+}
+
+#[derive(Debug)]
+pub(super) struct Forward {
+    /// A state's key is the [`Side`] that assertions see behind the position, and then the sorted
+    /// machine states.
+    pub cache: Cache,
+    table: Vec<Transition>,
+    row_len: usize,
+    /// The origin of each step.
+    origins: Vec<Origin>,
+    /// For each side, the state with no runs.
+    idle_states: [Option<State>; SIDES],
+    generation: u64,
+    closure: Closure,
+    /// Room for the key of a transition's target.
+    next_key: Vec<u32>,
+}
+
+impl Forward {
+    pub fn new(machine: &Machine) -> Self {
+        Self {
+            cache: Cache::default(),
+            table: Vec::new(),
+            row_len: 2 * machine.alphabet.len(),
+            origins: Vec::new(),
+            idle_states: [None; SIDES],
+            generation: 0,
+            closure: Closure::new(machine),
+            next_key: Vec::new(),
+        }
+    }
+
+    /// The number of times that the cache has been cleared.
+    pub fn generation(&self) -> u64 {
+        self.generation
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.cache.is_full(size_of_val(&self.table[..]) + size_of_val(&self.origins[..]))
+    }
+
+    /// Makes every state and step void. A state can be carried across by its [key](Self::key).
+    pub fn clear(&mut self, clearing: Clearing) {
+        self.cache.clear(clearing);
+        self.table.clear();
+        self.origins.clear();
+        self.idle_states = [None; SIDES];
+        self.generation += 1;
+    }
+
+    pub fn key(&self, state: State) -> &[u32] {
+        self.cache.key(self.number(state))
+    }
+
+    pub fn state_of_key(&mut self, key: &[u32], meter: &mut Meter) -> Metered<State> {
+        let number = self.cache.add(key, meter)?;
+        self.state_of_number(number, meter)
+    }
+
+    /// The state with no runs, at a position that has `side` behind it.
+    #[inline]
+    pub fn idle_state(&mut self, side: Side, meter: &mut Meter) -> Metered<State> {
+        if let Some(state) = self.idle_states[usize::from(side)] {
+            return Ok(state);
+        }
+        let state = self.state_of_key(&[side.into()], meter)?;
+        self.idle_states[usize::from(side)] = Some(state);
+        Ok(state)
+    }
+
+    /// The transition from `state`, if it is remembered. The stand-in symbol of a byte that is no letter by
+    /// itself lies past the table, and so gives `None`.
+    #[inline(always)]
+    pub fn known(&self, state: State, symbol: Symbol, starts: bool) -> Option<Transition> {
+        let transition = self.table.get(usize::try_from(slot(state, symbol, starts)).ok()?)?;
+        (transition.step != UNKNOWN).then_some(*transition)
+    }
+
+    /// Works out the transition from `state`, and remembers it unless the mode is direct.
+    #[inline(never)]
+    pub fn work_out(
+        &mut self,
+        machine: &Machine,
+        state: State,
+        symbol: Symbol,
+        starts: bool,
+        meter: &mut Meter,
+    ) -> Metered<Transition> {
+        self.cache.count_miss();
+        let origin = Origin { state: self.number(state), symbol, starts };
+        meter.push(&mut self.origins, origin)?;
+        if self.origins.len() >= (UNKNOWN >> FLAG_BITS) as usize {
+            return Err(Stop::TableFull);
+        }
+        let accepts = self.find_next_key(machine, origin, meter)?;
+        let step = (self.origins.len() as Step) << FLAG_BITS
+            | if accepts { ACCEPTS } else { 0 }
+            | if self.next_key.len() == 1 { IDLES } else { 0 };
+
+        let number = self.cache.add(&self.next_key, meter)?;
+        let transition = Transition { next: self.state_of_number(number, meter)?, step };
+        if !self.cache.is_direct() {
+            self.table[slot(state, symbol, starts) as usize] = transition;
+        }
+        Ok(transition)
+    }
+
+    /// `step` must not be [`PADDING`].
+    #[inline]
+    pub fn view(&self, machine: &Machine, step: Step) -> StepView<'_> {
+        self.origins[(step >> FLAG_BITS) as usize - 1].view(machine, &self.cache)
+    }
+
+    /// Moves every run over the letter, into `next_key`. Returns whether a run accepts before the letter.
+    fn find_next_key(&mut self, machine: &Machine, origin: Origin, meter: &mut Meter) -> Metered<bool> {
+        let StepView { states, starts, symbol, holding } = origin.view(machine, &self.cache);
+        let targets = &mut self.next_key;
+        targets.clear();
+        // Most states of a large set have no free move, and are quicker to read without a closure.
+        let (mut accepts, mut has_free_moves, mut work) = (false, false, states.len() + 16);
+        for &state in states {
+            if machine.free.has_none(state) {
+                accepts |= state == ACCEPT;
+                machine.read(state, symbol, |target| {
+                    // All states of an unrolled repeat lead to its exit. Leaving out those copies
+                    // keeps the targets nearly sorted.
+                    if targets.first() != Some(&target) {
+                        targets.push(target);
+                    }
+                });
+            } else {
+                has_free_moves = true;
+            }
+        }
+        if has_free_moves || starts {
+            let roots = states.iter().copied().filter(|&state| !machine.free.has_none(state));
+            let roots = roots.chain(starts.then_some(START));
+            let reached = self.closure.of(machine, roots, |free| free.is_allowed(holding));
+            for &state in reached.members() {
+                machine.read(state, symbol, |target| targets.push(target));
+            }
+            accepts |= reached.contains(ACCEPT);
+            work += reached.members().len();
+        }
+        meter.spend(work + targets.len())?;
+        targets.sort_unstable();
+        targets.dedup();
+        targets.insert(0, machine.alphabet.side_after(symbol).into());
+        Ok(accepts)
+    }
+
+    fn number(&self, state: State) -> u32 {
+        if self.cache.is_direct() { state } else { state / self.row_len as u32 }
+    }
+
+    /// Adds a row for the state if it needs one.
+    fn state_of_number(&mut self, number: u32, meter: &mut Meter) -> Metered<State> {
+        if self.cache.is_direct() {
+            return Ok(number);
+        }
+        let end = (number + 1).checked_mul(self.row_len as u32).ok_or(Stop::TableFull)?;
+        meter.lengthen(&mut self.table, end as usize, Transition { next: 0, step: UNKNOWN })?;
+        Ok(end - self.row_len as u32)
+    }
+}
+
+impl Origin {
+    #[inline]
+    fn view<'a>(self, machine: &Machine, cache: &'a Cache) -> StepView<'a> {
+        let key = cache.key(self.state);
+        let holding = machine.alphabet.holding(key[0] as Side, self.symbol);
+        StepView { states: &key[1..], starts: self.starts, symbol: self.symbol, holding }
+    }
+}
+
+/// Where a transition lies in the table.
+#[inline(always)]
+fn slot(state: State, symbol: Symbol, starts: bool) -> u64 {
+    u64::from(state) + 2 * u64::from(symbol) + u64::from(starts)
+}

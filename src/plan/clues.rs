@@ -1,0 +1,115 @@
+//! Clues: short pieces of text that a search can find much faster than the net can be run.
+//!
+//! The clues of a move are what must stand where a run takes it. They reach on into the next moves, as
+//! far as the distance is fixed: the first move of `\b(?<h>\d\d):(?:am|pm)` has `\b\d\d:am` and `\b\d\d:pm`.
+
+use super::costs::{COMMON_CONDITION, RARE_CLUE};
+use super::net::{Condition, ConditionId, Label, MoveId, Net, Part};
+use super::sample::rarest_first;
+
+/// A clue looks at fewer letters than this.
+pub(crate) const CLUE_LEN: usize = 32;
+/// A choice within a step is spelt out while that leaves a move at most this many clues.
+const MAX_CLUES: usize = 32;
+/// Clues reach past a branching place only while they are at most this many.
+const MAX_BRANCHES: usize = 8;
+/// The most moves that are looked at for the clues of one.
+const MAX_MOVES: usize = 32;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Clue {
+    pub of: MoveId,
+    /// The rarest first. With none, the clue stands everywhere.
+    pub parts: Vec<Part>,
+    /// The share of positions at which it is expected.
+    pub rate: f32,
+}
+
+impl Clue {
+    pub(super) fn everywhere(of: MoveId) -> Self {
+        Self { of, parts: Vec::new(), rate: 1.0 }
+    }
+}
+
+/// Clues of which one stands wherever an accepting run takes the move `of`.
+pub(super) fn clues_of(net: &Net, of: MoveId, rates: &[f32]) -> Vec<Clue> {
+    let mut done = Vec::new();
+    let mut growing = vec![(Clue::everywhere(of), 0, of)];
+    let mut moves_left = MAX_MOVES;
+    while let Some((clue, offset, id)) = growing.pop() {
+        let next = &net.moves[id as usize];
+        let (condition, len) = match next.label {
+            Label::Step { condition, len } => (Some(condition), Some(len)),
+            Label::Words(list) => (Some(net.word_lists[list as usize].first), None),
+            Label::Repeat { .. } => (None, None),
+            Label::Marker(_) | Label::LookAhead | Label::LookBehind => (None, Some(0)),
+        };
+        let mut clues = vec![clue];
+        if let Some(condition) = condition {
+            let room = MAX_CLUES.saturating_sub(done.len() + growing.len());
+            Speller { net, rates, room }.add(&mut clues, condition, offset);
+        }
+        let onward = || net.moves_from(next.target).filter(|(_, next)| next.label != Label::LookAhead);
+        let branches = net.place(next.target).moves.len();
+        for clue in clues {
+            let has_room =
+                branches == 1 || branches > 1 && done.len() + growing.len() + branches <= MAX_BRANCHES;
+            match len.map(|len| offset + len).filter(|&end| end < CLUE_LEN && clue.rate > RARE_CLUE) {
+                Some(end) if has_room && branches <= moves_left => {
+                    moves_left -= branches;
+                    growing.extend(onward().map(|(id, _)| (clue.clone(), end, id)));
+                }
+                _ => done.push(clue),
+            }
+        }
+    }
+    done.iter_mut().for_each(|clue| rarest_first(&mut clue.parts, rates));
+    // A clue that has all the parts of a shorter one finds nothing more.
+    done.sort_by_key(|clue| clue.parts.len());
+    let mut needed: Vec<Clue> = Vec::new();
+    for clue in done {
+        if !needed.iter().any(|shorter| shorter.parts.iter().all(|part| clue.parts.contains(part))) {
+            needed.push(clue);
+        }
+    }
+    needed
+}
+
+struct Speller<'a> {
+    net: &'a Net,
+    rates: &'a [f32],
+    /// The most clues that there may be.
+    room: usize,
+}
+
+impl Speller<'_> {
+    /// Adds `condition` to each of `clues`, letter by letter as far as it lies within [`CLUE_LEN`].
+    fn add(&self, clues: &mut Vec<Clue>, condition: ConditionId, offset: usize) {
+        let rate = self.rates[condition as usize];
+        match *self.net.conditions.get(condition) {
+            _ if offset + 1 >= CLUE_LEN || rate > COMMON_CONDITION => {}
+            Condition::All(ref parts) => {
+                let near = parts.iter().take_while(|part| offset + part.offset < CLUE_LEN);
+                near.for_each(|part| self.add(clues, part.condition, offset + part.offset));
+            }
+            Condition::Stretch { body, len } => {
+                (offset..).take(len.min(8)).for_each(|at| self.add(clues, body, at))
+            }
+            Condition::Any(ref branches) if clues.len() * branches.len() <= self.room => {
+                let (before, room) = (std::mem::take(clues), self.room / branches.len());
+                for &branch in branches {
+                    let mut copies = before.clone();
+                    Speller { room, ..*self }.add(&mut copies, branch, offset);
+                    clues.extend(copies);
+                }
+            }
+            Condition::Any(_) | Condition::Always => {}
+            Condition::Letter(_) | Condition::Assertion(_) => {
+                for clue in clues {
+                    clue.parts.push(Part { offset, condition });
+                    clue.rate *= rate;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Every cost that a choice of method rests on.
+//!
+//! Times are in nanoseconds, and were measured with AVX2. Unless it says otherwise, a cost is for one
+//! *word* of text, which is 64 letters. Costs change only the speed, never the mappings.
+
+use super::net::Net;
+use crate::util::Tuning;
+
+/// Running one move over a word in which runs are alive.
+pub(super) const MOVE: f32 = 2.0;
+/// A move before a clue is run three times: back from the clue, forward, and back again.
+pub(super) const PASSES_BEFORE_CLUE: f32 = 3.0;
+/// A move on a cycle costs this many others, and a run stays on a cycle for about this many letters.
+pub(super) const CYCLE_MOVES: f32 = 10.0;
+pub(super) const CYCLE_LETTERS: f32 = 32.0;
+/// Trying a list of words costs this many other moves.
+pub(super) const WORDS_MOVES: f32 = 10.0;
+/// The letters that one tick of a repeat stands for.
+pub(super) const TICK_LETTERS: f32 = 6.0;
+
+/// One clue's share of a search.
+pub(super) const CLUE: f32 = 1.2;
+/// A clue that stands in more than this share of the words is not worth a search.
+pub(super) const COMMON_CLUE: f32 = 0.6;
+/// A clue that stands at fewer than this share of the positions is made no longer.
+pub(super) const RARE_CLUE: f32 = 1e-7;
+/// A condition that holds at more than this share of the positions is left out of a clue.
+pub(super) const COMMON_CONDITION: f32 = 0.8;
+
+/// Comparing the letters at one offset with one byte, and with a table for each of eight clues.
+pub(super) const EXACT_PROBE: f32 = 0.4;
+pub(super) const BUCKET_PROBE: f32 = 1.6;
+/// Checking one clue in a word that a search has passed. It is set high, as letters are not independent
+/// and so more words pass than a sample foretells.
+pub(super) const CHECK: f32 = 15.0;
+/// Hashing the letters at one position, and looking up a hash that is in the table.
+pub(super) const GRAM: f32 = 0.5;
+pub(super) const GRAM_HIT: f32 = 40.0;
+/// In wide text, up to this many clues are found faster by their bytes than by working out all codes.
+pub(super) const SPELT_CLUES: usize = 8;
+
+/// A net of more moves than this is run from its start, with no clues.
+pub(super) const PLANNED_MOVES: usize = 50_000;
+/// Planning takes about as long as scanning this many bytes, and this many more for each move.
+const PLAN_BYTES: usize = 8 << 10;
+const PLAN_BYTES_PER_MOVE: usize = 256;
+/// A plan is renewed after this many times that.
+const PLAN_LIFE: usize = 128;
+
+/// A segment grows while its sets take less than this many bytes, and shrinks at four times as many.
+const SEGMENT_MEMORY: usize = 1 << 20;
+
+/// The share of the words that hold a hit or lie up to `letters` before one, for hits at `rate`.
+pub(super) fn share_of_words(rate: f32, letters: f32) -> f32 {
+    1.0 - (-rate * (64.0 + letters)).exp()
+}
+
+/// Whether the text that is `ahead` repays a plan of its own, `since` bytes after the last was made.
+pub(crate) fn is_worth_a_plan(net: &Net, ahead: usize, since: Option<usize>, tuning: &Tuning) -> bool {
+    let cost = PLAN_BYTES + PLAN_BYTES_PER_MOVE * net.moves.len();
+    tuning.always_plans || ahead >= cost && since.is_none_or(|since| since / PLAN_LIFE >= cost)
+}
+
+/// Whether a condition that has been asked about `asked` of a segment's `words` is best worked out for
+/// all of them at once. That is about twice as fast for each word, and far more where it `spares_codes`.
+#[inline]
+pub(crate) fn is_worth_a_column(asked: usize, words: usize, spares_codes: bool) -> bool {
+    asked >= 8 && asked >= words / if spares_codes { 32 } else { 3 }
+}
+
+/// The bytes for the segment after one of `len` bytes, whose sets took `memory`.
+pub(crate) fn next_segment_len(len: usize, memory: usize, limit: usize, tuning: &Tuning) -> usize {
+    let allowed = SEGMENT_MEMORY.min(limit / 64);
+    let len = if memory < allowed {
+        4 * len
+    } else if memory > 4 * allowed {
+        len / 2
+    } else {
+        len
+    };
+    len.clamp(tuning.first_segment.min(1 << 10), tuning.longest_segment)
+}

@@ -1,0 +1,173 @@
+//! Chooses the moves whose clues are searched for.
+//!
+//! Every accepting run must take one of them, so they are a *cut* of the net. In `\w+@\w+` the best cut
+//! is the `@`: it is rare, and little has to be read backward from it. In a union, each branch gets the
+//! cut that suits it.
+//!
+//! The cheapest cut is found from the last place to the first. The runs from a place are cut either on
+//! each of its moves or beyond, or else all at once from their *junction* on, which is the first place
+//! where they all meet again.
+
+use super::clues::{Clue, clues_of};
+use super::net::{Label, Move, MoveId, Net, PlaceId, START};
+use super::{Guide, costs};
+use crate::util::Tuning;
+
+/// What the scanner has to do between the start and a place.
+#[derive(Clone, Copy, Default)]
+struct Distance {
+    moves: f32,
+    letters: f32,
+}
+
+#[derive(Clone, Copy)]
+struct Best {
+    cost: f32,
+    junction: PlaceId,
+    is_at_junction: bool,
+    /// All the moves from here on.
+    moves: f32,
+}
+
+/// A guide for each move, and the clues.
+pub(super) fn choose(net: &Net, rates: &[f32], tuning: &Tuning) -> (Vec<Guide>, Vec<Clue>) {
+    let mut clues = Vec::new();
+    if net.moves.len() > costs::PLANNED_MOVES {
+        clues.extend(net.place(START).moves.clone().map(Clue::everywhere));
+        return (guides(net, &clues), clues);
+    }
+    let distances = distances(net, rates);
+    // One place past the last stands for the end of all runs. A cycle counts as its first place.
+    let end = net.places.len() as PlaceId;
+    let mut best = vec![
+        Best { cost: f32::INFINITY, junction: end, is_at_junction: false, moves: 0.0 };
+        end as usize + 1
+    ];
+    let target = |next: &Move| net.component(next.target).start;
+    // For each move, its clues if they are cheaper than a cut beyond it.
+    let mut cuts: Vec<Option<Vec<Clue>>> = vec![None; net.moves.len()];
+
+    for place in (0..end).rev().filter(|&place| net.component(place).start == place) {
+        let meet = |mut left: PlaceId, mut right: PlaceId| {
+            while left != right {
+                let earlier = if left < right { &mut left } else { &mut right };
+                *earlier = best[*earlier as usize].junction;
+            }
+            left
+        };
+        let Some(junction) = exits(net, place).map(|(_, next)| target(next)).reduce(meet) else { continue };
+        let shared = best[junction as usize];
+        let (mut cost, mut moves) = (0.0, shared.moves);
+        for (id, next) in exits(net, place) {
+            let beyond = best[target(next) as usize];
+            moves += move_count(net, next) + beyond.moves - shared.moves;
+            let (own_cost, own) = weigh(net, id, distances[place as usize], beyond.moves, rates, tuning);
+            cuts[id as usize] = (own_cost <= beyond.cost).then_some(own);
+            cost += own_cost.min(beyond.cost);
+        }
+        best[place as usize] =
+            Best { cost: cost.min(shared.cost), junction, is_at_junction: shared.cost < cost, moves };
+    }
+
+    let (mut pending, mut is_seen) = (vec![START], vec![false; best.len()]);
+    while let Some(place) = pending.pop() {
+        if std::mem::replace(&mut is_seen[place as usize], true) {
+            continue;
+        }
+        if best[place as usize].is_at_junction {
+            pending.push(best[place as usize].junction);
+            continue;
+        }
+        for (id, next) in exits(net, place) {
+            match cuts[id as usize].take() {
+                Some(own) => clues.extend(own),
+                None => pending.push(target(next)),
+            }
+        }
+    }
+    (guides(net, &clues), clues)
+}
+
+/// The moves by which the main run can leave `place`, or the cycle that it lies on.
+fn exits(net: &Net, place: PlaceId) -> impl Iterator<Item = (MoveId, &Move)> {
+    let moves = net.component(place).flat_map(|member| net.moves_from(member));
+    moves.filter(|(_, next)| !net.is_on_cycle(next) && next.label != Label::LookAhead)
+}
+
+/// The cost for each word of text of starting the scan from the clues of one move, and those clues.
+fn weigh(
+    net: &Net,
+    id: MoveId,
+    before: Distance,
+    moves_after: f32,
+    rates: &[f32],
+    tuning: &Tuning,
+) -> (f32, Vec<Clue>) {
+    let next = &net.moves[id as usize];
+    let mut clues = clues_of(net, id, rates);
+    let rate = clues.iter().map(|clue| clue.rate).sum();
+    if let Some(seed) = tuning.arbitrary_cut {
+        return (((id ^ seed).wrapping_mul(0x9E37_79B1) >> 24) as f32, clues);
+    }
+    let moves = costs::PASSES_BEFORE_CLUE * before.moves + move_count(net, next) + moves_after;
+    let everywhere = costs::MOVE * moves;
+    let searched =
+        costs::CLUE * clues.len() as f32 + costs::share_of_words(rate, before.letters) * everywhere;
+    if searched < everywhere && costs::share_of_words(rate, 0.0) < costs::COMMON_CLUE {
+        return (searched, clues);
+    }
+    clues = vec![Clue::everywhere(id)];
+    (everywhere, clues)
+}
+
+/// How many plain moves `next` costs as much as.
+fn move_count(net: &Net, next: &Move) -> f32 {
+    match next.label {
+        _ if net.place(next.source).cycle.is_some() => costs::CYCLE_MOVES,
+        Label::Words(_) => costs::WORDS_MOVES,
+        Label::EMPTY | Label::Marker(_) => 0.1,
+        _ => 1.0,
+    }
+}
+
+/// For the first place of each component, the longest way to it.
+fn distances(net: &Net, rates: &[f32]) -> Vec<Distance> {
+    let mut distances = vec![Distance::default(); net.places.len()];
+    for next in net.moves.iter().filter(|next| !net.is_on_cycle(next)) {
+        let letters = match next.label {
+            Label::Repeat { repeat, ticks } => {
+                let unit = if ticks.is_some() { costs::TICK_LETTERS } else { 1.0 };
+                let until_break = repeat.stride as f32 / (1.0 - rates[repeat.body as usize]).max(1e-9);
+                until_break.min(repeat.max.map_or(f32::MAX, |max| unit * (max - repeat.min) as f32))
+            }
+            _ if net.place(next.source).cycle.is_some() => costs::CYCLE_LETTERS,
+            _ => 0.0,
+        };
+        let before = distances[net.component(next.source).start as usize];
+        let after = &mut distances[net.component(next.target).start as usize];
+        after.moves = after.moves.max(before.moves + move_count(net, next));
+        after.letters = after.letters.max(before.letters + letters);
+    }
+    distances
+}
+
+fn guides(net: &Net, clues: &[Clue]) -> Vec<Guide> {
+    let mut guides = vec![Guide::None; net.moves.len()];
+    clues.iter().for_each(|clue| guides[clue.of as usize] = Guide::Clue);
+    // For the first place of each component, whether every way on from it passes a clue.
+    let mut is_before_clues = vec![false; net.places.len()];
+    for place in (0..net.places.len() as PlaceId).rev().filter(|&place| net.component(place).start == place) {
+        let leads_to_clue = |&(id, next): &(MoveId, &Move)| {
+            guides[id as usize] == Guide::Clue || is_before_clues[net.component(next.target).start as usize]
+        };
+        if exits(net, place).next().is_some() && exits(net, place).all(|exit| leads_to_clue(&exit)) {
+            is_before_clues[place as usize] = true;
+            for (id, next) in net.component(place).flat_map(|member| net.moves_from(member)) {
+                if guides[id as usize] == Guide::None && next.label != Label::LookAhead {
+                    guides[id as usize] = Guide::BeforeClue;
+                }
+            }
+        }
+    }
+    guides
+}

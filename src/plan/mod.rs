@@ -1,0 +1,87 @@
+//! Decides how a spanner is searched for. Every choice of method is made here.
+//!
+//! 1. The spanner's expression is brought to a [normal form](normal), so that equal spellings are
+//!    treated alike.
+//! 2. That becomes a [`Net`]: an automaton whose moves each read much text at once, such as a literal,
+//!    a counted repeat or a list of words. A net depends on the pattern alone.
+//! 3. A [`Sample`] of the text at hand gives a [`Plan`]: which parts of the pattern are rare enough to
+//!    be searched for first, and how. The [costs](costs) behind these choices stand in one file.
+
+mod clues;
+mod costs;
+mod cut;
+mod explain;
+pub(crate) mod net;
+mod normal;
+mod sample;
+mod search;
+
+pub(crate) use self::clues::{CLUE_LEN, Clue};
+pub(crate) use self::costs::{is_worth_a_column, is_worth_a_plan, next_segment_len};
+pub(crate) use self::explain::explain;
+use self::net::{Condition, ConditionId, MoveId, Net, Part};
+pub(crate) use self::normal::{NormalForm, Operand};
+pub(crate) use self::sample::Sample;
+pub(crate) use self::search::{Grams, Method, Search};
+use crate::util::{Tuning, capacity_bytes};
+
+/// Where the runs of a net may start from, seen from one of its moves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Guide {
+    /// The move is tried wherever a run gets to it.
+    None,
+    /// The move is tried only where one of its clues was found.
+    Clue,
+    /// Every way on from the move passes a move with clues, so it is tried only where it leads to one.
+    BeforeClue,
+}
+
+/// How a net is run on one kind of text. Every plan gives the same mappings.
+#[derive(Debug)]
+pub(crate) struct Plan {
+    /// For each move of the net.
+    pub guides: Vec<Guide>,
+    /// The moves that have a guide, in order.
+    pub guided: Vec<MoveId>,
+    pub clues: Vec<Clue>,
+    /// Each clue belongs to one search.
+    pub searches: Vec<Search>,
+    /// For each condition, its parts with the rarest first, so that few positions are left for the others.
+    parts: Vec<Vec<Part>>,
+}
+
+impl Plan {
+    pub fn new(net: &Net, sample: &Sample, tuning: &Tuning) -> Self {
+        let rates = sample.rates(&net.conditions);
+        let (guides, clues) = cut::choose(net, &rates, tuning);
+        let sorted = |condition: &Condition| {
+            let mut parts = if let Condition::All(parts) = condition { parts.to_vec() } else { Vec::new() };
+            sample::rarest_first(&mut parts, &rates);
+            parts
+        };
+        Self {
+            guided: (0..)
+                .zip(&guides)
+                .filter(|(_, guide)| **guide != Guide::None)
+                .map(|(id, _)| id)
+                .collect(),
+            guides,
+            searches: search::choose(&clues, net, sample, &rates, tuning),
+            clues,
+            parts: net.conditions.all().iter().map(sorted).collect(),
+        }
+    }
+
+    /// The parts of a [`Condition::All`], in the order in which to test them.
+    #[inline]
+    pub fn parts(&self, condition: ConditionId) -> &[Part] {
+        &self.parts[condition as usize]
+    }
+
+    pub fn allocated_bytes(&self) -> usize {
+        let parts = self.parts.iter().chain(self.clues.iter().map(|clue| &clue.parts)).map(capacity_bytes);
+        let tables =
+            capacity_bytes(&self.guides) + capacity_bytes(&self.guided) + capacity_bytes(&self.parts);
+        tables + parts.sum::<usize>() + self.searches.iter().map(Search::allocated_bytes).sum::<usize>()
+    }
+}

@@ -1,0 +1,194 @@
+//! Conditions: what must hold at a position and a fixed number of letters after it.
+//!
+//! Any part of a pattern whose matches all have one length is a condition. `TA[AG]|TGA` is *any* of two,
+//! and each of those is *all* of three letters at the offsets 0, 1 and 2. Equal conditions share a
+//! number, so the scanner evaluates each once.
+
+use hashbrown::HashMap;
+
+use super::letters::{Coding, LetterTest};
+use crate::automaton::machine::{LookSet, SIDES, Side, look};
+use crate::syntax::{Assertion, Class, ClassId, Classes, Mode};
+use crate::util::capacity_bytes;
+
+pub(crate) type ConditionId = u32;
+
+/// A stretch of up to this many letters is spelt out letter by letter.
+const SPELT_OUT: usize = 4;
+
+/// A condition that must hold `offset` letters further on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Part {
+    pub offset: usize,
+    pub condition: ConditionId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum LetterSet {
+    Class(ClassId),
+    /// In bytes mode, the bytes that start a Unicode word character, and those that end one.
+    WordStarts,
+    WordEnds,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Condition {
+    Always,
+    /// The next letter passes the [`LetterTest`] with this number.
+    Letter(u32),
+    Assertion(Assertion),
+    All(Box<[Part]>),
+    Any(Box<[ConditionId]>),
+    /// The body holds here and at each of the next `len - 1` positions.
+    Stretch {
+        body: ConditionId,
+        len: usize,
+    },
+}
+
+#[derive(Debug)]
+pub(crate) struct Conditions {
+    /// A condition is numbered after its parts.
+    all: Vec<Condition>,
+    pub tests: Vec<LetterTest>,
+    /// For each flag that assertions ask for, the condition on the letter ahead and on the one behind.
+    sides: [[ConditionId; 2]; SIDES],
+    pub coding: Coding,
+}
+
+impl Conditions {
+    pub const ALWAYS: ConditionId = 0;
+
+    pub fn all(&self) -> &[Condition] {
+        &self.all
+    }
+
+    #[inline(always)]
+    pub fn get(&self, id: ConditionId) -> &Condition {
+        &self.all[id as usize]
+    }
+
+    /// The test of a [`Condition::Letter`].
+    #[inline(always)]
+    pub fn test(&self, id: ConditionId) -> Option<&LetterTest> {
+        if let Condition::Letter(test) = *self.get(id) { Some(&self.tests[test as usize]) } else { None }
+    }
+
+    /// The condition that a letter shows `flag` to an assertion before it, or to one after it.
+    #[inline(always)]
+    pub fn side(&self, flag: Side, is_behind: bool) -> ConditionId {
+        self.sides[usize::from(flag) % SIDES][usize::from(is_behind)]
+    }
+
+    pub fn allocated_bytes(&self) -> usize {
+        let parts = self.all.iter().map(|condition| match condition {
+            Condition::All(parts) => size_of_val(&**parts),
+            Condition::Any(branches) => size_of_val(&**branches),
+            _ => 0,
+        });
+        let tables = capacity_bytes(&self.all) + capacity_bytes(&self.tests);
+        tables + parts.sum::<usize>() + self.coding.allocated_bytes()
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct ConditionsBuilder {
+    mode: Mode,
+    all: Vec<Condition>,
+    ids: HashMap<Condition, ConditionId>,
+    classes: Classes,
+    sets: Vec<LetterSet>,
+    set_ids: HashMap<LetterSet, ConditionId>,
+    looks: LookSet,
+    sides: [[ConditionId; 2]; SIDES],
+}
+
+impl ConditionsBuilder {
+    pub fn new(mode: Mode) -> Self {
+        Self {
+            mode,
+            all: vec![Condition::Always],
+            ids: HashMap::new(),
+            classes: Classes::default(),
+            sets: Vec::new(),
+            set_ids: HashMap::new(),
+            looks: LookSet::empty(),
+            sides: [[Conditions::ALWAYS; 2]; SIDES],
+        }
+    }
+
+    fn add(&mut self, condition: Condition) -> ConditionId {
+        *self.ids.entry(condition).or_insert_with_key(|condition| {
+            self.all.push(condition.clone());
+            self.all.len() as ConditionId - 1
+        })
+    }
+
+    fn add_set(&mut self, set: LetterSet) -> ConditionId {
+        *self.set_ids.entry(set).or_insert_with(|| {
+            self.all.push(Condition::Letter(self.sets.len() as u32));
+            self.sets.push(set);
+            self.all.len() as ConditionId - 1
+        })
+    }
+
+    pub fn letter(&mut self, class: &Class) -> ConditionId {
+        let class = self.classes.add(class);
+        self.add_set(LetterSet::Class(class))
+    }
+
+    pub fn assertion(&mut self, assertion: Assertion) -> ConditionId {
+        if !self.looks.contains(assertion.0) {
+            self.looks.set_insert(assertion.0);
+            for (flag, class) in look::distinctions(LookSet::singleton(assertion.0)) {
+                self.sides[usize::from(flag)] = match flag {
+                    look::EDGE => continue,
+                    look::UNICODE_WORD if self.mode == Mode::Bytes => {
+                        [LetterSet::WordStarts, LetterSet::WordEnds].map(|set| self.add_set(set))
+                    }
+                    _ => [self.letter(&class); 2],
+                };
+            }
+        }
+        self.add(Condition::Assertion(assertion))
+    }
+
+    pub fn all(&mut self, parts: &[Part]) -> ConditionId {
+        let mut flat = Vec::with_capacity(parts.len());
+        for &part in parts {
+            match &self.all[part.condition as usize] {
+                Condition::Always => {}
+                Condition::All(inner) => {
+                    flat.extend(
+                        inner.iter().map(|inner| Part { offset: part.offset + inner.offset, ..*inner }),
+                    );
+                }
+                _ => flat.push(part),
+            }
+        }
+        match flat[..] {
+            [] => Conditions::ALWAYS,
+            [Part { offset: 0, condition }] => condition,
+            _ => self.add(Condition::All(flat.into())),
+        }
+    }
+
+    pub fn any(&mut self, branches: Vec<ConditionId>) -> ConditionId {
+        if let [only] = branches[..] { only } else { self.add(Condition::Any(branches.into())) }
+    }
+
+    /// `count` times `body`, each `stride` letters after the last.
+    pub fn copies(&mut self, body: ConditionId, stride: usize, count: usize) -> ConditionId {
+        if stride == 1 && count > SPELT_OUT {
+            return self.add(Condition::Stretch { body, len: count });
+        }
+        let parts: Vec<_> = (0..count).map(|copy| Part { offset: copy * stride, condition: body }).collect();
+        self.all(&parts)
+    }
+
+    pub fn finish(self) -> Conditions {
+        let coding = Coding::new(self.mode, self.classes.all(), self.looks);
+        let tests = self.sets.iter().map(|&set| LetterTest::new(set, &coding)).collect();
+        Conditions { all: self.all, tests, sides: self.sides, coding }
+    }
+}

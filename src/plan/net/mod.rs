@@ -1,0 +1,237 @@
+//! The net: an automaton whose transitions each read much text at once.
+//!
+//! Its states are *places* and its transitions *moves*, to keep them apart from those of the
+//! automaton that the matrix form runs. `\b(?<key>\w+)=` has six moves: a step that checks `\b`, a
+//! marker, a step over one `\w`, a repeat of `\w`, a marker, and a step over `=`.
+//!
+//! A move maps a set of positions to a set of positions, so the scanner runs each move once for a
+//! whole stretch of text, in the order of the places.
+
+mod arrange;
+mod conditions;
+mod letters;
+mod local;
+mod lower;
+mod markers;
+mod spell;
+mod words;
+
+use std::ops::Range;
+
+pub(crate) use self::conditions::{Condition, ConditionId, Conditions, Part};
+pub(crate) use self::letters::{Coding, LetterTest, Spelling};
+pub(crate) use self::lower::Unrolled;
+pub(crate) use self::words::Words;
+use super::NormalForm;
+use crate::automaton::machine::ByState;
+use crate::syntax::{Marker, Mode, Repeat};
+use crate::util::{Tuning, capacity_bytes};
+
+pub(crate) type PlaceId = u32;
+pub(crate) type MoveId = u32;
+
+pub(crate) const START: PlaceId = 0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Label {
+    /// Reads `len` letters from a position at which the condition holds.
+    Step {
+        condition: ConditionId,
+        len: usize,
+    },
+    /// Reads `stride` letters at a time, each time from a position at which the body holds.
+    ///
+    /// With `ticks`, the bounds count only the letters at which that condition holds. So
+    /// `(?:\w+\W+){1,50}` is a repeat that ticks where a word starts.
+    Repeat {
+        repeat: Repeat<ConditionId>,
+        ticks: Option<ConditionId>,
+    },
+    /// Reads any word of the list with this number.
+    Words(u32),
+    Marker(Marker),
+    /// Starts a side run. The other move of the same place may be taken only where that run accepts.
+    LookAhead,
+    /// Ends a side run. The other move into the same place counts only where that run arrives too.
+    LookBehind,
+}
+
+impl Label {
+    pub const EMPTY: Self = Self::Step { condition: Conditions::ALWAYS, len: 0 };
+
+    pub fn may_read_nothing(&self) -> bool {
+        match *self {
+            Self::Step { len, .. } => len == 0,
+            Self::Repeat { repeat, .. } => repeat.min == 0,
+            Self::Words(_) => false,
+            Self::Marker(_) | Self::LookAhead | Self::LookBehind => true,
+        }
+    }
+
+    pub fn is_star(&self) -> bool {
+        matches!(self, Self::Repeat { repeat, .. } if repeat.is_star())
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Move {
+    pub source: PlaceId,
+    pub label: Label,
+    pub target: PlaceId,
+}
+
+/// How far the runs in a place have come with their markers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    /// They have read none.
+    Before,
+    /// They have read some, and can read more.
+    Between,
+    /// They have read all that they will.
+    After,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Place {
+    pub moves: Range<MoveId>,
+    pub stage: Stage,
+    /// The places that it shares a cycle with, itself included, if it lies on one.
+    pub cycle: Option<Range<PlaceId>>,
+    /// Places that have a way to the same marker move with no marker between share a region. So do all
+    /// the places before the first marker.
+    pub region: u32,
+}
+
+#[derive(Debug)]
+pub(crate) struct Net {
+    /// Every move that lies on no cycle leads to a later place.
+    pub places: Vec<Place>,
+    /// In the order of their sources. A star is the only move of its source.
+    pub moves: Vec<Move>,
+    pub incoming: ByState<MoveId>,
+    /// The places in which runs accept: one for those with markers, and one for those without.
+    pub accepting: Vec<PlaceId>,
+    pub conditions: Conditions,
+    pub word_lists: Vec<Words>,
+    /// Whether every run reads the markers of one position in ascending order, as the graph form needs.
+    pub has_ordered_markers: bool,
+    pub has_side_runs: bool,
+    /// The repeats of groups that had to be written out.
+    pub unrolled: Vec<Unrolled>,
+}
+
+/// Moves between numbered places, of which the first starts and the second accepts.
+#[derive(Debug)]
+struct Draft {
+    place_count: PlaceId,
+    moves: Vec<Move>,
+}
+
+impl Draft {
+    const ACCEPT: PlaceId = 1;
+
+    fn add_place(&mut self) -> PlaceId {
+        self.place_count += 1;
+        self.place_count - 1
+    }
+
+    fn add_move(&mut self, source: PlaceId, label: Label, target: PlaceId) {
+        self.moves.push(Move { source, label, target });
+    }
+
+    /// Adds a move to a new place, and returns that.
+    fn extend(&mut self, source: PlaceId, label: Label) -> PlaceId {
+        let target = self.add_place();
+        self.add_move(source, label, target);
+        target
+    }
+
+    /// The moves that `keep` allows, grouped by `place`.
+    fn grouped(&self, place: impl Fn(&Move) -> PlaceId, keep: impl Fn(&Move) -> bool) -> ByState<Move> {
+        let moves = self.moves.iter().filter(|next| keep(next)).map(|next| (place(next), *next));
+        ByState::new(self.place_count as usize, moves.collect())
+    }
+}
+
+impl Net {
+    /// `None` if `form` has side context that cannot keep its place beside a marker.
+    pub fn new(form: &NormalForm, mode: Mode, tuning: &Tuning) -> Option<Self> {
+        let lowered = lower::lower(&form.expression, mode, tuning);
+        let has_side_runs =
+            lowered.draft.moves.iter().any(|next| matches!(next.label, Label::LookAhead | Label::LookBehind));
+        let ordered = markers::order(&lowered.draft, true);
+        let has_ordered_markers = ordered.is_some();
+        let staged = ordered.or_else(|| markers::order(&lowered.draft, false).filter(|_| !has_side_runs))?;
+        let (places, moves, accepting) = arrange::arrange(&staged);
+        let incoming = ByState::new(places.len(), moves.iter().map(|next| next.target).zip(0..).collect());
+        Some(Self {
+            places,
+            moves,
+            incoming,
+            accepting,
+            conditions: lowered.conditions.finish(),
+            word_lists: lowered.word_lists,
+            has_ordered_markers,
+            has_side_runs,
+            unrolled: lowered.unrolled,
+        })
+    }
+
+    #[inline(always)]
+    pub fn place(&self, id: PlaceId) -> &Place {
+        &self.places[id as usize]
+    }
+
+    /// The moves out of `place`, with their numbers.
+    #[inline]
+    pub fn moves_from(&self, place: PlaceId) -> impl DoubleEndedIterator<Item = (MoveId, &Move)> {
+        self.place(place).moves.clone().map(|id| (id, &self.moves[id as usize]))
+    }
+
+    /// The cycle that `place` lies on, or else the place alone.
+    #[inline]
+    pub fn component(&self, place: PlaceId) -> Range<PlaceId> {
+        self.place(place).cycle.clone().unwrap_or(place..place + 1)
+    }
+
+    #[inline]
+    pub fn is_on_cycle(&self, next: &Move) -> bool {
+        self.place(next.source).cycle.as_ref().is_some_and(|cycle| cycle.contains(&next.target))
+    }
+
+    /// Whether no other move leads where `next` does.
+    #[inline]
+    pub fn is_only_way_in(&self, next: &Move) -> bool {
+        self.incoming.of(next.target).len() == 1
+    }
+
+    /// Whether `next` is a marker that can be the first of a mapping.
+    #[inline]
+    pub fn is_first_marker(&self, next: &Move) -> bool {
+        matches!(next.label, Label::Marker(_)) && self.place(next.source).stage == Stage::Before
+    }
+
+    /// The most letters that one step, one turn of a repeat or one word reads.
+    pub fn longest_read(&self, label: Label) -> usize {
+        match label {
+            Label::Step { len, .. } => len,
+            Label::Repeat { repeat, .. } => repeat.stride as usize,
+            Label::Words(list) => self.word_lists[list as usize].max_len,
+            Label::Marker(_) | Label::LookAhead | Label::LookBehind => 0,
+        }
+    }
+
+    pub fn allocated_bytes(&self) -> usize {
+        let words: usize = self.word_lists.iter().map(Words::allocated_bytes).sum();
+        let graph =
+            capacity_bytes(&self.places) + capacity_bytes(&self.moves) + self.incoming.allocated_bytes();
+        graph + words + self.conditions.allocated_bytes()
+    }
+}
+
+/// A number of letters as a `usize`. No document is as long as the largest, and sums of a few do not
+/// overflow.
+#[inline]
+pub(crate) fn letters(count: u64) -> usize {
+    count.min((usize::MAX / 16) as u64) as usize
+}

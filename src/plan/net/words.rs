@@ -1,0 +1,215 @@
+//! A long list of words, as a trie that is walked from each position where a word may start.
+//!
+//! The trie lies in a *double array*: a node's child on a symbol is found at the node's `row` plus the
+//! symbol, and names its parent, so that the rows of many nodes can interleave in one array.
+
+use super::ConditionId;
+use crate::automaton::machine::{Alphabet, LookSet, Symbol};
+use crate::syntax::{Class, ClassId, Classes, Mode};
+use crate::util::capacity_bytes;
+
+/// The rows that are tried for a node near the first free slot, and again near the array's end.
+const TRIES: usize = 48;
+const NO_PARENT: u32 = u32::MAX;
+const ENDS_WORD: u32 = 1 << 31;
+/// The most bytes that the filter looks at.
+const GRAM: usize = 6;
+
+#[derive(Clone, Copy, Debug)]
+struct Slot {
+    /// The parent's slot, and the flag [`ENDS_WORD`].
+    parent: u32,
+    row: u32,
+}
+
+const FREE: Slot = Slot { parent: NO_PARENT, row: 0 };
+/// No node's child, and no word's end.
+const ROOT: Slot = Slot { parent: NO_PARENT >> 1, row: 0 };
+
+#[derive(Debug)]
+pub(crate) struct Words {
+    pub count: usize,
+    pub min_len: usize,
+    pub max_len: usize,
+    /// Holds at the letters that start a word.
+    pub first: ConditionId,
+    alphabet: Alphabet,
+    /// The first is the root.
+    slots: Vec<Slot>,
+    filter: Filter,
+}
+
+impl Words {
+    /// Each word is a class for each of its letters, and none is empty. `None` if the classes overlap
+    /// so much that the trie would be far larger than the list.
+    pub(super) fn new(
+        words: &[Vec<ClassId>],
+        classes: &Classes,
+        mode: Mode,
+        first: ConditionId,
+    ) -> Option<Self> {
+        let mut is_used = vec![false; classes.all().len()];
+        words.iter().flatten().for_each(|&class| is_used[class as usize] = true);
+        let used = classes.all().iter().zip(&is_used).filter(|(_, is_used)| **is_used);
+        let used: Vec<Class> = used.map(|(class, _)| class.clone()).collect();
+        let alphabet = Alphabet::new(mode, &used, LookSet::empty());
+        let symbols = classes.all().iter().zip(is_used).map(|(class, is_used)| {
+            let letters = class.letters().take_while(|_| is_used);
+            sorted_set(letters.map(|letter| alphabet.symbol_of(letter)).collect())
+        });
+        let slots = build_trie(words, &symbols.collect::<Vec<_>>())?;
+        let min_len = words.iter().map(Vec::len).min()?;
+        Some(Self {
+            count: words.len(),
+            min_len,
+            max_len: words.iter().map(Vec::len).max()?,
+            first,
+            alphabet,
+            slots,
+            filter: Filter::new(words, classes, min_len.min(GRAM)),
+        })
+    }
+
+    /// Whether a word may start at the byte `offset`. It is a quick test that passes too much.
+    #[inline(always)]
+    pub fn may_start(&self, bytes: &[u8], offset: usize) -> bool {
+        let gram = bytes.get(offset..).and_then(<[u8]>::first_chunk);
+        gram.is_none_or(|&gram| self.filter.passes(u64::from_le_bytes(gram)))
+    }
+
+    /// Calls `found` with the number of letters in each word that starts at the byte `offset`, shortest
+    /// first. Returns the number of letters that it read.
+    #[inline(always)]
+    pub fn find(&self, bytes: &[u8], mut offset: usize, mut found: impl FnMut(usize)) -> usize {
+        let (mut node, mut row, mut len) = (0, self.slots[0].row, 0);
+        while offset < bytes.len() {
+            let (symbol, width) = self.alphabet.symbol_at(bytes, offset);
+            let child = row.wrapping_add(symbol);
+            let Some(slot) = self.slots.get(child as usize).filter(|slot| slot.parent & !ENDS_WORD == node)
+            else {
+                break;
+            };
+            (node, row, len, offset) = (child, slot.row, len + 1, offset + width);
+            if slot.parent & ENDS_WORD != 0 {
+                found(len);
+            }
+        }
+        len
+    }
+
+    pub fn allocated_bytes(&self) -> usize {
+        self.alphabet.allocated_bytes() + capacity_bytes(&self.slots) + capacity_bytes(&self.filter.bits)
+    }
+}
+
+fn sorted_set<T: Ord>(mut items: Vec<T>) -> Vec<T> {
+    items.sort_unstable();
+    items.dedup();
+    items
+}
+
+/// `symbols` are those of each class.
+fn build_trie(words: &[Vec<ClassId>], symbols: &[Vec<Symbol>]) -> Option<Vec<Slot>> {
+    let mut budget = 1000 + 16 * words.iter().map(Vec::len).sum::<usize>();
+    let (mut slots, mut first_free) = (vec![ROOT], 1);
+    // The nodes that still need children: a slot, a depth, and where its words start on `members`.
+    let mut pending = vec![(0, 0, 0)];
+    let mut members: Vec<u32> = (0..words.len() as u32).collect();
+    let (mut onward, mut children) = (Vec::new(), Vec::new());
+    while let Some((node, depth, start)) = pending.pop() {
+        onward.clear();
+        for word in members.drain(start..) {
+            match words[word as usize].get(depth) {
+                Some(&class) => onward.extend(symbols[class as usize].iter().map(|&symbol| (symbol, word))),
+                None => slots[node].parent |= ENDS_WORD,
+            }
+        }
+        budget = budget.checked_sub(onward.len())?;
+        onward.sort_unstable_by_key(|&(symbol, _)| symbol);
+        children.clear();
+        children.extend(onward.chunk_by(|left, right| left.0 == right.0).map(|group| group[0].0 as usize));
+        let Some(&lowest) = children.first() else { continue };
+
+        while slots.get(first_free).is_some_and(|slot| slot.parent != NO_PARENT) {
+            first_free += 1;
+        }
+        let first = find_room(&slots, first_free, &children);
+        let len = slots.len().max(first + children[children.len() - 1] - lowest + 1);
+        budget = budget.checked_sub((len - slots.len()) / 2).filter(|_| len < ROOT.parent as usize)?;
+        slots.resize(len, FREE);
+        slots[node].row = (first as u32).wrapping_sub(lowest as u32);
+        for group in onward.chunk_by(|left, right| left.0 == right.0) {
+            let child = first + group[0].0 as usize - lowest;
+            slots[child].parent = node as u32;
+            pending.push((child, depth + 1, members.len()));
+            members.extend(group.iter().map(|&(_, word)| word));
+        }
+    }
+    slots.shrink_to_fit();
+    Some(slots)
+}
+
+/// A slot for the first of `children`, which are ascending symbols, that leaves the others free slots too.
+fn find_room(slots: &[Slot], first_free: usize, children: &[usize]) -> usize {
+    let span = children[children.len() - 1] - children[0] + 1;
+    let is_free = |index: usize| slots.get(index).is_none_or(|slot| slot.parent == NO_PARENT);
+    let near_end = (slots.len().saturating_sub(2 * span)..).step_by(span.div_ceil(TRIES / 2)).take(TRIES);
+    let mut tries = (first_free..).take(TRIES).chain(near_end);
+    tries
+        .find(|first| children.iter().all(|child| is_free(first + child - children[0])))
+        .unwrap_or(slots.len())
+}
+
+/// A bit for the hash of each word's first few letters, with their case folded. Most positions fail
+/// it, which costs a fraction of a walk. It knows ASCII alone, and passes all other text.
+#[derive(Debug)]
+struct Filter {
+    /// Covers the bytes that are hashed. With none, everything passes.
+    mask: u64,
+    bits: Vec<u64>,
+}
+
+impl Filter {
+    const LOWER_CASE: u64 = u64::from_ne_bytes([0x20; 8]);
+    const NON_ASCII: u64 = u64::from_ne_bytes([0x80; 8]);
+
+    fn new(words: &[Vec<ClassId>], classes: &Classes, len: usize) -> Self {
+        let folded = |class: &Class| {
+            sorted_set(
+                class.letters().take_while(|&letter| letter < 0x80).map(|letter| letter | 0x20).collect(),
+            )
+        };
+        let folded: Vec<Vec<u32>> = classes.all().iter().map(folded).collect();
+        let bits = vec![0; words.len().next_power_of_two().clamp(64, 1 << 15)];
+        let mut filter = Self { mask: !(u64::MAX << (8 * len)), bits };
+        for word in words {
+            let choices = || word[..len].iter().map(|&class| &folded[class as usize]);
+            let count: usize = choices().map(Vec::len).product();
+            if count > 16 {
+                return Self { mask: 0, bits: vec![u64::MAX] };
+            }
+            for mut number in 0..count {
+                let gram = choices().rev().fold(0, |gram, bytes| {
+                    let byte = bytes[number % bytes.len()];
+                    number /= bytes.len();
+                    gram << 8 | u64::from(byte)
+                });
+                let (index, bit) = filter.slot(gram);
+                filter.bits[index] |= 1 << bit;
+            }
+        }
+        filter
+    }
+
+    #[inline(always)]
+    fn slot(&self, gram: u64) -> (usize, u32) {
+        let hash = ((gram | Self::LOWER_CASE) & self.mask).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        ((hash >> 43) as usize & (self.bits.len() - 1), (hash >> 58) as u32)
+    }
+
+    #[inline(always)]
+    fn passes(&self, gram: u64) -> bool {
+        let (index, bit) = self.slot(gram);
+        (self.bits[index] >> bit & 1 == 1) | (gram & self.mask & Self::NON_ASCII != 0)
+    }
+}

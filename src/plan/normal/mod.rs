@@ -1,0 +1,92 @@
+//! The normal form of a spanner: an expression in which many equal spellings have become one.
+//!
+//! A pattern is [rewritten](rewrite) into it, and its [context](context) is cut to what can fail. The
+//! algebra works on normal forms directly where it can, which keeps counted repeats and lists of words
+//! in sight. An automaton that has no expression, such as a join, is [reduced](reduce) to one.
+
+mod context;
+mod reduce;
+mod rewrite;
+
+use self::context::End;
+use self::rewrite::Rewriter;
+use crate::automaton::Automaton;
+use crate::syntax::{Class, Expression, MAX_BOUND, Marker, Mode, Node, NodeId, Repeat};
+
+/// The planner recurses on expressions. One that nests deeper than this is reduced from its automaton
+/// instead, which leaves a flat graph of shallow parts.
+const MAX_DEPTH: u32 = 40;
+
+#[derive(Debug)]
+pub(crate) struct NormalForm {
+    pub expression: Expression,
+    /// Whether it has an `Ahead` or a `Behind`.
+    has_side_context: bool,
+}
+
+/// A normal form, and for each of its variables the number in a result, unless it is dropped there.
+pub(crate) type Operand<'a> = (&'a NormalForm, &'a [Option<u32>]);
+
+impl NormalForm {
+    /// `None` if `expression` nests too deeply.
+    pub fn of_expression(expression: &Expression) -> Option<Self> {
+        is_shallow(expression).then(|| Self::rewritten(expression))
+    }
+
+    pub fn of_automaton(automaton: &Automaton) -> Self {
+        Self::rewritten(&reduce::reduce(automaton))
+    }
+
+    fn rewritten(expression: &Expression) -> Self {
+        let mut rewriter = Rewriter::default();
+        let root = rewriter.import(expression, None);
+        Self::finish(rewriter, root)
+    }
+
+    /// The mappings of any operand. With one operand, this is a projection or a renaming. `None` if
+    /// the result must be reduced from its automaton.
+    pub fn union(operands: &[Operand]) -> Option<Self> {
+        let mut rewriter = Rewriter::default();
+        let branches =
+            operands.iter().map(|&operand| import(&mut rewriter, operand)).collect::<Option<_>>()?;
+        let root = rewriter.choice(branches);
+        Some(Self::finish(rewriter, root))
+    }
+
+    /// The mappings in which `right` reads `open` from `min` to `max` letters after `left` reads `close`.
+    /// The two must share no variable. `None` unless those are their last and first markers.
+    pub fn follows(
+        (left, close): (Operand, Marker),
+        (right, open): (Operand, Marker),
+        (min, max): (u64, Option<u64>),
+        mode: Mode,
+    ) -> Option<Self> {
+        let mut rewriter = Rewriter::default();
+        let roots = [import(&mut rewriter, left)?, import(&mut rewriter, right)?];
+        let before = rewriter.end_at(roots[0], End::Last, close, &[])?;
+        let after = rewriter.end_at(roots[1], End::First, open, &[])?;
+        let body = rewriter.out.classes.add(&Class::any(mode));
+        let gap =
+            Repeat { body, min: min.min(MAX_BOUND), max: max.filter(|&max| max < MAX_BOUND), stride: 1 };
+        let gap = rewriter.out.add(if max == Some(0) { Node::Empty } else { Node::Repeat(gap) });
+        let root = rewriter.sequence(&[before, gap, after]);
+        Some(Self::finish(rewriter, root))
+    }
+
+    fn finish(mut rewriter: Rewriter, root: NodeId) -> Self {
+        let root = [End::First, End::Last].into_iter().fold(root, |root, end| rewriter.trim(root, end));
+        rewriter.out.root = root;
+        Self { expression: rewriter.out, has_side_context: rewriter.has_side_context }
+    }
+}
+
+fn is_shallow(expression: &Expression) -> bool {
+    expression.facts(expression.root).depth <= MAX_DEPTH
+}
+
+fn import(rewriter: &mut Rewriter, (form, numbers): Operand) -> Option<NodeId> {
+    // Side context must stay beside a marker, which a projection could drop.
+    let strands_context = form.has_side_context && numbers.contains(&None);
+    (is_shallow(&form.expression) && !strands_context)
+        .then(|| rewriter.import(&form.expression, Some(numbers)))
+}

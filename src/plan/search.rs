@@ -1,0 +1,287 @@
+//! Chooses how the clues are searched for.
+//!
+//! A few clues are found with vector *probes*, each of which tests the letters at one offset for up to
+//! eight clues at once. Many clues are found by hashing a few letters at every second or fourth
+//! position, which costs the same for any number of them. A search may find too much, as each of its
+//! clues is then checked.
+
+use super::net::{Conditions, Net};
+use super::{CLUE_LEN, Clue, Sample, costs};
+use crate::util::{Tuning, capacity_bytes};
+use crate::vector::{Bank, ByteTable, MAX_PROBES, Probe};
+
+/// The clues that share one bank of probes.
+const BUCKETS: usize = 8;
+
+#[derive(Debug)]
+pub(crate) struct Search {
+    pub method: Method,
+    /// Indexes of the plan's clues.
+    pub clues: Vec<u32>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Method {
+    /// The clues are checked at every position, 64 at a time.
+    Everywhere,
+    Probes(Bank),
+    Grams(Grams),
+}
+
+impl Search {
+    pub fn allocated_bytes(&self) -> usize {
+        let Method::Grams(grams) = &self.method else { return size_of::<Self>() };
+        size_of::<Self>() + capacity_bytes(&grams.is_used) + capacity_bytes(&grams.entries)
+    }
+}
+
+/// A clue as the codes that may stand at each of its offsets.
+struct Letters<'a> {
+    clue: u32,
+    at: [Option<(&'a ByteTable, f32)>; CLUE_LEN],
+}
+
+pub(super) fn choose(
+    clues: &[Clue],
+    net: &Net,
+    sample: &Sample,
+    rates: &[f32],
+    tuning: &Tuning,
+) -> Vec<Search> {
+    let conditions = &net.conditions;
+    let is_spelt = |clue: &Clue| {
+        clue.parts
+            .first()
+            .and_then(|part| conditions.test(part.condition))
+            .is_some_and(|test| test.spelling.is_some())
+    };
+    let spares_codes = sample.is_wide && clues.len() <= costs::SPELT_CLUES && clues.iter().all(is_spelt);
+    let (mut searched, mut others) = (Vec::new(), Vec::new());
+    for (number, clue) in (0..).zip(clues) {
+        let letters = Letters::new(number, clue, conditions, rates);
+        // A clue such as `^[a-z]` is rare only by its assertion, which no search sees.
+        let is_rare = costs::share_of_words(letters.rate(0..CLUE_LEN), 0.0) < costs::COMMON_CLUE;
+        if (is_rare || tuning.arbitrary_cut.is_some()) && !spares_codes {
+            searched.push(letters);
+        } else {
+            others.push(number);
+        }
+    }
+
+    let mut searches = Vec::new();
+    if let Some(shape) = cheapest_grams(&searched, tuning) {
+        let hashed: Vec<_> =
+            searched.extract_if(.., |letters| letters.literal().len() >= shape.span()).collect();
+        let clues = hashed.iter().map(|letters| letters.clue).collect();
+        searches.push(Search { method: Method::Grams(Grams::new(shape, &hashed)), clues });
+    }
+    // A short clue passes every probe beyond its end, so clues of like length share a bank.
+    searched.sort_by_key(|letters| letters.at.iter().flatten().count());
+    for bank in searched.chunks(searched.len().div_ceil(searched.len().div_ceil(BUCKETS).max(1)).max(1)) {
+        let clues = bank.iter().map(|letters| letters.clue).collect();
+        searches.push(Search { method: Method::Probes(choose_probes(bank, sample)), clues });
+    }
+    searches.extend((!others.is_empty()).then_some(Search { method: Method::Everywhere, clues: others }));
+    searches
+}
+
+impl<'a> Letters<'a> {
+    fn new(number: u32, clue: &Clue, conditions: &'a Conditions, rates: &[f32]) -> Self {
+        let mut at = [None; CLUE_LEN];
+        for part in clue.parts.iter().rev() {
+            if let Some(test) = conditions.test(part.condition) {
+                at[part.offset] = Some((&test.codes, rates[part.condition as usize]));
+            }
+        }
+        Self { clue: number, at }
+    }
+
+    fn rate(&self, offsets: std::ops::Range<usize>) -> f32 {
+        self.at[offsets].iter().flatten().map(|letter| letter.1).product()
+    }
+
+    /// The codes that may stand at `offset`, with their case folded, if they are at most two.
+    fn folded(&self, offset: usize) -> Option<[u8; 2]> {
+        let mut codes = self.at[offset]?.0.members().map(|code| code | Grams::LOWER_CASE as u8);
+        let first = codes.next()?;
+        codes.try_fold([first; 2], |pair, code| match pair {
+            _ if pair.contains(&code) => Some(pair),
+            [first, second] => (first == second).then_some([first, code]),
+        })
+    }
+
+    /// The longest row of offsets that can be hashed.
+    fn literal(&self) -> std::ops::Range<usize> {
+        let (mut longest, mut start) = (0..0, 0);
+        for offset in 0..CLUE_LEN {
+            if self.folded(offset).is_none() {
+                start = offset + 1;
+            } else if offset + 1 - start > longest.len() {
+                longest = start..offset + 1;
+            }
+        }
+        longest
+    }
+}
+
+fn choose_probes(clues: &[Letters], sample: &Sample) -> Bank {
+    let probe = |offset: usize| {
+        let mut probe = Probe { offset, ..Probe::default() };
+        for (bucket, letters) in clues.iter().enumerate() {
+            let Some((codes, _)) = letters.at[offset] else {
+                probe.low.iter_mut().chain(&mut probe.high).for_each(|buckets| *buckets |= 1 << bucket);
+                continue;
+            };
+            for code in codes.members().map(usize::from) {
+                probe.low[code & 15] |= 1 << bucket;
+                probe.high[code >> 4] |= 1 << bucket;
+            }
+        }
+        let rate = |bucket: usize| match clues.get(bucket) {
+            Some(letters) if letters.at[offset].is_none() => 1.0,
+            Some(_) => sample.share(|code| probe.buckets(code) >> bucket & 1 == 1),
+            None => 0.0,
+        };
+        (probe, std::array::from_fn(rate))
+    };
+    let offsets = (0..CLUE_LEN).filter(|&offset| clues.iter().any(|letters| letters.at[offset].is_some()));
+    let (cost, probes) = cheapest_probes(offsets.map(probe).collect(), costs::BUCKET_PROBE, clues.len());
+    if let [only] = clues {
+        let byte = |offset: usize| {
+            let (codes, rate) = only.at[offset]?;
+            Some((
+                (offset, codes.only()?),
+                std::array::from_fn(|bucket| if bucket == 0 { rate } else { 0.0 }),
+            ))
+        };
+        let (exact_cost, bytes) =
+            cheapest_probes((0..CLUE_LEN).filter_map(byte).collect(), costs::EXACT_PROBE, 1);
+        if exact_cost <= cost {
+            return Bank::Exact(bytes);
+        }
+    }
+    Bank::Buckets(probes)
+}
+
+/// Takes the best of `probes` while that saves more checks than it costs. Each comes with the share of
+/// positions that it passes for each of the `clues`. Returns the cost of the search, and its probes.
+fn cheapest_probes<P>(mut probes: Vec<(P, [f32; BUCKETS])>, probe_cost: f32, clues: usize) -> (f32, Vec<P>) {
+    // Unlike a share of words, this does not level off, so a first probe is seen to help.
+    let checks = |rates: &[f32; BUCKETS]| 64.0 * rates.iter().sum::<f32>() * costs::CHECK * clues as f32;
+    let (mut chosen, mut rates) = (Vec::new(), [1.0; BUCKETS]);
+    while chosen.len() < MAX_PROBES {
+        let with = |probe: &[f32; BUCKETS]| std::array::from_fn(|bucket| rates[bucket] * probe[bucket]);
+        let costs = probes.iter().map(|probe| checks(&with(&probe.1))).enumerate();
+        match costs.min_by(|left, right| left.1.total_cmp(&right.1)) {
+            Some((best, cost)) if cost + probe_cost < checks(&rates) => {
+                rates = with(&probes[best].1);
+                chosen.push(probes.swap_remove(best).0);
+            }
+            _ => break,
+        }
+    }
+    (probe_cost * chosen.len() as f32 + checks(&rates), chosen)
+}
+
+/// A *gram* is a few letters in a row. The text's grams are hashed every `stride` positions.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct GramShape {
+    pub len: usize,
+    pub stride: usize,
+}
+
+impl GramShape {
+    /// A literal of this many letters holds a whole gram that is hashed, wherever it stands.
+    fn span(self) -> usize {
+        self.len + self.stride - 1
+    }
+}
+
+/// The shape with which hashing beats probes by the most, if it does at all.
+fn cheapest_grams(clues: &[Letters], tuning: &Tuning) -> Option<GramShape> {
+    let literals: Vec<_> = clues.iter().map(Letters::literal).collect();
+    let saving = |shape: GramShape| {
+        let hashed = clues.iter().zip(&literals).filter(|(_, literal)| literal.len() >= shape.span());
+        let saved = hashed.map(|(letters, literal)| {
+            costs::CLUE - 64.0 * letters.rate(literal.start..literal.start + shape.len) * costs::GRAM_HIT
+        });
+        saved.sum::<f32>() - 64.0 / shape.stride as f32 * costs::GRAM
+    };
+    if let Some(seed) = tuning.arbitrary_cut.filter(|seed| seed % 2 == 1) {
+        return Some(GramShape { len: 1 + seed as usize / 2 % 3, stride: 1 + seed as usize / 8 % 3 });
+    }
+    let shapes = (3..=8).flat_map(|len| (1..=8).map(move |stride| GramShape { len, stride }));
+    let (shape, saved) =
+        shapes.map(|shape| (shape, saving(shape))).max_by(|left, right| left.1.total_cmp(&right.1))?;
+    (saved > 0.0).then_some(shape)
+}
+
+#[derive(Debug)]
+pub(crate) struct Grams {
+    pub shape: GramShape,
+    /// By hash, whether any entry has it. Its length is a power of two.
+    is_used: Vec<bool>,
+    /// Each gram, with a clue that has it and its offset there, sorted.
+    entries: Vec<(u64, u32, u32)>,
+}
+
+impl Grams {
+    const LOWER_CASE: u64 = u64::from_ne_bytes([0x20; 8]);
+
+    fn new(shape: GramShape, clues: &[Letters]) -> Self {
+        let mut entries = Vec::new();
+        for letters in clues {
+            // The rarest span of the literal makes the fewest false hits.
+            let literal = letters.literal();
+            let rate = |&start: &usize| letters.rate(start..start + shape.span());
+            let starts = literal.start..=literal.end - shape.span();
+            let start =
+                starts.min_by(|left, right| rate(left).total_cmp(&rate(right))).unwrap_or(literal.start);
+            for offset in start..start + shape.stride {
+                let mut grams = vec![0];
+                for codes in (offset..offset + shape.len).rev().filter_map(|at| letters.folded(at)) {
+                    grams =
+                        grams.iter().flat_map(|gram| codes.map(|code| gram << 8 | u64::from(code))).collect();
+                    grams.dedup();
+                }
+                entries.extend(grams.into_iter().map(|gram| (gram, letters.clue, offset as u32)));
+            }
+        }
+        entries.sort_unstable();
+        let is_used = vec![false; (128 * entries.len()).next_power_of_two().min(1 << 18)];
+        let mut grams = Self { shape, is_used, entries };
+        for index in 0..grams.entries.len() {
+            let slot = grams.slot(grams.entries[index].0);
+            grams.is_used[slot] = true;
+        }
+        grams
+    }
+
+    #[inline(always)]
+    fn slot(&self, gram: u64) -> usize {
+        (gram.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 46) as usize & (self.is_used.len() - 1)
+    }
+
+    /// The first of every `stride`-th gram of `codes` from `offset` on that a clue may have, after its
+    /// offset. A gram is read as eight bytes.
+    #[inline(always)]
+    pub fn next(&self, codes: &[u8], mut offset: usize) -> Option<(usize, u64)> {
+        let mask = u64::MAX >> (64 - 8 * self.shape.len);
+        loop {
+            let gram = (u64::from_le_bytes(*codes.get(offset..)?.first_chunk()?) | Self::LOWER_CASE) & mask;
+            if self.is_used[self.slot(gram)] {
+                return Some((offset, gram));
+            }
+            offset += self.shape.stride;
+        }
+    }
+
+    /// The clues that have `gram`, each with its offset there.
+    pub fn clues_with(&self, gram: u64) -> impl Iterator<Item = (u32, usize)> + '_ {
+        let later = &self.entries[self.entries.partition_point(|entry| entry.0 < gram)..];
+        later
+            .iter()
+            .take_while(move |entry| entry.0 == gram)
+            .map(|&(_, clue, offset)| (clue, offset as usize))
+    }
+}

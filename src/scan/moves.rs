@@ -1,0 +1,201 @@
+//! What each kind of move does to a set of positions, forward and backward.
+
+use super::segment::{Goal, MARGIN, Segment, SetScratch};
+use super::spread::spread;
+use super::store::Set;
+use crate::plan::net::{ConditionId, Conditions, Label, MoveId, Part, letters};
+use crate::syntax::Repeat;
+use crate::util::bits::{ones, ones_descending};
+use crate::util::{Meter, Metered};
+use crate::vector::WORD;
+
+impl Segment<'_> {
+    /// The positions at which runs arrive by the move `id`, from those at which they try it.
+    pub(super) fn advance(&mut self, id: MoveId, meter: &mut Meter) -> Metered<Set> {
+        let entries = self.sets.moves[id as usize].reached;
+        match self.net.moves[id as usize].label {
+            Label::EMPTY | Label::Marker(_) | Label::LookAhead | Label::LookBehind => return Ok(entries),
+            Label::Step { condition, len } => {
+                self.load(entries, 0..self.positions().end.saturating_sub(len), meter)?;
+                self.filter(condition, meter)?;
+                self.shift(len as isize, meter)?;
+            }
+            Label::Repeat { repeat, ticks } => self.cross::<false>(entries, repeat, ticks, meter)?,
+            Label::Words(list) => self.find_words(id, list, meter)?,
+        }
+        self.save(meter)
+    }
+
+    /// The positions from which the move `id` leads to `exits`. But for the goal of clues, they are
+    /// among those at which runs try it.
+    pub(super) fn retreat(&mut self, id: MoveId, exits: Set, goal: Goal, meter: &mut Meter) -> Metered<Set> {
+        if exits.is_empty() {
+            return Ok(exits);
+        }
+        let next = &self.net.moves[id as usize];
+        let entries = (goal != Goal::Clue).then_some(self.sets.moves[id as usize].reached);
+        // Whatever has reached a place with one way in has passed that way's condition.
+        let has_passed = entries.is_some() && self.net.is_only_way_in(next);
+        match next.label {
+            Label::EMPTY | Label::Marker(_) | Label::LookAhead | Label::LookBehind => {
+                return entries
+                    .filter(|_| !has_passed)
+                    .map_or(Ok(exits), |entries| self.intersection(exits, entries, meter));
+            }
+            Label::Step { condition, len } => {
+                self.load(exits, len..self.positions().end, meter)?;
+                self.shift(-(len as isize), meter)?;
+                if !has_passed {
+                    entries.map_or(Ok(()), |entries| self.keep(entries, meter))?;
+                    self.filter(condition, meter)?;
+                }
+            }
+            Label::Repeat { repeat, ticks } => {
+                self.cross::<true>(exits, repeat, ticks, meter)?;
+                entries.map_or(Ok(()), |entries| self.keep(entries, meter))?;
+            }
+            // No word has been looked for yet, so any text of a word's length will do.
+            Label::Words(list) if entries.is_none() => {
+                let words = &self.net.word_lists[list as usize];
+                self.load(exits, words.min_len..self.positions().end, meter)?;
+                self.shift(-(words.min_len as isize), meter)?;
+                let (nearest, max) = (self.save(meter)?, Some((words.max_len - words.min_len) as u64));
+                self.cross::<true>(
+                    nearest,
+                    Repeat { body: Conditions::ALWAYS, min: 0, max, stride: 1 },
+                    None,
+                    meter,
+                )?;
+            }
+            Label::Words(_) => self.find_starts(id, exits, meter)?,
+        }
+        self.save(meter)
+    }
+
+    /// The positions from which a run that takes the move `id` could still be on it at the segment's end,
+    /// or could depend on text beyond. `look` is how far it looks at least.
+    pub(super) fn tail(&mut self, id: MoveId, look: usize, goal: Goal, meter: &mut Meter) -> Metered<Set> {
+        let label = self.net.moves[id as usize].label;
+        let end = self.positions().end;
+        let start = end.saturating_sub(1 + MARGIN + self.net.longest_read(label).max(look));
+        let entries = (goal != Goal::Clue).then_some(self.sets.moves[id as usize].reached);
+        if let Label::Repeat { repeat, ticks } = label {
+            self.sets.work.fill(start..end, meter)?;
+            let exits = self.save(meter)?;
+            self.cross::<true>(exits, Repeat { min: 0, ..repeat }, ticks, meter)?;
+            entries.map_or(Ok(()), |entries| self.keep(entries, meter))?;
+        } else if let Some(entries) = entries {
+            self.load(entries, start..end, meter)?;
+        } else {
+            self.sets.work.fill(start..end, meter)?;
+        }
+        self.save(meter)
+    }
+
+    fn filter(&mut self, condition: ConditionId, meter: &mut Meter) -> Metered {
+        self.reader.filter_all(&mut self.sets.work, &[Part { offset: 0, condition }], 0, meter)
+    }
+
+    pub(super) fn shift(&mut self, letters: isize, meter: &mut Meter) -> Metered {
+        let SetScratch { work, spare, .. } = &mut *self.sets;
+        if letters != 0 && work.len() > 0 {
+            self.reader.text.kernels.widened(
+                #[inline(always)]
+                || spare.shift(work.view(), letters, meter),
+            )?;
+            std::mem::swap(work, spare);
+        }
+        Ok(())
+    }
+
+    /// Works out the other ends of a repeat's runs, from the ends in `set`.
+    fn cross<const BACKWARD: bool>(
+        &mut self,
+        set: Set,
+        repeat: Repeat<ConditionId>,
+        ticks: Option<ConditionId>,
+        meter: &mut Meter,
+    ) -> Metered {
+        let (reader, SetScratch { store, work, spare, accumulator, ruler, .. }) =
+            (&mut self.reader, &mut *self.sets);
+        let set = store.get(set);
+        reader.text.kernels.widened(
+            #[inline(always)]
+            || {
+                if repeat.stride == 1 && ticks.is_none() {
+                    debug_assert_eq!(repeat.min, 0, "the letters that a repeat requires are a step");
+                    spread::<BACKWARD>(reader, (repeat.body, repeat.max.map(letters)), set, work, meter)?;
+                    return work.thicken(spare, meter);
+                }
+                ruler.prepare(reader, repeat, ticks, meter)?;
+                let mut add = |index: usize, bits: u64| {
+                    accumulator.add(index, bits);
+                    Ok(())
+                };
+                if BACKWARD {
+                    for (index, word) in set.words().rev() {
+                        for bit in ones_descending(word) {
+                            let entries = ruler.entries(reader, WORD * index + bit, meter)?;
+                            ruler.mark(entries, &mut add)?;
+                        }
+                        meter.spend(4 * word.count_ones() as usize)?;
+                    }
+                } else {
+                    for (index, word) in set.words() {
+                        for bit in ones(word) {
+                            let exits = ruler.exits(reader, WORD * index + bit, meter)?;
+                            ruler.mark(exits, &mut add)?;
+                        }
+                        meter.spend(4 * word.count_ones() as usize)?;
+                    }
+                }
+                accumulator.drain(work, meter)
+            },
+        )
+    }
+
+    /// Works out the ends of the words that start where runs try the move `id`, and notes each word.
+    pub(super) fn find_words(&mut self, id: MoveId, list: u32, meter: &mut Meter) -> Metered {
+        let list = &self.net.word_lists[list as usize];
+        self.load(self.sets.moves[id as usize].reached, self.positions(), meter)?;
+        self.filter(list.first, meter)?;
+        let (text, SetScratch { work, accumulator, words, words_of_move, .. }) =
+            (&self.reader.text, &mut *self.sets);
+        let first = words.len();
+        text.kernels.widened(
+            #[inline(always)]
+            || {
+                for (index, word) in work.view().words() {
+                    let position = |bit: usize| WORD * index + bit;
+                    let likely = ones(word).fold(0, |likely, bit| {
+                        likely | u64::from(list.may_start(text.bytes, text.offset(position(bit)))) << bit
+                    });
+                    let mut read = word.count_ones() as usize;
+                    for start in ones(likely).map(position) {
+                        meter.reserve(words, list.max_len)?;
+                        read +=
+                            list.find(text.bytes, text.offset(start), |len| words.push((start, start + len)));
+                    }
+                    meter.spend(read)?;
+                }
+                words[first..].iter().for_each(|&(_, end)| accumulator.add(end / WORD, 1 << (end % WORD)));
+                accumulator.drain(work, meter)
+            },
+        )?;
+        meter.push(words_of_move, (id, first..words.len()))
+    }
+
+    /// Works out the starts of the words that the move `id` found and that end in `ends`.
+    fn find_starts(&mut self, id: MoveId, ends: Set, meter: &mut Meter) -> Metered {
+        let mut work = std::mem::take(&mut self.sets.work);
+        let mut accumulator = std::mem::take(&mut self.sets.accumulator);
+        let (words, ends) = (self.sets.words_of(id), self.sets.store.get(ends));
+        meter.spend(words.len())?;
+        for &(start, _) in words.iter().filter(|&&(_, end)| ends.contains(end)) {
+            accumulator.add(start / WORD, 1 << (start % WORD));
+        }
+        accumulator.drain(&mut work, meter)?;
+        (self.sets.work, self.sets.accumulator) = (work, accumulator);
+        Ok(())
+    }
+}

@@ -1,0 +1,245 @@
+//! One segment that is being scanned, and the sets of positions that the passes leave in it.
+
+use std::ops::Range;
+
+use super::columns::{ColumnScratch, Reader};
+use super::cycle::CycleScratch;
+use super::positions::{Accumulator, Positions, View};
+use super::ruler::Ruler;
+use super::store::{Set, Store};
+use super::text::TextScratch;
+use crate::plan::Plan;
+use crate::plan::net::{ConditionId, MoveId, Net, Part, PlaceId};
+use crate::util::{Meter, Metered};
+use crate::vector::WORD;
+
+/// A move looks at most this far past the letters that it reads. So unless a segment ends the
+/// document, nothing is certain at its last positions.
+pub(super) const MARGIN: usize = 2;
+
+/// What a backward pass finds the ways to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Goal {
+    /// A clue, or the end of the segment, beyond which a clue may stand.
+    Clue,
+    /// Acceptance.
+    Live,
+    /// The end of the segment. A run that gets there is *open*: later text decides it.
+    Open,
+}
+
+/// The sets of one place or move.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Sets {
+    /// The positions at which a run is in the place, or tries the move.
+    pub reached: Set,
+    /// For each [`Goal`], the positions that lead to it. But for clues, they are among those reached.
+    pub towards: [Set; 3],
+}
+
+/// The working memory of a scan, which is kept from one call to the next.
+#[derive(Debug, Default)]
+pub(crate) struct Scratch {
+    pub(super) text: TextScratch,
+    pub(super) columns: ColumnScratch,
+    pub(super) sets: SetScratch,
+    /// The runs that the next segment takes over: their places, and their positions there.
+    pub(super) carried: Vec<(PlaceId, Set)>,
+    pub(super) carried_sets: Store,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct SetScratch {
+    pub store: Store,
+    pub places: Vec<Sets>,
+    pub moves: Vec<Sets>,
+    /// The places that have any set, or whose moves do.
+    pub touched: Vec<PlaceId>,
+    /// The places that runs have reached, in order. A cycle is there whole or not at all.
+    pub reached: Vec<PlaceId>,
+    /// A bit for each place that the forward pass has yet to visit.
+    pub pending: Vec<u64>,
+    /// The start and end of each word that was found, with its move. They are sorted for each move.
+    pub words: Vec<(usize, usize)>,
+    pub words_of_move: Vec<(MoveId, Range<usize>)>,
+    /// The set that is being worked on, and room to build its successor.
+    pub work: Positions,
+    pub spare: Positions,
+    pub accumulator: Accumulator,
+    /// Sets that are to be united.
+    pub terms: Vec<Set>,
+    pub ruler: Ruler,
+    pub cycle: CycleScratch,
+    /// What a search has found: a move or clue, and a set or position.
+    pub found: Vec<(MoveId, Set)>,
+    pub hits: Vec<(u32, usize)>,
+}
+
+pub(crate) struct Segment<'a> {
+    pub net: &'a Net,
+    pub reader: Reader<'a>,
+    pub(super) plan: &'a Plan,
+    pub(super) sets: &'a mut SetScratch,
+}
+
+impl<'a> Segment<'a> {
+    pub(super) fn new(
+        net: &'a Net,
+        plan: &'a Plan,
+        reader: Reader<'a>,
+        sets: &'a mut SetScratch,
+        meter: &mut Meter,
+    ) -> Metered<Self> {
+        meter.lengthen(&mut sets.places, net.places.len(), Sets::default())?;
+        meter.lengthen(&mut sets.moves, net.moves.len(), Sets::default())?;
+        meter.lengthen(&mut sets.pending, net.places.len().div_ceil(WORD), 0)?;
+        sets.accumulator.prepare(reader.text.words() + 1, meter)?;
+        for place in sets.touched.drain(..).chain(sets.reached.drain(..)) {
+            let moves = &net.place(place).moves;
+            sets.places[place as usize] = Sets::default();
+            sets.moves[moves.start as usize..moves.end as usize].fill(Sets::default());
+        }
+        sets.store.clear();
+        sets.words.clear();
+        sets.words_of_move.clear();
+        Ok(Self { net, reader, plan, sets })
+    }
+
+    /// All the positions of the segment.
+    #[inline(always)]
+    pub(super) fn positions(&self) -> Range<usize> {
+        0..self.reader.text.len + 1
+    }
+
+    /// The positions before this are certain: no later text changes what reaches them.
+    pub(super) fn horizon(&self) -> usize {
+        if self.reader.text.is_last() {
+            self.positions().end
+        } else {
+            self.reader.text.len.saturating_sub(MARGIN)
+        }
+    }
+
+    /// The places that runs have reached, in order.
+    pub fn reached_places(&self) -> &[PlaceId] {
+        &self.sets.reached
+    }
+
+    /// The positions at which an accepting run is in `place`, if there are any.
+    #[inline]
+    pub fn live_in(&self, place: PlaceId) -> Option<View<'_>> {
+        self.view(self.sets.places[place as usize].towards[Goal::Live as usize])
+    }
+
+    /// The positions at which an accepting run takes the move `id`, if there are any.
+    #[inline]
+    pub fn live_at(&self, id: MoveId) -> Option<View<'_>> {
+        self.view(self.sets.moves[id as usize].towards[Goal::Live as usize])
+    }
+
+    #[inline]
+    fn view(&self, set: Set) -> Option<View<'_>> {
+        (!set.is_empty()).then(|| self.sets.store.get(set))
+    }
+
+    /// The start and end of each word that the move `id` found, sorted.
+    pub fn words_of(&self, id: MoveId) -> &[(usize, usize)] {
+        self.sets.words_of(id)
+    }
+
+    /// Whether `condition` holds at any live position of `place`.
+    pub fn holds_in(&mut self, place: PlaceId, condition: ConditionId, meter: &mut Meter) -> Metered<bool> {
+        self.load(self.sets.places[place as usize].towards[Goal::Live as usize], self.positions(), meter)?;
+        self.reader.filter(&mut self.sets.work, Part { offset: 0, condition }, meter)?;
+        Ok(self.sets.work.len() > 0)
+    }
+
+    /// Makes the members of `set` among `positions` the set that is worked on.
+    #[inline]
+    pub(super) fn load(&mut self, set: Set, positions: Range<usize>, meter: &mut Meter) -> Metered {
+        self.sets.work.copy(self.sets.store.get(set), positions, meter)
+    }
+
+    /// Stores the set that is worked on.
+    pub(super) fn save(&mut self, meter: &mut Meter) -> Metered<Set> {
+        let SetScratch { work, store, .. } = &mut *self.sets;
+        self.reader.text.kernels.widened(
+            #[inline(always)]
+            || work.settle(meter),
+        )?;
+        store.add(work.view(), meter)
+    }
+
+    /// The members of `set` among `positions`.
+    pub(super) fn clipped(&mut self, set: Set, positions: Range<usize>, meter: &mut Meter) -> Metered<Set> {
+        let view = self.sets.store.get(set);
+        let is_cut = positions.start > 0 && view.first_from(0).is_some_and(|first| first < positions.start)
+            || positions.end <= self.reader.text.len && view.first_from(positions.end).is_some();
+        if !is_cut {
+            return Ok(set);
+        }
+        self.load(set, positions, meter)?;
+        self.save(meter)
+    }
+
+    /// Keeps, of the set that is worked on, the members of `other`.
+    pub(super) fn keep(&mut self, other: Set, meter: &mut Meter) -> Metered {
+        let SetScratch { work, spare, store, accumulator, .. } = &mut *self.sets;
+        let other = store.get(other);
+        self.reader.text.kernels.widened(
+            #[inline(always)]
+            || {
+                if work.view().is_dense() && !other.is_dense() {
+                    spare.copy(other, 0..usize::MAX, meter)?;
+                    spare.intersect(work.view(), &mut accumulator.words);
+                    std::mem::swap(work, spare);
+                } else {
+                    work.intersect(other, &mut accumulator.words);
+                }
+                work.settle(meter)
+            },
+        )
+    }
+
+    pub(super) fn intersection(&mut self, left: Set, right: Set, meter: &mut Meter) -> Metered<Set> {
+        if left.is_empty() || right.is_empty() || left == right {
+            return Ok(left.min(right));
+        }
+        let mut sets = [left, right];
+        sets.sort_by_key(|&set| self.sets.store.get(set).words.len());
+        self.load(sets[0], self.positions(), meter)?;
+        self.keep(sets[1], meter)?;
+        self.save(meter)
+    }
+
+    #[inline]
+    pub(super) fn add_term(&mut self, set: Set, meter: &mut Meter) -> Metered {
+        if set.is_empty() { Ok(()) } else { meter.push(&mut self.sets.terms, set) }
+    }
+
+    /// The union of the terms from `first` on, which it removes.
+    #[inline]
+    pub(super) fn unite_terms(&mut self, first: usize, meter: &mut Meter) -> Metered<Set> {
+        let SetScratch { terms, store, accumulator, work, .. } = &mut *self.sets;
+        if terms.len() <= first + 1 {
+            return Ok(terms.drain(first..).next().unwrap_or_default());
+        }
+        self.reader.text.kernels.widened(
+            #[inline(always)]
+            || {
+                for term in terms.drain(first..) {
+                    accumulator.add_set(store.get(term));
+                }
+                accumulator.drain(work, meter)
+            },
+        )?;
+        self.save(meter)
+    }
+}
+
+impl SetScratch {
+    pub fn words_of(&self, id: MoveId) -> &[(usize, usize)] {
+        let found = self.words_of_move.binary_search_by_key(&id, |&(id, _)| id);
+        found.map_or(&[], |index| &self.words[self.words_of_move[index].1.clone()])
+    }
+}

@@ -1,0 +1,67 @@
+//! Repeats that are counted rather than unrolled.
+
+use super::ClassId;
+
+/// From `min` to `max` letters, in steps of `stride`: `.{2,5}`, or `(?:...){1,4}` with a stride of 3.
+///
+/// `body` says which letters may be read. It is a class, except in a [net](crate::plan::Net).
+/// `max - min` is a multiple of `stride`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Repeat<Body = ClassId> {
+    pub body: Body,
+    pub min: u64,
+    pub max: Option<u64>,
+    pub stride: u32,
+}
+
+/// The largest `min` and `max` of a repeat: longer than any document, and far from overflow.
+pub(crate) const MAX_BOUND: u64 = 1 << 60;
+
+impl<Body> Repeat<Body> {
+    /// Its length, if it has only one.
+    pub fn fixed_len(&self) -> Option<u64> {
+        self.max.filter(|&max| max == self.min)
+    }
+
+    /// Whether it may be of any length that the stride allows, as `a*` and `(?:ab)*` may.
+    pub fn is_star(&self) -> bool {
+        self.min == 0 && self.max.is_none()
+    }
+}
+
+impl Repeat {
+    /// One letter of `class`.
+    pub fn once(class: ClassId) -> Self {
+        Self { body: class, min: 1, max: Some(1), stride: 1 }
+    }
+
+    /// From `min` (at least 1) to `max` copies of this repeat, if their lengths are those of one repeat.
+    pub(super) fn copies(self, min: u64, max: Option<u64>) -> Option<Self> {
+        let times = |len: u64, copies: u64| len.checked_mul(copies).filter(|&total| total <= MAX_BOUND);
+        let stride = match self.fixed_len() {
+            _ if max == Some(min) => self.stride,
+            Some(len) => u32::try_from(len).ok()?,
+            // The lengths of `min` copies must reach those of one more; later ones then do too.
+            None => {
+                let reach = self.max.map_or(u64::MAX, |len| len.saturating_mul(min).saturating_add(1));
+                (self.stride == 1 && times(self.min, min + 1)? <= reach).then_some(1)?
+            }
+        };
+        let max = match self.max.zip(max) {
+            Some((len, copies)) => Some(times(len, copies)?),
+            None => None,
+        };
+        Some(Self { min: times(self.min, min)?, max, stride, ..self })
+    }
+
+    /// This repeat and then `next`, if together they are one repeat.
+    pub fn then(self, next: Self) -> Option<Self> {
+        let sum = |left: u64, right: u64| Some(left + right).filter(|&sum| sum <= MAX_BOUND);
+        let max = match self.max.zip(next.max) {
+            Some((left, right)) => Some(sum(left, right)?),
+            None => None,
+        };
+        let is_one = self.body == next.body && self.stride == 1 && next.stride == 1;
+        is_one.then_some(Self { min: sum(self.min, next.min)?, max, ..self })
+    }
+}

@@ -1,0 +1,155 @@
+//! The kernels for x86-64 processors with AVX2.
+
+use std::arch::x86_64::*;
+
+use super::{Bank, ByteTable, Probe, REACH, WORD, each_word};
+
+pub fn is_available() -> bool {
+    let has_bit_instructions = is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("lzcnt")
+        && is_x86_feature_detected!("popcnt");
+    is_x86_feature_detected!("avx2") && has_bit_instructions
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+pub fn widened<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+#[target_feature(enable = "avx2")]
+pub fn probe(bank: &Bank, bytes: &[u8], masks: &mut [u64]) {
+    // A fixed number of tests keeps their tables in registers.
+    macro_rules! unrolled {
+        ($kernel:ident, $tests:expr) => {
+            match $tests.len() {
+                0 => $kernel::<0>($tests, bytes, masks),
+                1 => $kernel::<1>($tests, bytes, masks),
+                2 => $kernel::<2>($tests, bytes, masks),
+                3 => $kernel::<3>($tests, bytes, masks),
+                4 => $kernel::<4>($tests, bytes, masks),
+                5 => $kernel::<5>($tests, bytes, masks),
+                _ => $kernel::<6>($tests, bytes, masks),
+            }
+        };
+    }
+    match bank {
+        Bank::Exact(tests) => unrolled!(exact, tests),
+        Bank::Buckets(probes) => unrolled!(buckets, probes),
+    }
+}
+
+#[target_feature(enable = "avx2")]
+fn exact<const N: usize>(tests: &[(usize, u8)], bytes: &[u8], masks: &mut [u64]) {
+    let tests: [_; N] =
+        std::array::from_fn(|test| (tests[test].0.min(REACH), _mm256_set1_epi8(tests[test].1 as i8)));
+    each_word(bytes, masks, |window| {
+        prefetch(window);
+        let half = |start: usize| {
+            let equal =
+                |&(offset, byte): &(usize, _)| _mm256_cmpeq_epi8(load(&window[start + offset..]), byte);
+            top_bits(
+                tests.iter().map(equal).fold(_mm256_set1_epi8(-1), |all, one| _mm256_and_si256(all, one)),
+            )
+        };
+        half(0) | half(32) << 32
+    })
+}
+
+#[target_feature(enable = "avx2")]
+fn buckets<const N: usize>(probes: &[Probe], bytes: &[u8], masks: &mut [u64]) {
+    let probes: [_; N] = std::array::from_fn(|probe| {
+        let Probe { offset, low, high } = &probes[probe];
+        (REACH.min(*offset), table(low), table(high))
+    });
+    each_word(bytes, masks, |window| {
+        prefetch(window);
+        let half = |start: usize| {
+            let mut buckets = _mm256_set1_epi8(-1);
+            for &(offset, low, high) in &probes {
+                let bytes = load(&window[start + offset..]);
+                let low = _mm256_shuffle_epi8(low, _mm256_and_si256(bytes, _mm256_set1_epi8(15)));
+                let high = _mm256_shuffle_epi8(high, high_halves(bytes));
+                buckets = _mm256_and_si256(buckets, _mm256_and_si256(low, high));
+            }
+            top_bits(_mm256_cmpeq_epi8(buckets, _mm256_setzero_si256()))
+        };
+        !(half(0) | half(32) << 32)
+    })
+}
+
+#[target_feature(enable = "avx2")]
+pub fn is_ascii(bytes: &[u8]) -> bool {
+    let (words, rest) = bytes.as_chunks::<WORD>();
+    let all = words.iter().fold(_mm256_setzero_si256(), |all, word| {
+        prefetch(word);
+        _mm256_or_si256(all, _mm256_or_si256(load(word), load(&word[32..])))
+    });
+    top_bits(all) == 0 && rest.is_ascii()
+}
+
+#[target_feature(enable = "avx2")]
+pub fn classify(set: &ByteTable, bytes: &[u8], masks: &mut [u64]) {
+    let words = masks.iter_mut().zip(bytes.as_chunks::<WORD>().0);
+    if let Some(byte) = set.only {
+        let inside = |bytes: &[u8]| top_bits(_mm256_cmpeq_epi8(load(bytes), _mm256_set1_epi8(byte as i8)));
+        words.for_each(|(mask, word)| *mask = inside(word) | inside(&word[32..]) << 32);
+    } else {
+        let set = *set;
+        words.for_each(|(mask, word)| *mask = classify_word(&set, word));
+    }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn classify_word(set: &ByteTable, word: &[u8; WORD]) -> u64 {
+    !(outside(set, word) | outside(set, &word[32..]) << 32)
+}
+
+/// A bit for each of 32 bytes that is not in `set`.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn outside(set: &ByteTable, bytes: &[u8]) -> u64 {
+    let bytes = load(bytes);
+    // A shuffle gives 0 for a byte whose top bit is set, so each table answers for its half.
+    let ascii = _mm256_shuffle_epi8(table(&set.halves[0]), bytes);
+    let rest = _mm256_shuffle_epi8(table(&set.halves[1]), _mm256_xor_si256(bytes, _mm256_set1_epi8(i8::MIN)));
+    let bits = table(&[1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128]);
+    let inside =
+        _mm256_and_si256(_mm256_or_si256(ascii, rest), _mm256_shuffle_epi8(bits, high_halves(bytes)));
+    top_bits(_mm256_cmpeq_epi8(inside, _mm256_setzero_si256()))
+}
+
+/// The processor's own prefetching stops at the end of each page. The address need not be valid.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn prefetch(bytes: &[u8]) {
+    _mm_prefetch::<_MM_HINT_T1>(bytes.as_ptr().wrapping_add(8192).cast());
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn load(bytes: &[u8]) -> __m256i {
+    let bytes = &bytes[..32];
+    // SAFETY: the slice holds the 32 bytes that are read, and the load needs no alignment.
+    unsafe { _mm256_loadu_si256(bytes.as_ptr().cast()) }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn table(entries: &[u8; 16]) -> __m256i {
+    // SAFETY: the array holds the 16 bytes that are read, and the load needs no alignment.
+    _mm256_broadcastsi128_si256(unsafe { _mm_loadu_si128(entries.as_ptr().cast()) })
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn high_halves(bytes: __m256i) -> __m256i {
+    _mm256_and_si256(_mm256_srli_epi16(bytes, 4), _mm256_set1_epi8(15))
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn top_bits(bytes: __m256i) -> u64 {
+    u64::from(_mm256_movemask_epi8(bytes) as u32)
+}

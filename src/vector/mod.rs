@@ -1,0 +1,184 @@
+//! The vector kernels, each with a portable twin that gives the same bits.
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod portable;
+#[cfg(test)]
+mod tests;
+
+use crate::util::bits::ones;
+
+/// The positions that one mask covers.
+pub(crate) const WORD: usize = 64;
+/// A probe's offset is at most this, and a kernel reads this far past its last position.
+pub(crate) const REACH: usize = 64;
+pub(crate) const MAX_PROBES: usize = 6;
+
+/// Which instructions to use. Only [`Kernels::new`] makes one, so AVX2 means the processor has it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Kernels {
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
+    avx2: bool,
+}
+
+/// A test of the byte at a fixed offset, for eight buckets at once: bucket `b` passes if bit `b`
+/// is set in the entries of both halves of the byte.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Probe {
+    pub offset: usize,
+    pub low: [u8; 16],
+    pub high: [u8; 16],
+}
+
+impl Probe {
+    pub fn buckets(&self, byte: u8) -> u8 {
+        self.low[usize::from(byte & 15)] & self.high[usize::from(byte >> 4)]
+    }
+}
+
+/// Up to [`MAX_PROBES`] tests, which a position must all pass.
+#[derive(Clone, Debug)]
+pub(crate) enum Bank {
+    /// One byte at each offset.
+    Exact(Vec<(usize, u8)>),
+    /// Some bucket passes every probe.
+    Buckets(Vec<Probe>),
+}
+
+/// A set of bytes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ByteTable {
+    /// Bit `(byte >> 4) & 7` of `[byte >> 7][byte & 15]`.
+    halves: [[u8; 16]; 2],
+    /// Its member, if it has just one.
+    only: Option<u8>,
+}
+
+impl ByteTable {
+    pub fn new(contains: impl Fn(u8) -> bool) -> Self {
+        let (mut halves, mut only, mut len) = ([[0; 16]; 2], None, 0);
+        for byte in (0..=u8::MAX).filter(|&byte| contains(byte)) {
+            halves[usize::from(byte >> 7)][usize::from(byte & 15)] |= 1 << (byte >> 4 & 7);
+            (only, len) = (Some(byte), len + 1);
+        }
+        Self { halves, only: only.filter(|_| len == 1) }
+    }
+
+    pub fn only(&self) -> Option<u8> {
+        self.only
+    }
+
+    pub fn members(&self) -> impl Iterator<Item = u8> + '_ {
+        let rows = self.halves.as_flattened().iter().zip(0..);
+        rows.flat_map(|(&highs, row): (_, u8)| {
+            ones(highs.into()).map(move |high| (row >> 4) << 7 | (high as u8) << 4 | row & 15)
+        })
+    }
+
+    #[inline]
+    pub fn contains(&self, byte: u8) -> bool {
+        self.halves[usize::from(byte >> 7)][usize::from(byte & 15)] >> (byte >> 4 & 7) & 1 != 0
+    }
+}
+
+impl Kernels {
+    pub fn new(vectors: bool) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        let vectors = vectors && avx2::is_available();
+        Self { avx2: vectors }
+    }
+
+    /// Runs `work` compiled for the same instructions, as far as it is inlined. It is for plain loops
+    /// over words, which the compiler can widen by itself.
+    #[inline(always)]
+    pub fn widened<R>(self, work: impl FnOnce() -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `new` found that the processor has AVX2 and the bit instructions.
+            return unsafe { avx2::widened(work) };
+        }
+        work()
+    }
+
+    /// Sets `masks` to the positions of `bytes` that pass `bank`. There are [`REACH`]
+    /// bytes beyond the last mask's.
+    #[inline]
+    pub fn probe(self, bank: &Bank, bytes: &[u8], masks: &mut [u64]) {
+        let bytes = &bytes[..masks.len() * WORD + REACH];
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `new` found that the processor has AVX2.
+            return unsafe { avx2::probe(bank, bytes, masks) };
+        }
+        match bank {
+            Bank::Exact(tests) => each_word(bytes, masks, |window| portable::exact(tests, window)),
+            Bank::Buckets(probes) => each_word(bytes, masks, |window| portable::buckets(probes, window)),
+        }
+    }
+
+    /// Whether all of `bytes` are ASCII.
+    #[inline]
+    pub fn is_ascii(self, bytes: &[u8]) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `new` found that the processor has AVX2.
+            return unsafe { avx2::is_ascii(bytes) };
+        }
+        bytes.is_ascii()
+    }
+
+    /// Sets each of `masks` to the bytes of one word of `bytes` that lie in `table`.
+    #[inline]
+    pub fn classify(self, table: &ByteTable, bytes: &[u8], masks: &mut [u64]) {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `new` found that the processor has AVX2.
+            return unsafe { avx2::classify(table, bytes, masks) };
+        }
+        portable::classify(table, bytes, masks);
+    }
+
+    /// A bit for each byte of `word` that lies in `table`.
+    #[inline(always)]
+    pub fn classify_word(self, table: &ByteTable, word: &[u8; WORD]) -> u64 {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `new` found that the processor has AVX2.
+            return unsafe { avx2::classify_word(table, word) };
+        }
+        portable::classify_word(table, word)
+    }
+
+    /// The bits of `word` that `mask` selects, moved together at the low end.
+    #[inline(always)]
+    pub fn extract(self, word: u64, mask: u64) -> u64 {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `new` found that the processor has the bit instructions.
+            return unsafe { std::arch::x86_64::_pext_u64(word, mask) };
+        }
+        portable::extract(word, mask)
+    }
+
+    /// The number of the set bit of `word` that has `rank` (below 64) set bits below it, or else 64.
+    #[inline(always)]
+    pub fn select(self, word: u64, rank: usize) -> usize {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `new` found that the processor has the bit instructions.
+            return unsafe { std::arch::x86_64::_pdep_u64(1 << rank, word) }.trailing_zeros() as usize;
+        }
+        portable::select(word, rank)
+    }
+}
+
+/// The bytes that the probes of one word can read.
+type Window = [u8; WORD + REACH];
+
+#[inline(always)]
+fn each_word(bytes: &[u8], masks: &mut [u64], mut test: impl FnMut(&Window) -> u64) {
+    for (mask, window) in masks.iter_mut().zip(bytes.windows(WORD + REACH).step_by(WORD)) {
+        *mask = window.first_chunk().map_or(0, &mut test);
+    }
+}

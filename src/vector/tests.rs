@@ -1,0 +1,89 @@
+//! Each kernel, vector and portable, against its definition.
+
+use super::*;
+use crate::tests::Random;
+
+fn cases() -> impl Iterator<Item = (Kernels, Random)> {
+    (0..400).map(|seed| (Kernels::new(seed % 2 == 0), Random(seed / 2)))
+}
+
+#[test]
+fn probes_find_exactly_the_positions_that_pass() {
+    for (kernels, mut random) in cases() {
+        let words = 1 + random.below(64);
+        let letters = [0, b'a', 0x7F, 0x80, 0xFF, random.below(256) as u8];
+        let bytes: Vec<u8> = (0..words * WORD + REACH).map(|_| random.pick(&letters)).collect();
+        let count = random.below(MAX_PROBES + 1);
+        let tests: Vec<_> = (0..count).map(|_| (random.below(REACH + 1), random.pick(&letters))).collect();
+        let mut table = || std::array::from_fn(|_| random.below(256) as u8);
+        let probes: Vec<_> =
+            tests.iter().map(|&(offset, _)| Probe { offset, low: table(), high: table() }).collect();
+
+        let is_exact = |at: usize| tests.iter().all(|&(offset, byte)| bytes[at + offset] == byte);
+        let is_in_bucket = |at: usize| {
+            (0..8).any(|bucket| {
+                probes.iter().all(|probe| probe.buckets(bytes[at + probe.offset]) >> bucket & 1 == 1)
+            })
+        };
+        let banks: [(_, &dyn Fn(usize) -> bool); 2] =
+            [(Bank::Exact(tests.clone()), &is_exact), (Bank::Buckets(probes.clone()), &is_in_bucket)];
+        for (bank, passes) in banks {
+            let mut masks = vec![1; words];
+            kernels.probe(&bank, &bytes, &mut masks);
+            for at in 0..words * WORD {
+                assert_eq!(
+                    masks[at / WORD] >> (at % WORD) & 1 == 1,
+                    passes(at),
+                    "{kernels:?} {bank:?} at {at}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn words_are_classified_byte_by_byte() {
+    for (kernels, mut random) in cases() {
+        let members: Vec<u8> =
+            (0..random.pick(&[0, 1, 1, 2, 200])).map(|_| random.below(256) as u8).collect();
+        let table = ByteTable::new(|byte| members.contains(&byte));
+        let mut bytes: Vec<u8> = (0..4 * WORD).map(|_| random.below(256) as u8).collect();
+        bytes[random.below(4 * WORD)] = members.first().copied().unwrap_or(0);
+        let mut masks = [1; 4];
+        kernels.classify(&table, &bytes, &mut masks);
+        assert!(
+            (0..4 * WORD)
+                .all(|at| (masks[at / WORD] >> (at % WORD) & 1 == 1) == members.contains(&bytes[at]))
+        );
+
+        assert_eq!(kernels.classify_word(&table, bytes.first_chunk().unwrap()), masks[0]);
+        assert!(table.members().all(|byte| members.contains(&byte)));
+        assert_eq!(table.members().count(), (0..=255).filter(|byte| members.contains(byte)).count());
+
+        bytes.truncate(1 + random.below(4 * WORD));
+        bytes.iter_mut().for_each(|byte| *byte &= 0x7F);
+        assert!(kernels.is_ascii(&bytes));
+        let at = random.below(bytes.len());
+        bytes[at] |= 0x80;
+        assert!(!kernels.is_ascii(&bytes));
+    }
+}
+
+#[test]
+fn bits_are_extracted_and_selected() {
+    for (kernels, mut random) in cases() {
+        let mut draw =
+            |one_in: usize| (0..WORD).fold(0, |word, bit| word | u64::from(random.below(one_in) == 0) << bit);
+        let (word, mask) = (draw(2), [draw(1), draw(2), draw(40)]);
+        for mask in mask {
+            let chosen: Vec<usize> = (0..WORD).filter(|bit| mask >> bit & 1 == 1).collect();
+            for rank in 0..WORD {
+                assert_eq!(kernels.select(mask, rank), chosen.get(rank).copied().unwrap_or(WORD));
+                assert_eq!(
+                    kernels.extract(word, mask) >> rank & 1,
+                    chosen.get(rank).map_or(0, |bit| word >> bit & 1)
+                );
+            }
+        }
+    }
+}
