@@ -11,7 +11,7 @@ use super::settle::Settler;
 use super::union::Unions;
 use super::window::{Window, find_rows};
 use super::{Children, Graph, Key, LaneId, List};
-use crate::plan::net::{Label, Move, MoveId, PlaceId, START, Stage};
+use crate::plan::net::{Label, Move, MoveId, PlaceId, Stage};
 use crate::scan::{SPILL, Segment, View};
 use crate::util::{Meter, Metered, Stop, Tuning};
 use crate::vector::Kernels;
@@ -210,14 +210,18 @@ impl Linking<'_, '_> {
             let component = net.component(place);
             unvisited -= component.len();
             match net.place(place) {
-                own if own.stage != Stage::Between => continue,
+                own if own.stage == Stage::After => continue,
+                own if own.stage == Stage::Before => {
+                    for (id, next) in component.clone().flat_map(|place| net.moves_from(place)) {
+                        if net.is_first_marker(next) && self.segment.live_at(id).is_some() {
+                            self.link_nodes(id, meter)?;
+                        }
+                    }
+                }
                 own if own.cycle.is_some() => self.link_cycle(component.clone(), meter)?,
                 _ => self.linker.places[place as usize].lists = self.lists_of_place(place, meter)?,
             }
             self.release_targets(component, meter)?;
-        }
-        for &(_, id) in markers.iter().take_while(|&&(region, _)| region == START) {
-            self.link_nodes(id, meter)?;
         }
         for index in 0..self.segment.reached_places().len() {
             self.linker.release(self.segment.reached_places()[index], meter)?;
