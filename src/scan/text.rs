@@ -106,8 +106,8 @@ impl<'a> Text<'a> {
         meter.spend(words.len())?;
 
         self.is_well_formed = is_utf8 && simdutf8::basic::from_utf8(bytes).is_ok();
-        let mut offset = 0;
-        for chunk in bytes.utf8_chunks().take_while(|_| is_utf8 && !self.is_well_formed) {
+        let (mut offset, unchecked) = (0, if is_utf8 && !self.is_well_formed { bytes } else { &[] });
+        for chunk in unchecked.utf8_chunks() {
             let invalid = offset + chunk.valid().len();
             offset = invalid + chunk.invalid().len();
             (invalid..offset).for_each(|byte| starts[byte / WORD] |= 1 << (byte % WORD));

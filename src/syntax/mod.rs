@@ -5,6 +5,7 @@
 
 mod class;
 mod cost;
+mod describe;
 mod errors;
 mod expression;
 mod leaves;

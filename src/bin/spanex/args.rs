@@ -76,6 +76,10 @@ pub struct Args {
     #[arg(long, help_heading = "Output")]
     #[arg(conflicts_with_all = ["files", "json", "count", "quiet", "limit", "stats"])]
     pub dot: bool,
+    /// Print how the first document would be searched, and search nothing
+    #[arg(long, help_heading = "Output")]
+    #[arg(conflicts_with_all = ["dot", "json", "count", "quiet", "limit", "stats"])]
+    pub explain: bool,
 
     /// Build the index by auto (the default) or matrix
     #[arg(long, help_heading = "Engine", value_name = "NAME")]

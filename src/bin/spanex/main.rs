@@ -8,6 +8,7 @@ mod failure;
 mod input;
 mod output;
 mod pattern;
+mod plan;
 mod search;
 mod stats;
 
@@ -50,6 +51,15 @@ fn run(args: &Args) -> Status {
     };
     if args.dot {
         return print(&spanner.to_dot());
+    }
+    if args.explain {
+        return match plan::explain(args, &spanner) {
+            Ok(plan) => print(&plan),
+            Err(message) => {
+                report(&message);
+                Status::Error
+            }
+        };
     }
     let compile_time = started.elapsed();
     let progress = Progress::new(!args.quiet);
