@@ -112,7 +112,7 @@ impl GraphWalk {
         let (rank, mut children) = (self.top.rest.start, List::END);
         if let Some(lane) = graph.lane(self.top.rest.lane) {
             for lane in aligned(graph, lane) {
-                let key = graph.keys(lane)[rank as usize];
+                let key = graph.key(lane, rank);
                 self.path.push(key.marker(), key.position());
             }
             children = graph.children(lane.last_children, rank);
@@ -215,6 +215,7 @@ impl<'a> Rows<'a> {
         let mut rank = list.start;
         while rank < list.end && self.room() > 0 {
             rank += self.write_pairs(graph, lane, rank..list.end, template);
+            rank += self.write_short_lists(graph, lane, rank..list.end, template);
             if rank == list.end || !self.write_path(graph, List { start: rank, ..list }, template) {
                 break;
             }
@@ -234,22 +235,58 @@ impl<'a> Rows<'a> {
         let leaves_id = lists[ranks.start as usize].lane;
         let is_closing =
             |leaves: &&Lane| leaves.children == Children::None && leaves.marker == Some(width as u32 - 1);
-        let Some(leaves) = graph.lane(leaves_id).filter(is_closing).map(|leaves| graph.keys(leaves)) else {
+        let Some(leaves) = graph.lane(leaves_id).filter(is_closing) else {
             return 0;
         };
         let ranks = ranks.start as usize..ranks.end as usize;
         let mut visited = 0;
-        for (open, list) in graph.keys(lane)[ranks.clone()].iter().zip(&lists[ranks]) {
+        for (open, list) in graph.keys(lane, ranks.clone()).zip(&lists[ranks]) {
             if list.lane != leaves_id || list.len() > self.room() {
                 break;
             }
             let rows;
             (rows, self.cells) = std::mem::take(&mut self.cells).split_at_mut(list.len() * width);
-            for (row, close) in rows.chunks_exact_mut(width).zip(&leaves[list.ranks()]) {
+            for (row, close) in rows.chunks_exact_mut(width).zip(graph.keys(leaves, list.ranks())) {
                 row[..width - 2].copy_from_slice(&template[..width - 2]);
                 (row[width - 2], row[width - 1]) = (open.position(), close.position());
             }
             visited += 1;
+        }
+        visited
+    }
+
+    /// Writes the mappings of nodes whose children are a few nodes of one lane, with no choice after those.
+    /// It lists the rows first, and then fills a column at a time. Returns the number of those nodes.
+    #[inline(always)]
+    fn write_short_lists(&mut self, graph: &Graph, lane: &Lane, ranks: Range<u32>, template: &[u64]) -> u32 {
+        const SHORT: usize = 4;
+        const ROWS: usize = 128;
+        let list_of = |rank: u32| graph.children(lane.last_children, rank);
+        let Some(first) = ranks.clone().next().map(list_of).filter(|first| first.len() <= SHORT) else {
+            return 0;
+        };
+        let Some(last) = graph.lane(first.lane).filter(|last| last.last_children == Children::None) else {
+            return 0;
+        };
+        let (mut nodes, mut count, mut visited) = ([[0; 2]; ROWS + SHORT], 0, 0);
+        let room = self.room().min(ROWS);
+        for (rank, list) in ranks.map(|rank| (rank, list_of(rank))) {
+            if list.lane != first.lane || list.len() > SHORT || count + list.len() > room {
+                break;
+            }
+            for (row, child) in nodes[count..][..SHORT].iter_mut().zip(0..) {
+                *row = [rank, list.start + child];
+            }
+            (count, visited) = (count + list.len(), visited + 1);
+        }
+        let rows = self.take(count, template);
+        for (level, lane) in [lane, last].into_iter().enumerate() {
+            for lane in aligned(graph, lane).copied() {
+                for (row, ranks) in rows.chunks_exact_mut(self.width).zip(&nodes) {
+                    let key = graph.key(&lane, ranks[level]);
+                    row[key.marker() as usize] = key.position();
+                }
+            }
         }
         visited
     }
@@ -284,8 +321,9 @@ impl<'a> Rows<'a> {
 /// Writes to each of `rows` the markers of one node of `lane`, from `rank` on, and of those aligned with it.
 #[inline(always)]
 fn write_columns(graph: &Graph, lane: &Lane, rank: u32, rows: &mut [u64], width: usize) {
+    let ranks = rank as usize..rank as usize + rows.len() / width;
     for lane in aligned(graph, lane) {
-        for (row, key) in rows.chunks_exact_mut(width).zip(&graph.keys(lane)[rank as usize..]) {
+        for (row, key) in rows.chunks_exact_mut(width).zip(graph.keys(lane, ranks.clone())) {
             row[key.marker() as usize] = key.position();
         }
     }

@@ -3,9 +3,10 @@
 //! The clues of a move are what must stand where a run takes it. They reach on into the next moves, as
 //! far as the distance is fixed: the first move of `\b(?<h>\d\d):(?:am|pm)` has `\b\d\d:am` and `\b\d\d:pm`.
 
-use super::costs::{COMMON_CONDITION, RARE_CLUE};
+use super::costs::{COMMON_CONDITION, RARE_CLUE, WEAK_CLUE};
 use super::net::{Condition, ConditionId, Label, MoveId, Net, Part};
 use super::sample::rarest_first;
+use crate::syntax::Repeat;
 
 /// A clue looks at fewer letters than this.
 pub(crate) const CLUE_LEN: usize = 32;
@@ -38,9 +39,20 @@ pub(super) fn clues_of(net: &Net, of: MoveId, rates: &[f32]) -> Vec<Clue> {
     let mut moves_left = MAX_MOVES;
     while let Some((clue, offset, id)) = growing.pop() {
         let next = &net.moves[id as usize];
+        // Clues, each with the letters that the move reads if that is fixed.
+        let mut ways = Vec::new();
         let (condition, len) = match next.label {
             Label::Step { condition, len } => (Some(condition), Some(len)),
             Label::Words(list) => (Some(net.word_lists[list as usize].first), None),
+            // A run reads the body once, or else goes on to the next move.
+            Label::Repeat { repeat: Repeat { body, min: 0, max, stride: 1 }, ticks: None }
+                if clue.rate > WEAK_CLUE && done.len() + growing.len() < MAX_BRANCHES =>
+            {
+                let mut once = vec![clue.clone()];
+                Speller { net, rates, room: 1 }.add(&mut once, body, offset);
+                ways.push((once, (max == Some(1)).then_some(1)));
+                (None, Some(0))
+            }
             Label::Repeat { .. } => (None, None),
             Label::Marker(_) | Label::LookAhead | Label::LookBehind => (None, Some(0)),
         };
@@ -51,7 +63,10 @@ pub(super) fn clues_of(net: &Net, of: MoveId, rates: &[f32]) -> Vec<Clue> {
         }
         let onward = || net.moves_from(next.target).filter(|(_, next)| next.label != Label::LookAhead);
         let branches = net.place(next.target).moves.len();
-        for clue in clues {
+        ways.push((clues, len));
+        for (clue, len) in
+            ways.into_iter().flat_map(|(clues, len)| clues.into_iter().map(move |clue| (clue, len)))
+        {
             let has_room =
                 branches == 1 || branches > 1 && done.len() + growing.len() + branches <= MAX_BRANCHES;
             match len.map(|len| offset + len).filter(|&end| end < CLUE_LEN && clue.rate > RARE_CLUE) {

@@ -19,23 +19,27 @@ pub(super) const WORDS_MOVES: f32 = 10.0;
 pub(super) const TICK_LETTERS: f32 = 6.0;
 
 /// One clue's share of a search.
-pub(super) const CLUE: f32 = 1.2;
+pub(super) const CLUE: f32 = 0.6;
 /// A clue that stands in more than this share of the words is not worth a search.
 pub(super) const COMMON_CLUE: f32 = 0.6;
 /// A clue that stands at fewer than this share of the positions is made no longer.
 pub(super) const RARE_CLUE: f32 = 1e-7;
+/// A clue that stands at more than this share of the positions is made longer, even past a repeat.
+pub(super) const WEAK_CLUE: f32 = 1e-4;
 /// A condition that holds at more than this share of the positions is left out of a clue.
 pub(super) const COMMON_CONDITION: f32 = 0.8;
 
 /// Comparing the letters at one offset with one byte, and with a table for each of eight clues.
 pub(super) const EXACT_PROBE: f32 = 0.4;
-pub(super) const BUCKET_PROBE: f32 = 1.6;
+pub(super) const BUCKET_PROBE: f32 = 1.1;
 /// Checking one clue in a word that a search has passed. It is set high, as letters are not independent
 /// and so more words pass than a sample foretells.
 pub(super) const CHECK: f32 = 15.0;
 /// Hashing the letters at one position, and looking up a hash that is in the table.
-pub(super) const GRAM: f32 = 0.5;
-pub(super) const GRAM_HIT: f32 = 40.0;
+pub(super) const GRAM: f32 = 0.9;
+pub(super) const GRAM_HIT: f32 = 15.0;
+/// Letters go together in words, so a gram is expected at its letters' rate to this power.
+pub(super) const DEPENDENCE: f32 = 0.8;
 /// In wide text, up to this many clues are found faster by their bytes than by working out all codes.
 pub(super) const SPELT_CLUES: usize = 8;
 
@@ -47,6 +51,9 @@ const PLAN_BYTES_PER_MOVE: usize = 256;
 /// A plan is renewed after this many times that.
 const PLAN_LIFE: usize = 128;
 
+/// Short segments stay in the cache, but each costs some time for every move. These bytes balance the two.
+const SEGMENT_BYTES: usize = 96 << 10;
+const SEGMENT_BYTES_PER_MOVE: usize = 1 << 10;
 /// A segment grows while its sets take less than this many bytes, and shrinks at four times as many.
 const SEGMENT_MEMORY: usize = 1 << 20;
 
@@ -69,7 +76,7 @@ pub(crate) fn is_worth_a_column(asked: usize, words: usize, spares_codes: bool) 
 }
 
 /// The bytes for the segment after one of `len` bytes, whose sets took `memory`.
-pub(crate) fn next_segment_len(len: usize, memory: usize, limit: usize, tuning: &Tuning) -> usize {
+pub(crate) fn next_segment_len(net: &Net, len: usize, memory: usize, limit: usize, tuning: &Tuning) -> usize {
     let allowed = SEGMENT_MEMORY.min(limit / 64);
     let len = if memory < allowed {
         4 * len
@@ -78,5 +85,6 @@ pub(crate) fn next_segment_len(len: usize, memory: usize, limit: usize, tuning: 
     } else {
         len
     };
-    len.clamp(tuning.first_segment.min(1 << 10), tuning.longest_segment)
+    let longest = (SEGMENT_BYTES + SEGMENT_BYTES_PER_MOVE * net.moves.len()).min(tuning.longest_segment);
+    len.clamp(tuning.first_segment.min(1 << 10), longest)
 }

@@ -16,6 +16,8 @@ use crate::util::Tuning;
 /// What the scanner has to do between the start and a place.
 #[derive(Clone, Copy, Default)]
 struct Distance {
+    /// The last place that all the ways from the start pass.
+    fork: PlaceId,
     moves: f32,
     letters: f32,
 }
@@ -130,25 +132,48 @@ fn move_count(net: &Net, next: &Move) -> f32 {
     }
 }
 
-/// For the first place of each component, the longest way to it.
+/// For the first place of each component, all the moves that lead to it, and the longest way.
 fn distances(net: &Net, rates: &[f32]) -> Vec<Distance> {
     let mut distances = vec![Distance::default(); net.places.len()];
-    for next in net.moves.iter().filter(|next| !net.is_on_cycle(next)) {
-        let letters = match next.label {
-            Label::Repeat { repeat, ticks } => {
-                let unit = if ticks.is_some() { costs::TICK_LETTERS } else { 1.0 };
-                let until_break = repeat.stride as f32 / (1.0 - rates[repeat.body as usize]).max(1e-9);
-                until_break.min(repeat.max.map_or(f32::MAX, |max| unit * (max - repeat.min) as f32))
+    let source = |next: &Move| net.component(next.source).start;
+    // All the moves into the places so far.
+    let mut all_moves = 0.0;
+    for place in (1..net.places.len() as PlaceId).filter(|&place| net.component(place).start == place) {
+        let incoming = net.component(place).flat_map(|member| net.incoming.of(member));
+        let ways_in = incoming.map(|&id| &net.moves[id as usize]).filter(|next| !net.is_on_cycle(next));
+        let part = |mut left: PlaceId, mut right: PlaceId| {
+            while left != right {
+                let later = if left > right { &mut left } else { &mut right };
+                *later = distances[*later as usize].fork;
             }
-            _ if net.place(next.source).cycle.is_some() => costs::CYCLE_LETTERS,
-            _ => 0.0,
+            left
         };
-        let before = distances[net.component(next.source).start as usize];
-        let after = &mut distances[net.component(next.target).start as usize];
-        after.moves = after.moves.max(before.moves + move_count(net, next));
-        after.letters = after.letters.max(before.letters + letters);
+        let fork = ways_in.clone().map(source).reduce(part).unwrap_or(START);
+        let shared = distances[fork as usize].moves;
+        let mut own = Distance { fork, moves: shared, letters: 0.0 };
+        for next in ways_in {
+            let before = distances[source(next) as usize];
+            all_moves += move_count(net, next);
+            own.moves += before.moves - shared + move_count(net, next);
+            own.letters = own.letters.max(before.letters + letters_read(net, next, rates));
+        }
+        // Ways that part again after the fork would be counted twice.
+        distances[place as usize] = Distance { moves: own.moves.min(all_moves), ..own };
     }
     distances
+}
+
+/// How many more letters than its fewest a run is expected to read on `next`.
+fn letters_read(net: &Net, next: &Move, rates: &[f32]) -> f32 {
+    match next.label {
+        Label::Repeat { repeat, ticks } => {
+            let unit = if ticks.is_some() { costs::TICK_LETTERS } else { 1.0 };
+            let until_break = repeat.stride as f32 / (1.0 - rates[repeat.body as usize]).max(1e-9);
+            until_break.min(repeat.max.map_or(f32::MAX, |max| unit * (max - repeat.min) as f32))
+        }
+        _ if net.place(next.source).cycle.is_some() => costs::CYCLE_LETTERS,
+        _ => 0.0,
+    }
 }
 
 fn guides(net: &Net, clues: &[Clue]) -> Vec<Guide> {

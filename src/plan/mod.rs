@@ -11,6 +11,7 @@ mod clues;
 mod costs;
 mod cut;
 mod explain;
+mod grams;
 pub(crate) mod net;
 mod normal;
 mod sample;
@@ -19,10 +20,11 @@ mod search;
 pub(crate) use self::clues::{CLUE_LEN, Clue};
 pub(crate) use self::costs::{is_worth_a_column, is_worth_a_plan, next_segment_len};
 pub(crate) use self::explain::explain;
+pub(crate) use self::grams::Grams;
 use self::net::{Condition, ConditionId, MoveId, Net, Part};
 pub(crate) use self::normal::{NormalForm, Operand};
 pub(crate) use self::sample::Sample;
-pub(crate) use self::search::{Grams, Method, Search};
+pub(crate) use self::search::{Method, Search};
 use crate::util::{Tuning, capacity_bytes};
 
 /// Where the runs of a net may start from, seen from one of its moves.

@@ -1,13 +1,14 @@
 //! Chooses how the clues are searched for.
 //!
 //! A few clues are found with vector *probes*, each of which tests the letters at one offset for up to
-//! eight clues at once. Many clues are found by hashing a few letters at every second or fourth
-//! position, which costs the same for any number of them. A search may find too much, as each of its
+//! eight clues at once. Many clues are found by [hashing](super::grams), which costs the
+//! same for any number of them. A search may find too much, as each of its
 //! clues is then checked.
 
+use super::grams::{Grams, cheapest_grams};
 use super::net::{Conditions, Net};
 use super::{CLUE_LEN, Clue, Sample, costs};
-use crate::util::{Tuning, capacity_bytes};
+use crate::util::Tuning;
 use crate::vector::{Bank, ByteTable, MAX_PROBES, Probe};
 
 /// The clues that share one bank of probes.
@@ -31,14 +32,15 @@ pub(crate) enum Method {
 impl Search {
     pub fn allocated_bytes(&self) -> usize {
         let Method::Grams(grams) = &self.method else { return size_of::<Self>() };
-        size_of::<Self>() + capacity_bytes(&grams.is_used) + capacity_bytes(&grams.entries)
+        size_of::<Self>() + grams.allocated_bytes()
     }
 }
 
 /// A clue as the codes that may stand at each of its offsets.
-struct Letters<'a> {
-    clue: u32,
-    at: [Option<(&'a ByteTable, f32)>; CLUE_LEN],
+pub(super) struct Letters<'a> {
+    pub clue: u32,
+    /// With the share of the text's letters that each offset passes.
+    pub at: [Option<(&'a ByteTable, f32)>; CLUE_LEN],
 }
 
 pub(super) fn choose(
@@ -96,31 +98,8 @@ impl<'a> Letters<'a> {
         Self { clue: number, at }
     }
 
-    fn rate(&self, offsets: std::ops::Range<usize>) -> f32 {
+    pub fn rate(&self, offsets: std::ops::Range<usize>) -> f32 {
         self.at[offsets].iter().flatten().map(|letter| letter.1).product()
-    }
-
-    /// The codes that may stand at `offset`, with their case folded, if they are at most two.
-    fn folded(&self, offset: usize) -> Option<[u8; 2]> {
-        let mut codes = self.at[offset]?.0.members().map(|code| code | Grams::LOWER_CASE as u8);
-        let first = codes.next()?;
-        codes.try_fold([first; 2], |pair, code| match pair {
-            _ if pair.contains(&code) => Some(pair),
-            [first, second] => (first == second).then_some([first, code]),
-        })
-    }
-
-    /// The longest row of offsets that can be hashed.
-    fn literal(&self) -> std::ops::Range<usize> {
-        let (mut longest, mut start) = (0..0, 0);
-        for offset in 0..CLUE_LEN {
-            if self.folded(offset).is_none() {
-                start = offset + 1;
-            } else if offset + 1 - start > longest.len() {
-                longest = start..offset + 1;
-            }
-        }
-        longest
     }
 }
 
@@ -181,107 +160,4 @@ fn cheapest_probes<P>(mut probes: Vec<(P, [f32; BUCKETS])>, probe_cost: f32, clu
         }
     }
     (probe_cost * chosen.len() as f32 + checks(&rates), chosen)
-}
-
-/// A *gram* is a few letters in a row. The text's grams are hashed every `stride` positions.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct GramShape {
-    pub len: usize,
-    pub stride: usize,
-}
-
-impl GramShape {
-    /// A literal of this many letters holds a whole gram that is hashed, wherever it stands.
-    fn span(self) -> usize {
-        self.len + self.stride - 1
-    }
-}
-
-/// The shape with which hashing beats probes by the most, if it does at all.
-fn cheapest_grams(clues: &[Letters], tuning: &Tuning) -> Option<GramShape> {
-    let literals: Vec<_> = clues.iter().map(Letters::literal).collect();
-    let saving = |shape: GramShape| {
-        let hashed = clues.iter().zip(&literals).filter(|(_, literal)| literal.len() >= shape.span());
-        let saved = hashed.map(|(letters, literal)| {
-            costs::CLUE - 64.0 * letters.rate(literal.start..literal.start + shape.len) * costs::GRAM_HIT
-        });
-        saved.sum::<f32>() - 64.0 / shape.stride as f32 * costs::GRAM
-    };
-    if let Some(seed) = tuning.arbitrary_cut.filter(|seed| seed % 2 == 1) {
-        return Some(GramShape { len: 1 + seed as usize / 2 % 3, stride: 1 + seed as usize / 8 % 3 });
-    }
-    let shapes = (3..=8).flat_map(|len| (1..=8).map(move |stride| GramShape { len, stride }));
-    let (shape, saved) =
-        shapes.map(|shape| (shape, saving(shape))).max_by(|left, right| left.1.total_cmp(&right.1))?;
-    (saved > 0.0).then_some(shape)
-}
-
-#[derive(Debug)]
-pub(crate) struct Grams {
-    pub shape: GramShape,
-    /// By hash, whether any entry has it. Its length is a power of two.
-    is_used: Vec<bool>,
-    /// Each gram, with a clue that has it and its offset there, sorted.
-    entries: Vec<(u64, u32, u32)>,
-}
-
-impl Grams {
-    const LOWER_CASE: u64 = u64::from_ne_bytes([0x20; 8]);
-
-    fn new(shape: GramShape, clues: &[Letters]) -> Self {
-        let mut entries = Vec::new();
-        for letters in clues {
-            // The rarest span of the literal makes the fewest false hits.
-            let literal = letters.literal();
-            let rate = |&start: &usize| letters.rate(start..start + shape.span());
-            let starts = literal.start..=literal.end - shape.span();
-            let start =
-                starts.min_by(|left, right| rate(left).total_cmp(&rate(right))).unwrap_or(literal.start);
-            for offset in start..start + shape.stride {
-                let mut grams = vec![0];
-                for codes in (offset..offset + shape.len).rev().filter_map(|at| letters.folded(at)) {
-                    grams =
-                        grams.iter().flat_map(|gram| codes.map(|code| gram << 8 | u64::from(code))).collect();
-                    grams.dedup();
-                }
-                entries.extend(grams.into_iter().map(|gram| (gram, letters.clue, offset as u32)));
-            }
-        }
-        entries.sort_unstable();
-        let is_used = vec![false; (128 * entries.len()).next_power_of_two().min(1 << 18)];
-        let mut grams = Self { shape, is_used, entries };
-        for index in 0..grams.entries.len() {
-            let slot = grams.slot(grams.entries[index].0);
-            grams.is_used[slot] = true;
-        }
-        grams
-    }
-
-    #[inline(always)]
-    fn slot(&self, gram: u64) -> usize {
-        (gram.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 46) as usize & (self.is_used.len() - 1)
-    }
-
-    /// The first of every `stride`-th gram of `codes` from `offset` on that a clue may have, after its
-    /// offset. A gram is read as eight bytes.
-    #[inline(always)]
-    pub fn next(&self, codes: &[u8], mut offset: usize) -> Option<(usize, u64)> {
-        let mask = u64::MAX >> (64 - 8 * self.shape.len);
-        loop {
-            let gram = (u64::from_le_bytes(*codes.get(offset..)?.first_chunk()?) | Self::LOWER_CASE) & mask;
-            if self.is_used[self.slot(gram)] {
-                return Some((offset, gram));
-            }
-            offset += self.shape.stride;
-        }
-    }
-
-    /// The clues that have `gram`, each with its offset there.
-    pub fn clues_with(&self, gram: u64) -> impl Iterator<Item = (u32, usize)> + '_ {
-        let later = &self.entries[self.entries.partition_point(|entry| entry.0 < gram)..];
-        later
-            .iter()
-            .take_while(move |entry| entry.0 == gram)
-            .map(|&(_, clue, offset)| (clue, offset as usize))
-    }
 }

@@ -6,18 +6,21 @@
 
 use std::ops::Range;
 
-use super::positions::{Positions, and_shifted, read_bits};
+use super::positions::{Positions, and_shifted, and_with_later, read_bits};
 use super::text::{CHUNK, Text};
 use crate::automaton::machine::look;
 use crate::plan::net::{Condition, ConditionId, Conditions, LetterTest, Part};
 use crate::plan::{Plan, is_worth_a_column};
 use crate::syntax::Assertion;
-use crate::util::bits::ones;
+use crate::util::bits::{comb, doublings, low_bits, ones};
 use crate::util::{Meter, Metered};
 use crate::vector::WORD;
 
 /// The bytes that a segment's columns may take, beyond half its length.
 const COLUMN_BYTES: usize = 4 << 20;
+
+/// Beyond this length, a stretch is found faster from where its body fails than by doubling.
+const LONG_STRETCH: usize = 512;
 
 /// What is known of one condition in the present segment.
 #[derive(Clone, Debug, Default)]
@@ -28,8 +31,6 @@ struct Knowledge {
     asked: usize,
     /// Positions at all of which it holds. They spare a long stretch from being read again and again.
     holding: Range<usize>,
-    /// Where its [ranks](Reader::ranks) start, if they have been made.
-    ranks: Option<usize>,
     /// The segment that all this is about.
     segment: u64,
 }
@@ -41,7 +42,6 @@ pub(super) struct ColumnScratch {
     /// The columns, end to end, and spare room after `used`.
     words: Vec<u64>,
     used: usize,
-    ranks: Vec<(u64, usize)>,
 }
 
 pub(crate) struct Reader<'a> {
@@ -63,7 +63,6 @@ impl<'a> Reader<'a> {
     ) -> Metered<Self> {
         meter.lengthen(&mut scratch.known, conditions.all().len(), Knowledge::default())?;
         (scratch.segment, scratch.used) = (scratch.segment + 1, 0);
-        scratch.ranks.clear();
         Ok(Self { text, conditions, plan, scratch, unpaid: 0 })
     }
 
@@ -128,11 +127,11 @@ impl<'a> Reader<'a> {
         match self.conditions.get(id) {
             Condition::Always => return Ok(()),
             Condition::All(_) => return self.filter_all(set, self.plan.parts(id), offset, meter),
-            Condition::Stretch { body, .. } => self.ask(*body, 2 * set.len(), meter)?,
             Condition::Letter(_) => self.ask(id, set.len(), meter)?,
             // One word of these takes several of their parts.
-            Condition::Assertion(_) | Condition::Any(_) => self.ask(id, set.len() + set.len() / 2, meter)?,
+            _ => self.ask(id, 2 * set.len(), meter)?,
         }
+        let from = set.origin + offset;
         self.text.kernels.widened(
             #[inline(always)]
             || {
@@ -141,15 +140,15 @@ impl<'a> Reader<'a> {
                 } else if let Some(test) = self.conditions.test(id) {
                     set.retain(
                         #[inline(always)]
-                        |index| self.letter_word(test, WORD * index + offset),
+                        |index| self.letter_word(test, WORD * index + from),
                     );
                 } else {
                     set.retain(
                         #[inline(always)]
-                        |index| self.compute(id, WORD * index + offset),
+                        |index| self.compute(id, WORD * index + from),
                     );
                 }
-                set.settle(meter)
+                set.settle(self.text.kernels, meter)
             },
         )
     }
@@ -176,11 +175,14 @@ impl<'a> Reader<'a> {
     pub(super) fn word(&mut self, id: ConditionId, position: usize) -> u64 {
         match self.column(id) {
             Some(column) => read_bits(column, position),
-            None => self.compute_apart(id, position),
+            None => match self.conditions.test(id) {
+                Some(test) => self.letter_word(test, position),
+                None => self.compute_apart(id, position),
+            },
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn compute_apart(&mut self, id: ConditionId, position: usize) -> u64 {
         self.text.kernels.widened(
             #[inline(always)]
@@ -251,9 +253,10 @@ impl<'a> Reader<'a> {
 
     #[inline(always)]
     fn stretch_word(&mut self, body: ConditionId, len: usize, position: usize) -> u64 {
-        let fails = !self.word(body, position);
         // A letter that fails spoils the `len` stretches that would hold it.
-        let clean = !smear(fails.reverse_bits(), len - 1).reverse_bits();
+        let mut fails = !self.word(body, position);
+        doublings(len.min(WORD) - 1).for_each(|step| fails |= fails >> step);
+        let clean = !fails;
         if clean & !low_bits((WORD + 1).saturating_sub(len)) == 0 {
             return clean;
         }
@@ -324,34 +327,6 @@ impl<'a> Reader<'a> {
         }
         absorb(holding, position..range.end);
         position
-    }
-
-    /// Makes the table that [`ranks`](Self::ranks) gives.
-    pub(super) fn make_ranks(&mut self, id: ConditionId, meter: &mut Meter) -> Metered<usize> {
-        if let Some(start) = self.known(id).ranks {
-            return Ok(start);
-        }
-        let (start, words) = (self.scratch.ranks.len(), self.text.words());
-        self.ask(id, words, meter)?;
-        meter.reserve(&mut self.scratch.ranks, words + 1)?;
-        self.text.kernels.widened(
-            #[inline(always)]
-            || {
-                let mut count = 0;
-                for index in 0..=words {
-                    let word = self.word(id, WORD * index);
-                    self.scratch.ranks.push((word, count));
-                    count += word.count_ones() as usize;
-                }
-            },
-        );
-        Ok(*self.known(id).ranks.insert(start))
-    }
-
-    /// For each word and one more, where a condition holds in it and how often it held before.
-    #[inline(always)]
-    pub(super) fn ranks(&self, start: usize) -> &[(u64, usize)] {
-        &self.scratch.ranks[start..=start + self.text.words()]
     }
 
     /// Gives a condition a column, unless columns have taken their share of memory.
@@ -459,6 +434,14 @@ impl<'a> Reader<'a> {
                     self.scratch.words[column.start + index] = self.compute_apart(id, WORD * index);
                 }
             }
+            // A stretch of `done + step` letters is two that overlap, of `done` letters each.
+            Condition::Stretch { body, len } if len <= LONG_STRETCH => {
+                out.copy_from_slice(column_of(body));
+                for step in doublings(len - 1) {
+                    and_with_later(out, step);
+                    meter.spend(out.len() / 4)?;
+                }
+            }
             _ => {
                 for index in 0..column.len() {
                     self.scratch.words[column.start + index] = self.compute(id, WORD * index);
@@ -510,46 +493,6 @@ impl std::ops::Not for Chunk {
     fn not(self) -> Self {
         self ^ Self([u64::MAX; CHUNK])
     }
-}
-
-/// The lowest `count` bits.
-#[inline(always)]
-pub(super) fn low_bits(count: usize) -> u64 {
-    if count < WORD { (1 << count) - 1 } else { u64::MAX }
-}
-
-/// Sets the `width` bits above each set bit too.
-#[inline(always)]
-pub(super) fn smear(mut word: u64, width: usize) -> u64 {
-    if width >= WORD - 1 {
-        return word | word.wrapping_neg();
-    }
-    let mut done = 0;
-    while done < width {
-        let step = (done + 1).min(width - done);
-        word |= word << step;
-        done += step;
-    }
-    word
-}
-
-/// A word with every `stride`-th bit set, and the distance from its first to where the next would be.
-#[inline(always)]
-pub(super) fn comb(stride: usize) -> (u64, usize) {
-    const COMBS: [u64; WORD + 1] = {
-        let (mut combs, mut stride) = ([0; WORD + 1], 1);
-        while stride <= WORD {
-            let mut bit = 0;
-            while bit < WORD {
-                combs[stride] |= 1 << bit;
-                bit += stride;
-            }
-            stride += 1;
-        }
-        combs
-    };
-    let comb = COMBS[stride.min(WORD)];
-    (comb, comb.count_ones() as usize * stride)
 }
 
 /// Makes `known` the union of the two ranges if they meet, and else `new`.

@@ -9,12 +9,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use super::columns::low_bits;
 use super::ruler::Ruler;
 use super::segment::{Goal, Segment, SetScratch};
 use super::store::Set;
 use crate::plan::net::{Label, MoveId, PlaceId};
-use crate::util::bits::{ones, ones_descending};
+use crate::util::bits::{low_bits, ones, ones_descending};
 use crate::util::{Meter, Metered};
 use crate::vector::WORD;
 
@@ -139,6 +138,7 @@ impl Segment<'_> {
         let first_move = net.place(cycle.start).moves.start;
         for place in cycle {
             let set = *self.set_of::<BACKWARD>(place, goal);
+            let set = self.aligned(set, 0, meter)?;
             let set = self.sets.store.get(set);
             meter.reserve(arriving, set.words.len())?;
             let words = set.words().filter(|&(_, bits)| bits != 0);

@@ -150,7 +150,8 @@ impl Scanner {
             let text = &segment.reader.text;
             let start = extent.start + text.offset(restart - 1);
             let overlap = extent.start + text.bytes.len() - start;
-            let len = next_segment_len(extent.len, segment.sets.store.used_bytes(), meter.limit(), tuning);
+            let len =
+                next_segment_len(net, extent.len, segment.sets.store.used_bytes(), meter.limit(), tuning);
             extent = Extent {
                 start,
                 len: len.max(tuning.overlaps * overlap),
@@ -257,8 +258,8 @@ impl Segment<'_> {
                     self.advance(id, meter)?
                 };
             }
-            self.load(set, positions.clone(), meter)?;
-            self.shift(1 - positions.start as isize, meter)?;
+            let set = self.sets.store.moved(set, 1 - positions.start as isize, meter)?;
+            self.load_from(0, set, 1..positions.len() + 1, meter)?;
             let set = self.save(meter)?;
             if !set.is_empty() {
                 let set = store.add(self.sets.store.get(set), meter)?;
@@ -286,7 +287,7 @@ impl Segment<'_> {
             text.kernels.widened(
                 #[inline(always)]
                 || {
-                    self.sets.store.get(set).for_each(|position| {
+                    self.sets.store.get(set).for_each(text.kernels, |position| {
                         let offset = text.start + text.offset(position);
                         starts[offset / WORD] |= 1 << (offset % WORD);
                     });

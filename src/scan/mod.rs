@@ -9,6 +9,7 @@
 //! Each pass runs a [move](moves) once for the whole segment, 64 positions at a time, and touches only
 //! the words in which runs are alive. Positions count letters. The [`text`] turns them into byte offsets.
 
+mod algebra;
 mod columns;
 mod cycle;
 mod driver;

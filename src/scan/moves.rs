@@ -18,9 +18,14 @@ impl Segment<'_> {
             Label::Step { condition, len } => {
                 self.load(entries, 0..self.positions().end.saturating_sub(len), meter)?;
                 self.filter(condition, meter)?;
-                self.shift(len as isize, meter)?;
+                let passed = self.save(meter)?;
+                self.sets.moves[id as usize].passed = passed;
+                return self.sets.store.moved(passed, len as isize, meter);
             }
-            Label::Repeat { repeat, ticks } => self.cross::<false>(entries, repeat, ticks, meter)?,
+            Label::Repeat { repeat, ticks } => {
+                let entries = self.aligned(entries, self.sets.store.origin(entries), meter)?;
+                self.cross::<false>(entries, repeat, ticks, meter)?;
+            }
             Label::Words(list) => self.find_words(id, list, meter)?,
         }
         self.save(meter)
@@ -43,25 +48,29 @@ impl Segment<'_> {
                     .map_or(Ok(exits), |entries| self.intersection(exits, entries, meter));
             }
             Label::Step { condition, len } => {
-                self.load(exits, len..self.positions().end, meter)?;
-                self.shift(-(len as isize), meter)?;
-                if !has_passed {
-                    entries.map_or(Ok(()), |entries| self.keep(entries, meter))?;
-                    self.filter(condition, meter)?;
+                let exits = if has_passed { self.clipped(exits, len..usize::MAX, meter)? } else { exits };
+                let starts = self.sets.store.moved(exits, -(len as isize), meter)?;
+                if has_passed {
+                    return Ok(starts);
+                } else if entries.is_some() && !self.net.is_on_cycle(next) {
+                    return self.intersection(starts, self.sets.moves[id as usize].passed, meter);
                 }
+                self.load(starts, self.positions(), meter)?;
+                entries.map_or(Ok(()), |entries| self.keep(entries, meter))?;
+                self.sets.work.settle(self.reader.text.kernels, meter)?;
+                self.filter(condition, meter)?;
             }
             Label::Repeat { repeat, ticks } => {
-                self.cross::<true>(exits, repeat, ticks, meter)?;
-                entries.map_or(Ok(()), |entries| self.keep(entries, meter))?;
+                self.cross_backward(exits, entries, repeat, ticks, meter)?;
             }
             // No word has been looked for yet, so any text of a word's length will do.
             Label::Words(list) if entries.is_none() => {
                 let words = &self.net.word_lists[list as usize];
-                self.load(exits, words.min_len..self.positions().end, meter)?;
-                self.shift(-(words.min_len as isize), meter)?;
-                let (nearest, max) = (self.save(meter)?, Some((words.max_len - words.min_len) as u64));
-                self.cross::<true>(
+                let nearest = self.sets.store.moved(exits, -(words.min_len as isize), meter)?;
+                let max = Some((words.max_len - words.min_len) as u64);
+                self.cross_backward(
                     nearest,
+                    None,
                     Repeat { body: Conditions::ALWAYS, min: 0, max, stride: 1 },
                     None,
                     meter,
@@ -82,8 +91,7 @@ impl Segment<'_> {
         if let Label::Repeat { repeat, ticks } = label {
             self.sets.work.fill(start..end, meter)?;
             let exits = self.save(meter)?;
-            self.cross::<true>(exits, Repeat { min: 0, ..repeat }, ticks, meter)?;
-            entries.map_or(Ok(()), |entries| self.keep(entries, meter))?;
+            self.cross_backward(exits, entries, Repeat { min: 0, ..repeat }, ticks, meter)?;
         } else if let Some(entries) = entries {
             self.load(entries, start..end, meter)?;
         } else {
@@ -96,19 +104,22 @@ impl Segment<'_> {
         self.reader.filter_all(&mut self.sets.work, &[Part { offset: 0, condition }], 0, meter)
     }
 
-    pub(super) fn shift(&mut self, letters: isize, meter: &mut Meter) -> Metered {
-        let SetScratch { work, spare, .. } = &mut *self.sets;
-        if letters != 0 && work.len() > 0 {
-            self.reader.text.kernels.widened(
-                #[inline(always)]
-                || spare.shift(work.view(), letters, meter),
-            )?;
-            std::mem::swap(work, spare);
-        }
-        Ok(())
+    /// Works out where a repeat's runs that leave at `exits` have entered, among `entries` if those are known.
+    fn cross_backward(
+        &mut self,
+        exits: Set,
+        entries: Option<Set>,
+        repeat: Repeat<ConditionId>,
+        ticks: Option<ConditionId>,
+        meter: &mut Meter,
+    ) -> Metered {
+        let exits =
+            self.aligned(exits, entries.map_or(0, |entries| self.sets.store.origin(entries)), meter)?;
+        self.cross::<true>(exits, repeat, ticks, meter)?;
+        entries.map_or(Ok(()), |entries| self.keep(entries, meter))
     }
 
-    /// Works out the other ends of a repeat's runs, from the ends in `set`.
+    /// Works out the other ends of a repeat's runs, from the ends in `set`, whose origin lies in the text.
     fn cross<const BACKWARD: bool>(
         &mut self,
         set: Set,
@@ -125,6 +136,7 @@ impl Segment<'_> {
                 if repeat.stride == 1 && ticks.is_none() {
                     debug_assert_eq!(repeat.min, 0, "the letters that a repeat requires are a step");
                     spread::<BACKWARD>(reader, (repeat.body, repeat.max.map(letters)), set, work, meter)?;
+                    work.origin = set.origin as usize;
                     return work.thicken(spare, meter);
                 }
                 ruler.prepare(reader, repeat, ticks, meter)?;
@@ -135,7 +147,7 @@ impl Segment<'_> {
                 if BACKWARD {
                     for (index, word) in set.words().rev() {
                         for bit in ones_descending(word) {
-                            let entries = ruler.entries(reader, WORD * index + bit, meter)?;
+                            let entries = ruler.entries(reader, set.base(index) + bit, meter)?;
                             ruler.mark(entries, &mut add)?;
                         }
                         meter.spend(4 * word.count_ones() as usize)?;
@@ -143,7 +155,7 @@ impl Segment<'_> {
                 } else {
                     for (index, word) in set.words() {
                         for bit in ones(word) {
-                            let exits = ruler.exits(reader, WORD * index + bit, meter)?;
+                            let exits = ruler.exits(reader, set.base(index) + bit, meter)?;
                             ruler.mark(exits, &mut add)?;
                         }
                         meter.spend(4 * word.count_ones() as usize)?;
@@ -157,7 +169,7 @@ impl Segment<'_> {
     /// Works out the ends of the words that start where runs try the move `id`, and notes each word.
     pub(super) fn find_words(&mut self, id: MoveId, list: u32, meter: &mut Meter) -> Metered {
         let list = &self.net.word_lists[list as usize];
-        self.load(self.sets.moves[id as usize].reached, self.positions(), meter)?;
+        self.load_from(0, self.sets.moves[id as usize].reached, self.positions(), meter)?;
         self.filter(list.first, meter)?;
         let (text, SetScratch { work, accumulator, words, words_of_move, .. }) =
             (&self.reader.text, &mut *self.sets);

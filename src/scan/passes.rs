@@ -205,11 +205,4 @@ impl Segment<'_> {
         self.add_term(tail, meter)?;
         self.unite_terms(first, meter)
     }
-
-    fn difference(&mut self, set: Set, removed: Set, meter: &mut Meter) -> Metered<Set> {
-        self.load(set, self.positions(), meter)?;
-        let removed = self.sets.store.get(removed);
-        self.sets.work.retain(|index| !removed.word(index));
-        self.save(meter)
-    }
 }

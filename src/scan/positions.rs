@@ -4,17 +4,25 @@
 //! the words that are not 0, each with its index. A set takes whichever form suits it, so the cost of
 //! an operation follows the number of words in which anything happens.
 //!
+//! The words count from the set's *origin*, which need not be 0. So moving all its members by the same
+//! distance, as a step does, changes one number and no word.
+//!
 //! The loops here are inlined into [`Kernels::widened`](crate::vector::Kernels::widened).
 
 use std::ops::Range;
 
-use crate::util::bits::ones;
+use crate::util::bits::{low_bits, ones};
 use crate::util::{Meter, Metered};
-use crate::vector::WORD;
+use crate::vector::{Kernels, WORD};
+
+/// A set is sparse if fewer than one in so many of its words are in use.
+const SPARSE: usize = 10;
 
 /// A set that is stored elsewhere.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct View<'a> {
+    /// The position of the lowest bit of the word with index 0.
+    pub(super) origin: isize,
     /// In a dense set, the index of the first word.
     pub(super) first: usize,
     /// Ascending. A dense set has none.
@@ -52,13 +60,60 @@ impl<'a> View<'a> {
 
     #[inline(always)]
     pub(super) fn contains(&self, position: usize) -> bool {
-        self.word(position / WORD) >> (position % WORD) & 1 == 1
+        let bit = position.checked_add_signed(-self.origin);
+        bit.is_some_and(|bit| self.word(bit / WORD) >> (bit % WORD) & 1 == 1)
+    }
+
+    /// A bit for each of the 64 positions from `position` on.
+    pub(super) fn bits_from(&self, position: usize) -> u64 {
+        let bit = position as isize - self.origin;
+        let index = bit.div_euclid(WORD as isize);
+        let words =
+            [index, index + 1].map(|index| usize::try_from(index).map_or(0, |index| self.word(index)));
+        read_bits(&words, bit.rem_euclid(WORD as isize) as usize)
+    }
+
+    pub(super) fn has_any_before(&self, position: usize) -> bool {
+        let end = position.saturating_add_signed(-self.origin);
+        self.around(0..end).words().any(|(index, word)| word & low_bits(end - WORD * index) != 0)
+    }
+
+    /// The position of the lowest bit of word `index`. Before the text it wraps around.
+    #[inline(always)]
+    pub(super) fn base(&self, index: usize) -> usize {
+        (WORD * index).wrapping_add_signed(self.origin)
+    }
+
+    /// The words that hold any of `bits`, which count from the origin.
+    #[inline(always)]
+    fn around(self, bits: Range<usize>) -> Self {
+        let start = if bits.start < WORD { 0 } else { self.slot_from(bits.start / WORD) };
+        let is_cut = self.words.len().checked_sub(1).is_some_and(|last| WORD * self.index(last) >= bits.end);
+        let end = if is_cut { self.slot_from(bits.end.div_ceil(WORD)).max(start) } else { self.words.len() };
+        let indexes = self.indexes.get(start..end).unwrap_or_default();
+        Self { first: self.first + start, indexes, words: &self.words[start..end], ..self }
     }
 
     /// Each stored word, after its index.
     #[inline(always)]
     pub(super) fn words(self) -> impl DoubleEndedIterator<Item = (usize, u64)> + 'a {
         self.words.iter().enumerate().map(move |(slot, &word)| (self.index(slot), word))
+    }
+
+    /// Sets `all` to the word of each index.
+    #[inline(always)]
+    pub(super) fn write_dense(self, all: &mut [u64]) {
+        if self.is_dense() {
+            let (before, rest) = all.split_at_mut(self.first);
+            let (own, after) = rest.split_at_mut(self.words.len().min(rest.len()));
+            before.fill(0);
+            own.copy_from_slice(&self.words[..own.len()]);
+            return after.fill(0);
+        }
+        all.fill(0);
+        for (&index, &word) in self.indexes.iter().zip(self.words) {
+            all[index as usize] = word;
+        }
     }
 
     #[inline(always)]
@@ -68,50 +123,91 @@ impl<'a> View<'a> {
 
     /// The first member at or after `position`.
     pub fn first_from(&self, position: usize) -> Option<usize> {
-        (self.slot_from(position / WORD)..self.words.len()).find_map(|slot| {
-            let base = WORD * self.index(slot);
-            ones(self.words[slot] & u64::MAX << position.saturating_sub(base)).next().map(|bit| base + bit)
+        let from = position.saturating_add_signed(-self.origin);
+        (self.slot_from(from / WORD)..self.words.len()).find_map(|slot| {
+            let index = self.index(slot);
+            let bit = ones(self.words[slot] & u64::MAX << from.saturating_sub(WORD * index)).next()?;
+            Some(self.base(index).wrapping_add(bit))
         })
+    }
+
+    /// Calls `visit` with each word that is not 0, after the position of its lowest bit.
+    #[inline(always)]
+    fn for_each_word(self, kernels: Kernels, mut visit: impl FnMut(usize, u64)) {
+        if !self.is_dense() {
+            for (&index, &word) in self.indexes.iter().zip(self.words) {
+                visit(self.base(index as usize), word);
+            }
+            return;
+        }
+        for (words, first) in self.words.chunks(WORD).zip((self.first..).step_by(WORD)) {
+            for slot in ones(kernels.non_zero(words)) {
+                visit(self.base(first + slot), words[slot]);
+            }
+        }
     }
 
     /// Calls `visit` with each member, in ascending order.
     #[inline(always)]
-    pub fn for_each(self, mut visit: impl FnMut(usize)) {
-        for (index, word) in self.words() {
-            for bit in ones(word) {
-                visit(WORD * index + bit);
-            }
-        }
+    pub fn for_each(self, kernels: Kernels, mut visit: impl FnMut(usize)) {
+        self.for_each_word(
+            kernels,
+            #[inline(always)]
+            |base, word| {
+                for bit in ones(word) {
+                    visit(base.wrapping_add(bit));
+                }
+            },
+        );
     }
 
     /// Sets the front of `out` to `convert` of each member. `out` must have room for [`SPILL`] more.
     #[inline(always)]
-    pub fn write_to<T>(self, out: &mut [T], convert: impl Fn(usize) -> T) {
-        let mut len = 0;
-        for (index, mut word) in self.words() {
-            // Writing a fixed number at a time spares the mispredicted branch that would end each word.
-            let end = len + word.count_ones() as usize;
-            loop {
-                for slot in &mut out[len..len + SPILL] {
-                    *slot = convert(WORD * index + word.trailing_zeros() as usize);
-                    word &= word.wrapping_sub(1);
-                }
-                len += SPILL;
-                if word == 0 {
-                    break;
-                }
-            }
-            len = end;
+    pub fn write_to<T>(self, out: &mut [T], kernels: Kernels, convert: impl Fn(usize) -> T) {
+        if out.len() < 2 * self.words.len() {
+            self.write_in_groups::<2, T>(out, kernels, convert);
+        } else {
+            self.write_in_groups::<SPILL, T>(out, kernels, convert);
         }
+    }
+
+    /// Writing a fixed number at a time spares the mispredicted branch that would end each word.
+    #[inline(always)]
+    fn write_in_groups<const GROUP: usize, T>(
+        self,
+        out: &mut [T],
+        kernels: Kernels,
+        convert: impl Fn(usize) -> T,
+    ) {
+        let mut len = 0;
+        self.for_each_word(
+            kernels,
+            #[inline(always)]
+            |base, mut word| {
+                let end = len + word.count_ones() as usize;
+                loop {
+                    for slot in &mut out[len..len + GROUP] {
+                        *slot = convert(base.wrapping_add(word.trailing_zeros() as usize));
+                        word &= word.wrapping_sub(1);
+                    }
+                    len += GROUP;
+                    if word == 0 {
+                        break;
+                    }
+                }
+                len = end;
+            },
+        );
     }
 }
 
 /// See [`View::write_to`].
-pub(crate) const SPILL: usize = 4;
+pub(crate) const SPILL: usize = 6;
 
 /// A set that is being worked on. Its vectors are longer than it, so that loops write without growing them.
 #[derive(Debug, Default)]
 pub(super) struct Positions {
+    pub origin: usize,
     is_dense: bool,
     first: usize,
     len: usize,
@@ -123,7 +219,7 @@ impl Positions {
     #[inline(always)]
     pub fn view(&self) -> View<'_> {
         let indexes = if self.is_dense { &[] } else { &self.indexes[..self.len] };
-        View { first: self.first, indexes, words: &self.words[..self.len] }
+        View { origin: self.origin as isize, first: self.first, indexes, words: &self.words[..self.len] }
     }
 
     /// The number of stored words. Once the set has [settled](Self::settle), it is 0 only if the set is empty.
@@ -132,10 +228,15 @@ impl Positions {
         self.len
     }
 
+    /// The vector of its words, for a store to take in exchange for another.
+    pub fn words_mut(&mut self) -> &mut Vec<u64> {
+        &mut self.words
+    }
+
     /// Makes the set empty and sparse.
     #[inline(always)]
     pub fn clear(&mut self) {
-        (self.is_dense, self.first, self.len) = (false, 0, 0);
+        (self.origin, self.is_dense, self.first, self.len) = (0, false, 0, 0);
     }
 
     /// Makes room to [`push`](Self::push) so many more words.
@@ -161,7 +262,7 @@ impl Positions {
     /// Makes the set dense, and returns its words for the caller to fill.
     #[inline(always)]
     pub fn make_dense(&mut self, indexes: Range<usize>, meter: &mut Meter) -> Metered<&mut [u64]> {
-        (self.is_dense, self.first, self.len) = (true, indexes.start, indexes.len());
+        (self.origin, self.is_dense, self.first, self.len) = (0, true, indexes.start, indexes.len());
         meter.lengthen(&mut self.words, self.len, 0)?;
         Ok(&mut self.words[..self.len])
     }
@@ -174,34 +275,39 @@ impl Positions {
         Ok(())
     }
 
-    /// Makes it the members of `set` among `positions`.
+    /// Makes it the members of `set` among `positions`, counted from `origin`. Those before that are left out.
     #[inline(always)]
-    pub fn copy(&mut self, set: View, positions: Range<usize>, meter: &mut Meter) -> Metered {
-        let start = if positions.start == 0 { 0 } else { set.slot_from(positions.start / WORD) };
-        let end = set.words.len().max(start);
-        if set.is_dense() {
-            self.make_dense(set.first + start..set.first + end, meter)?.copy_from_slice(&set.words[start..]);
+    pub fn copy(&mut self, set: View, positions: Range<usize>, origin: usize, meter: &mut Meter) -> Metered {
+        let positions = positions.start.max(origin)..positions.end.max(origin);
+        let [start, end] = [positions.start, positions.end].map(|end| end.saturating_add_signed(-set.origin));
+        let set = set.around(start..end);
+        if set.origin != origin as isize {
+            self.shift(set, set.origin - origin as isize, meter)?;
+        } else if set.is_dense() {
+            self.make_dense(set.first..set.first + set.words.len(), meter)?.copy_from_slice(set.words);
         } else {
             self.clear();
-            self.reserve(end - start, meter)?;
-            self.len = end - start;
-            self.indexes[..self.len].copy_from_slice(&set.indexes[start..]);
-            self.words[..self.len].copy_from_slice(&set.words[start..]);
+            self.reserve(set.words.len(), meter)?;
+            self.len = set.words.len();
+            self.indexes[..self.len].copy_from_slice(set.indexes);
+            self.words[..self.len].copy_from_slice(set.words);
         }
+        self.origin = origin;
         self.clip(positions);
         Ok(())
     }
 
-    /// Keeps the members among `positions`. No stored word may lie wholly before those.
+    /// Keeps the members among `positions`. Only the first two and the last two words may have others.
     #[inline(always)]
     pub fn clip(&mut self, positions: Range<usize>) {
-        if self.len > 0 && WORD * self.view().index(self.len - 1) >= positions.end {
-            self.len = self.view().slot_from(positions.end.div_ceil(WORD));
+        let Some(last) = self.len.checked_sub(1) else { return };
+        for slot in [0, last.min(1), last.saturating_sub(1), last] {
+            let base = self.origin + WORD * self.view().index(slot);
+            self.words[slot] &= low_bits(positions.end.saturating_sub(base))
+                & !low_bits(positions.start.saturating_sub(base));
         }
-        if let Some(last) = self.len.checked_sub(1) {
-            let [first_base, last_base] = [0, last].map(|slot| WORD * self.view().index(slot));
-            self.words[0] &= u64::MAX << positions.start.saturating_sub(first_base);
-            self.words[last] &= u64::MAX >> (last_base + WORD).saturating_sub(positions.end);
+        while self.words[..self.len].last() == Some(&0) && self.len + 2 > last {
+            self.len -= 1;
         }
     }
 
@@ -227,6 +333,7 @@ impl Positions {
     /// Keeps the members `p` for which bit `p + offset` of `column` is set.
     #[inline(always)]
     pub fn retain_in(&mut self, column: &[u64], offset: usize) {
+        let offset = self.origin + offset;
         if !self.is_dense {
             return self.retain(|index| read_bits(column, WORD * index + offset));
         }
@@ -235,7 +342,7 @@ impl Positions {
         and_shifted(&mut self.words[..self.len], column, offset % WORD);
     }
 
-    /// Keeps the members of `other`. `zeros` is a word of 0 for each index, and is left so.
+    /// Keeps the members of `other`, which has the same origin. `zeros` is a word of 0 for each index, and is left so.
     #[inline(always)]
     pub fn intersect(&mut self, other: View, zeros: &mut [u64]) {
         if self.is_dense && other.is_dense() {
@@ -249,15 +356,30 @@ impl Positions {
         } else if self.len < other.words.len() / 16 {
             self.retain(|index| other.word(index));
         } else {
-            other.words().for_each(|(index, word)| zeros[index] = word);
+            for (&index, &word) in other.indexes.iter().zip(other.words) {
+                zeros[index as usize] = word;
+            }
             self.retain(|index| zeros[index]);
             other.indexes.iter().for_each(|&index| zeros[index as usize] = 0);
         }
     }
 
-    /// Makes it the members of `set`, each moved on by `letters`. None may become negative.
+    /// Adds the members of `other`, which has the same origin. The set must be dense, and have room for them.
     #[inline(always)]
-    pub fn shift(&mut self, set: View, letters: isize, meter: &mut Meter) -> Metered {
+    pub fn unite(&mut self, other: View) {
+        if other.is_dense() {
+            let words = self.words[other.first.saturating_sub(self.first)..].iter_mut();
+            return words.zip(other.words).for_each(|(word, other)| *word |= other);
+        }
+        for (&index, &word) in other.indexes.iter().zip(other.words) {
+            self.words[index as usize - self.first] |= word;
+        }
+    }
+
+    /// Makes it the bits of `set`, each moved on by `letters`. Only the first word may have any that become
+    /// negative, and those are dropped.
+    #[inline(always)]
+    fn shift(&mut self, set: View, letters: isize, meter: &mut Meter) -> Metered {
         let (words, bits) = (letters.div_euclid(WORD as isize), letters.rem_euclid(WORD as isize));
         let spill = |word: u64| word >> 1 >> (WORD as isize - 1 - bits);
         self.clear();
@@ -280,7 +402,7 @@ impl Positions {
             let index = (index as usize).wrapping_add_signed(words);
             let joined = if index == next_index { spilt } else { 0 };
             self.push(next_index, spilt ^ joined);
-            self.push(index, word << bits | joined);
+            self.push(index, if index == usize::MAX { 0 } else { word << bits | joined });
             (next_index, spilt) = (index.wrapping_add(1), spill(word));
         }
         self.push(next_index, spilt);
@@ -289,21 +411,32 @@ impl Positions {
 
     /// Makes a dense set sparse if most of its words are 0.
     #[inline(always)]
-    pub fn settle(&mut self, meter: &mut Meter) -> Metered {
+    pub fn settle(&mut self, kernels: Kernels, meter: &mut Meter) -> Metered {
         let words = &self.words[..self.len];
         if !self.is_dense {
             // Only the clipped words at its ends can be 0, which does no harm unless they are all it has.
-            if self.len <= 2 && words.iter().all(|&word| word == 0) {
+            if words.iter().all(|&word| word == 0) {
                 self.clear();
             }
             return Ok(());
         }
-        let used = words.iter().filter(|&&word| word != 0).count();
-        if used < self.len.div_ceil(6) {
-            let len = if used == 0 { 0 } else { self.len };
-            (self.is_dense, self.len) = (false, 0);
-            self.reserve(used, meter)?;
-            (0..len).for_each(|slot| self.push(self.first + slot, self.words[slot]));
+        // Counting stops as soon as the set is seen to stay dense.
+        let (enough, mut used) = (self.len.div_ceil(SPARSE), 0);
+        for chunk in words.chunks(4 * WORD) {
+            used += chunk.iter().filter(|&&word| word != 0).count();
+            if used >= enough {
+                return Ok(());
+            }
+        }
+        let len = if used == 0 { 0 } else { self.len };
+        (self.is_dense, self.len) = (false, 0);
+        self.reserve(used, meter)?;
+        for start in (0..len).step_by(WORD) {
+            for slot in
+                ones(kernels.non_zero(&self.words[start..len.min(start + WORD)])).map(|bit| start + bit)
+            {
+                self.push(self.first + slot, self.words[slot]);
+            }
         }
         Ok(())
     }
@@ -320,7 +453,10 @@ impl Positions {
         } else if indexes.len() < 3 * self.len {
             let words = spare.make_dense(indexes.clone(), meter)?;
             words.fill(0);
-            self.view().words().for_each(|(index, word)| words[index - indexes.start] = word);
+            for (&index, &word) in self.indexes[..self.len].iter().zip(&self.words) {
+                words[index as usize - indexes.start] = word;
+            }
+            spare.origin = self.origin;
             std::mem::swap(self, spare);
         }
         Ok(())
@@ -339,6 +475,17 @@ pub(super) fn read_bits(column: &[u64], position: usize) -> u64 {
 pub(super) fn and_shifted(words: &mut [u64], column: &[u64], offset: usize) {
     for ((word, this), next) in words.iter_mut().zip(column).zip(column.get(1..).unwrap_or_default()) {
         *word &= this >> offset | next << 1 << (WORD - 1 - offset);
+    }
+}
+
+/// Keeps the bits of `words` for which the bit `distance` further on is set too.
+#[inline(always)]
+pub(super) fn and_with_later(words: &mut [u64], distance: usize) {
+    for start in (0..words.len()).step_by(WORD) {
+        let known = words.get(start + distance / WORD..).unwrap_or_default();
+        let padded = || std::array::from_fn(|index| known.get(index).copied().unwrap_or(0));
+        let later: [u64; WORD + 1] = known.first_chunk().copied().unwrap_or_else(padded);
+        and_shifted(&mut words[start..], &later, distance % WORD);
     }
 }
 
@@ -367,14 +514,19 @@ impl Accumulator {
             Some(self.bounds.map_or((index, index), |(first, last)| (first.min(index), last.max(index))));
     }
 
+    /// All the sets must have one origin.
     #[inline(always)]
     pub fn add_set(&mut self, set: View) {
         let Some(last) = set.words.len().checked_sub(1) else { return };
         if !set.is_dense() {
-            return set.words().for_each(|(index, word)| self.add(index, word));
+            for (&index, &word) in set.indexes.iter().zip(set.words) {
+                self.words[index as usize] |= word;
+                self.used[index as usize / WORD] |= 1 << (index as usize % WORD);
+            }
+        } else {
+            self.words[set.first..].iter_mut().zip(set.words).for_each(|(sum, word)| *sum |= word);
+            self.used[set.first / WORD..=set.index(last) / WORD].fill(u64::MAX);
         }
-        self.words[set.first..].iter_mut().zip(set.words).for_each(|(sum, word)| *sum |= word);
-        self.used[set.first / WORD..=set.index(last) / WORD].fill(u64::MAX);
         [0, last].into_iter().for_each(|slot| self.add(set.index(slot), 0));
     }
 

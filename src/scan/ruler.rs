@@ -6,9 +6,10 @@
 
 use std::ops::Range;
 
-use super::columns::{Reader, absorb, comb, low_bits};
+use super::columns::{Reader, absorb};
 use crate::plan::net::{ConditionId, letters};
 use crate::syntax::Repeat;
+use crate::util::bits::{comb, low_bits};
 use crate::util::{Meter, Metered};
 use crate::vector::WORD;
 
@@ -26,10 +27,9 @@ pub(crate) struct Ruler {
     stride: usize,
     min: usize,
     max: usize,
-    /// For a repeat with ticks, where the reader has their ranks.
-    ticks: Option<usize>,
-    /// The words in which the last tick for `min` and the last for `max` were found.
-    hints: [usize; 2],
+    ticks: Option<ConditionId>,
+    /// One counts `min` ticks, and the other `max`.
+    tallies: [Tally; 2],
     frames: Vec<Frame>,
 }
 
@@ -42,9 +42,9 @@ impl Ruler {
         ticks: Option<ConditionId>,
         meter: &mut Meter,
     ) -> Metered {
-        (self.body, self.stride, self.hints) = (repeat.body, repeat.stride as usize, [0; 2]);
+        (self.body, self.stride) = (repeat.body, repeat.stride as usize);
         (self.min, self.max) = (letters(repeat.min), letters(repeat.max.unwrap_or(u64::MAX)));
-        self.ticks = ticks.map(|ticks| reader.make_ranks(ticks, meter)).transpose()?;
+        (self.ticks, self.tallies) = (ticks, Default::default());
         let frame_count = self.frame_count(reader.text.len);
         meter.refill(&mut self.frames, frame_count, Frame::default())?;
         meter.spend(self.frames.len())
@@ -71,11 +71,13 @@ impl Ruler {
         let len = reader.text.len;
         let (first, last) = match self.ticks {
             None => (entry + self.min, entry + self.max),
-            Some(ranks) => {
-                let before = rank(reader, ranks, entry);
-                let mut tick =
-                    |count: usize, hint: usize| select(reader, ranks, before + count, &mut self.hints[hint]);
-                (self.min.checked_sub(1).map_or(entry, |count| tick(count, 0) + 1), tick(self.max, 1))
+            Some(ticks) => {
+                let [fewest, most] = &mut self.tallies;
+                let first = match self.min as isize {
+                    0 => entry,
+                    min => fewest.find(reader, ticks, entry, min - 1, meter)?.unwrap_or(len) + 1,
+                };
+                (first, most.find(reader, ticks, entry, self.max as isize, meter)?.unwrap_or(len))
             }
         };
         let frame = self.frame(entry);
@@ -91,14 +93,14 @@ impl Ruler {
         let frame = self.frame(exit);
         let (first, end) = match self.ticks {
             None => (exit.checked_sub(self.max).unwrap_or(frame), (exit + 1).saturating_sub(self.min)),
-            Some(ranks) => {
-                let before = rank(reader, ranks, exit);
-                let mut after_tick = |count: usize, hint: usize| {
-                    before
-                        .checked_sub(count)
-                        .map_or(0, |tick| select(reader, ranks, tick, &mut self.hints[hint]) + 1)
+            Some(ticks) => {
+                let [fewest, most] = &mut self.tallies;
+                let after = |tick: Option<usize>| tick.map_or(0, |tick| tick + 1);
+                let end = match self.min as isize {
+                    0 => exit + 1,
+                    min => after(fewest.find(reader, ticks, exit, -min, meter)?),
                 };
-                (after_tick(self.max + 1, 1), if self.min == 0 { exit + 1 } else { after_tick(self.min, 0) })
+                (after(most.find(reader, ticks, exit, -1 - self.max as isize, meter)?), end)
             }
         };
         let start =
@@ -138,26 +140,57 @@ impl Ruler {
     }
 }
 
-/// The number of ticks before `position`.
-#[inline(always)]
-fn rank(reader: &Reader, ranks: usize, position: usize) -> usize {
-    let (word, before) = reader.ranks(ranks)[position / WORD];
-    before + (word & low_bits(position % WORD)).count_ones() as usize
+/// Counts ticks from a position. It keeps the count between that position and the tick that it last found,
+/// so a nearby position costs only the text that the two ends move over.
+#[derive(Debug, Default)]
+struct Tally {
+    near: usize,
+    far: usize,
+    /// The ticks from `near` to `far`. It is negative if `far` comes first.
+    count: isize,
 }
 
-/// The position of the tick that has `rank` ticks before it, or the end of the text if there is none.
-#[inline(always)]
-fn select(reader: &Reader, ranks: usize, rank: usize, hint: &mut usize) -> usize {
-    let ranks = reader.ranks(ranks);
-    if rank >= ranks[ranks.len() - 1].1 {
-        return reader.text.len;
+impl Tally {
+    /// The position of a tick, if there is one. The first at or after `position` has the `number` 0, and
+    /// the last before it has -1.
+    #[inline(always)]
+    fn find(
+        &mut self,
+        reader: &mut Reader,
+        ticks: ConditionId,
+        position: usize,
+        number: isize,
+        meter: &mut Meter,
+    ) -> Metered<Option<usize>> {
+        let (len, kernels, mut words) = (reader.text.len, reader.text.kernels, 0);
+        if self.near.abs_diff(position) >= self.near.abs_diff(self.far) {
+            *self = Self { near: position, far: position, count: 0 };
+        }
+        let passed = self.near.min(position)..self.near.max(position);
+        for start in passed.clone().step_by(WORD) {
+            let count = (reader.word(ticks, start) & low_bits(passed.end - start)).count_ones() as isize;
+            self.count += if position < self.near { count } else { -count };
+            words += 1;
+        }
+        self.near = position;
+        while self.count > number && self.far > 0 {
+            let step = self.far.min(WORD);
+            self.far -= step;
+            self.count -= (reader.word(ticks, self.far) & low_bits(step)).count_ones() as isize;
+            words += 1;
+        }
+        let mut found = None;
+        while self.count <= number && self.far < len && found.is_none() {
+            let word = reader.word(ticks, self.far);
+            match (number - self.count) as usize {
+                rank if rank < word.count_ones() as usize => {
+                    found = Some(self.far + kernels.select(word, rank))
+                }
+                _ => (self.far, self.count) = (self.far + WORD, self.count + word.count_ones() as isize),
+            }
+            words += 1;
+        }
+        reader.ask(ticks, words, meter)?;
+        Ok(found)
     }
-    while ranks[*hint].1 > rank {
-        *hint -= 1;
-    }
-    while ranks[*hint + 1].1 <= rank {
-        *hint += 1;
-    }
-    let (word, before) = ranks[*hint];
-    WORD * *hint + reader.text.kernels.select(word, rank - before)
 }

@@ -3,7 +3,7 @@
 use super::segment::{Goal, Segment, SetScratch};
 use super::store::Set;
 use super::text::CHUNK;
-use crate::plan::{Grams, Method};
+use crate::plan::{CLUE_LEN, Grams, Method};
 use crate::util::{Meter, Metered};
 use crate::vector::{Bank, REACH, WORD};
 
@@ -76,16 +76,13 @@ impl Segment<'_> {
             || {
                 for start in (0..text.len).step_by(CHUNK * WORD) {
                     let len = (text.len - start).min(CHUNK * WORD);
-                    let codes = text.codes(start, len + 7);
-                    let mut offset = 0;
-                    while let Some((found, gram)) = grams.next(codes, offset) {
-                        for (clue, before) in grams.clues_with(gram) {
-                            if let Some(position) = (start + found).checked_sub(before) {
-                                meter.push(&mut hits, (clue, position))?;
-                            }
-                        }
-                        offset = found + stride;
-                    }
+                    // A clue may start before its gram.
+                    let (first, mut result) = (start.saturating_sub(CLUE_LEN), Ok(()));
+                    let codes = text.codes(first, start - first + len + CLUE_LEN);
+                    grams.find(codes, start - first..start - first + len, |clue, offset| {
+                        result = result.and_then(|()| meter.push(&mut hits, (clue, first + offset)));
+                    });
+                    result?;
                     meter.spend(len / stride / 4)?;
                 }
                 Ok(())

@@ -33,6 +33,8 @@ pub(super) enum Goal {
 pub(super) struct Sets {
     /// The positions at which a run is in the place, or tries the move.
     pub reached: Set,
+    /// For a step that lies on no cycle, those of them at which its condition holds.
+    pub passed: Set,
     /// For each [`Goal`], the positions that lead to it. But for clues, they are among those reached.
     pub towards: [Set; 3],
 }
@@ -152,88 +154,6 @@ impl<'a> Segment<'a> {
         self.load(self.sets.places[place as usize].towards[Goal::Live as usize], self.positions(), meter)?;
         self.reader.filter(&mut self.sets.work, Part { offset: 0, condition }, meter)?;
         Ok(self.sets.work.len() > 0)
-    }
-
-    /// Makes the members of `set` among `positions` the set that is worked on.
-    #[inline]
-    pub(super) fn load(&mut self, set: Set, positions: Range<usize>, meter: &mut Meter) -> Metered {
-        self.sets.work.copy(self.sets.store.get(set), positions, meter)
-    }
-
-    /// Stores the set that is worked on.
-    pub(super) fn save(&mut self, meter: &mut Meter) -> Metered<Set> {
-        let SetScratch { work, store, .. } = &mut *self.sets;
-        self.reader.text.kernels.widened(
-            #[inline(always)]
-            || work.settle(meter),
-        )?;
-        store.add(work.view(), meter)
-    }
-
-    /// The members of `set` among `positions`.
-    pub(super) fn clipped(&mut self, set: Set, positions: Range<usize>, meter: &mut Meter) -> Metered<Set> {
-        let view = self.sets.store.get(set);
-        let is_cut = positions.start > 0 && view.first_from(0).is_some_and(|first| first < positions.start)
-            || positions.end <= self.reader.text.len && view.first_from(positions.end).is_some();
-        if !is_cut {
-            return Ok(set);
-        }
-        self.load(set, positions, meter)?;
-        self.save(meter)
-    }
-
-    /// Keeps, of the set that is worked on, the members of `other`.
-    pub(super) fn keep(&mut self, other: Set, meter: &mut Meter) -> Metered {
-        let SetScratch { work, spare, store, accumulator, .. } = &mut *self.sets;
-        let other = store.get(other);
-        self.reader.text.kernels.widened(
-            #[inline(always)]
-            || {
-                if work.view().is_dense() && !other.is_dense() {
-                    spare.copy(other, 0..usize::MAX, meter)?;
-                    spare.intersect(work.view(), &mut accumulator.words);
-                    std::mem::swap(work, spare);
-                } else {
-                    work.intersect(other, &mut accumulator.words);
-                }
-                work.settle(meter)
-            },
-        )
-    }
-
-    pub(super) fn intersection(&mut self, left: Set, right: Set, meter: &mut Meter) -> Metered<Set> {
-        if left.is_empty() || right.is_empty() || left == right {
-            return Ok(left.min(right));
-        }
-        let mut sets = [left, right];
-        sets.sort_by_key(|&set| self.sets.store.get(set).words.len());
-        self.load(sets[0], self.positions(), meter)?;
-        self.keep(sets[1], meter)?;
-        self.save(meter)
-    }
-
-    #[inline]
-    pub(super) fn add_term(&mut self, set: Set, meter: &mut Meter) -> Metered {
-        if set.is_empty() { Ok(()) } else { meter.push(&mut self.sets.terms, set) }
-    }
-
-    /// The union of the terms from `first` on, which it removes.
-    #[inline]
-    pub(super) fn unite_terms(&mut self, first: usize, meter: &mut Meter) -> Metered<Set> {
-        let SetScratch { terms, store, accumulator, work, .. } = &mut *self.sets;
-        if terms.len() <= first + 1 {
-            return Ok(terms.drain(first..).next().unwrap_or_default());
-        }
-        self.reader.text.kernels.widened(
-            #[inline(always)]
-            || {
-                for term in terms.drain(first..) {
-                    accumulator.add_set(store.get(term));
-                }
-                accumulator.drain(work, meter)
-            },
-        )?;
-        self.save(meter)
     }
 }
 

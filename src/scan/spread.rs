@@ -13,16 +13,54 @@
 //! exits    0 1 1 1 0      the bits in which the sum differs from the body
 //! ```
 
-use super::columns::{Reader, low_bits, smear};
-use super::positions::{Positions, View};
+use super::columns::Reader;
+use super::positions::{Positions, View, and_shifted};
+use super::text::CHUNK;
 use crate::plan::net::ConditionId;
+use crate::util::bits::{low_bits, smear, smear_all};
 use crate::util::{Meter, Metered};
 use crate::vector::WORD;
 
-/// The words between two reports to the meter.
-const BATCH: usize = 64;
+/// Up to this bound, it is faster to step over one letter at a time than to add.
+const FEW_LETTERS: usize = 4;
+
+/// What the runs of earlier words bring into the next one.
+#[derive(Default)]
+struct Carry {
+    /// Whether the body has held since one of them entered.
+    is_unbroken: bool,
+    /// The positions that lie before the latest deadline.
+    in_time: usize,
+}
+
+impl Carry {
+    /// The positions that runs reach if they have no deadline.
+    #[inline(always)]
+    fn unbroken(&mut self, entries: u64, letters: u64) -> u64 {
+        let (sum, overflows) = (entries & letters).overflowing_add(letters);
+        let sum = sum.wrapping_add(self.is_unbroken.into());
+        self.is_unbroken = overflows | self.is_unbroken & (letters == u64::MAX);
+        sum ^ letters | entries
+    }
+
+    /// The positions that lie before the deadline of a run from an earlier word.
+    #[inline(always)]
+    fn in_time(&mut self, entries: u64, max: usize) -> u64 {
+        let own = if entries == 0 { 0 } else { max.saturating_sub(entries.leading_zeros() as usize) };
+        let earlier = self.in_time;
+        self.in_time = own.max(earlier.saturating_sub(WORD));
+        low_bits(earlier)
+    }
+}
+
+/// Carries go upward only, so going backward each word is mirrored.
+#[inline(always)]
+fn mirror<const BACKWARD: bool>(word: u64) -> u64 {
+    if BACKWARD { word.reverse_bits() } else { word }
+}
 
 /// Sets `out` to the positions that up to `max` letters lead to from `set`, or with `BACKWARD`, lead from.
+/// Both count from the same origin.
 #[inline(always)]
 pub(super) fn spread<const BACKWARD: bool>(
     reader: &mut Reader,
@@ -31,28 +69,122 @@ pub(super) fn spread<const BACKWARD: bool>(
     out: &mut Positions,
     meter: &mut Meter,
 ) -> Metered {
-    // Carries go upward only, so going backward each word is mirrored.
-    let mirror = |word: u64| if BACKWARD { word.reverse_bits() } else { word };
-    let stored = set.words.len();
-    let slot_after = |taken: usize| if BACKWARD { stored.wrapping_sub(taken + 1) } else { taken };
+    let origin = set.origin as usize;
+    let words = reader.text.len.saturating_sub(origin) / WORD + 1;
+    reader.ask(body, set.words.len(), meter)?;
+    match reader.column(body) {
+        Some(column) if set.words.len() > words / 8 => {
+            let out = out.make_dense(0..words, meter)?;
+            set.write_dense(out);
+            spread_everywhere::<BACKWARD>(column, origin, max, out, meter)
+        }
+        _ => spread_nearby::<BACKWARD>(reader, (body, max), set, out, meter),
+    }
+}
+
+/// Takes all the words, with no branch on what they hold. Each loop but the carries' is vectorised.
+#[inline(always)]
+fn spread_everywhere<const BACKWARD: bool>(
+    column: &[u64],
+    origin: usize,
+    max: Option<usize>,
+    set: &mut [u64],
+    meter: &mut Meter,
+) -> Metered {
+    if let Some(max @ ..=FEW_LETTERS) = max {
+        (0..max).for_each(|_| add_one_letter::<BACKWARD>(&column[origin / WORD..], origin % WORD, set));
+        return meter.spend(set.len());
+    }
+    let (mut carry, chunks) = (Carry::default(), set.len().div_ceil(CHUNK));
+    let mut entries = [0; CHUNK];
+    for number in 0..chunks {
+        let start = CHUNK * if BACKWARD { chunks - 1 - number } else { number };
+        let len = CHUNK.min(set.len() - start);
+        let (set, entries, letters) =
+            (&mut set[start..][..len], &mut entries[..len], &mut [u64::MAX; CHUNK][..len]);
+        // Going backward, a run steps over the letter before it.
+        match (origin + WORD * start).checked_sub(BACKWARD.into()) {
+            Some(first) => and_shifted(letters, &column[first / WORD..], first % WORD),
+            None => {
+                letters[0] = column[0] << 1;
+                and_shifted(&mut letters[1..], column, WORD - 1);
+            }
+        }
+        for (letters, word) in letters.iter_mut().zip(&mut *set) {
+            (*letters, *word) = (mirror::<BACKWARD>(*letters), mirror::<BACKWARD>(*word));
+        }
+        let order = (0..len).map(|index| if BACKWARD { len - 1 - index } else { index });
+        if let Some(max) = max {
+            entries.copy_from_slice(set);
+            smear_all(set, max);
+            for index in order {
+                let in_time = set[index] | carry.in_time(entries[index], max);
+                set[index] = in_time & carry.unbroken(entries[index], letters[index]);
+            }
+        } else {
+            for index in order {
+                set[index] = carry.unbroken(set[index], letters[index]);
+            }
+        }
+        for word in set {
+            *word = mirror::<BACKWARD>(*word);
+        }
+        meter.spend(len)?;
+    }
+    Ok(())
+}
+
+/// Adds to `set` where one more letter leads. Its positions lie `offset` bits into `column`.
+#[inline(always)]
+fn add_one_letter<const BACKWARD: bool>(column: &[u64], offset: usize, set: &mut [u64]) {
+    let mut buffer = [0; CHUNK + 1];
+    for start in (0..set.len()).step_by(CHUNK) {
+        let (len, after) = (CHUNK.min(set.len() - start), set.get(start + CHUNK).copied());
+        let (set, column) = (&mut set[start..][..len], &column[start..]);
+        if BACKWARD {
+            for ((stepped, this), next) in buffer.iter_mut().zip(&*set).zip(&set[1..]) {
+                *stepped = this >> 1 | next << (WORD - 1);
+            }
+            buffer[len - 1] = set[len - 1] >> 1 | after.unwrap_or(0) << (WORD - 1);
+            and_shifted(&mut buffer[..len], column, offset);
+            set.iter_mut().zip(&buffer).for_each(|(word, stepped)| *word |= stepped);
+        } else {
+            // The first word of the buffer is the last of the chunk before.
+            buffer[0] = buffer[CHUNK];
+            buffer[1..=len].copy_from_slice(set);
+            and_shifted(&mut buffer[1..=len], column, offset);
+            for ((word, earlier), this) in set.iter_mut().zip(&buffer).zip(&buffer[1..]) {
+                *word |= this << 1 | earlier >> (WORD - 1);
+            }
+        }
+    }
+}
+
+/// Takes only the words that runs are in.
+#[inline(always)]
+fn spread_nearby<const BACKWARD: bool>(
+    reader: &mut Reader,
+    (body, max): (ConditionId, Option<usize>),
+    set: View,
+    out: &mut Positions,
+    meter: &mut Meter,
+) -> Metered {
+    let slot_after = |taken: usize| if BACKWARD { set.words.len().wrapping_sub(taken + 1) } else { taken };
     let words = reader.text.words();
     // The words of `set` that have been read, and the index of the next word if a run goes on into it.
-    let (mut taken, mut index, mut carry) = (0, 0, false);
-    // The positions of the next words that lie before the deadline of an earlier run.
-    let mut in_time = 0;
+    let (mut taken, mut index, mut carry) = (0, 0, Carry::default());
     out.clear();
-    reader.ask(body, stored, meter)?;
     loop {
-        out.reserve(BATCH, meter)?;
+        out.reserve(CHUNK, meter)?;
         let taken_before = taken;
-        for _ in 0..BATCH {
+        for _ in 0..CHUNK {
             let entered = set.words.get(slot_after(taken)).map(|&word| (set.index(slot_after(taken)), word));
-            let seeds = match entered {
-                Some((next, word)) if !carry || next == index => {
+            let entries = match entered {
+                Some((next, word)) if !carry.is_unbroken || next == index => {
                     (index, taken) = (next, taken + 1);
-                    mirror(word)
+                    mirror::<BACKWARD>(word)
                 }
-                _ if carry && index < words => 0,
+                _ if carry.is_unbroken && index < words => 0,
                 _ => {
                     if BACKWARD {
                         out.reverse();
@@ -60,27 +192,18 @@ pub(super) fn spread<const BACKWARD: bool>(
                     return Ok(());
                 }
             };
-            let letters = mirror(reader.word(body, WORD * index));
-            let mut reached;
-            if BACKWARD {
-                // A run steps back over the letter before it, and so onto the positions of the body.
-                let stepped = (seeds << 1 | u64::from(carry)) & letters;
-                reached = (stepped.wrapping_add(letters) ^ letters | stepped) & letters | seeds;
-                carry = reached >> (WORD - 1) == 1;
-            } else {
-                let waiting = seeds | u64::from(carry);
-                let (sum, overflows) = (waiting & letters).overflowing_add(letters);
-                (reached, carry) = (sum ^ letters | waiting, overflows);
-            }
+            let is_first = BACKWARD && set.base(index) == 0;
+            let letters =
+                reader.word(body, set.base(index).saturating_sub(BACKWARD.into())) << u32::from(is_first);
+            let mut reached = carry.unbroken(entries, mirror::<BACKWARD>(letters));
             if let Some(max) = max {
-                reached &= smear(seeds, max) | low_bits(in_time);
-                let own = if seeds == 0 { 0 } else { max.saturating_sub(seeds.leading_zeros() as usize) };
-                in_time = if carry { own.max(in_time.saturating_sub(WORD)) } else { 0 };
-                carry = in_time > 0;
+                reached &= smear(entries, max) | carry.in_time(entries, max);
+                carry.is_unbroken &= carry.in_time > 0;
+                carry.in_time *= usize::from(carry.is_unbroken);
             }
-            out.push(index, mirror(reached));
+            out.push(index, mirror::<BACKWARD>(reached));
             index = if BACKWARD { index.wrapping_sub(1) } else { index + 1 };
         }
-        reader.ask(body, BATCH - (taken - taken_before), meter)?;
+        reader.ask(body, CHUNK - (taken - taken_before), meter)?;
     }
 }

@@ -17,9 +17,11 @@ use crate::vector::{ByteTable, Kernels, REACH, WORD};
 
 /// The words of text that are handed to a kernel at once.
 pub(super) const CHUNK: usize = 64;
-/// The most words whose codes are kept at once, in plain text and in any other.
-const PLAIN_CODES: usize = 2 * CHUNK;
+/// The most words whose codes are kept at once, in narrow text and in wide text.
+const NARROW_CODES: usize = 2 * CHUNK;
 const WIDE_CODES: usize = 1 << 13;
+/// Text is checked for being ASCII in blocks of this many bytes.
+const BLOCK: usize = 16 * WORD;
 /// The words that a sample takes, spread over the segment.
 const SAMPLED: usize = 32;
 /// Text is *wide* if it has at least one byte beyond the first for every so many letters.
@@ -27,6 +29,8 @@ const WIDE_TEXT: usize = 16;
 
 #[derive(Debug, Default)]
 pub(super) struct TextScratch {
+    /// Ranges of bytes, in whole blocks, outside which the segment is ASCII.
+    non_ascii: Vec<Range<usize>>,
     /// A bit for each byte that starts a letter, and for the end.
     starts: Vec<u64>,
     /// The byte offset of every 64th position.
@@ -64,73 +68,71 @@ impl<'a> Text<'a> {
     ) -> Metered<Self> {
         let (start, bytes) = (range.start, &document[range]);
         u32::try_from(bytes.len() / WORD + 2).map_err(|_| Stop::TableFull)?;
-        let mut is_plain = true;
-        for part in bytes.chunks(1 << 20).filter(|_| coding.has_wide_letters()) {
-            is_plain = is_plain && kernels.is_ascii(part);
-            meter.spend(part.len() / WORD)?;
+        scratch.non_ascii.clear();
+        if coding.has_wide_letters() {
+            find_non_ascii(bytes, kernels, &mut scratch.non_ascii, meter)?;
         }
+        let is_plain = scratch.non_ascii.is_empty();
         let mut text = Self {
             document,
             start,
             bytes,
             len: bytes.len(),
             is_plain,
-            is_well_formed: is_plain,
+            is_well_formed: is_plain || coding.alphabet.mode == Mode::Utf8,
             coding,
             kernels,
             scratch,
         };
         if !is_plain {
-            text.find_letters(meter)?;
+            kernels.widened(
+                #[inline(always)]
+                || text.find_letters(meter),
+            )?;
         }
-        let words = (text.len / WORD + 4).min(if is_plain { PLAIN_CODES } else { WIDE_CODES });
-        meter.lengthen(&mut text.scratch.codes, words, [0; WORD])?;
+        let words = (text.len / WORD + 4).min(if text.is_wide() { WIDE_CODES } else { NARROW_CODES });
+        // Pages of it that are never used are never touched.
+        let missing = words.saturating_sub(text.scratch.codes.len());
+        meter.reserve(&mut text.scratch.codes, missing)?;
         meter.refill(&mut text.scratch.is_coded, words.div_ceil(WORD), 0)?;
         (text.scratch.first_coded, text.scratch.coded_words) = (0, words);
         Ok(text)
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn find_letters(&mut self, meter: &mut Meter) -> Metered {
-        let (bytes, kernels, TextScratch { starts, offsets, .. }) =
+        let (bytes, kernels, TextScratch { non_ascii, starts, offsets, .. }) =
             (self.bytes, self.kernels, &mut *self.scratch);
-        let is_utf8 = self.coding.alphabet.mode == Mode::Utf8;
-        let (words, rest) = bytes.as_chunks::<WORD>();
-        meter.lengthen(starts, words.len() + 2, 0)?;
-        let table = ByteTable::new(|byte| !is_utf8 || byte & 0xC0 != 0x80);
-        kernels.classify(&table, words.as_flattened(), starts);
-        let mut last = [0; WORD];
-        last[..rest.len()].copy_from_slice(rest);
-        starts[words.len()] = kernels.classify_word(&table, &last) & u64::MAX >> (WORD - 1 - rest.len());
-        starts[words.len() + 1] = 0;
-        meter.spend(words.len())?;
-
-        self.is_well_formed = is_utf8 && simdutf8::basic::from_utf8(bytes).is_ok();
-        let (mut offset, unchecked) = (0, if is_utf8 && !self.is_well_formed { bytes } else { &[] });
-        for chunk in unchecked.utf8_chunks() {
-            let invalid = offset + chunk.valid().len();
-            offset = invalid + chunk.invalid().len();
-            (invalid..offset).for_each(|byte| starts[byte / WORD] |= 1 << (byte % WORD));
-            meter.spend(1 + chunk.valid().len() / 8)?;
+        let whole_words = bytes.len() / WORD;
+        meter.refill(starts, whole_words + 2, u64::MAX)?;
+        if self.coding.alphabet.mode == Mode::Utf8 {
+            for part in non_ascii.iter().cloned() {
+                self.is_well_formed &=
+                    find_starts(&bytes[part.clone()], &mut starts[part.start / WORD..], kernels, meter)?;
+            }
         }
+        starts[whole_words] &= u64::MAX >> (WORD - 1 - bytes.len() % WORD);
+        starts[whole_words + 1] = 0;
 
-        meter.lengthen(offsets, words.len() + 2, 0)?;
-        let count = kernels.widened(
-            #[inline(always)]
-            || {
-                let mut count: usize = 0;
-                for (index, &word) in starts[..=words.len()].iter().enumerate() {
-                    // The next 64th position is written in any case, and again if it lies in a later word.
-                    offsets[count.div_ceil(WORD)] =
-                        WORD * index + kernels.select(word, count.wrapping_neg() % WORD);
-                    count += word.count_ones() as usize;
-                }
-                count
-            },
-        );
-        offsets[count.div_ceil(WORD)] = usize::MAX;
+        meter.lengthen(offsets, whole_words + 4, 0)?;
+        let (mut count, mut done): (usize, usize) = (0, 0);
+        let parts = non_ascii.iter().map(|part| part.start / WORD..part.end / WORD);
+        for part in parts.chain(std::iter::once(whole_words..whole_words + 1)) {
+            let first = WORD * done + count.wrapping_neg() % WORD;
+            for (offset, word) in offsets[count.div_ceil(WORD)..][..part.start - done].iter_mut().zip(0..) {
+                *offset = first + WORD * word;
+            }
+            (count, done) = (count + WORD * (part.start - done), part.end);
+            for (&word, index) in starts[part.clone()].iter().zip(part) {
+                // The next 64th position is written in any case, and again if it lies in a later word.
+                offsets[count.div_ceil(WORD)] =
+                    WORD * index + kernels.select(word, count.wrapping_neg() % WORD);
+                count += word.count_ones() as usize;
+            }
+        }
+        offsets[count.div_ceil(WORD)..][..2].fill(usize::MAX);
         self.len = count - 1;
-        meter.spend(words.len())
+        meter.spend(whole_words)
     }
 
     /// The number of words that hold a position.
@@ -165,6 +167,9 @@ impl<'a> Text<'a> {
             return position;
         }
         let (mut offset, mut letters) = (self.scratch.offsets[position / WORD], position % WORD);
+        if self.scratch.offsets[position / WORD + 1] == offset + WORD {
+            return offset + letters;
+        }
         loop {
             let starts = read_bits(&self.scratch.starts, offset);
             match letters.checked_sub(starts.count_ones() as usize) {
@@ -180,17 +185,25 @@ impl<'a> Text<'a> {
         if self.is_plain && position + len <= self.len {
             return &self.bytes[position..position + len];
         }
-        self.encode(position / WORD..(position + len).div_ceil(WORD));
+        let words = position / WORD..(position + len).div_ceil(WORD);
+        if self.is_well_formed && words.end <= self.len / WORD {
+            let [start, end] = [words.start, words.end].map(|word| self.scratch.offsets[word]);
+            if end - start == WORD * words.len() {
+                return &self.bytes[start + position % WORD..][..len];
+            }
+        }
+        self.encode(words);
         &self.scratch.codes.as_flattened()[position - WORD * self.scratch.first_coded..][..len]
     }
 
     #[inline(never)]
     fn encode(&mut self, words: Range<usize>) {
-        let TextScratch { is_coded, first_coded, coded_words, .. } = &mut *self.scratch;
+        let TextScratch { codes, is_coded, first_coded, coded_words, .. } = &mut *self.scratch;
         if words.start < *first_coded || words.end > *first_coded + *coded_words {
             *first_coded = words.start.saturating_sub((*coded_words - words.len()) / 2);
             is_coded.fill(0);
         }
+        codes.resize(codes.len().max(words.end - *first_coded), [0; WORD]);
         self.kernels.widened(
             #[inline(always)]
             || {
@@ -286,6 +299,54 @@ impl<'a> Text<'a> {
         }
         Sample::new(&counts, self.is_wide() && self.is_well_formed)
     }
+}
+
+fn find_non_ascii(
+    bytes: &[u8],
+    kernels: Kernels,
+    parts: &mut Vec<Range<usize>>,
+    meter: &mut Meter,
+) -> Metered {
+    kernels.widened(
+        #[inline(always)]
+        || {
+            for (block, start) in bytes.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
+                match parts.last_mut() {
+                    _ if kernels.is_ascii(block) => {}
+                    // A part is cut now and then, between letters, so that the meter hears of it in time.
+                    Some(last)
+                        if last.end == start && (last.len() < BLOCK << 10 || block[0] & 0xC0 == 0x80) =>
+                    {
+                        last.end += block.len();
+                    }
+                    _ => meter.push(parts, start..start + block.len())?,
+                }
+                meter.spend(BLOCK / WORD)?;
+            }
+            Ok(())
+        },
+    )
+}
+
+/// Clears the bit in `starts` of each byte that continues a character. Returns whether `bytes` are well-formed.
+fn find_starts(bytes: &[u8], starts: &mut [u64], kernels: Kernels, meter: &mut Meter) -> Metered<bool> {
+    let (words, rest) = bytes.as_chunks::<WORD>();
+    kernels.classify(&ByteTable::FIRST_BYTES, words.as_flattened(), starts);
+    let mut last = [0; WORD];
+    last[..rest.len()].copy_from_slice(rest);
+    starts[words.len()] = kernels.classify_word(&ByteTable::FIRST_BYTES, &last);
+    meter.spend(words.len())?;
+    if simdutf8::basic::from_utf8(bytes).is_ok() {
+        return Ok(true);
+    }
+    let mut offset = 0;
+    for chunk in bytes.utf8_chunks() {
+        let invalid = offset + chunk.valid().len();
+        offset = invalid + chunk.invalid().len();
+        (invalid..offset).for_each(|byte| starts[byte / WORD] |= 1 << (byte % WORD));
+        meter.spend(1 + chunk.valid().len() / 8)?;
+    }
+    Ok(false)
 }
 
 /// The character of up to three bytes that `bytes` start with. A branch on its length would be

@@ -8,7 +8,7 @@ pub(crate) struct Tuning {
     pub many_words: usize,
     /// The bytes of a document's first segment. It is short, so that an early match is found early.
     pub first_segment: usize,
-    /// The most bytes in a segment that no long match has stretched. It fits the processor's cache.
+    /// The most bytes in a segment that no long match has stretched.
     pub longest_segment: usize,
     /// A segment is at least this many times as long as its overlap with the one before.
     pub overlaps: usize,
@@ -33,7 +33,7 @@ impl Default for Tuning {
             unrolled_copies: 4,
             many_words: 32,
             first_segment: 32 << 10,
-            longest_segment: 256 << 10,
+            longest_segment: 1 << 20,
             overlaps: 8,
             short_list: 128,
             graph_credit: 1 << 16,

@@ -78,6 +78,7 @@ fn buckets<const N: usize>(probes: &[Probe], bytes: &[u8], masks: &mut [u64]) {
     })
 }
 
+#[inline]
 #[target_feature(enable = "avx2")]
 pub fn is_ascii(bytes: &[u8]) -> bool {
     let (words, rest) = bytes.as_chunks::<WORD>();
@@ -104,6 +105,18 @@ pub fn classify(set: &ByteTable, bytes: &[u8], masks: &mut [u64]) {
 #[target_feature(enable = "avx2")]
 pub fn classify_word(set: &ByteTable, word: &[u8; WORD]) -> u64 {
     !(outside(set, word) | outside(set, &word[32..]) << 32)
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn non_zero(words: &[u64; WORD]) -> u64 {
+    let mut zeros = 0;
+    for (number, &[first, second, third, fourth]) in words.as_chunks().0.iter().enumerate() {
+        let four = _mm256_set_epi64x(fourth as i64, third as i64, second as i64, first as i64);
+        let are_zero = _mm256_castsi256_pd(_mm256_cmpeq_epi64(four, _mm256_setzero_si256()));
+        zeros |= (_mm256_movemask_pd(are_zero) as u64) << (4 * number);
+    }
+    !zeros
 }
 
 /// A bit for each of 32 bytes that is not in `set`.

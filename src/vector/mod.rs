@@ -56,6 +56,9 @@ pub(crate) struct ByteTable {
 }
 
 impl ByteTable {
+    /// The bytes that continue no UTF-8 character.
+    pub const FIRST_BYTES: Self = Self { halves: [[0xFF; 16], [0xF0; 16]], only: None };
+
     pub fn new(contains: impl Fn(u8) -> bool) -> Self {
         let (mut halves, mut only, mut len) = ([[0; 16]; 2], None, 0);
         for byte in (0..=u8::MAX).filter(|&byte| contains(byte)) {
@@ -118,7 +121,7 @@ impl Kernels {
     }
 
     /// Whether all of `bytes` are ASCII.
-    #[inline]
+    #[inline(always)]
     pub fn is_ascii(self, bytes: &[u8]) -> bool {
         #[cfg(target_arch = "x86_64")]
         if self.avx2 {
@@ -148,6 +151,17 @@ impl Kernels {
             return unsafe { avx2::classify_word(table, word) };
         }
         portable::classify_word(table, word)
+    }
+
+    /// A bit for each of up to 64 `words` that is not 0.
+    #[inline(always)]
+    pub fn non_zero(self, words: &[u64]) -> u64 {
+        #[cfg(target_arch = "x86_64")]
+        if let (true, Some(words)) = (self.avx2, words.first_chunk()) {
+            // SAFETY: `new` found that the processor has AVX2.
+            return unsafe { avx2::non_zero(words) };
+        }
+        words.iter().rev().fold(0, |bits, &word| bits << 1 | u64::from(word != 0))
     }
 
     /// The bits of `word` that `mask` selects, moved together at the low end.

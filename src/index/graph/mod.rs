@@ -21,6 +21,7 @@ mod edges;
 mod link;
 mod masks;
 mod settle;
+mod table;
 mod union;
 mod window;
 
@@ -123,6 +124,9 @@ pub(crate) enum Children {
 pub(crate) struct Lane {
     /// Where its keys start.
     keys: usize,
+    /// What is added to each of those. A lane whose nodes lie a fixed distance after those of another
+    /// shares that lane's keys, so `(?<h>\d\d):(?<m>\d\d)` stores one key for a mapping and not four.
+    shift: u64,
     len: u32,
     pub children: Children,
     /// The children at the end of its row of aligned lanes.
@@ -151,8 +155,14 @@ impl Graph {
     }
 
     #[inline(always)]
-    pub fn keys(&self, lane: &Lane) -> &[Key] {
-        &self.keys[lane.keys..][..lane.len as usize]
+    pub fn key(&self, lane: &Lane, rank: u32) -> Key {
+        Key(self.keys[lane.keys + rank as usize].0.wrapping_add(lane.shift))
+    }
+
+    #[inline(always)]
+    pub fn keys(&self, lane: &Lane, ranks: Range<usize>) -> impl Iterator<Item = Key> {
+        let shift = lane.shift;
+        self.keys[lane.keys..][ranks].iter().map(move |key| Key(key.0.wrapping_add(shift)))
     }
 
     /// The list of each node of `lane`, if it has its children listed.
@@ -193,10 +203,27 @@ impl Graph {
     ) -> Metered<LaneId> {
         let len = u32::try_from(self.keys.len() - first_key).ok().filter(|&len| len < List::END.start / 2);
         let (len, children) = (len.ok_or(Stop::TableFull)?, Children::None);
-        meter.push(
-            &mut self.lanes,
-            Lane { keys: first_key, len, children, last_children: children, marker, is_copy },
-        )?;
+        let lane =
+            Lane { keys: first_key, shift: 0, len, children, last_children: children, marker, is_copy };
+        self.push_lane(lane, meter)
+    }
+
+    /// Makes a lane with a node for `marker` so many bytes after each node of `earlier`, which has one marker.
+    fn add_shifted_lane(
+        &mut self,
+        earlier: LaneId,
+        bytes: usize,
+        marker: Marker,
+        meter: &mut Meter,
+    ) -> Metered<LaneId> {
+        let lane = self.lanes[earlier as usize];
+        let first = Key::new(self.key(&lane, 0).position() as usize + bytes, marker);
+        let shift = first.0.wrapping_sub(self.keys[lane.keys].0);
+        self.push_lane(Lane { shift, marker: Some(marker), ..lane }, meter)
+    }
+
+    fn push_lane(&mut self, lane: Lane, meter: &mut Meter) -> Metered<LaneId> {
+        meter.push(&mut self.lanes, lane)?;
         LaneId::try_from(self.lanes.len() - 1).ok().filter(|&id| id < List::FIRST_MASK).ok_or(Stop::TableFull)
     }
 
@@ -227,8 +254,8 @@ impl Graph {
 
     /// The number of positions that have nodes, and the most markers at one.
     pub fn levels_and_width(&self) -> (u64, u64) {
-        let head = |lane: usize, rank: usize| {
-            self.keys(&self.lanes[lane]).get(rank).map(|&key| Reverse((key, lane, rank)))
+        let head = |lane: usize, rank: u32| {
+            (rank < self.lanes[lane].len).then(|| Reverse((self.key(&self.lanes[lane], rank), lane, rank)))
         };
         let originals = (0..self.lanes.len()).filter(|&lane| !self.lanes[lane].is_copy);
         let mut heads: BinaryHeap<_> = originals.filter_map(|lane| head(lane, 0)).collect();

@@ -133,9 +133,9 @@ impl Settler {
         meter: &mut Meter,
     ) -> Metered {
         let lane = graph.lanes[lane_id as usize];
-        let keys = graph.keys(&lane);
-        let is_edge =
-            |&rank: &u32| rank == 0 || rank == lane.len || keys[rank as usize - 1] != keys[rank as usize];
+        let is_edge = |&rank: &u32| {
+            rank == 0 || rank == lane.len || graph.key(&lane, rank - 1) != graph.key(&lane, rank)
+        };
         let start = (piece.start..piece.end).find(is_edge).unwrap_or(piece.end);
         let mut whole = List { start, end: (start..=piece.end).rfind(is_edge).unwrap_or(start), ..piece };
         self.gather(List { end: whole.start, ..piece }, lane, unions, graph, meter)?;
@@ -167,7 +167,7 @@ impl Settler {
             if unions.masks.members(List::single(members.lane, rank), rank / WORD) == 0 {
                 continue;
             }
-            let key = graph.keys(&lane)[rank as usize];
+            let key = graph.key(&lane, rank);
             if self.pending.is_some_and(|pending| pending.1 != key) {
                 self.flush(unions, graph, meter)?;
             }
@@ -239,8 +239,7 @@ impl Settler {
             let before = (graph.keys.len() - first_key) as u32;
             for bit in ones(members) {
                 let rank = WORD * index + bit as u32;
-                let (key, children) =
-                    (graph.keys[lane.keys + rank as usize], graph.children(lane.children, rank));
+                let (key, children) = (graph.key(&lane, rank), graph.children(lane.children, rank));
                 match graph.lists.last_mut() {
                     Some(known) if last == Some(key) => {
                         *known = unions.union(*known, children, meter)?;

@@ -9,7 +9,7 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::masks::{Masks, indexes, within};
+use super::masks::{Mask, Masks, indexes, within};
 use super::{LaneId, List, list_of_pieces};
 use crate::util::{Interner, Meter, Metered};
 
@@ -129,21 +129,18 @@ impl Unions {
         let span = left.start.min(right.start)..left.end.max(right.end);
         let both = |masks: &Masks, index: u32| masks.members(left, index) | masks.members(right, index);
         let plain = List { lane: self.masks.lane_of(left), start: span.start, end: span.end };
-        let is_union = |list: &List| {
-            indexes(span.clone()).all(|index| self.masks.members(*list, index) == both(&self.masks, index))
-        };
         // Its mask may know more than a list takes of it.
-        let widened = [left, right].map(|list| {
-            let knows = self
-                .masks
-                .get(list.lane)
-                .is_some_and(|mask| mask.ranks.start <= span.start && span.end <= mask.ranks.end);
-            knows.then_some(List { lane: list.lane, ..plain })
-        });
-        match [Some(plain)].into_iter().chain(widened).flatten().find(is_union) {
-            Some(known) => self.masks.pay(span.len() / 256, meter).map(|()| known),
-            None => self.masks.add(plain.lane, span, both, meter),
+        for lane in [plain.lane, left.lane, right.lane] {
+            let known = List { lane, ..plain };
+            let knows = |mask: &Mask| mask.ranks.start <= span.start && span.end <= mask.ranks.end;
+            if self.masks.get(lane).is_none_or(knows)
+                && indexes(span.clone())
+                    .all(|index| self.masks.members(known, index) == both(&self.masks, index))
+            {
+                return self.masks.pay(span.len() / 256, meter).map(|()| known);
+            }
         }
+        self.masks.add(plain.lane, span, both, meter)
     }
 
     /// The union of two pieces that span the same ranks.

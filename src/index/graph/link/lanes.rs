@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable;
 
 use super::{Children, Key, LaneId, Linker, Linking, List, Nodes, append};
-use crate::plan::net::{Label, MoveId, Stage};
+use crate::plan::net::{Label, Move, MoveId, Stage};
 use crate::util::{Meter, Metered, Stop};
 
 impl Linking<'_, '_> {
@@ -25,6 +25,7 @@ impl Linking<'_, '_> {
                     let count = live.count();
                     meter.reserve(keys, count)?;
                     live.for_each(
+                        self.kernels,
                         #[inline(always)]
                         |position| keys.push(Key::new(start + text.offset(position), marker)),
                     );
@@ -35,10 +36,42 @@ impl Linking<'_, '_> {
         Ok(Some(marker))
     }
 
+    /// A lane that has a node the same number of bytes before each node of the marker move `id`, and no
+    /// other nodes, if the net shows one.
+    fn fixed_distance_before(&self, id: MoveId) -> Option<(LaneId, usize)> {
+        let net = self.segment.net;
+        let (mut place, mut letters) = (net.moves[id as usize].source, 0);
+        loop {
+            let (&[way_in], 1) = (net.incoming.of(place), net.place(place).moves.len()) else { return None };
+            match net.moves[way_in as usize] {
+                Move { label: Label::Step { len, .. }, source, .. } => {
+                    (place, letters) = (source, letters + len)
+                }
+                // Lanes are made in the order of their regions.
+                Move { label: Label::Marker(_), source, .. }
+                    if net.place(source).region < net.place(place).region =>
+                {
+                    let Nodes { lane, ranks } = self.linker.nodes[way_in as usize];
+                    let is_fixed = letters == 0 || self.segment.reader.text.letters_are_bytes();
+                    return (is_fixed && ranks.is_none()).then_some((lane, letters));
+                }
+                _ => return None,
+            }
+        }
+    }
+
     /// Makes the lane of the marker `moves` of one region.
     pub(super) fn add_lane(&mut self, moves: &[(u32, MoveId)], meter: &mut Meter) -> Metered {
         let (net, first_key, lane) =
             (self.segment.net, self.graph.keys.len(), self.graph.lanes.len() as LaneId);
+        if let [(_, id)] = *moves
+            && let Label::Marker(marker) = net.moves[id as usize].label
+            && let Some((earlier, bytes)) = self.fixed_distance_before(id)
+        {
+            self.linker.nodes[id as usize] = Nodes { lane, ranks: None };
+            self.graph.add_shifted_lane(earlier, bytes, marker, meter)?;
+            return self.linker.settler.note_lane(false, meter);
+        }
         let first_rank = self.linker.ranks.len();
         let mut marker = None;
         for (number, &(_, id)) in moves.iter().enumerate() {

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::edges::{Edges, seek};
 use super::settle::Settler;
+use super::table::Tabulator;
 use super::union::Unions;
 use super::window::{Window, find_rows};
 use super::{Children, Graph, Key, LaneId, List};
@@ -76,6 +77,7 @@ pub(in crate::index) struct Linker {
     roots: Vec<List>,
     unions: Unions,
     settler: Settler,
+    tabulator: Tabulator,
     edges: Edges,
     rows: Vec<u32>,
     windows: Vec<Window>,
@@ -190,7 +192,7 @@ fn append<T: Clone + Default>(
             let (start, count) = (out.len(), set.count());
             u32::try_from(count).map_err(|_| Stop::TableFull)?;
             meter.lengthen(out, start + count + SPILL, T::default())?;
-            set.write_to(&mut out[start..], convert);
+            set.write_to(&mut out[start..], kernels, convert);
             out.truncate(start + count);
             meter.spend(count)
         },
@@ -199,7 +201,7 @@ fn append<T: Clone + Default>(
 
 impl Linking<'_, '_> {
     fn run(mut self, decided: usize, meter: &mut Meter) -> Metered {
-        let net = self.segment.net;
+        let (net, before, earlier_roots) = (self.segment.net, self.graph.sizes(), self.linker.roots.len());
         let mut markers = std::mem::take(&mut self.linker.markers);
         markers.sort_unstable();
         for moves in markers.chunk_by(|left, right| left.0 == right.0) {
@@ -228,12 +230,16 @@ impl Linking<'_, '_> {
         }
 
         let (lane, text) = (self.linker.nodes[markers[0].1 as usize].lane, &self.segment.reader.text);
-        let keys = self.graph.keys(&self.graph.lanes[lane as usize]);
+        let first_lane = &self.graph.lanes[lane as usize];
+        let keys = &self.graph.keys[first_lane.keys..][..first_lane.len as usize];
         let is_decided =
             |key: &Key| decided > text.len || *key < Key::new(text.start + text.offset(decided), 0);
         let root = List { lane, start: 0, end: keys.partition_point(is_decided) as u32 };
-        let Linker { settler, unions, roots, .. } = &mut *self.linker;
+        let Linker { settler, tabulator, unions, roots, .. } = &mut *self.linker;
         settler.settle(root, roots, unions, self.graph, meter)?;
+        if let [root] = &mut roots[earlier_roots..] {
+            *root = tabulator.tabulate(*root, before, self.graph, meter)?;
+        }
         self.linker.markers = markers;
         Ok(())
     }
@@ -340,6 +346,10 @@ impl Linking<'_, '_> {
     fn lists_beyond(&mut self, id: MoveId, meter: &mut Meter) -> Metered<Lists> {
         let net = self.segment.net;
         let next = &net.moves[id as usize];
+        let is_fixed = matches!(next.label, Label::Step { .. } | Label::Marker(_));
+        if is_fixed && net.is_only_way_in(next) && net.place(next.target).stage != Stage::After {
+            return Ok(std::mem::take(&mut self.linker.places[next.target as usize].lists));
+        }
         let count = self.count(self.segment.live_at(id));
         self.linker.earn(POSITION_CREDIT, count);
         if net.place(next.target).stage == Stage::After {
