@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Path;
-use crate::index::graph::{Children, Counts, Graph, Lane, List};
+use crate::index::graph::{Children, Counts, Graph, Key, Lane, List};
 use crate::util::{Meter, Metered};
 
 /// What is still to be visited of one list.
@@ -229,9 +229,10 @@ impl<'a> Rows<'a> {
     #[inline(always)]
     fn write_pairs(&mut self, graph: &Graph, lane: &Lane, ranks: Range<u32>, template: &[u64]) -> u32 {
         let width = self.width;
-        let Some(lists) = graph.lists(lane).filter(|_| lane.marker == Some(width as u32 - 2)) else {
+        if lane.children != lane.last_children || lane.marker != Some(width as u32 - 2) {
             return 0;
-        };
+        }
+        let lists = graph.last_lists(lane);
         let leaves_id = lists[ranks.start as usize].lane;
         let is_closing =
             |leaves: &&Lane| leaves.children == Children::None && leaves.marker == Some(width as u32 - 1);
@@ -261,31 +262,27 @@ impl<'a> Rows<'a> {
     fn write_short_lists(&mut self, graph: &Graph, lane: &Lane, ranks: Range<u32>, template: &[u64]) -> u32 {
         const SHORT: usize = 4;
         const ROWS: usize = 128;
-        let list_of = |rank: u32| graph.children(lane.last_children, rank);
-        let Some(first) = ranks.clone().next().map(list_of).filter(|first| first.len() <= SHORT) else {
+        let lists = &graph.last_lists(lane)[ranks.start as usize..ranks.end as usize];
+        let Some(first) = lists.first().filter(|first| first.len() <= SHORT) else {
             return 0;
         };
         let Some(last) = graph.lane(first.lane).filter(|last| last.last_children == Children::None) else {
             return 0;
         };
-        let (mut nodes, mut count, mut visited) = ([[0; 2]; ROWS + SHORT], 0, 0);
+        let (mut nodes, mut count, mut visited) = ([[0; ROWS + SHORT]; 2], 0, 0);
         let room = self.room().min(ROWS);
-        for (rank, list) in ranks.map(|rank| (rank, list_of(rank))) {
+        for (rank, list) in ranks.zip(lists) {
             if list.lane != first.lane || list.len() > SHORT || count + list.len() > room {
                 break;
             }
-            for (row, child) in nodes[count..][..SHORT].iter_mut().zip(0..) {
-                *row = [rank, list.start + child];
-            }
+            nodes[0][count..][..SHORT].fill(rank);
+            nodes[1][count..][..SHORT].copy_from_slice(&[0, 1, 2, 3].map(|child| list.start + child));
             (count, visited) = (count + list.len(), visited + 1);
         }
         let rows = self.take(count, template);
         for (level, lane) in [lane, last].into_iter().enumerate() {
-            for lane in aligned(graph, lane).copied() {
-                for (row, ranks) in rows.chunks_exact_mut(self.width).zip(&nodes) {
-                    let key = graph.key(&lane, ranks[level]);
-                    row[key.marker() as usize] = key.position();
-                }
+            for lane in aligned(graph, lane) {
+                write_column(lane, graph.keys_at(lane, &nodes[level][..count]), rows, self.width);
             }
         }
         visited
@@ -323,8 +320,15 @@ impl<'a> Rows<'a> {
 fn write_columns(graph: &Graph, lane: &Lane, rank: u32, rows: &mut [u64], width: usize) {
     let ranks = rank as usize..rank as usize + rows.len() / width;
     for lane in aligned(graph, lane) {
-        for (row, key) in rows.chunks_exact_mut(width).zip(graph.keys(lane, ranks.clone())) {
-            row[key.marker() as usize] = key.position();
-        }
+        write_column(lane, graph.keys(lane, ranks.clone()), rows, width);
+    }
+}
+
+#[inline(always)]
+fn write_column(lane: &Lane, keys: impl Iterator<Item = Key>, rows: &mut [u64], width: usize) {
+    let rows = rows.chunks_exact_mut(width).zip(keys);
+    match lane.marker.map(|marker| marker as usize) {
+        Some(marker) if marker < width => rows.for_each(|(row, key)| row[marker] = key.position()),
+        _ => rows.for_each(|(row, key)| row[key.marker() as usize] = key.position()),
     }
 }

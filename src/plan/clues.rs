@@ -3,6 +3,7 @@
 //! The clues of a move are what must stand where a run takes it. They reach on into the next moves, as
 //! far as the distance is fixed: the first move of `\b(?<h>\d\d):(?:am|pm)` has `\b\d\d:am` and `\b\d\d:pm`.
 
+use super::Sample;
 use super::costs::{COMMON_CONDITION, RARE_CLUE, WEAK_CLUE};
 use super::net::{Condition, ConditionId, Label, MoveId, Net, Part};
 use super::sample::rarest_first;
@@ -33,7 +34,7 @@ impl Clue {
 }
 
 /// Clues of which one stands wherever an accepting run takes the move `of`.
-pub(super) fn clues_of(net: &Net, of: MoveId, rates: &[f32]) -> Vec<Clue> {
+pub(super) fn clues_of(net: &Net, of: MoveId, sample: &Sample, rates: &[f32]) -> Vec<Clue> {
     let mut done = Vec::new();
     let mut growing = vec![(Clue::everywhere(of), 0, of)];
     let mut moves_left = MAX_MOVES;
@@ -84,7 +85,11 @@ pub(super) fn clues_of(net: &Net, of: MoveId, rates: &[f32]) -> Vec<Clue> {
     let mut needed: Vec<Clue> = Vec::new();
     for clue in done {
         if !needed.iter().any(|shorter| shorter.parts.iter().all(|part| clue.parts.contains(part))) {
-            needed.push(clue);
+            // The sample shows no assertions, so it is taken to hold them as often as expected.
+            let assertions = clue.parts.iter().filter(|part| net.conditions.test(part.condition).is_none());
+            let holding: f32 = assertions.map(|part| rates[part.condition as usize]).product();
+            let rate = clue.rate.max(holding * sample.seen_rate(&clue.parts, &net.conditions));
+            needed.push(Clue { rate, ..clue });
         }
     }
     needed

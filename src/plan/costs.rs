@@ -32,13 +32,13 @@ pub(super) const COMMON_CONDITION: f32 = 0.8;
 /// Comparing the letters at one offset with one byte, and with a table for each of eight clues.
 pub(super) const EXACT_PROBE: f32 = 0.4;
 pub(super) const BUCKET_PROBE: f32 = 1.1;
-/// Checking one clue in a word that a search has passed. It is set high, as letters are not independent
-/// and so more words pass than a sample foretells.
-pub(super) const CHECK: f32 = 15.0;
+/// Checking a position that probes have passed, and the share of that for each of their clues.
+pub(super) const CHECK: f32 = 10.0;
+pub(super) const CLUE_CHECK: f32 = 0.6;
 /// Hashing the letters at one position, and looking up a hash that is in the table.
 pub(super) const GRAM: f32 = 0.9;
 pub(super) const GRAM_HIT: f32 = 15.0;
-/// Letters go together in words, so a gram is expected at its letters' rate to this power.
+/// Letters go together in words, so a few of them are expected at the product of their rates to this power.
 pub(super) const DEPENDENCE: f32 = 0.8;
 /// In wide text, up to this many clues are found faster by their bytes than by working out all codes.
 pub(super) const SPELT_CLUES: usize = 8;
@@ -46,10 +46,11 @@ pub(super) const SPELT_CLUES: usize = 8;
 /// A net of more moves than this is run from its start, with no clues.
 pub(super) const PLANNED_MOVES: usize = 50_000;
 /// Planning takes about as long as scanning this many bytes, and this many more for each move.
-const PLAN_BYTES: usize = 8 << 10;
-const PLAN_BYTES_PER_MOVE: usize = 256;
-/// A plan is renewed after this many times that.
-const PLAN_LIFE: usize = 128;
+const PLAN_BYTES: usize = 16 << 10;
+const PLAN_BYTES_PER_MOVE: usize = 1 << 10;
+/// A plan is renewed after this many units of work for each of those bytes. So a plan that does badly on
+/// the text is soon made again, and planning stays a small share of the time.
+const PLAN_LIFE: u64 = 16;
 
 /// Short segments stay in the cache, but each costs some time for every move. These bytes balance the two.
 const SEGMENT_BYTES: usize = 96 << 10;
@@ -62,17 +63,24 @@ pub(super) fn share_of_words(rate: f32, letters: f32) -> f32 {
     1.0 - (-rate * (64.0 + letters)).exp()
 }
 
-/// Whether the text that is `ahead` repays a plan of its own, `since` bytes after the last was made.
-pub(crate) fn is_worth_a_plan(net: &Net, ahead: usize, since: Option<usize>, tuning: &Tuning) -> bool {
+/// Whether the text that is `ahead` repays a plan of its own, if the last has done `work`.
+pub(crate) fn is_worth_a_plan(net: &Net, ahead: usize, work: Option<u64>, tuning: &Tuning) -> bool {
     let cost = PLAN_BYTES + PLAN_BYTES_PER_MOVE * net.moves.len();
-    tuning.always_plans || ahead >= cost && since.is_none_or(|since| since / PLAN_LIFE >= cost)
+    tuning.always_plans || ahead >= cost && work.is_none_or(|work| work / PLAN_LIFE >= cost as u64)
 }
 
 /// Whether a condition that has been asked about `asked` of a segment's `words` is best worked out for
-/// all of them at once. That is about twice as fast for each word, and far more where it `spares_codes`.
+/// all of them at once. That is faster for each word, the more so for one with parts or one that `spares_codes`.
 #[inline]
-pub(crate) fn is_worth_a_column(asked: usize, words: usize, spares_codes: bool) -> bool {
-    asked >= 8 && asked >= words / if spares_codes { 32 } else { 3 }
+pub(crate) fn is_worth_a_column(asked: usize, words: usize, is_letter: bool, spares_codes: bool) -> bool {
+    let speedup = if spares_codes {
+        10
+    } else if is_letter {
+        2
+    } else {
+        5
+    };
+    asked >= 8 && asked >= words / speedup
 }
 
 /// The bytes for the segment after one of `len` bytes, whose sets took `memory`.

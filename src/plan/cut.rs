@@ -10,7 +10,7 @@
 
 use super::clues::{Clue, clues_of};
 use super::net::{Label, Move, MoveId, Net, PlaceId, START};
-use super::{Guide, costs};
+use super::{Guide, Sample, costs};
 use crate::util::Tuning;
 
 /// What the scanner has to do between the start and a place.
@@ -32,7 +32,7 @@ struct Best {
 }
 
 /// A guide for each move, and the clues.
-pub(super) fn choose(net: &Net, rates: &[f32], tuning: &Tuning) -> (Vec<Guide>, Vec<Clue>) {
+pub(super) fn choose(net: &Net, sample: &Sample, rates: &[f32], tuning: &Tuning) -> (Vec<Guide>, Vec<Clue>) {
     let mut clues = Vec::new();
     if net.moves.len() > costs::PLANNED_MOVES {
         clues.extend(net.place(START).moves.clone().map(Clue::everywhere));
@@ -63,7 +63,8 @@ pub(super) fn choose(net: &Net, rates: &[f32], tuning: &Tuning) -> (Vec<Guide>, 
         for (id, next) in exits(net, place) {
             let beyond = best[target(next) as usize];
             moves += move_count(net, next) + beyond.moves - shared.moves;
-            let (own_cost, own) = weigh(net, id, distances[place as usize], beyond.moves, rates, tuning);
+            let (own_cost, own) =
+                weigh(net, id, distances[place as usize], beyond.moves, (sample, rates), tuning);
             cuts[id as usize] = (own_cost <= beyond.cost).then_some(own);
             cost += own_cost.min(beyond.cost);
         }
@@ -102,11 +103,11 @@ fn weigh(
     id: MoveId,
     before: Distance,
     moves_after: f32,
-    rates: &[f32],
+    (sample, rates): (&Sample, &[f32]),
     tuning: &Tuning,
 ) -> (f32, Vec<Clue>) {
     let next = &net.moves[id as usize];
-    let mut clues = clues_of(net, id, rates);
+    let mut clues = clues_of(net, id, sample, rates);
     let rate = clues.iter().map(|clue| clue.rate).sum();
     if let Some(seed) = tuning.arbitrary_cut {
         return (((id ^ seed).wrapping_mul(0x9E37_79B1) >> 24) as f32, clues);

@@ -64,7 +64,7 @@ fn describe_search(search: &super::Search, plan: &Plan, net: &Net) -> String {
             format!("hash {} letters at one position in {}", grams.shape.len, grams.shape.stride)
         }
     };
-    let clues = search.clues.iter().map(|&clue| describe_clue(&plan.clues[clue as usize], net));
+    let clues = search.outlines.iter().map(|outline| describe_clue(&plan.clues[outline.clue as usize], net));
     format!("{method}, to find\n{}", list("    ", clues).trim_end())
 }
 

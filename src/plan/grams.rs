@@ -7,7 +7,8 @@ use super::search::Letters;
 use super::{CLUE_LEN, costs};
 use crate::util::{Tuning, capacity_bytes};
 
-const LOWER_CASE: u64 = u64::from_ne_bytes([0x20; 8]);
+/// Clears the bit that tells the case of an ASCII letter.
+const FOLD: u8 = !0x20;
 /// The filter has a bit for each value of this many bits of a hash. It fits the first-level cache.
 const FILTER_BITS: u32 = 17;
 const FILTER_WORDS: usize = (1 << FILTER_BITS) / 64;
@@ -15,7 +16,7 @@ const FILTER_WORDS: usize = (1 << FILTER_BITS) / 64;
 impl Letters<'_> {
     /// The codes that may stand at `offset`, with their case folded, if they are at most two.
     fn folded(&self, offset: usize) -> Option<[u8; 2]> {
-        let mut codes = self.at[offset]?.0.members().map(|code| code | LOWER_CASE as u8);
+        let mut codes = self.at[offset]?.0.members().map(|code| code & FOLD);
         let first = codes.next()?;
         codes.try_fold([first; 2], |pair, code| match pair {
             _ if pair.contains(&code) => Some(pair),
@@ -73,39 +74,11 @@ pub(super) fn cheapest_grams(clues: &[Letters], tuning: &Tuning) -> Option<GramS
     (saved > 0.0).then_some(shape)
 }
 
-/// The bits on which all the codes that a clue allows agree, at each of its offsets. Most false hits fail it.
-#[derive(Debug)]
-struct Outline {
-    clue: u32,
-    mask: [u8; CLUE_LEN],
-    bits: [u8; CLUE_LEN],
-}
-
-impl Outline {
-    fn new(letters: &Letters) -> Self {
-        let (mut mask, mut bits) = ([0; CLUE_LEN], [0; CLUE_LEN]);
-        for (offset, (codes, _)) in
-            letters.at.iter().enumerate().filter_map(|(offset, at)| Some((offset, (*at)?)))
-        {
-            let (all, any) = codes.members().fold((u8::MAX, 0), |(all, any), code| (all & code, any | code));
-            (mask[offset], bits[offset]) = (all | !any, all);
-        }
-        Self { clue: letters.clue, mask, bits }
-    }
-
-    #[inline(always)]
-    fn fits(&self, codes: &[u8; CLUE_LEN]) -> bool {
-        let masked: [u8; CLUE_LEN] = std::array::from_fn(|offset| codes[offset] & self.mask[offset]);
-        masked == self.bits
-    }
-}
-
 #[derive(Debug)]
 pub(crate) struct Grams {
     pub shape: GramShape,
     filter: Box<[u64; FILTER_WORDS]>,
-    outlines: Vec<Outline>,
-    /// For each gram of a clue, the index of the clue's outline and the gram's offset. They are sorted by bucket.
+    /// For each gram of a clue, the clue's index in the search and the gram's offset. They are sorted by bucket.
     entries: Vec<(u32, u32)>,
     /// Where the entries of each bucket start, and then their end. The number of buckets is a power of two.
     buckets: Vec<u32>,
@@ -145,46 +118,40 @@ impl Grams {
         }
         (1..buckets.len()).for_each(|bucket| buckets[bucket] += buckets[bucket - 1]);
         let entries = hashed.into_iter().map(|(_, entry)| entry).collect();
-        Self { shape, filter, outlines: clues.iter().map(Outline::new).collect(), entries, buckets }
+        Self { shape, filter, entries, buckets }
     }
 
     pub(super) fn allocated_bytes(&self) -> usize {
-        size_of_val(&*self.filter)
-            + capacity_bytes(&self.outlines)
-            + capacity_bytes(&self.entries)
-            + capacity_bytes(&self.buckets)
+        size_of_val(&*self.filter) + capacity_bytes(&self.entries) + capacity_bytes(&self.buckets)
     }
 
-    /// Calls `found` with each clue that may stand in `codes`, and with its offset. Grams are taken from the
-    /// offsets in `range`, and [`CLUE_LEN`] more codes must follow those.
+    /// Calls `found` with the index in the search of each clue that has a gram in `codes`, and with where
+    /// the clue would start. Grams are taken from the
+    /// offsets in `range`, and seven more codes must follow those.
     #[inline(always)]
-    pub fn find(&self, codes: &[u8], range: std::ops::Range<usize>, mut found: impl FnMut(u32, usize)) {
+    pub fn find(&self, codes: &[u8], range: std::ops::Range<usize>, mut found: impl FnMut(usize, usize)) {
         const BATCH: usize = 256;
-        let (mask, stride) = (u64::MAX >> (64 - 8 * self.shape.len), self.shape.stride);
-        let hash_of = |eight: &[u8]| {
-            eight.first_chunk().map_or(0, |&eight| hash((u64::from_le_bytes(eight) | LOWER_CASE) & mask))
-        };
+        let (mask, stride) = (u64::from_ne_bytes([FOLD; 8]) >> (64 - 8 * self.shape.len), self.shape.stride);
+        let hash_of =
+            |eight: &[u8]| eight.first_chunk().map_or(0, |&eight| hash(u64::from_le_bytes(eight) & mask));
         let mut passed = [0; BATCH];
         for start in range.clone().step_by(BATCH * stride) {
             // No branch depends on the text here, so a hit costs no misprediction.
-            let (mut count, mut offset, end) = (0, start, range.end.min(start + BATCH * stride));
-            let grams = &codes[..end + 7];
-            while let Some(eight) = grams.get(offset..offset + 8) {
-                let hash = hash_of(eight);
-                passed[count % BATCH] = offset as u32;
+            let (mut count, end) = (0, range.end.min(start + BATCH * stride));
+            let (mut rest, len) = (&codes[start..end + 7], end + 7);
+            while rest.len() >= 8 {
+                let hash = hash_of(rest);
+                passed[usize::from(count as u8)] = rest.len() as u32;
                 count += (self.filter[hash / 64] >> (hash % 64) & 1) as usize;
-                offset += stride;
+                rest = &rest[stride.min(8)..];
             }
-            for offset in passed[..count].iter().map(|&offset| offset as usize) {
+            for offset in passed[..count].iter().map(|&left| len - left as usize) {
                 let bucket = hash_of(&codes[offset..]) & (self.buckets.len() - 2);
-                for &(outline, before) in
+                for &(clue, before) in
                     &self.entries[self.buckets[bucket] as usize..self.buckets[bucket + 1] as usize]
                 {
-                    let outline = &self.outlines[outline as usize];
-                    if let Some(start) = offset.checked_sub(before as usize)
-                        && codes[start..].first_chunk().is_some_and(|codes| outline.fits(codes))
-                    {
-                        found(outline.clue, start);
+                    if let Some(start) = offset.checked_sub(before as usize) {
+                        found(clue as usize, start);
                     }
                 }
             }

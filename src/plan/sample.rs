@@ -1,8 +1,11 @@
 //! How often each letter stands in the text, and so how often each condition holds.
 
+use super::CLUE_LEN;
 use super::net::{Condition, Conditions, Part};
 use crate::automaton::Look;
 use crate::automaton::machine::{LookSet, look};
+use crate::util::bits::ones;
+use crate::vector::{Kernels, WORD};
 
 /// The share of a letter that the sample does not hold.
 const UNSEEN: f32 = 3e-4;
@@ -13,6 +16,9 @@ const TYPICAL_TEXT: &[u8] = b"                eeeeeeeeeettttttttaaaaaaaooooooiii
 
 #[derive(Debug)]
 pub(crate) struct Sample {
+    /// The codes of some pieces of the text. Typical text has none.
+    codes: Vec<u8>,
+    kernels: Kernels,
     /// Each code that occurs, and its share of the letters.
     shares: Vec<(u8, f32)>,
     /// Whether so many letters are wide that working out all their codes is a cost of its own.
@@ -20,22 +26,49 @@ pub(crate) struct Sample {
 }
 
 impl Sample {
-    pub fn new(counts: &[u32; 256], is_wide: bool) -> Self {
-        let total = counts.iter().sum::<u32>() as f32;
-        let seen = (0..=u8::MAX).zip(counts).filter(|(_, count)| **count > 0);
-        Self { shares: seen.map(|(code, &count)| (code, count as f32 / total)).collect(), is_wide }
+    pub fn new(codes: Vec<u8>, is_wide: bool, kernels: Kernels) -> Self {
+        let mut counts = [0; 256];
+        codes.iter().for_each(|&code| counts[usize::from(code)] += 1);
+        let seen = (0..=u8::MAX).zip(counts).filter(|&(_, count): &(_, u32)| count > 0);
+        let shares = seen.map(|(code, count)| (code, count as f32 / codes.len() as f32)).collect();
+        Self { codes, kernels, shares, is_wide }
     }
 
     pub fn typical() -> Self {
-        let mut counts = [0; 256];
-        TYPICAL_TEXT.iter().for_each(|&code| counts[usize::from(code)] += 1);
-        Self::new(&counts, false)
+        Self { codes: Vec::new(), ..Self::new(TYPICAL_TEXT.to_vec(), false, Kernels::new(false)) }
+    }
+
+    /// The share of the sample's positions at which the letters of `parts` stand, less one for chance.
+    /// Letters are not independent: each digit may be rare in a text that has a year on every line.
+    pub(super) fn seen_rate(&self, parts: &[Part], conditions: &Conditions) -> f32 {
+        let words = (self.codes.len().saturating_sub(CLUE_LEN) / WORD).min(WORD);
+        let (found, passed) = (&mut [u64::MAX; WORD][..words], &mut [0; WORD][..words]);
+        let mut count = 0;
+        for part in parts {
+            let Some(test) = conditions.test(part.condition).filter(|_| words > 0) else { continue };
+            self.kernels.classify(&test.codes, &self.codes[part.offset..], passed);
+            found.iter_mut().zip(&*passed).for_each(|(found, passed)| *found &= passed);
+            count = found.iter().filter(|&&word| word != 0).map(|word| word.count_ones() as usize).sum();
+            if count <= 1 {
+                break;
+            }
+        }
+        count.saturating_sub(1) as f32 / (WORD * words).max(1) as f32
     }
 
     /// The share of the letters whose code `passes`.
     pub(super) fn share(&self, passes: impl Fn(u8) -> bool) -> f32 {
         let shares = self.shares.iter().map(|&(code, share)| if passes(code) { share } else { 0.0 });
         shares.sum::<f32>().clamp(UNSEEN, 1.0)
+    }
+
+    /// The same for eight tests at once, of which `passes` gives a bit each.
+    pub(super) fn shares(&self, passes: impl Fn(u8) -> u8) -> [f32; 8] {
+        let mut shares = [0.0; 8];
+        for &(code, share) in &self.shares {
+            ones(passes(code).into()).for_each(|test| shares[test] += share);
+        }
+        shares.map(|share| share.clamp(UNSEEN, 1.0))
     }
 
     /// For each condition, the share of positions at which it holds, if letters are independent.

@@ -1,24 +1,23 @@
 //! Chooses how the clues are searched for.
 //!
-//! A few clues are found with vector *probes*, each of which tests the letters at one offset for up to
-//! eight clues at once. Many clues are found by [hashing](super::grams), which costs the
+//! A few clues are found with vector *probes*, each of which tests the letters at one offset for eight
+//! groups of clues at once. Many clues are found by [hashing](super::grams), which costs the
 //! same for any number of them. A search may find too much, as each of its
 //! clues is then checked.
 
 use super::grams::{Grams, cheapest_grams};
 use super::net::{Conditions, Net};
-use super::{CLUE_LEN, Clue, Sample, costs};
-use crate::util::Tuning;
+use super::{CLUE_LEN, Clue, Outline, Sample, costs};
+use crate::util::{Tuning, capacity_bytes};
 use crate::vector::{Bank, ByteTable, MAX_PROBES, Probe};
 
-/// The clues that share one bank of probes.
+/// A probe has a bit for each of this many *buckets* of clues.
 const BUCKETS: usize = 8;
 
 #[derive(Debug)]
 pub(crate) struct Search {
     pub method: Method,
-    /// Indexes of the plan's clues.
-    pub clues: Vec<u32>,
+    pub outlines: Vec<Outline>,
 }
 
 #[derive(Debug)]
@@ -30,9 +29,13 @@ pub(crate) enum Method {
 }
 
 impl Search {
+    fn new<'a>(method: Method, clues: impl IntoIterator<Item = &'a Letters<'a>>) -> Self {
+        Self { method, outlines: clues.into_iter().map(Outline::new).collect() }
+    }
+
     pub fn allocated_bytes(&self) -> usize {
-        let Method::Grams(grams) = &self.method else { return size_of::<Self>() };
-        size_of::<Self>() + grams.allocated_bytes()
+        let grams = if let Method::Grams(grams) = &self.method { grams.allocated_bytes() } else { 0 };
+        size_of::<Self>() + capacity_bytes(&self.outlines) + grams
     }
 }
 
@@ -66,7 +69,7 @@ pub(super) fn choose(
         if (is_rare || tuning.arbitrary_cut.is_some()) && !spares_codes {
             searched.push(letters);
         } else {
-            others.push(number);
+            others.push(letters);
         }
     }
 
@@ -74,17 +77,43 @@ pub(super) fn choose(
     if let Some(shape) = cheapest_grams(&searched, tuning) {
         let hashed: Vec<_> =
             searched.extract_if(.., |letters| letters.literal().len() >= shape.span()).collect();
-        let clues = hashed.iter().map(|letters| letters.clue).collect();
-        searches.push(Search { method: Method::Grams(Grams::new(shape, &hashed)), clues });
+        searches.push(Search::new(Method::Grams(Grams::new(shape, &hashed)), &hashed));
     }
-    // A short clue passes every probe beyond its end, so clues of like length share a bank.
-    searched.sort_by_key(|letters| letters.at.iter().flatten().count());
-    for bank in searched.chunks(searched.len().div_ceil(searched.len().div_ceil(BUCKETS).max(1)).max(1)) {
-        let clues = bank.iter().map(|letters| letters.clue).collect();
-        searches.push(Search { method: Method::Probes(choose_probes(bank, sample)), clues });
-    }
-    searches.extend((!others.is_empty()).then_some(Search { method: Method::Everywhere, clues: others }));
+    searches.extend(choose_banks(searched, sample));
+    searches.extend((!others.is_empty()).then(|| Search::new(Method::Everywhere, &others)));
     searches
+}
+
+/// Clues that share a bucket make it pass more text, but need fewer banks.
+fn choose_banks(mut clues: Vec<Letters>, sample: &Sample) -> Vec<Search> {
+    let start = |letters: &Letters| {
+        [0, 1, 2].map(|offset| letters.at[offset].map(|(codes, _)| codes.members().next()))
+    };
+    // A short clue passes every probe beyond its end, so clues of like length share a bank.
+    clues.sort_by_cached_key(|letters| (letters.at.iter().flatten().count().min(4), start(letters)));
+    // Clues that start alike lose little by sharing.
+    let alike: Vec<_> =
+        clues.chunk_by(|left, right| clues.len() > BUCKETS && start(left) == start(right)).collect();
+    let with_banks = |count: usize| {
+        let buckets: Vec<Vec<_>> =
+            split(&alike, BUCKETS * count).map(|groups| groups.iter().copied().flatten().collect()).collect();
+        let (costs, searches): (Vec<f32>, Vec<_>) = split(&buckets, count)
+            .map(|buckets| {
+                let (cost, bank) = choose_probes(buckets, sample);
+                (cost, Search::new(Method::Probes(bank), buckets.iter().flatten().copied()))
+            })
+            .unzip();
+        (costs.iter().sum::<f32>(), searches)
+    };
+    let most = alike.len().div_ceil(BUCKETS);
+    let counts = [most].into_iter().chain((most > 1).then(|| most.div_ceil(2)));
+    counts.map(with_banks).min_by(|left, right| left.0.total_cmp(&right.0)).map_or(Vec::new(), |best| best.1)
+}
+
+/// `items` in up to `count` parts of nearly equal length.
+fn split<T>(items: &[T], count: usize) -> impl Iterator<Item = &[T]> {
+    let count = count.min(items.len());
+    (0..count).map(move |part| &items[part * items.len() / count..(part + 1) * items.len() / count])
 }
 
 impl<'a> Letters<'a> {
@@ -103,29 +132,29 @@ impl<'a> Letters<'a> {
     }
 }
 
-fn choose_probes(clues: &[Letters], sample: &Sample) -> Bank {
+/// The cost of a search for the clues in `buckets`, and its probes.
+fn choose_probes(buckets: &[Vec<&Letters>], sample: &Sample) -> (f32, Bank) {
     let probe = |offset: usize| {
         let mut probe = Probe { offset, ..Probe::default() };
-        for (bucket, letters) in clues.iter().enumerate() {
-            let Some((codes, _)) = letters.at[offset] else {
-                probe.low.iter_mut().chain(&mut probe.high).for_each(|buckets| *buckets |= 1 << bucket);
-                continue;
-            };
-            for code in codes.members().map(usize::from) {
-                probe.low[code & 15] |= 1 << bucket;
-                probe.high[code >> 4] |= 1 << bucket;
+        for (bucket, clues) in buckets.iter().enumerate() {
+            for letters in clues {
+                let Some((codes, _)) = letters.at[offset] else {
+                    probe.low.iter_mut().chain(&mut probe.high).for_each(|buckets| *buckets |= 1 << bucket);
+                    continue;
+                };
+                for code in codes.members().map(usize::from) {
+                    probe.low[code & 15] |= 1 << bucket;
+                    probe.high[code >> 4] |= 1 << bucket;
+                }
             }
         }
-        let rate = |bucket: usize| match clues.get(bucket) {
-            Some(letters) if letters.at[offset].is_none() => 1.0,
-            Some(_) => sample.share(|code| probe.buckets(code) >> bucket & 1 == 1),
-            None => 0.0,
-        };
-        (probe, std::array::from_fn(rate))
+        let rates: [f32; BUCKETS] = sample.shares(|code| probe.buckets(code));
+        (probe, std::array::from_fn(|bucket| if bucket < buckets.len() { rates[bucket] } else { 0.0 }))
     };
-    let offsets = (0..CLUE_LEN).filter(|&offset| clues.iter().any(|letters| letters.at[offset].is_some()));
-    let (cost, probes) = cheapest_probes(offsets.map(probe).collect(), costs::BUCKET_PROBE, clues.len());
-    if let [only] = clues {
+    let clues = || buckets.iter().flatten();
+    let offsets = (0..CLUE_LEN).filter(|&offset| clues().any(|letters| letters.at[offset].is_some()));
+    let (cost, probes) = cheapest_probes(offsets.map(probe).collect(), costs::BUCKET_PROBE, clues().count());
+    if let (Some(only), 1) = (clues().next(), clues().count()) {
         let byte = |offset: usize| {
             let (codes, rate) = only.at[offset]?;
             Some((
@@ -136,17 +165,24 @@ fn choose_probes(clues: &[Letters], sample: &Sample) -> Bank {
         let (exact_cost, bytes) =
             cheapest_probes((0..CLUE_LEN).filter_map(byte).collect(), costs::EXACT_PROBE, 1);
         if exact_cost <= cost {
-            return Bank::Exact(bytes);
+            return (exact_cost, Bank::Exact(bytes));
         }
     }
-    Bank::Buckets(probes)
+    (cost, Bank::Buckets(probes))
 }
 
 /// Takes the best of `probes` while that saves more checks than it costs. Each comes with the share of
-/// positions that it passes for each of the `clues`. Returns the cost of the search, and its probes.
+/// positions that it passes for each bucket. Returns the cost of the search, and its probes.
 fn cheapest_probes<P>(mut probes: Vec<(P, [f32; BUCKETS])>, probe_cost: f32, clues: usize) -> (f32, Vec<P>) {
+    probes
+        .iter_mut()
+        .flat_map(|probe| &mut probe.1)
+        .filter(|rate| **rate > 0.0)
+        .for_each(|rate| *rate = rate.powf(costs::DEPENDENCE));
     // Unlike a share of words, this does not level off, so a first probe is seen to help.
-    let checks = |rates: &[f32; BUCKETS]| 64.0 * rates.iter().sum::<f32>() * costs::CHECK * clues as f32;
+    let checks = |rates: &[f32; BUCKETS]| {
+        64.0 * rates.iter().sum::<f32>() * (costs::CHECK + costs::CLUE_CHECK * clues as f32)
+    };
     let (mut chosen, mut rates) = (Vec::new(), [1.0; BUCKETS]);
     while chosen.len() < MAX_PROBES {
         let with = |probe: &[f32; BUCKETS]| std::array::from_fn(|bucket| rates[bucket] * probe[bucket]);

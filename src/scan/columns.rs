@@ -12,7 +12,7 @@ use crate::automaton::machine::look;
 use crate::plan::net::{Condition, ConditionId, Conditions, LetterTest, Part};
 use crate::plan::{Plan, is_worth_a_column};
 use crate::syntax::Assertion;
-use crate::util::bits::{comb, doublings, low_bits, ones};
+use crate::util::bits::{comb, doublings, low_bits};
 use crate::util::{Meter, Metered};
 use crate::vector::WORD;
 
@@ -53,6 +53,28 @@ pub(crate) struct Reader<'a> {
     unpaid: usize,
 }
 
+/// Reads one condition with no change to the [`Reader`], which lets a loop keep all it needs in registers.
+#[derive(Clone, Copy)]
+pub(super) enum Quick<'r, 'a> {
+    Column(&'r [u64]),
+    /// A letter, in text that is nearly all ASCII.
+    Letter(&'r LetterTest, &'r Text<'a>),
+}
+
+impl Quick<'_, '_> {
+    /// As [`Reader::word`].
+    #[inline(always)]
+    pub fn word(self, position: usize) -> u64 {
+        match self {
+            Self::Column(column) => read_bits(column, position),
+            Self::Letter(test, text) => match text.ascii_word(position) {
+                Some(word) => text.kernels.classify_word(&test.codes, word),
+                None => text.letter_by_letter(test, position),
+            },
+        }
+    }
+}
+
 impl<'a> Reader<'a> {
     pub(super) fn new(
         text: Text<'a>,
@@ -83,15 +105,21 @@ impl<'a> Reader<'a> {
             .then(|| &self.scratch.words[known.column.clone()])
     }
 
+    #[inline(always)]
+    pub(super) fn quick(&self, id: ConditionId) -> Option<Quick<'_, 'a>> {
+        let letter = || self.conditions.test(id).filter(|_| self.text.is_nearly_plain());
+        self.column(id).map(Quick::Column).or_else(|| Some(Quick::Letter(letter()?, &self.text)))
+    }
+
     /// Says that about so many `words` are evaluated for a condition, which may give it a column.
     #[inline]
     pub(super) fn ask(&mut self, id: ConditionId, words: usize, meter: &mut Meter) -> Metered {
         meter.spend(words + std::mem::take(&mut self.unpaid))?;
         let spares_codes = self.spelling_pays(id);
-        let all = self.text.words();
+        let (all, is_letter) = (self.text.words(), self.conditions.test(id).is_some());
         let known = self.known(id);
         known.asked += words;
-        if known.column.end == 0 && is_worth_a_column(known.asked, all, spares_codes) {
+        if known.column.end == 0 && is_worth_a_column(known.asked, all, is_letter, spares_codes) {
             known.asked = 0;
             self.make_column(id, meter)?;
         }
@@ -127,9 +155,7 @@ impl<'a> Reader<'a> {
         match self.conditions.get(id) {
             Condition::Always => return Ok(()),
             Condition::All(_) => return self.filter_all(set, self.plan.parts(id), offset, meter),
-            Condition::Letter(_) => self.ask(id, set.len(), meter)?,
-            // One word of these takes several of their parts.
-            _ => self.ask(id, 2 * set.len(), meter)?,
+            _ => self.ask(id, set.len(), meter)?,
         }
         let from = set.origin + offset;
         self.text.kernels.widened(
@@ -137,10 +163,10 @@ impl<'a> Reader<'a> {
             || {
                 if let Some(column) = self.column(id) {
                     set.retain_in(column, offset);
-                } else if let Some(test) = self.conditions.test(id) {
+                } else if let Some(quick) = self.quick(id) {
                     set.retain(
                         #[inline(always)]
-                        |index| self.letter_word(test, WORD * index + from),
+                        |index| quick.word(WORD * index + from),
                     );
                 } else {
                     set.retain(
@@ -175,8 +201,13 @@ impl<'a> Reader<'a> {
     pub(super) fn word(&mut self, id: ConditionId, position: usize) -> u64 {
         match self.column(id) {
             Some(column) => read_bits(column, position),
-            None => match self.conditions.test(id) {
-                Some(test) => self.letter_word(test, position),
+            None => match self
+                .conditions
+                .test(id)
+                .filter(|_| self.text.is_well_formed)
+                .and_then(|test| Some((test, self.text.ascii_word(position)?)))
+            {
+                Some((test, word)) => self.text.kernels.classify_word(&test.codes, word),
                 None => self.compute_apart(id, position),
             },
         }
@@ -208,7 +239,11 @@ impl<'a> Reader<'a> {
                 all
             }
             Condition::Any(ref branches) => {
-                branches.iter().fold(0, |any, &branch| any | self.word(branch, position))
+                let mut any = 0;
+                for &branch in branches {
+                    any |= self.word(branch, position);
+                }
+                any
             }
             Condition::Stretch { body, len } => self.stretch_word(body, len, position),
         }
@@ -220,18 +255,7 @@ impl<'a> Reader<'a> {
         let kernels = self.text.kernels;
         let codes = self.text.codes(position, WORD).first_chunk();
         let word = codes.map_or(0, |codes| kernels.classify_word(&test.codes, codes)) & low_bits(left);
-        if test.is_exact || self.text.is_plain { word } else { self.look_up(test, position, word) }
-    }
-
-    /// Those of the `candidates` from `position` on that are in a set whose codes are not exact.
-    #[inline(never)]
-    fn look_up(&self, test: &LetterTest, position: usize, candidates: u64) -> u64 {
-        let Text { coding, document, start, .. } = self.text;
-        let is_member = |&bit: &usize| {
-            let (symbol, _) = coding.alphabet.symbol_at(document, start + self.text.offset(position + bit));
-            test.contains(&coding.alphabet, symbol)
-        };
-        ones(candidates).filter(is_member).fold(0, |word, bit| word | 1 << bit)
+        if test.is_exact || self.text.is_plain { word } else { self.text.look_up(test, position, word) }
     }
 
     #[inline(always)]

@@ -106,17 +106,17 @@ impl Scanner {
     ) -> Metered<bool> {
         let (net, tuning) = (&self.net, &self.tuning);
         let mut extent = Extent { start: 0, len: tuning.first_segment, from: 0 };
-        // The plan for this document, and the offset at which it was made.
-        let mut own_plan: Option<(Plan, usize)> = None;
+        // The plan for this document, and the work that had been done when it was made.
+        let mut own_plan: Option<(Plan, u64)> = None;
         scratch.carried.clear();
         loop {
             let Scratch { text, columns, sets, carried, carried_sets } = &mut *scratch;
             let bytes = extent.start..self.segment_end(document, extent.start, extent.len);
             let mut text = Text::new(document, bytes, &net.conditions.coding, self.kernels, text, meter)?;
-            let since = own_plan.as_ref().map(|(_, offset)| extent.start - offset);
+            let since = own_plan.as_ref().map(|(_, work)| meter.work() - work);
             if is_worth_a_plan(net, document.len() - extent.start, since, tuning) {
                 meter.spend(64 * net.moves.len())?;
-                own_plan = Some((Plan::new(net, &text.sample(), tuning), extent.start));
+                own_plan = Some((Plan::new(net, &text.sample(), tuning), meter.work()));
             }
             let plan = own_plan.as_ref().map_or_else(|| self.typical_plan(), |(plan, _)| plan);
             let reader = Reader::new(text, &net.conditions, plan, columns, meter)?;
@@ -173,7 +173,7 @@ impl Segment<'_> {
         let accepts_unmarked = accepting.any(|&place| {
             first(self, self.sets.places[place as usize].reached).is_some_and(|first| first < horizon)
         });
-        let mut decided = horizon;
+        let mut decided = horizon.saturating_sub(self.fringe());
         let is_marked = self.sets.reached.iter().any(|&place| net.place(place).stage != Stage::Before);
         if purpose == Purpose::Starts || purpose == Purpose::Mappings && is_marked {
             self.backward(Goal::Live, purpose == Purpose::Starts, meter)?;
@@ -186,7 +186,7 @@ impl Segment<'_> {
             let first_markers = moves.filter(|(_, next)| net.is_first_marker(next));
             let open = first_markers
                 .filter_map(|(id, _)| first(self, self.sets.moves[id as usize].towards[Goal::Open as usize]));
-            decided = open.fold(horizon, usize::min);
+            decided = open.fold(decided, usize::min);
         }
         Ok(Found { decided, accepts_unmarked })
     }

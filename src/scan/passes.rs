@@ -197,7 +197,8 @@ impl Segment<'_> {
                 self.retreat(id, exits, goal, meter)?
             }
         };
-        if goal == Goal::Live || self.reader.text.is_last() {
+        let is_shallow = (self.plan.depths[id as usize] as usize).saturating_add(look) < self.fringe();
+        if goal == Goal::Live || self.reader.text.is_last() || goal == Goal::Clue && is_shallow {
             return Ok(entries);
         }
         let (first, tail) = (self.sets.terms.len(), self.tail(id, look, goal, meter)?);

@@ -9,6 +9,7 @@
 //!
 //! The loops here are inlined into [`Kernels::widened`](crate::vector::Kernels::widened).
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use crate::util::bits::{low_bits, ones};
@@ -16,7 +17,7 @@ use crate::util::{Meter, Metered};
 use crate::vector::{Kernels, WORD};
 
 /// A set is sparse if fewer than one in so many of its words are in use.
-const SPARSE: usize = 10;
+const SPARSE: usize = 6;
 
 /// A set that is stored elsewhere.
 #[derive(Clone, Copy, Debug)]
@@ -400,7 +401,7 @@ impl Positions {
         let (mut next_index, mut spilt) = (0, 0);
         for (&index, &word) in set.indexes.iter().zip(set.words) {
             let index = (index as usize).wrapping_add_signed(words);
-            let joined = if index == next_index { spilt } else { 0 };
+            let joined = select_unpredictable(index == next_index, spilt, 0);
             self.push(next_index, spilt ^ joined);
             self.push(index, if index == usize::MAX { 0 } else { word << bits | joined });
             (next_index, spilt) = (index.wrapping_add(1), spill(word));

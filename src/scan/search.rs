@@ -3,7 +3,8 @@
 use super::segment::{Goal, Segment, SetScratch};
 use super::store::Set;
 use super::text::CHUNK;
-use crate::plan::{CLUE_LEN, Grams, Method};
+use crate::plan::{CLUE_LEN, Grams, Method, Outline};
+use crate::util::bits::ones;
 use crate::util::{Meter, Metered};
 use crate::vector::{Bank, REACH, WORD};
 
@@ -13,6 +14,7 @@ impl Segment<'_> {
         self.sets.found.clear();
         let plan = self.plan;
         for search in &plan.searches {
+            let (outlines, words) = (&search.outlines[..], self.reader.text.words());
             let candidates = match &search.method {
                 Method::Everywhere => {
                     self.sets.work.fill(self.positions(), meter)?;
@@ -20,19 +22,23 @@ impl Segment<'_> {
                 }
                 Method::Probes(bank) => self.probe(bank, meter)?,
                 Method::Grams(grams) => {
-                    self.hash(grams, meter)?;
+                    self.hash(grams, outlines, meter)?;
                     continue;
                 }
             };
-            for &clue in search.clues.iter().filter(|_| !candidates.is_empty()) {
+            let is_probed = matches!(search.method, Method::Probes(_));
+            if is_probed && outlines.len() > 1 && self.sets.store.get(candidates).count() <= words {
+                self.compare(candidates, outlines, meter)?;
+                continue;
+            }
+            for outline in outlines.iter().filter(|_| !candidates.is_empty()) {
                 // The forward pass checks all again, so a check here only serves to tell clues apart.
-                let is_alone = search.clues.len() == 1 && matches!(search.method, Method::Probes(_));
-                let clue_of = &plan.clues[clue as usize];
-                if is_alone || clue_of.parts.is_empty() {
-                    meter.push(&mut self.sets.found, (clue_of.of, candidates))?;
+                let clue = &plan.clues[outline.clue as usize];
+                if is_probed && outlines.len() == 1 || clue.parts.is_empty() {
+                    meter.push(&mut self.sets.found, (clue.of, candidates))?;
                 } else {
                     self.load(candidates, self.positions(), meter)?;
-                    self.check(clue, meter)?;
+                    self.check(outline.clue, meter)?;
                 }
             }
         }
@@ -67,9 +73,34 @@ impl Segment<'_> {
         self.save(meter)
     }
 
-    fn hash(&mut self, grams: &Grams, meter: &mut Meter) -> Metered {
-        let (text, mut hits) = (&mut self.reader.text, std::mem::take(&mut self.sets.hits));
-        let stride = grams.shape.stride;
+    /// Tries each of `outlines` at each of a few `candidates`.
+    fn compare(&mut self, candidates: Set, outlines: &[Outline], meter: &mut Meter) -> Metered {
+        let (text, SetScratch { hits, store, .. }) = (&mut self.reader.text, &mut *self.sets);
+        let kernels = text.kernels;
+        hits.clear();
+        kernels.widened(
+            #[inline(always)]
+            || {
+                for (index, word) in store.get(candidates).words().filter(|&(_, word)| word != 0) {
+                    meter.reserve(hits, WORD * outlines.len())?;
+                    meter.spend(4 + outlines.len())?;
+                    for position in ones(word).map(|bit| WORD * index + bit) {
+                        let Some(codes) = text.codes(position, CLUE_LEN).first_chunk() else { continue };
+                        for outline in outlines {
+                            if outline.fits(codes) {
+                                hits.push((self.plan.clues[outline.clue as usize].of, position));
+                            }
+                        }
+                    }
+                }
+                Ok(())
+            },
+        )?;
+        self.note_hits(meter)
+    }
+
+    fn hash(&mut self, grams: &Grams, outlines: &[Outline], meter: &mut Meter) -> Metered {
+        let (text, hits) = (&mut self.reader.text, &mut self.sets.hits);
         hits.clear();
         text.kernels.widened(
             #[inline(always)]
@@ -79,22 +110,37 @@ impl Segment<'_> {
                     // A clue may start before its gram.
                     let (first, mut result) = (start.saturating_sub(CLUE_LEN), Ok(()));
                     let codes = text.codes(first, start - first + len + CLUE_LEN);
-                    grams.find(codes, start - first..start - first + len, |clue, offset| {
-                        result = result.and_then(|()| meter.push(&mut hits, (clue, first + offset)));
-                    });
+                    grams.find(
+                        codes,
+                        start - first..start - first + len,
+                        #[inline(always)]
+                        |clue, offset| {
+                            if codes[offset..].first_chunk().is_some_and(|codes| outlines[clue].fits(codes)) {
+                                let hit = (self.plan.clues[outlines[clue].clue as usize].of, first + offset);
+                                result = result.and_then(|()| meter.push(hits, hit));
+                            }
+                        },
+                    );
                     result?;
-                    meter.spend(len / stride / 4)?;
+                    meter.spend(len / grams.shape.stride / 2)?;
                 }
                 Ok(())
             },
         )?;
+        self.note_hits(meter)
+    }
+
+    /// Makes a set of the hits of each move.
+    fn note_hits(&mut self, meter: &mut Meter) -> Metered {
+        let mut hits = std::mem::take(&mut self.sets.hits);
         meter.spend(4 * hits.len())?;
-        hits.sort_unstable();
+        hits.sort_unstable_by_key(|&(id, _)| id);
         for group in hits.chunk_by(|left, right| left.0 == right.0) {
             let SetScratch { accumulator, work, .. } = &mut *self.sets;
             group.iter().for_each(|&(_, position)| accumulator.add(position / WORD, 1 << (position % WORD)));
             accumulator.drain(work, meter)?;
-            self.check(group[0].0, meter)?;
+            let set = self.save(meter)?;
+            meter.push(&mut self.sets.found, (group[0].0, set))?;
         }
         self.sets.hits = hits;
         Ok(())

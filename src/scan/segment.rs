@@ -17,6 +17,9 @@ use crate::vector::WORD;
 /// document, nothing is certain at its last positions.
 pub(super) const MARGIN: usize = 2;
 
+/// See [`Segment::fringe`].
+const FRINGE: usize = 256;
+
 /// What a backward pass finds the ways to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Goal {
@@ -72,9 +75,9 @@ pub(super) struct SetScratch {
     pub terms: Vec<Set>,
     pub ruler: Ruler,
     pub cycle: CycleScratch,
-    /// What a search has found: a move or clue, and a set or position.
+    /// What a search has found: a move, and a set or a position.
     pub found: Vec<(MoveId, Set)>,
-    pub hits: Vec<(u32, usize)>,
+    pub hits: Vec<(MoveId, usize)>,
 }
 
 pub(crate) struct Segment<'a> {
@@ -119,6 +122,17 @@ impl<'a> Segment<'a> {
             self.positions().end
         } else {
             self.reader.text.len.saturating_sub(MARGIN)
+        }
+    }
+
+    /// Runs that start within so many letters of the horizon are left to the next segment. So a clue that lies
+    /// no deeper in the net need not be expected beyond the end, which would wake every rule of a union.
+    pub(super) fn fringe(&self) -> usize {
+        // A side run can start after the first marker, so it cannot be left to the next segment.
+        if self.reader.text.is_last() || self.net.has_side_runs {
+            0
+        } else {
+            (self.reader.text.len / 8).min(FRINGE)
         }
     }
 

@@ -13,7 +13,7 @@
 //! exits    0 1 1 1 0      the bits in which the sum differs from the body
 //! ```
 
-use super::columns::Reader;
+use super::columns::{Quick, Reader};
 use super::positions::{Positions, View, and_shifted};
 use super::text::CHUNK;
 use crate::plan::net::ConditionId;
@@ -72,14 +72,32 @@ pub(super) fn spread<const BACKWARD: bool>(
     let origin = set.origin as usize;
     let words = reader.text.len.saturating_sub(origin) / WORD + 1;
     reader.ask(body, set.words.len(), meter)?;
-    match reader.column(body) {
-        Some(column) if set.words.len() > words / 8 => {
+    match reader.quick(body) {
+        Some(Quick::Column(column)) if set.words.len() > words / 4 => {
             let out = out.make_dense(0..words, meter)?;
             set.write_dense(out);
-            spread_everywhere::<BACKWARD>(column, origin, max, out, meter)
+            return spread_everywhere::<BACKWARD>(column, origin, max, out, meter);
         }
-        _ => spread_nearby::<BACKWARD>(reader, (body, max), set, out, meter),
+        Some(quick) => spread_nearby::<BACKWARD>(
+            #[inline(always)]
+            |position| quick.word(position),
+            max,
+            words,
+            set,
+            out,
+            meter,
+        )?,
+        None => spread_nearby::<BACKWARD>(
+            #[inline(always)]
+            |position| reader.word(body, position),
+            max,
+            words,
+            set,
+            out,
+            meter,
+        )?,
     }
+    reader.ask(body, out.len().saturating_sub(set.words.len()), meter)
 }
 
 /// Takes all the words, with no branch on what they hold. Each loop but the carries' is vectorised.
@@ -92,7 +110,9 @@ fn spread_everywhere<const BACKWARD: bool>(
     meter: &mut Meter,
 ) -> Metered {
     if let Some(max @ ..=FEW_LETTERS) = max {
-        (0..max).for_each(|_| add_one_letter::<BACKWARD>(&column[origin / WORD..], origin % WORD, set));
+        for _ in 0..max {
+            add_one_letter::<BACKWARD>(&column[origin / WORD..], origin % WORD, set);
+        }
         return meter.spend(set.len());
     }
     let (mut carry, chunks) = (Carry::default(), set.len().div_ceil(CHUNK));
@@ -160,26 +180,29 @@ fn add_one_letter<const BACKWARD: bool>(column: &[u64], offset: usize, set: &mut
     }
 }
 
-/// Takes only the words that runs are in.
+/// Takes only those of the `words` that runs are in.
 #[inline(always)]
 fn spread_nearby<const BACKWARD: bool>(
-    reader: &mut Reader,
-    (body, max): (ConditionId, Option<usize>),
+    mut body_from: impl FnMut(usize) -> u64,
+    max: Option<usize>,
+    words: usize,
     set: View,
     out: &mut Positions,
     meter: &mut Meter,
 ) -> Metered {
     let slot_after = |taken: usize| if BACKWARD { set.words.len().wrapping_sub(taken + 1) } else { taken };
-    let words = reader.text.words();
     // The words of `set` that have been read, and the index of the next word if a run goes on into it.
     let (mut taken, mut index, mut carry) = (0, 0, Carry::default());
     out.clear();
     loop {
         out.reserve(CHUNK, meter)?;
-        let taken_before = taken;
         for _ in 0..CHUNK {
             let entered = set.words.get(slot_after(taken)).map(|&word| (set.index(slot_after(taken)), word));
             let entries = match entered {
+                Some((_, 0)) if !carry.is_unbroken => {
+                    taken += 1;
+                    continue;
+                }
                 Some((next, word)) if !carry.is_unbroken || next == index => {
                     (index, taken) = (next, taken + 1);
                     mirror::<BACKWARD>(word)
@@ -193,8 +216,7 @@ fn spread_nearby<const BACKWARD: bool>(
                 }
             };
             let is_first = BACKWARD && set.base(index) == 0;
-            let letters =
-                reader.word(body, set.base(index).saturating_sub(BACKWARD.into())) << u32::from(is_first);
+            let letters = body_from(set.base(index).saturating_sub(BACKWARD.into())) << u32::from(is_first);
             let mut reached = carry.unbroken(entries, mirror::<BACKWARD>(letters));
             if let Some(max) = max {
                 reached &= smear(entries, max) | carry.in_time(entries, max);
@@ -204,6 +226,6 @@ fn spread_nearby<const BACKWARD: bool>(
             out.push(index, mirror::<BACKWARD>(reached));
             index = if BACKWARD { index.wrapping_sub(1) } else { index + 1 };
         }
-        reader.ask(body, CHUNK - (taken - taken_before), meter)?;
+        meter.spend(CHUNK)?;
     }
 }

@@ -9,23 +9,28 @@ use std::ops::Range;
 
 use super::positions::read_bits;
 use crate::plan::Sample;
-use crate::plan::net::{Coding, Spelling};
+use crate::plan::net::{Coding, LetterTest, Spelling};
 use crate::syntax::Mode;
-use crate::util::bits::ones;
+use crate::util::bits::{low_bits, ones};
 use crate::util::{Meter, Metered, Stop};
-use crate::vector::{ByteTable, Kernels, REACH, WORD};
+use crate::vector::{Kernels, REACH, WORD};
 
 /// The words of text that are handed to a kernel at once.
 pub(super) const CHUNK: usize = 64;
-/// The most words whose codes are kept at once, in narrow text and in wide text.
-const NARROW_CODES: usize = 2 * CHUNK;
-const WIDE_CODES: usize = 1 << 13;
+/// The most words whose codes are kept at once, in plain text and in any other.
+const PLAIN_CODES: usize = 2 * CHUNK;
+const WIDE_CODES: usize = 1 << 15;
 /// Text is checked for being ASCII in blocks of this many bytes.
 const BLOCK: usize = 16 * WORD;
-/// The words that a sample takes, spread over the segment.
-const SAMPLED: usize = 32;
+/// While a segment is searched, the next one is fetched into the cache, if both fit there.
+const FURTHEST_PREFETCH: usize = 256 << 10;
+/// A sample is so many pieces of so many letters, spread over the segment.
+const SAMPLED_PIECES: usize = 16;
+const SAMPLED_LETTERS: usize = 2 * WORD;
 /// Text is *wide* if it has at least one byte beyond the first for every so many letters.
 const WIDE_TEXT: usize = 16;
+/// It is *nearly plain* if it has at most one for every so many.
+const NEARLY_PLAIN: usize = 512;
 
 #[derive(Debug, Default)]
 pub(super) struct TextScratch {
@@ -81,7 +86,7 @@ impl<'a> Text<'a> {
             is_plain,
             is_well_formed: is_plain || coding.alphabet.mode == Mode::Utf8,
             coding,
-            kernels,
+            kernels: kernels.prefetching(bytes.len().min(FURTHEST_PREFETCH)),
             scratch,
         };
         if !is_plain {
@@ -90,9 +95,9 @@ impl<'a> Text<'a> {
                 || text.find_letters(meter),
             )?;
         }
-        let words = (text.len / WORD + 4).min(if text.is_wide() { WIDE_CODES } else { NARROW_CODES });
+        let words = (text.len / WORD + 4).min(if is_plain { PLAIN_CODES } else { WIDE_CODES });
         // Pages of it that are never used are never touched.
-        let missing = words.saturating_sub(text.scratch.codes.len());
+        let missing = (words + 1).saturating_sub(text.scratch.codes.len());
         meter.reserve(&mut text.scratch.codes, missing)?;
         meter.refill(&mut text.scratch.is_coded, words.div_ceil(WORD), 0)?;
         (text.scratch.first_coded, text.scratch.coded_words) = (0, words);
@@ -160,6 +165,12 @@ impl<'a> Text<'a> {
         (self.bytes.len() - self.len) * WIDE_TEXT > self.len
     }
 
+    /// Whether nearly every word of letters is an [`ascii_word`](Self::ascii_word).
+    #[inline(always)]
+    pub(super) fn is_nearly_plain(&self) -> bool {
+        self.is_well_formed && (self.bytes.len() - self.len) * NEARLY_PLAIN <= self.len
+    }
+
     /// The byte offset of `position` in the segment.
     #[inline(always)]
     pub fn offset(&self, position: usize) -> usize {
@@ -196,6 +207,19 @@ impl<'a> Text<'a> {
         &self.scratch.codes.as_flattened()[position - WORD * self.scratch.first_coded..][..len]
     }
 
+    /// The 64 letters from `position` on, if they are ASCII. The text must be well-formed.
+    #[inline(always)]
+    pub(super) fn ascii_word(&self, position: usize) -> Option<&'a [u8; WORD]> {
+        if self.is_plain {
+            return self.bytes.get(position..)?.first_chunk();
+        }
+        let &[start, _, end] = self.scratch.offsets.get(position / WORD..)?.first_chunk()?;
+        self.bytes
+            .get(start.checked_add(position % WORD)?..)?
+            .first_chunk()
+            .filter(|_| end == start + 2 * WORD && position < self.len)
+    }
+
     #[inline(never)]
     fn encode(&mut self, words: Range<usize>) {
         let TextScratch { codes, is_coded, first_coded, coded_words, .. } = &mut *self.scratch;
@@ -203,49 +227,87 @@ impl<'a> Text<'a> {
             *first_coded = words.start.saturating_sub((*coded_words - words.len()) / 2);
             is_coded.fill(0);
         }
-        codes.resize(codes.len().max(words.end - *first_coded), [0; WORD]);
-        self.kernels.widened(
-            #[inline(always)]
-            || {
-                for word in words {
-                    let slot = word - self.scratch.first_coded;
-                    if self.scratch.is_coded[slot / WORD] >> (slot % WORD) & 1 == 0 {
-                        self.scratch.is_coded[slot / WORD] |= 1 << (slot % WORD);
-                        self.scratch.codes[slot] = self.encode_word(WORD * word);
-                    }
-                }
-            },
-        );
+        codes.resize(codes.len().max(words.end + 1 - *first_coded), [0; WORD]);
+        let mut slots = words.start - *first_coded..words.end - *first_coded;
+        while let Some(start) = slots.find(|&slot| self.note_coded(slot)) {
+            let end = slots.find(|&slot| !self.note_coded(slot)).unwrap_or(slots.end);
+            self.kernels.widened(
+                #[inline(always)]
+                || self.encode_slots(start..end),
+            );
+        }
     }
 
+    /// Returns whether the word in `slot` had no codes before.
     #[inline(always)]
-    fn encode_word(&self, position: usize) -> [u8; WORD] {
-        let mut codes = [0; WORD];
-        let Some(left) = self.len.checked_sub(position) else { return codes };
-        let (mut offset, len) = (self.offset(position), left.min(WORD));
-        let bytes = &self.bytes[offset..];
-        if let Some(word) = bytes.first_chunk().filter(|word| word.is_ascii()) {
-            return *word;
-        }
-        if self.is_plain {
-            codes[..len].copy_from_slice(&bytes[..len]);
-            return codes;
-        }
-        let table = self.is_well_formed.then(|| self.coding.basic_plane());
-        let mut filled = 0;
+    fn note_coded(&mut self, slot: usize) -> bool {
+        let (bits, own) = (&mut self.scratch.is_coded[slot / WORD], 1 << (slot % WORD));
+        std::mem::replace(bits, *bits | own) & own == 0
+    }
+
+    /// It takes 64 bytes at a time, and so may write the first codes of the next word too.
+    #[inline(always)]
+    fn encode_slots(&mut self, slots: Range<usize>) {
+        let position = WORD * (self.scratch.first_coded + slots.start);
+        let len = self.len.saturating_sub(position).min(WORD * slots.len());
+        let (mut offset, mut filled) = (if len == 0 { 0 } else { self.offset(position) }, 0);
+        let codes = self.scratch.codes[slots.start..=slots.end].as_flattened_mut();
+        let table = (self.is_well_formed && !self.is_plain).then(|| self.coding.table());
         while filled < len {
-            for start in
-                ones(read_bits(&self.scratch.starts, offset)).take(len - filled).map(|bit| offset + bit)
-            {
-                codes[filled % WORD] = match (table, self.bytes[start..].first_chunk()) {
-                    (Some(table), Some(&bytes @ [..0xF0, _, _])) => table[usize::from(decode(bytes))],
-                    _ => self.coding.code_at(self.document, self.start + start),
-                };
-                filled += 1;
+            let (bytes, out) = (&self.bytes[offset..], &mut codes[filled..][..WORD]);
+            let slowly = |start: usize| self.coding.code_at(self.document, self.start + offset + start);
+            let ascii = &bytes[..bytes.len().min(WORD)];
+            if self.is_plain || self.kernels.is_ascii(ascii) {
+                out[..ascii.len()].copy_from_slice(ascii);
+                (offset, filled) = (offset + WORD, filled + ascii.len());
+                continue;
             }
-            offset += WORD;
+            let starts = read_bits(&self.scratch.starts, offset) & low_bits(bytes.len());
+            if let Some((table, bytes)) = table.zip(bytes.first_chunk::<{ WORD + 2 }>()) {
+                for (index, start) in ones(starts).map(|start| start % WORD).enumerate() {
+                    let code = table.code([bytes[start], bytes[start + 1], bytes[start + 2]]);
+                    out[index % WORD] = code.unwrap_or_else(|| slowly(start));
+                }
+            } else {
+                out.iter_mut().zip(ones(starts)).for_each(|(code, start)| *code = slowly(start));
+            }
+            (offset, filled) = (offset + WORD, filled + starts.count_ones() as usize);
         }
-        codes
+        codes[len..WORD * slots.len()].fill(0);
+    }
+
+    /// A bit for each of the 64 letters from `position` on that passes `test`. It keeps no codes.
+    #[cold]
+    pub(super) fn letter_by_letter(&self, test: &LetterTest, position: usize) -> u64 {
+        let Some(left) = self.len.checked_sub(position) else { return 0 };
+        let (mut word, mut offset, mut codes) = (0, self.offset(position), [0; WORD]);
+        for (bit, code) in codes.iter_mut().enumerate().take(left) {
+            *code = self.bytes[offset];
+            if code.is_ascii() || self.is_plain {
+                offset += 1;
+            } else {
+                let (symbol, len) = self.coding.alphabet.symbol_at(self.document, self.start + offset);
+                word |= u64::from(test.contains(&self.coding.alphabet, symbol)) << bit;
+                offset += len;
+            }
+        }
+        let wide = if self.is_plain {
+            0
+        } else {
+            codes.iter().rev().fold(0, |wide, code| wide << 1 | u64::from(code >> 7))
+        };
+        word | self.kernels.classify_word(&test.codes, &codes) & !wide & low_bits(left)
+    }
+
+    /// Those of the `candidates` from `position` on that are in a set whose codes are not exact.
+    #[inline(never)]
+    pub(super) fn look_up(&self, test: &LetterTest, position: usize, candidates: u64) -> u64 {
+        let is_member = |&bit: &usize| {
+            let (symbol, _) =
+                self.coding.alphabet.symbol_at(self.document, self.start + self.offset(position + bit));
+            test.contains(&self.coding.alphabet, symbol)
+        };
+        ones(candidates).filter(is_member).fold(0, |word, bit| word | 1 << bit)
     }
 
     /// Sets `column` to the letters that `spelling` describes. The text must be well-formed UTF-8.
@@ -291,13 +353,11 @@ impl<'a> Text<'a> {
     }
 
     pub(super) fn sample(&mut self) -> Sample {
-        let (mut counts, len) = ([0; 256], self.len);
-        for position in (0..len).step_by(WORD * self.words().div_ceil(SAMPLED)) {
-            self.codes(position, WORD.min(len - position))
-                .iter()
-                .for_each(|&code| counts[usize::from(code)] += 1);
+        let (mut codes, len) = (Vec::with_capacity(SAMPLED_PIECES * SAMPLED_LETTERS), self.len);
+        for position in (0..len).step_by(len.div_ceil(SAMPLED_PIECES).max(SAMPLED_LETTERS)) {
+            codes.extend_from_slice(self.codes(position, SAMPLED_LETTERS.min(len - position)));
         }
-        Sample::new(&counts, self.is_wide() && self.is_well_formed)
+        Sample::new(codes, self.is_wide() && self.is_well_formed, self.kernels)
     }
 }
 
@@ -312,7 +372,7 @@ fn find_non_ascii(
         || {
             for (block, start) in bytes.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
                 match parts.last_mut() {
-                    _ if kernels.is_ascii(block) => {}
+                    _ if block[0].is_ascii() && kernels.is_ascii(block) => {}
                     // A part is cut now and then, between letters, so that the meter hears of it in time.
                     Some(last)
                         if last.end == start && (last.len() < BLOCK << 10 || block[0] & 0xC0 == 0x80) =>
@@ -329,12 +389,15 @@ fn find_non_ascii(
 }
 
 /// Clears the bit in `starts` of each byte that continues a character. Returns whether `bytes` are well-formed.
+#[inline(always)]
 fn find_starts(bytes: &[u8], starts: &mut [u64], kernels: Kernels, meter: &mut Meter) -> Metered<bool> {
     let (words, rest) = bytes.as_chunks::<WORD>();
-    kernels.classify(&ByteTable::FIRST_BYTES, words.as_flattened(), starts);
+    for (starts, word) in starts.iter_mut().zip(words) {
+        *starts = kernels.first_bytes(word);
+    }
     let mut last = [0; WORD];
     last[..rest.len()].copy_from_slice(rest);
-    starts[words.len()] = kernels.classify_word(&ByteTable::FIRST_BYTES, &last);
+    starts[words.len()] = kernels.first_bytes(&last);
     meter.spend(words.len())?;
     if simdutf8::basic::from_utf8(bytes).is_ok() {
         return Ok(true);
@@ -347,17 +410,4 @@ fn find_starts(bytes: &[u8], starts: &mut [u64], kernels: Kernels, meter: &mut M
         meter.spend(1 + chunk.valid().len() / 8)?;
     }
     Ok(false)
-}
-
-/// The character of up to three bytes that `bytes` start with. A branch on its length would be
-/// mispredicted at every space between Cyrillic or Greek words.
-#[inline(always)]
-fn decode(bytes: [u8; 3]) -> u16 {
-    let [first, second, third] = bytes.map(u16::from);
-    let two = (first & 0x1F) << 6 | second & 0x3F;
-    select_unpredictable(
-        first < 0x80,
-        first,
-        select_unpredictable(first < 0xE0, two, two << 6 | third & 0x3F),
-    )
 }

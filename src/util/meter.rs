@@ -73,7 +73,6 @@ impl<'a> Meter<'a> {
         self.limit - self.held
     }
 
-    #[cfg(test)]
     pub fn work(&self) -> u64 {
         self.work
     }

@@ -4,6 +4,8 @@ use std::arch::x86_64::*;
 
 use super::{Bank, ByteTable, Probe, REACH, WORD, each_word};
 
+const PAGE: usize = 4096;
+
 pub fn is_available() -> bool {
     let has_bit_instructions = is_x86_feature_detected!("bmi1")
         && is_x86_feature_detected!("bmi2")
@@ -18,18 +20,18 @@ pub fn widened<R>(work: impl FnOnce() -> R) -> R {
 }
 
 #[target_feature(enable = "avx2")]
-pub fn probe(bank: &Bank, bytes: &[u8], masks: &mut [u64]) {
+pub fn probe(bank: &Bank, bytes: &[u8], masks: &mut [u64], ahead: usize) {
     // A fixed number of tests keeps their tables in registers.
     macro_rules! unrolled {
         ($kernel:ident, $tests:expr) => {
             match $tests.len() {
-                0 => $kernel::<0>($tests, bytes, masks),
-                1 => $kernel::<1>($tests, bytes, masks),
-                2 => $kernel::<2>($tests, bytes, masks),
-                3 => $kernel::<3>($tests, bytes, masks),
-                4 => $kernel::<4>($tests, bytes, masks),
-                5 => $kernel::<5>($tests, bytes, masks),
-                _ => $kernel::<6>($tests, bytes, masks),
+                0 => $kernel::<0>($tests, bytes, masks, ahead),
+                1 => $kernel::<1>($tests, bytes, masks, ahead),
+                2 => $kernel::<2>($tests, bytes, masks, ahead),
+                3 => $kernel::<3>($tests, bytes, masks, ahead),
+                4 => $kernel::<4>($tests, bytes, masks, ahead),
+                5 => $kernel::<5>($tests, bytes, masks, ahead),
+                _ => $kernel::<6>($tests, bytes, masks, ahead),
             }
         };
     }
@@ -40,11 +42,11 @@ pub fn probe(bank: &Bank, bytes: &[u8], masks: &mut [u64]) {
 }
 
 #[target_feature(enable = "avx2")]
-fn exact<const N: usize>(tests: &[(usize, u8)], bytes: &[u8], masks: &mut [u64]) {
+fn exact<const N: usize>(tests: &[(usize, u8)], bytes: &[u8], masks: &mut [u64], ahead: usize) {
     let tests: [_; N] =
         std::array::from_fn(|test| (tests[test].0.min(REACH), _mm256_set1_epi8(tests[test].1 as i8)));
     each_word(bytes, masks, |window| {
-        prefetch(window);
+        prefetch(window, ahead);
         let half = |start: usize| {
             let equal =
                 |&(offset, byte): &(usize, _)| _mm256_cmpeq_epi8(load(&window[start + offset..]), byte);
@@ -57,13 +59,13 @@ fn exact<const N: usize>(tests: &[(usize, u8)], bytes: &[u8], masks: &mut [u64])
 }
 
 #[target_feature(enable = "avx2")]
-fn buckets<const N: usize>(probes: &[Probe], bytes: &[u8], masks: &mut [u64]) {
+fn buckets<const N: usize>(probes: &[Probe], bytes: &[u8], masks: &mut [u64], ahead: usize) {
     let probes: [_; N] = std::array::from_fn(|probe| {
         let Probe { offset, low, high } = &probes[probe];
         (REACH.min(*offset), table(low), table(high))
     });
     each_word(bytes, masks, |window| {
-        prefetch(window);
+        prefetch(window, ahead);
         let half = |start: usize| {
             let mut buckets = _mm256_set1_epi8(-1);
             for &(offset, low, high) in &probes {
@@ -83,21 +85,27 @@ fn buckets<const N: usize>(probes: &[Probe], bytes: &[u8], masks: &mut [u64]) {
 pub fn is_ascii(bytes: &[u8]) -> bool {
     let (words, rest) = bytes.as_chunks::<WORD>();
     let all = words.iter().fold(_mm256_setzero_si256(), |all, word| {
-        prefetch(word);
+        prefetch(word, 2 * PAGE);
         _mm256_or_si256(all, _mm256_or_si256(load(word), load(&word[32..])))
     });
     top_bits(all) == 0 && rest.is_ascii()
 }
 
 #[target_feature(enable = "avx2")]
-pub fn classify(set: &ByteTable, bytes: &[u8], masks: &mut [u64]) {
+pub fn classify(set: &ByteTable, bytes: &[u8], masks: &mut [u64], ahead: usize) {
     let words = masks.iter_mut().zip(bytes.as_chunks::<WORD>().0);
     if let Some(byte) = set.only {
         let inside = |bytes: &[u8]| top_bits(_mm256_cmpeq_epi8(load(bytes), _mm256_set1_epi8(byte as i8)));
-        words.for_each(|(mask, word)| *mask = inside(word) | inside(&word[32..]) << 32);
+        for (mask, word) in words {
+            prefetch(word, ahead);
+            *mask = inside(word) | inside(&word[32..]) << 32;
+        }
     } else {
         let set = *set;
-        words.for_each(|(mask, word)| *mask = classify_word(&set, word));
+        for (mask, word) in words {
+            prefetch(word, ahead);
+            *mask = classify_word(&set, word);
+        }
     }
 }
 
@@ -105,6 +113,14 @@ pub fn classify(set: &ByteTable, bytes: &[u8], masks: &mut [u64]) {
 #[target_feature(enable = "avx2")]
 pub fn classify_word(set: &ByteTable, word: &[u8; WORD]) -> u64 {
     !(outside(set, word) | outside(set, &word[32..]) << 32)
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn first_bytes(word: &[u8; WORD]) -> u64 {
+    // As signed numbers, the bytes that continue a character are the lowest.
+    let half = |bytes: &[u8]| top_bits(_mm256_cmpgt_epi8(load(bytes), _mm256_set1_epi8(0xBF_u8 as i8)));
+    half(word) | half(&word[32..]) << 32
 }
 
 #[inline]
@@ -136,8 +152,8 @@ fn outside(set: &ByteTable, bytes: &[u8]) -> u64 {
 /// The processor's own prefetching stops at the end of each page. The address need not be valid.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn prefetch(bytes: &[u8]) {
-    _mm_prefetch::<_MM_HINT_T1>(bytes.as_ptr().wrapping_add(8192).cast());
+fn prefetch(bytes: &[u8], ahead: usize) {
+    _mm_prefetch::<_MM_HINT_T1>(bytes.as_ptr().wrapping_add(ahead).cast());
 }
 
 #[inline]

@@ -20,6 +20,9 @@ pub(crate) const MAX_PROBES: usize = 6;
 pub(crate) struct Kernels {
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     avx2: bool,
+    /// How many bytes ahead a search asks the processor to fetch.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
+    prefetch: u32,
 }
 
 /// A test of the byte at a fixed offset, for eight buckets at once: bucket `b` passes if bit `b`
@@ -56,9 +59,6 @@ pub(crate) struct ByteTable {
 }
 
 impl ByteTable {
-    /// The bytes that continue no UTF-8 character.
-    pub const FIRST_BYTES: Self = Self { halves: [[0xFF; 16], [0xF0; 16]], only: None };
-
     pub fn new(contains: impl Fn(u8) -> bool) -> Self {
         let (mut halves, mut only, mut len) = ([[0; 16]; 2], None, 0);
         for byte in (0..=u8::MAX).filter(|&byte| contains(byte)) {
@@ -89,7 +89,11 @@ impl Kernels {
     pub fn new(vectors: bool) -> Self {
         #[cfg(target_arch = "x86_64")]
         let vectors = vectors && avx2::is_available();
-        Self { avx2: vectors }
+        Self { avx2: vectors, prefetch: 0 }
+    }
+
+    pub fn prefetching(self, bytes: usize) -> Self {
+        Self { prefetch: bytes as u32, ..self }
     }
 
     /// Runs `work` compiled for the same instructions, as far as it is inlined. It is for plain loops
@@ -112,7 +116,7 @@ impl Kernels {
         #[cfg(target_arch = "x86_64")]
         if self.avx2 {
             // SAFETY: `new` found that the processor has AVX2.
-            return unsafe { avx2::probe(bank, bytes, masks) };
+            return unsafe { avx2::probe(bank, bytes, masks, self.prefetch as usize) };
         }
         match bank {
             Bank::Exact(tests) => each_word(bytes, masks, |window| portable::exact(tests, window)),
@@ -137,7 +141,7 @@ impl Kernels {
         #[cfg(target_arch = "x86_64")]
         if self.avx2 {
             // SAFETY: `new` found that the processor has AVX2.
-            return unsafe { avx2::classify(table, bytes, masks) };
+            return unsafe { avx2::classify(table, bytes, masks, self.prefetch as usize) };
         }
         portable::classify(table, bytes, masks);
     }
@@ -151,6 +155,17 @@ impl Kernels {
             return unsafe { avx2::classify_word(table, word) };
         }
         portable::classify_word(table, word)
+    }
+
+    /// A bit for each byte of `word` that continues no UTF-8 character.
+    #[inline(always)]
+    pub fn first_bytes(self, word: &[u8; WORD]) -> u64 {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `new` found that the processor has AVX2.
+            return unsafe { avx2::first_bytes(word) };
+        }
+        word.iter().rev().fold(0, |bits, &byte| bits << 1 | u64::from(byte & 0xC0 != 0x80))
     }
 
     /// A bit for each of up to 64 `words` that is not 0.

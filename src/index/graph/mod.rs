@@ -165,11 +165,17 @@ impl Graph {
         self.keys[lane.keys..][ranks].iter().map(move |key| Key(key.0.wrapping_add(shift)))
     }
 
-    /// The list of each node of `lane`, if it has its children listed.
     #[inline(always)]
-    pub fn lists(&self, lane: &Lane) -> Option<&[List]> {
-        let Children::Listed(first) = lane.children else { return None };
-        Some(&self.lists[first..][..lane.len as usize])
+    pub fn keys_at(&self, lane: &Lane, ranks: &[u32]) -> impl Iterator<Item = Key> {
+        let (keys, shift) = (&self.keys[lane.keys..], lane.shift);
+        ranks.iter().map(move |&rank| Key(keys[rank as usize].0.wrapping_add(shift)))
+    }
+
+    /// For each node of `lane`, the list at the end of its row of aligned nodes. Leaves have none.
+    #[inline(always)]
+    pub fn last_lists(&self, lane: &Lane) -> &[List] {
+        let Children::Listed(first) = lane.last_children else { return &[] };
+        &self.lists[first..][..lane.len as usize]
     }
 
     /// The list of the node of rank `rank`, in a lane that has these `children`.

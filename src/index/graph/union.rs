@@ -71,8 +71,10 @@ impl Unions {
 
     #[inline(always)]
     pub fn union(&mut self, left: List, right: List, meter: &mut Meter) -> Metered<List> {
+        if left.is_empty() {
+            return Ok(right);
+        }
         match join(left, right) {
-            _ if left.is_empty() => Ok(right),
             _ if right.is_empty() || left == right => Ok(left),
             Some(both) => Ok(both),
             None => self.merge(left, right, meter),

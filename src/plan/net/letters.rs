@@ -3,6 +3,7 @@
 //! That byte is the letter's *code*. A letter of one byte is its own code, so ASCII text is read in
 //! place. Any other letter is *wide*, and the codes from 128 up stand for the symbols of wide letters.
 
+use std::hint::select_unpredictable;
 use std::sync::OnceLock;
 
 use super::conditions::LetterSet;
@@ -12,8 +13,6 @@ use crate::util::capacity_bytes;
 use crate::vector::{Bank, ByteTable};
 
 const WIDE_CODES: usize = 128;
-/// The characters of up to three bytes.
-const BASIC_PLANE: usize = 0x1_0000;
 /// The most wide characters that a [`Spelling`] searches for.
 const MAX_EXCEPTIONS: usize = 6;
 
@@ -24,8 +23,8 @@ pub(crate) struct Coding {
     wide_symbols: Vec<Symbol>,
     /// The code of each of those, by symbol. If there are more than 128, some share a code.
     codes: Vec<u8>,
-    /// The code of each character of the basic plane. It is made for the first text that is not ASCII.
-    basic_plane: OnceLock<Box<[u8; BASIC_PLANE]>>,
+    /// It is made for the first text that is not ASCII.
+    table: OnceLock<CodeTable>,
 }
 
 impl Coding {
@@ -38,7 +37,7 @@ impl Coding {
         for (rank, &symbol) in wide_symbols.iter().enumerate() {
             codes[symbol as usize] = (WIDE_CODES + rank % WIDE_CODES) as u8;
         }
-        Self { alphabet, wide_symbols, codes, basic_plane: OnceLock::new() }
+        Self { alphabet, wide_symbols, codes, table: OnceLock::new() }
     }
 
     pub fn has_wide_letters(&self) -> bool {
@@ -53,23 +52,60 @@ impl Coding {
         }
     }
 
-    /// In UTF-8 mode, the code of each character below U+10000.
-    pub fn basic_plane(&self) -> &[u8; BASIC_PLANE] {
-        self.basic_plane.get_or_init(|| {
-            let mut codes = Vec::with_capacity(BASIC_PLANE);
-            codes.extend(0..0x80);
-            let ranges = self.alphabet.ranges();
-            for (index, &(_, symbol)) in ranges.iter().enumerate() {
-                let end = ranges.get(index + 1).map_or(BASIC_PLANE, |next| BASIC_PLANE.min(next.0 as usize));
-                codes.resize(end.max(codes.len()), self.codes[symbol as usize]);
-            }
-            codes.try_into().expect("the last range ends the table")
-        })
+    /// For UTF-8 mode only.
+    pub fn table(&self) -> &CodeTable {
+        self.table.get_or_init(|| CodeTable::new(self))
     }
 
     pub fn allocated_bytes(&self) -> usize {
         let tables = capacity_bytes(&self.wide_symbols) + capacity_bytes(&self.codes);
-        tables + self.alphabet.allocated_bytes() + self.basic_plane.get().map_or(0, |_| BASIC_PLANE)
+        tables + self.alphabet.allocated_bytes() + self.table.get().map_or(0, CodeTable::allocated_bytes)
+    }
+}
+
+/// The codes of well-formed characters of two and three bytes, looked up by those bytes.
+#[derive(Debug)]
+pub(crate) struct CodeTable {
+    /// By the low six bits of the first two bytes: a code, or from 256 up the number of a block. An entry
+    /// past the last block is for characters of four bytes.
+    pairs: Box<[u16; 1 << 12]>,
+    /// By the low six bits of the third byte.
+    blocks: Vec<[u8; 64]>,
+}
+
+impl CodeTable {
+    fn new(coding: &Coding) -> Self {
+        let (mut pairs, mut blocks) = (Box::new([u16::MAX; 1 << 12]), Vec::new());
+        let code = |letter: usize| coding.codes[coding.alphabet.symbol_of(letter as Letter) as usize];
+        (0x80..0x800).for_each(|letter| pairs[letter] = code(letter).into());
+        let mut ranges = coding.alphabet.ranges();
+        for first in (0x800..0x1_0000).step_by(64) {
+            while ranges.get(1).is_some_and(|next| next.0 as usize <= first) {
+                ranges = &ranges[1..];
+            }
+            let mut block = [coding.codes[ranges[0].1 as usize]; 64];
+            let inside = ranges[1..].iter().take_while(|next| (next.0 as usize) < first + 64);
+            let splits = inside
+                .map(|&(letter, symbol)| block[letter as usize - first..].fill(coding.codes[symbol as usize]))
+                .count();
+            pairs[0x800 + first / 64] = if splits == 0 { block[0].into() } else { 256 + blocks.len() as u16 };
+            blocks.extend((splits > 0).then_some(block));
+        }
+        Self { pairs, blocks }
+    }
+
+    /// The code of the character that `bytes` start with, unless it has four bytes.
+    #[inline(always)]
+    pub fn code(&self, bytes: [u8; 3]) -> Option<u8> {
+        let [first, second, third] = bytes.map(usize::from);
+        let wide = self.pairs[(first & 0x3F) << 6 | second & 0x3F];
+        // A branch here would be mispredicted at every space between Cyrillic or Greek words.
+        let entry = select_unpredictable(first < 0x80, first, wide.into());
+        u8::try_from(entry).ok().or_else(|| Some(self.blocks.get(entry - 256)?[third & 0x3F]))
+    }
+
+    fn allocated_bytes(&self) -> usize {
+        size_of_val(&*self.pairs) + capacity_bytes(&self.blocks)
     }
 }
 

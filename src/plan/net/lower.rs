@@ -5,6 +5,7 @@
 //! | Anything of one length, such as `TA[AG]\b` | a step, shared with its neighbours |
 //! | Copies of such a part | a repeat, whatever the bounds |
 //! | Copies of a [local](super::local) group | a repeat of pairs of letters, whatever the bounds |
+//! | A choice of a few short words, such as `25[0-5]\|1?\d\d?` | a step for each length |
 //! | A choice of many words | a trie |
 //! | Any other bounded copies | unrolled |
 //! | Any other unbounded copies | a cycle |
@@ -23,6 +24,12 @@ use crate::util::Tuning;
 const CONDITION_LEAVES: u64 = 64;
 /// The same, for the body of a repeat, which has no better form.
 const BODY_LEAVES: u64 = 2048;
+/// A letter of a word in a trie is one of up to this many, which leaves room for its cases.
+const WORD_CLASS_LEN: usize = 4;
+/// A choice of up to so many words of up to so many letters is regrouped by their length.
+const SHORT_WORDS: usize = 16;
+const SHORT_WORD_LEN: u64 = 3;
+
 /// Copies of a group that were written out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Unrolled {
@@ -181,6 +188,8 @@ impl Lowering<'_> {
                 let (source, target) = self.fork(path);
                 if let Some(list) = self.list_of(id) {
                     self.out.draft.add_move(source, Label::Words(list), target);
+                } else if let Some(steps) = self.steps_by_len(id) {
+                    return steps.into_iter().for_each(|step| self.out.draft.add_move(source, step, target));
                 }
                 self.choices[&id]
                     .1
@@ -417,13 +426,34 @@ impl Lowering<'_> {
         }
     }
 
+    /// For a choice of a few short words, a step for each length that they have.
+    fn steps_by_len(&mut self, id: NodeId) -> Option<Vec<Label>> {
+        self.expression.facts(id).max_len.filter(|&len| len <= SHORT_WORD_LEN)?;
+        let mut words = spell(self.expression, id).filter(|words| words.len() <= SHORT_WORDS)?;
+        words.sort_by_key(Vec::len);
+        let steps = words.chunk_by(|left, right| left.len() == right.len()).map(|words| {
+            let branches = words.iter().map(|word| {
+                let parts = word
+                    .iter()
+                    .enumerate()
+                    .map(|(offset, &class)| Part { offset, condition: self.letter(class) });
+                let parts: Vec<_> = parts.collect();
+                self.out.conditions.all(&parts)
+            });
+            let branches = branches.collect();
+            Label::Step { condition: self.out.conditions.any(branches), len: words[0].len() }
+        });
+        Some(steps.collect())
+    }
+
     /// The number of the list of words that a choice has, if it has enough of them for a trie.
     fn list_of(&mut self, id: NodeId) -> Option<u32> {
         let Node::Choice(branches) = self.expression.node(id) else { return None };
         if !self.choices.contains_key(&id) {
             let (mut words, mut others) = (Vec::new(), Vec::new());
             for &branch in branches {
-                match spell(self.expression, branch) {
+                let is_narrow = |&class: &ClassId| self.expression.classes[class].len() <= WORD_CLASS_LEN;
+                match spell(self.expression, branch).filter(|words| words.iter().flatten().all(is_narrow)) {
                     Some(spellings) => words.extend(spellings),
                     None => others.push(branch),
                 }

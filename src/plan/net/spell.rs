@@ -4,10 +4,8 @@ use crate::syntax::{ClassId, Expression, Node, NodeId, Repeat};
 
 /// A word of a trie has up to this many letters, which bounds the work at one position.
 const WORD_LEN: usize = 256;
-/// Each is one of up to this many, which leaves room for the cases of a letter.
-const WORD_CLASS_LEN: usize = 4;
 
-/// All the words that a node matches, if they are not empty and not many more than it spells out.
+/// All the words that a node matches, as a class for each letter, if they are not empty and not many more than it spells out.
 pub(super) fn spell(expression: &Expression, id: NodeId) -> Option<Vec<Vec<ClassId>>> {
     let facts = expression.facts(id);
     let fits = facts.min_len > 0 && facts.max_len.is_some_and(|len| len <= WORD_LEN as u64);
@@ -39,9 +37,7 @@ fn extend_words(
             }
             return Some(all);
         }
-        Node::Repeat(Repeat { body, min, max: Some(max), stride: 1 })
-            if expression.classes[body].len() <= WORD_CLASS_LEN =>
-        {
+        Node::Repeat(Repeat { body, min, max: Some(max), stride: 1 }) => {
             for len in 0..max {
                 all.extend(if len < min { Vec::new() } else { copy(&words, budget)? });
                 *budget = budget.checked_sub(words.len())?;

@@ -15,23 +15,17 @@ impl Linking<'_, '_> {
             return Ok(None);
         };
         let (text, keys) = (&self.segment.reader.text, &mut self.graph.keys);
-        let start = text.start;
-        if text.letters_are_bytes() {
-            append(keys, live, |position| Key::new(start + position, marker), self.kernels, meter)?;
-        } else {
+        let (start, first) = (text.start, keys.len());
+        append(keys, live, |position| Key::new(start + position, marker), self.kernels, meter)?;
+        if !text.letters_are_bytes() {
             self.kernels.widened(
                 #[inline(always)]
                 || {
-                    let count = live.count();
-                    meter.reserve(keys, count)?;
-                    live.for_each(
-                        self.kernels,
-                        #[inline(always)]
-                        |position| keys.push(Key::new(start + text.offset(position), marker)),
-                    );
-                    meter.spend(2 * count)
+                    for key in &mut keys[first..] {
+                        *key = Key::new(start + text.offset(key.position() as usize - start), marker);
+                    }
                 },
-            )?;
+            );
         }
         Ok(Some(marker))
     }

@@ -39,6 +39,14 @@ impl Default for Lists {
 }
 
 impl Lists {
+    /// There must be `len` of them, and room for those.
+    fn append_to(&self, out: &mut Vec<List>, len: usize) {
+        match *self {
+            Self::Aligned(lane) => out.extend((0..len as u32).map(|rank| List::single(lane, rank))),
+            Self::Each(ref lists) => out.extend_from_slice(lists),
+        }
+    }
+
     #[inline(always)]
     fn get(&self, index: usize) -> List {
         match self {
@@ -285,21 +293,33 @@ impl Linking<'_, '_> {
         }
         let positions = self.take_positions(place, meter)?;
         let mut all = self.linker.new_lists(positions.len(), meter)?;
-        all.resize(positions.len(), List::EMPTY);
         for (id, next) in net.moves_from(place) {
             if !is_used(self.segment, id, next) {
                 continue;
             }
             let lists = self.lists_of_move(id, meter)?;
-            let entries = self.linker.write_out(self.segment.live_at(id), self.kernels, meter)?;
-            let mut index = 0;
-            for (number, &entry) in entries.iter().enumerate() {
-                index = seek(&positions, index, entry);
-                all[index] = self.linker.unions.union(all[index], lists.get(number), meter)?;
+            if all.is_empty() && self.count(self.segment.live_at(id)) == positions.len() {
+                lists.append_to(&mut all, positions.len());
+                self.linker.recycle(lists, meter)?;
+                continue;
             }
+            all.resize(positions.len(), List::EMPTY);
+            let entries = self.linker.write_out(self.segment.live_at(id), self.kernels, meter)?;
+            self.kernels.widened(
+                #[inline(always)]
+                || {
+                    let mut index = 0;
+                    for (number, &entry) in entries.iter().enumerate() {
+                        index = seek(&positions, index, entry);
+                        all[index] = self.linker.unions.union(all[index], lists.get(number), meter)?;
+                    }
+                    meter.spend(entries.len())
+                },
+            )?;
             self.linker.recycle(lists, meter)?;
             self.linker.recycle_positions(entries, meter)?;
         }
+        all.resize(positions.len(), List::EMPTY);
         self.linker.places[place as usize].positions = positions;
         Ok(Lists::Each(all))
     }
@@ -365,7 +385,7 @@ impl Linking<'_, '_> {
                 return Ok(Lists::Aligned(lane));
             }
             let mut copy = self.linker.new_lists(count, meter)?;
-            copy.extend((0..count).map(|index| self.linker.places[next.target as usize].lists.get(index)));
+            self.linker.places[next.target as usize].lists.append_to(&mut copy, count);
             return Ok(Lists::Each(copy));
         }
 
