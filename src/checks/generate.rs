@@ -114,6 +114,8 @@ impl<'a> Choices<'a> {
             overlaps: self.pick(&[2, usual.overlaps]),
             short_list: self.pick(&[usual.short_list, 0, 1, 3]),
             graph_credit: self.pick(&[usual.graph_credit, 1 << 30, 1 << 30, 0]),
+            backtrack_credit: self.pick(&[0, 0, 0, usual.backtrack_credit, 100]),
+            backtracks_documents: self.one_in(2),
             vectors: !self.one_in(4),
             always_plans: !self.one_in(3),
             arbitrary_cut: (!self.one_in(3)).then_some(seed),

@@ -111,9 +111,12 @@ impl GraphWalk {
         self.path.len = self.top.depth;
         let (rank, mut children) = (self.top.rest.start, List::END);
         if let Some(lane) = graph.lane(self.top.rest.lane) {
+            let mut last = Key::NONE;
             for lane in aligned(graph, lane) {
                 let key = graph.key(lane, rank);
-                self.path.push(key.marker(), key.position());
+                if std::mem::replace(&mut last, key) != key {
+                    self.path.push(key.marker(), key.position());
+                }
             }
             children = graph.children(lane.last_children, rank);
         }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
 use super::Form;
-use super::graph::{Graph, Key, Linker};
+use super::graph::{Graph, Linker};
 use super::matrix::MatrixEngine;
 use crate::automaton::Automaton;
 use crate::automaton::machine::unrolled_size;
@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::options::Algorithm;
 use crate::plan::net::Net;
 use crate::plan::{self, NormalForm};
-use crate::scan::{Purpose, Scanner, Scratch};
+use crate::scan::{Decision, Key, Purpose, Scanner, Scratch};
 use crate::util::{Meter, Metered, Pool, Stop, Tuning};
 
 /// Working memory is kept for the next call if it is no more than this many bytes, and so many for each move.
@@ -47,9 +47,9 @@ impl Engine {
         Self {
             fixed_bytes: automaton.allocated_bytes() + normal_form.expression.allocated_bytes(),
             unrolling: Some(unrolled_size(&automaton)).filter(|&size| size <= automaton.size_limit() as u64),
+            scanner: Scanner::new(net, &normal_form, tuning),
             automaton,
             normal_form,
-            scanner: Scanner::new(net, tuning),
             pool: Pool::new(),
             matrix: OnceLock::new(),
         }
@@ -97,12 +97,20 @@ impl Engine {
 
     /// The progress of `meter` must go up to the document's length.
     pub fn is_match(&self, document: &[u8], meter: &mut Meter) -> Result<bool> {
+        if self.scanner.rules_out(document) {
+            return Ok(false);
+        }
         // Only a backward pass can tell whether a side run accepts.
         let purpose = if self.scanner.net.has_side_runs { Purpose::Mappings } else { Purpose::Match };
         let found = self.with_scratch(meter, |scratch, _, meter| {
-            self.scanner.scan(document, purpose, scratch, meter, |segment, found, _| {
-                let is_found = found.accepts_unmarked
-                    || purpose == Purpose::Mappings && segment.starts_mapping(found.decided);
+            self.scanner.scan(document, purpose, scratch, meter, |decision, _| {
+                let is_found = match decision {
+                    Decision::Rows(rows) => !rows.is_empty(),
+                    Decision::Sets(segment, found) => {
+                        found.accepts_unmarked
+                            || purpose == Purpose::Mappings && segment.starts_mapping(found.decided)
+                    }
+                };
                 Ok(if is_found { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
             })
         });
@@ -113,6 +121,9 @@ impl Engine {
     #[inline]
     pub fn index(&self, document: &[u8], algorithm: Algorithm, meter: &mut Meter) -> Result<Option<Form>> {
         if self.tries_graph(algorithm) && Key::can_hold(document.len(), 2 * self.automaton.variables.len()) {
+            if self.scanner.rules_out(document) {
+                return Ok(None);
+            }
             match self.index_as_graph(document, meter) {
                 Err(Stop::OverBudget) => {}
                 built => return built.map(|graph| graph.map(Form::Graph)).map_err(|stop| meter.error(stop)),
@@ -126,11 +137,10 @@ impl Engine {
         self.with_scratch(meter, |scratch, linker, meter| {
             // A slow answer is better than none, so there is no budget where the matrix form cannot take over.
             linker.begin(self.unrolling.is_some(), &self.scanner.tuning);
-            let (mut graph, mut has_empty_mapping) = (Graph::default(), false);
+            let mut graph = Graph::default();
             let scanned =
-                self.scanner.scan(document, Purpose::Mappings, scratch, meter, |segment, found, meter| {
-                    has_empty_mapping |= found.accepts_unmarked;
-                    linker.link(segment, found.decided, &mut graph, meter).map(ControlFlow::Continue)
+                self.scanner.scan(document, Purpose::Mappings, scratch, meter, |decision, meter| {
+                    linker.add(decision, &mut graph, meter).map(ControlFlow::Continue)
                 });
             // One match over a long text needs working memory in proportion, where the matrix form needs little.
             let is_scratch_full =
@@ -139,7 +149,7 @@ impl Engine {
                 return Err(Stop::OverBudget);
             }
             scanned?;
-            linker.finish(has_empty_mapping, &mut graph, meter)?;
+            linker.finish(&mut graph, meter)?;
             meter.hand_over(graph.allocated_bytes());
             Ok(Some(graph).filter(|graph| !graph.root.is_empty()))
         })
@@ -169,7 +179,8 @@ impl Engine {
     fn starts(&self, document: &[u8], meter: &mut Meter) -> Metered<Vec<u64>> {
         self.with_scratch(meter, |scratch, _, meter| {
             let (mut starts, mut accepts) = (Vec::new(), false);
-            self.scanner.scan(document, Purpose::Starts, scratch, meter, |segment, found, meter| {
+            self.scanner.scan(document, Purpose::Starts, scratch, meter, |decision, meter| {
+                let Decision::Sets(segment, found) = decision else { unreachable!("no rows hold starts") };
                 accepts |= found.accepts_unmarked;
                 segment.add_starts(&mut starts, meter).map(ControlFlow::Continue)
             })?;

@@ -3,6 +3,7 @@
 //! Times are in nanoseconds, and were measured with AVX2. Unless it says otherwise, a cost is for one
 //! *word* of text, which is 64 letters. Costs change only the speed, never the mappings.
 
+use super::Program;
 use super::net::Net;
 use crate::util::Tuning;
 
@@ -95,4 +96,57 @@ pub(crate) fn next_segment_len(net: &Net, len: usize, memory: usize, limit: usiz
     };
     let longest = (SEGMENT_BYTES + SEGMENT_BYTES_PER_MOVE * net.moves.len()).min(tuning.longest_segment);
     len.clamp(tuning.first_segment.min(1 << 10), longest)
+}
+
+/// A program has at most this many instructions.
+pub(super) const PROGRAM_LEN: usize = 2048;
+/// A short document is checked for a byte that every match has, if at most this share of text is that byte.
+pub(super) const RARE_BYTE: f32 = 0.1;
+
+/// The instructions that the backtracker may take before sets of positions would have been faster.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct BacktrackCredit {
+    pub at_first: isize,
+    pub for_each_start: isize,
+}
+
+impl BacktrackCredit {
+    /// Setting up a segment takes as long as this many instructions, and this many more for each move.
+    const SEGMENT: usize = 150;
+    const SEGMENT_MOVE: usize = 25;
+    /// A longer document is searched for clues first.
+    const SHORT_DOCUMENT: usize = 2 << 10;
+    /// With sparse sets, a start costs as much as this many runs of the backtracker.
+    const SPARSE_RUNS: f32 = 3.0;
+    /// With dense sets, a move costs as much as this many instructions for each word, and a marker as this many.
+    const DENSE_MOVE: f32 = 0.4;
+    const DENSE_MARKER: f32 = 0.5;
+    /// Runs that may read more letters than this before their first marker are carried from one segment to
+    /// the next, which only sets can do.
+    pub const LEAD: u32 = 64;
+
+    /// For trying every position of a document of `len` bytes, if it is short enough for that.
+    #[inline]
+    pub fn for_document(program: &Program, len: usize, tuning: &Tuning) -> Option<isize> {
+        let credit = Self::SEGMENT + Self::SEGMENT_MOVE * program.longest_run.min(32) + len / 4;
+        (len <= Self::SHORT_DOCUMENT && tuning.backtracks_documents)
+            .then_some((credit * tuning.backtrack_credit) as isize)
+    }
+
+    /// For so many `starts` in a segment of so many `words`, if that is worth trying.
+    pub fn for_segment(
+        program: &Program,
+        net: &Net,
+        starts: usize,
+        words: usize,
+        tuning: &Tuning,
+    ) -> Option<Self> {
+        let moves = net.moves.iter().take(64).filter(|next| net.longest_read(next.label) > 0).count();
+        let dense = Self::DENSE_MOVE * (moves * words) as f32 / starts.max(1) as f32
+            + Self::DENSE_MARKER * program.width as f32;
+        let each = tuning.backtrack_credit as f32 * dense.min(Self::SPARSE_RUNS * program.longest_run as f32);
+        let at_first = (each * (8 + starts / 16) as f32) as isize;
+        (each >= program.longest_run.min(12) as f32)
+            .then_some(Self { at_first, for_each_start: each as isize })
+    }
 }

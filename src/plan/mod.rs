@@ -15,16 +15,18 @@ mod grams;
 pub(crate) mod net;
 mod normal;
 mod outline;
+pub(crate) mod program;
 mod sample;
 mod search;
 
 pub(crate) use self::clues::{CLUE_LEN, Clue};
-pub(crate) use self::costs::{is_worth_a_column, is_worth_a_plan, next_segment_len};
+pub(crate) use self::costs::{BacktrackCredit, is_worth_a_column, is_worth_a_plan, next_segment_len};
 pub(crate) use self::explain::explain;
 pub(crate) use self::grams::Grams;
-use self::net::{Condition, ConditionId, Label, MoveId, Net, Part};
+use self::net::{Condition, ConditionId, MoveId, Net, Part};
 pub(crate) use self::normal::{NormalForm, Operand};
 pub(crate) use self::outline::Outline;
+pub(crate) use self::program::Program;
 pub(crate) use self::sample::Sample;
 pub(crate) use self::search::{Method, Search};
 use crate::util::{Tuning, capacity_bytes};
@@ -47,8 +49,6 @@ pub(crate) struct Plan {
     pub guides: Vec<Guide>,
     /// The moves that have a guide, in order.
     pub guided: Vec<MoveId>,
-    /// For each move, the most letters from the start of a run to the end of the move.
-    pub depths: Vec<u32>,
     pub clues: Vec<Clue>,
     /// Each clue belongs to one search.
     pub searches: Vec<Search>,
@@ -72,7 +72,6 @@ impl Plan {
                 .map(|(id, _)| id)
                 .collect(),
             guides,
-            depths: depths(net),
             searches: search::choose(&clues, net, sample, &rates, tuning),
             clues,
             parts: net.conditions.all().iter().map(sorted).collect(),
@@ -87,26 +86,8 @@ impl Plan {
 
     pub fn allocated_bytes(&self) -> usize {
         let parts = self.parts.iter().chain(self.clues.iter().map(|clue| &clue.parts)).map(capacity_bytes);
-        let tables = capacity_bytes(&self.guides)
-            + capacity_bytes(&self.guided)
-            + capacity_bytes(&self.depths)
-            + capacity_bytes(&self.parts);
+        let tables =
+            capacity_bytes(&self.guides) + capacity_bytes(&self.guided) + capacity_bytes(&self.parts);
         tables + parts.sum::<usize>() + self.searches.iter().map(Search::allocated_bytes).sum::<usize>()
     }
-}
-
-fn depths(net: &Net) -> Vec<u32> {
-    let mut places = vec![0_u32; net.places.len()];
-    let depth_of = |next: &net::Move| {
-        let letters = match next.label {
-            _ if net.place(next.source).cycle.is_some() => None,
-            Label::Repeat { repeat, ticks } => repeat.max.filter(|_| ticks.is_none()),
-            label => Some(net.longest_read(label) as u64),
-        };
-        let letters = letters.and_then(|letters| u32::try_from(letters).ok()).unwrap_or(u32::MAX);
-        let depth = places[next.source as usize].saturating_add(letters);
-        places[next.target as usize] = depth.max(places[next.target as usize]);
-        depth
-    };
-    net.moves.iter().map(depth_of).collect()
 }

@@ -266,7 +266,9 @@ impl Segment<'_> {
                         |position: usize| result = result.and_then(|()| round.add(single(position), meter));
                     let earliest = position.saturating_sub(list.max_len);
                     if !BACKWARD {
-                        list.find(reader.text.bytes, reader.text.offset(position), |len| add(position + len));
+                        list.find(reader.text.bytes, reader.text.offset(position), |len, _| {
+                            add(position + len)
+                        });
                     } else if goal == Goal::Clue {
                         (earliest..(position + 1).saturating_sub(list.min_len)).for_each(add);
                     } else {

@@ -8,17 +8,20 @@
 //! Runs that have not read a marker do not hold a segment back. They are *carried* into the next one,
 //! as the positions at which they are in each place near the cut.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
 
+use super::backtrack::{BacktrackScratch, Backtracker, has_required_bytes};
 use super::columns::Reader;
+use super::rows::Rows;
 use super::segment::{Goal, Scratch, Segment};
 use super::store::{Set, Store};
 use super::text::Text;
 use crate::plan::net::{Label, Net, PlaceId, START, Stage, letters};
-use crate::plan::{Plan, Sample, is_worth_a_plan, next_segment_len};
+use crate::plan::{BacktrackCredit, NormalForm, Plan, Program, Sample, is_worth_a_plan, next_segment_len};
 use crate::syntax::Repeat;
-use crate::util::{Meter, Metered, Tuning};
+use crate::util::bits::ones;
+use crate::util::{Meter, Metered, Stop, Tuning};
 use crate::vector::{Kernels, WORD};
 
 const GROWTH: usize = 8;
@@ -33,6 +36,14 @@ pub(crate) enum Purpose {
     Starts,
 }
 
+/// The mappings of a part of the document, which come after those of the parts before.
+pub(crate) enum Decision<'a, 'b> {
+    /// As the live positions of a segment.
+    Sets(&'a mut Segment<'b>, Found),
+    /// Written out by the backtracker.
+    Rows(&'a Rows),
+}
+
 /// What a segment has decided.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Found {
@@ -45,10 +56,31 @@ pub(crate) struct Found {
 #[derive(Debug)]
 pub(crate) struct Scanner {
     pub net: Net,
+    pub program: Option<Program>,
     pub tuning: Tuning,
     kernels: Kernels,
     /// For documents that are too short to repay a plan of their own.
     typical_plan: OnceLock<Plan>,
+}
+
+/// Spaces out the backtracker's attempts while they fail: it sits out one segment, then two, then four.
+#[derive(Default)]
+struct Attempts {
+    failures: u32,
+    pause: u32,
+}
+
+impl Attempts {
+    fn is_due(&mut self) -> bool {
+        let left = self.pause.checked_sub(1);
+        self.pause = left.unwrap_or(0);
+        left.is_none()
+    }
+
+    fn note(&mut self, has_succeeded: bool) {
+        self.failures = if has_succeeded { 0 } else { self.failures + 1 };
+        self.pause = 1 << self.failures.min(4) >> 1;
+    }
 }
 
 /// Where a segment lies.
@@ -62,12 +94,15 @@ struct Extent {
 }
 
 impl Scanner {
-    pub fn new(net: Net, tuning: Tuning) -> Self {
-        Self { net, tuning, kernels: Kernels::new(tuning.vectors), typical_plan: OnceLock::new() }
+    pub fn new(net: Net, form: &NormalForm, tuning: Tuning) -> Self {
+        let program = Program::new(form, &net).filter(|_| tuning.backtrack_credit > 0);
+        Self { net, program, tuning, kernels: Kernels::new(tuning.vectors), typical_plan: OnceLock::new() }
     }
 
     pub fn allocated_bytes(&self) -> usize {
-        self.net.allocated_bytes() + self.typical_plan.get().map_or(0, Plan::allocated_bytes)
+        self.net.allocated_bytes()
+            + self.program.as_ref().map_or(0, Program::allocated_bytes)
+            + self.typical_plan.get().map_or(0, Plan::allocated_bytes)
     }
 
     fn typical_plan(&self) -> &Plan {
@@ -95,6 +130,89 @@ impl Scanner {
         self.net.conditions.coding.alphabet.position_from(document, start + len)
     }
 
+    /// A quick test that needs no working memory. It tells only of short documents that they have no match.
+    #[inline]
+    pub fn rules_out(&self, document: &[u8]) -> bool {
+        self.program.as_ref().is_some_and(|program| {
+            BacktrackCredit::for_document(program, document.len(), &self.tuning).is_some()
+                && !self.kernels.widened(
+                    #[inline(always)]
+                    || has_required_bytes(program, document, self.kernels),
+                )
+        })
+    }
+
+    /// The mappings of a short document, or the first that is found, if the backtracker gets through it.
+    #[inline]
+    fn backtrack_document<'s>(
+        &self,
+        document: &[u8],
+        stops_at_first: bool,
+        scratch: &'s mut BacktrackScratch,
+        meter: &mut Meter,
+    ) -> Metered<Option<&'s Rows>> {
+        let Some(program) = &self.program else { return Ok(None) };
+        let Some(credit) = BacktrackCredit::for_document(program, document.len(), &self.tuning) else {
+            return Ok(None);
+        };
+        let followed = self.kernels.widened(
+            #[inline(always)]
+            || {
+                let mut backtracker =
+                    Backtracker::new((program, &self.net), document, self.kernels, scratch, meter)?;
+                (backtracker.credit, backtracker.stops_at_first) = (credit, stops_at_first);
+                let followed = backtracker.run_everywhere(meter);
+                meter.spend((credit - backtracker.credit) as usize).and(followed)
+            },
+        );
+        sorted_rows(followed, scratch, meter)
+    }
+
+    /// The mappings of `segment` whose first markers are at these `positions`, if the backtracker is worth
+    /// trying and gets through them.
+    fn backtrack_segment<'s>(
+        &self,
+        program: &Program,
+        segment: &mut Segment,
+        positions: Range<usize>,
+        scratch: &'s mut BacktrackScratch,
+        meter: &mut Meter,
+    ) -> Metered<Option<&'s Rows>> {
+        let starts = segment.starts(positions.end, meter)?;
+        let (text, starts) = (&segment.reader.text, segment.sets.store.get(starts));
+        let count = self.kernels.widened(
+            #[inline(always)]
+            || starts.count(),
+        );
+        let Some(credit) =
+            BacktrackCredit::for_segment(program, &self.net, count, text.words(), &self.tuning)
+        else {
+            return Ok(None);
+        };
+        let offset = |position: usize| {
+            if position > text.len { usize::MAX } else { text.start + text.offset(position) }
+        };
+        let followed = self.kernels.widened(
+            #[inline(always)]
+            || {
+                let mut backtracker =
+                    Backtracker::new((program, &self.net), text.document, self.kernels, scratch, meter)?;
+                (backtracker.credit, backtracker.owned) =
+                    (credit.at_first, offset(positions.start)..offset(positions.end));
+                for (index, word) in starts.words() {
+                    for position in ones(word).map(|bit| starts.base(index).wrapping_add(bit)) {
+                        let granted = backtracker.credit + credit.for_each_start;
+                        backtracker.credit = granted;
+                        let followed = backtracker.run_from(text.start + text.offset(position), meter);
+                        meter.spend((granted - backtracker.credit) as usize).and(followed)?;
+                    }
+                }
+                Ok(())
+            },
+        );
+        sorted_rows(followed, scratch, meter)
+    }
+
     /// Shows `visit` each segment in which runs are alive, until it breaks off. Returns whether it did.
     pub fn scan(
         &self,
@@ -102,15 +220,25 @@ impl Scanner {
         purpose: Purpose,
         scratch: &mut Scratch,
         meter: &mut Meter,
-        mut visit: impl FnMut(&mut Segment, Found, &mut Meter) -> Metered<ControlFlow<()>>,
+        mut visit: impl FnMut(Decision, &mut Meter) -> Metered<ControlFlow<()>>,
     ) -> Metered<bool> {
         let (net, tuning) = (&self.net, &self.tuning);
+        if purpose != Purpose::Starts
+            && let Some(rows) =
+                self.backtrack_document(document, purpose == Purpose::Match, &mut scratch.backtrack, meter)?
+        {
+            return Ok(visit(Decision::Rows(rows), meter)?.is_break());
+        }
+        // A net with a short lead carries no runs, so that either method can take the next segment.
+        let lead = (purpose == Purpose::Mappings && net.lead <= BacktrackCredit::LEAD && !net.has_side_runs)
+            .then_some(net.lead as usize);
+        let mut attempts = Attempts::default();
         let mut extent = Extent { start: 0, len: tuning.first_segment, from: 0 };
         // The plan for this document, and the work that had been done when it was made.
         let mut own_plan: Option<(Plan, u64)> = None;
         scratch.carried.clear();
         loop {
-            let Scratch { text, columns, sets, carried, carried_sets } = &mut *scratch;
+            let Scratch { text, columns, sets, backtrack, carried, carried_sets } = &mut *scratch;
             let bytes = extent.start..self.segment_end(document, extent.start, extent.len);
             let mut text = Text::new(document, bytes, &net.conditions.coding, self.kernels, text, meter)?;
             let since = own_plan.as_ref().map(|(_, work)| meter.work() - work);
@@ -126,37 +254,57 @@ impl Scanner {
                 return Ok(false);
             }
             segment.follow_clues(meter)?;
-            for &(place, set) in carried.iter() {
-                let set = segment.sets.store.add(carried_sets.get(set), meter)?;
-                segment.take_over(place, set);
-            }
-            segment.forward(extent.from, meter)?;
+            let is_enough = |restart: usize, segment: &Segment| {
+                is_last || restart >= (segment.reader.text.len / 2).max(2)
+            };
 
-            let found = segment.decide(purpose, meter)?;
-            let restart =
-                if is_last { found.decided } else { segment.restart(found.decided, purpose, meter)? };
-            let is_enough = is_last || restart >= (segment.reader.text.len / 2).max(2);
-            let is_settled = purpose == Purpose::Match && found.accepts_unmarked;
-            if !is_enough && !is_settled {
-                extent.len = extent.len.saturating_mul(GROWTH);
-                continue;
+            let (mut decided, mut rows) = (segment.horizon().saturating_sub(segment.fringe()), None);
+            let mut restart = decided.saturating_sub(lead.unwrap_or(0));
+            if let Some(program) = self
+                .program
+                .as_ref()
+                .filter(|_| lead.is_some() && is_enough(restart, &segment) && attempts.is_due())
+            {
+                rows =
+                    self.backtrack_segment(program, &mut segment, extent.from..decided, backtrack, meter)?;
+                attempts.note(rows.is_some());
             }
-            let has_broken_off = visit(&mut segment, found, meter)?.is_break();
-            if has_broken_off || is_last || is_settled {
+            let decision = if let Some(rows) = rows {
+                Decision::Rows(rows)
+            } else {
+                for &(place, set) in carried.iter() {
+                    let set = segment.sets.store.add(carried_sets.get(set), meter)?;
+                    segment.take_over(place, set);
+                }
+                segment.forward(extent.from, meter)?;
+                let found = segment.decide(purpose, meter)?;
+                decided = found.decided;
+                restart = match lead {
+                    None if !is_last => segment.restart(decided, purpose, meter)?,
+                    _ => decided.saturating_sub(lead.unwrap_or(0)),
+                };
+                if purpose == Purpose::Match && found.accepts_unmarked {
+                    return Ok(visit(Decision::Sets(&mut segment, found), meter)?.is_break());
+                } else if !is_enough(restart, &segment) {
+                    extent.len = extent.len.saturating_mul(GROWTH);
+                    continue;
+                }
+                Decision::Sets(&mut segment, found)
+            };
+            let has_broken_off = visit(decision, meter)?.is_break();
+            if has_broken_off || is_last {
                 return Ok(has_broken_off);
             }
 
-            segment.carry(restart..found.decided, purpose, carried, carried_sets, meter)?;
+            if lead.is_none() {
+                segment.carry(restart..decided, purpose, carried, carried_sets, meter)?;
+            }
             let text = &segment.reader.text;
             let start = extent.start + text.offset(restart - 1);
             let overlap = extent.start + text.bytes.len() - start;
             let len =
                 next_segment_len(net, extent.len, segment.sets.store.used_bytes(), meter.limit(), tuning);
-            extent = Extent {
-                start,
-                len: len.max(tuning.overlaps * overlap),
-                from: found.decided - (restart - 1),
-            };
+            extent = Extent { start, len: len.max(tuning.overlaps * overlap), from: decided - (restart - 1) };
             if purpose != Purpose::Starts {
                 meter.reach((u128::from(meter.total()) * start as u128 / document.len() as u128) as u64);
             }
@@ -164,7 +312,30 @@ impl Scanner {
     }
 }
 
+/// `None` if the backtracker's credit ran out while it `followed` the runs.
+#[inline]
+fn sorted_rows<'s>(
+    followed: Metered,
+    scratch: &'s mut BacktrackScratch,
+    meter: &mut Meter,
+) -> Metered<Option<&'s Rows>> {
+    if followed == Err(Stop::OverBudget) {
+        return Ok(None);
+    }
+    followed.and_then(|()| scratch.rows.sort(meter))?;
+    Ok(Some(&scratch.rows))
+}
+
 impl Segment<'_> {
+    /// The positions before `end` from which the clues were followed back to the start.
+    fn starts(&mut self, end: usize, meter: &mut Meter) -> Metered<Set> {
+        for id in self.net.place(START).moves.clone() {
+            self.add_term(self.sets.moves[id as usize].towards[Goal::Clue as usize], meter)?;
+        }
+        let starts = self.unite_terms(0, meter)?;
+        self.clipped(starts, usize::from(!self.reader.text.is_first())..end, meter)
+    }
+
     /// Runs the backward passes that `purpose` needs.
     fn decide(&mut self, purpose: Purpose, meter: &mut Meter) -> Metered<Found> {
         let (net, horizon) = (self.net, self.horizon());
@@ -234,7 +405,7 @@ impl Segment<'_> {
     /// Notes the carried runs at `positions`, for a segment that starts one letter before those.
     fn carry(
         &mut self,
-        positions: std::ops::Range<usize>,
+        positions: Range<usize>,
         purpose: Purpose,
         carried: &mut Vec<(PlaceId, Set)>,
         store: &mut Store,

@@ -8,14 +8,18 @@
 //!
 //! Each pass runs a [move](moves) once for the whole segment, 64 positions at a time, and touches only
 //! the words in which runs are alive. Positions count letters. The [`text`] turns them into byte offsets.
+//!
+//! Where few runs start, and in a short document, the [backtracker](backtrack) is tried in place of the passes.
 
 mod algebra;
+mod backtrack;
 mod columns;
 mod cycle;
 mod driver;
 mod moves;
 mod passes;
 mod positions;
+mod rows;
 mod ruler;
 mod search;
 mod segment;
@@ -23,7 +27,8 @@ mod spread;
 mod store;
 mod text;
 
-pub(crate) use self::driver::{Purpose, Scanner};
+pub(crate) use self::driver::{Decision, Purpose, Scanner};
 pub(crate) use self::positions::{SPILL, View};
+pub(crate) use self::rows::{Key, Rows};
 pub(crate) use self::ruler::Ruler;
 pub(crate) use self::segment::{Scratch, Segment};

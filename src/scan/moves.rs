@@ -185,8 +185,8 @@ impl Segment<'_> {
                     let mut read = word.count_ones() as usize;
                     for start in ones(likely).map(position) {
                         meter.reserve(words, list.max_len)?;
-                        read +=
-                            list.find(text.bytes, text.offset(start), |len| words.push((start, start + len)));
+                        read += list
+                            .find(text.bytes, text.offset(start), |len, _| words.push((start, start + len)));
                     }
                     meter.spend(read)?;
                 }

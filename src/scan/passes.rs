@@ -197,7 +197,7 @@ impl Segment<'_> {
                 self.retreat(id, exits, goal, meter)?
             }
         };
-        let is_shallow = (self.plan.depths[id as usize] as usize).saturating_add(look) < self.fringe();
+        let is_shallow = (net.depths[id as usize] as usize).saturating_add(look) < self.fringe();
         if goal == Goal::Live || self.reader.text.is_last() || goal == Goal::Clue && is_shallow {
             return Ok(entries);
         }

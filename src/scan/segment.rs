@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::backtrack::BacktrackScratch;
 use super::columns::{ColumnScratch, Reader};
 use super::cycle::CycleScratch;
 use super::positions::{Accumulator, Positions, View};
@@ -48,6 +49,7 @@ pub(crate) struct Scratch {
     pub(super) text: TextScratch,
     pub(super) columns: ColumnScratch,
     pub(super) sets: SetScratch,
+    pub(super) backtrack: BacktrackScratch,
     /// The runs that the next segment takes over: their places, and their positions there.
     pub(super) carried: Vec<(PlaceId, Set)>,
     pub(super) carried_sets: Store,

@@ -59,6 +59,7 @@ fn shrunk() -> Tuning {
         longest_segment: 4,
         overlaps: 2,
         short_list: 1,
+        backtrack_credit: 0,
         always_plans: true,
         arbitrary_cut: Some(3),
         matrix: MatrixTuning { block: 1, kept_trace: 0, ..MatrixTuning::default() },
@@ -163,7 +164,8 @@ fn long_documents_cross_every_boundary() {
         Tuning::default(),
         Tuning { first_segment: 1000, longest_segment: 3000, always_plans: true, ..Tuning::default() },
         Tuning { first_segment: 333, longest_segment: 333, vectors: false, ..shrunk() },
-        Tuning { arbitrary_cut: Some(8), short_list: 8, ..Tuning::default() },
+        Tuning { first_segment: 700, longest_segment: 700, backtrack_credit: 50, ..Tuning::default() },
+        Tuning { arbitrary_cut: Some(8), backtrack_credit: 0, short_list: 8, ..Tuning::default() },
     ];
     let mut random = Random(5);
     // Stretches of different kinds, so that filters switch off and on, and offsets drift.

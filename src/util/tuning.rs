@@ -16,6 +16,10 @@ pub(crate) struct Tuning {
     pub short_list: u32,
     /// The credit that the graph form starts with on any document.
     pub graph_credit: u64,
+    /// A factor on the credit of the backtracker, which is not used if it is 0.
+    pub backtrack_credit: usize,
+    /// Whether the backtracker tries a short document before any search for clues.
+    pub backtracks_documents: bool,
     /// Whether to use vector instructions where the processor has them.
     pub vectors: bool,
     /// Whether every segment gets a plan of its own, however short it is.
@@ -37,6 +41,8 @@ impl Default for Tuning {
             overlaps: 8,
             short_list: 128,
             graph_credit: 1 << 16,
+            backtrack_credit: 1,
+            backtracks_documents: true,
             vectors: true,
             always_plans: false,
             arbitrary_cut: None,

@@ -138,7 +138,7 @@ pub fn non_zero(words: &[u64; WORD]) -> u64 {
 /// A bit for each of 32 bytes that is not in `set`.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn outside(set: &ByteTable, bytes: &[u8]) -> u64 {
+pub fn outside(set: &ByteTable, bytes: &[u8]) -> u64 {
     let bytes = load(bytes);
     // A shuffle gives 0 for a byte whose top bit is set, so each table answers for its half.
     let ascii = _mm256_shuffle_epi8(table(&set.halves[0]), bytes);

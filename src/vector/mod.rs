@@ -60,8 +60,13 @@ pub(crate) struct ByteTable {
 
 impl ByteTable {
     pub fn new(contains: impl Fn(u8) -> bool) -> Self {
+        Self::of_bytes((0..=u8::MAX).filter(|&byte| contains(byte)))
+    }
+
+    /// No byte may come twice.
+    pub fn of_bytes(bytes: impl Iterator<Item = u8>) -> Self {
         let (mut halves, mut only, mut len) = ([[0; 16]; 2], None, 0);
-        for byte in (0..=u8::MAX).filter(|&byte| contains(byte)) {
+        for byte in bytes {
             halves[usize::from(byte >> 7)][usize::from(byte & 15)] |= 1 << (byte >> 4 & 7);
             (only, len) = (Some(byte), len + 1);
         }
@@ -155,6 +160,40 @@ impl Kernels {
             return unsafe { avx2::classify_word(table, word) };
         }
         portable::classify_word(table, word)
+    }
+
+    /// The same for 32 bytes.
+    #[inline(always)]
+    pub fn classify_half(self, table: &ByteTable, half: &[u8; WORD / 2]) -> u32 {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `new` found that the processor has AVX2.
+            return !unsafe { avx2::outside(table, half) } as u32;
+        }
+        half.iter().rev().fold(0, |bits, &byte| bits << 1 | u32::from(table.contains(byte)))
+    }
+
+    /// Whether any of `bytes` lies in `table`.
+    #[inline(always)]
+    pub fn has_any(self, table: &ByteTable, bytes: &[u8]) -> bool {
+        let Some(last) = bytes.last_chunk() else {
+            // Two pieces from the ends cover any length up to twice theirs, with no loop.
+            let mut half = [0; WORD / 2];
+            if let Some((first, last)) = bytes.first_chunk::<16>().zip(bytes.last_chunk::<16>()) {
+                half.copy_from_slice([*first, *last].as_flattened());
+            } else if let Some((first, last)) = bytes.first_chunk::<8>().zip(bytes.last_chunk::<8>()) {
+                half.copy_from_slice([*first, *last, *first, *last].as_flattened());
+            } else {
+                return bytes.iter().any(|&byte| table.contains(byte));
+            }
+            return self.classify_half(table, &half) != 0;
+        };
+        for half in bytes.as_chunks().0 {
+            if self.classify_half(table, half) != 0 {
+                return true;
+            }
+        }
+        self.classify_half(table, last) != 0
     }
 
     /// A bit for each byte of `word` that continues no UTF-8 character.

@@ -7,7 +7,7 @@ mod alphabet;
 mod closure;
 pub(crate) mod look;
 mod lower;
-mod utf8;
+pub(crate) mod utf8;
 
 pub(crate) use regex_syntax::hir::LookSet;
 

@@ -13,7 +13,7 @@ pub(super) fn short_letter_at(document: &[u8], position: usize) -> Option<Letter
 
 /// The letter that starts at `position`, and its length.
 #[inline]
-pub(super) fn letter_at(document: &[u8], position: usize) -> (Letter, usize) {
+pub(crate) fn letter_at(document: &[u8], position: usize) -> (Letter, usize) {
     if let Some(letter) = short_letter_at(document, position) {
         return (letter, 2);
     }

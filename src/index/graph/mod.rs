@@ -32,35 +32,8 @@ use std::ops::Range;
 pub(crate) use self::counts::Counts;
 pub(super) use self::link::Linker;
 use crate::automaton::Marker;
+pub(crate) use crate::scan::Key;
 use crate::util::{Meter, Metered, Stop, capacity_bytes};
-
-/// A position and a marker, which compare in document order.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Key(u64);
-
-impl Key {
-    const MARKER_BITS: u32 = 24;
-
-    /// Whether there are keys for a document of `len` bytes and for so many `markers`.
-    pub fn can_hold(len: usize, markers: usize) -> bool {
-        (len as u64) < 1 << (u64::BITS - Self::MARKER_BITS) && markers <= 1 << Self::MARKER_BITS
-    }
-
-    #[inline(always)]
-    fn new(position: usize, marker: Marker) -> Self {
-        Self((position as u64) << Self::MARKER_BITS | u64::from(marker))
-    }
-
-    #[inline(always)]
-    pub fn position(self) -> u64 {
-        self.0 >> Self::MARKER_BITS
-    }
-
-    #[inline(always)]
-    pub fn marker(self) -> Marker {
-        (self.0 % (1 << Self::MARKER_BITS)) as Marker
-    }
-}
 
 /// The number of a lane, or one of the special numbers of [`List`].
 pub(crate) type LaneId = u32;

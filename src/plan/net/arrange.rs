@@ -4,7 +4,7 @@
 use hashbrown::HashMap;
 
 use super::markers::Staged;
-use super::{Draft, Label, Move, Place, PlaceId, START, Stage};
+use super::{Draft, Label, Move, Net, Place, PlaceId, START, Stage};
 use crate::automaton::machine::ByState;
 
 /// The places, the moves and the accepting places of a net.
@@ -147,4 +147,21 @@ fn assign_regions(places: &mut [Place], moves: &[Move]) {
     for place in 0..places.len() {
         places[place].region = find(places, place as PlaceId);
     }
+}
+
+/// For each move, the most letters from the start of a run to its end.
+pub(super) fn depths(net: &Net) -> Vec<u32> {
+    let mut places = vec![0_u32; net.places.len()];
+    let depth_of = |next: &Move| {
+        let letters = match next.label {
+            _ if net.place(next.source).cycle.is_some() => None,
+            Label::Repeat { repeat, ticks } => repeat.max.filter(|_| ticks.is_none()),
+            label => Some(net.longest_read(label) as u64),
+        };
+        let letters = letters.and_then(|letters| u32::try_from(letters).ok()).unwrap_or(u32::MAX);
+        let depth = places[next.source as usize].saturating_add(letters);
+        places[next.target as usize] = depth.max(places[next.target as usize]);
+        depth
+    };
+    net.moves.iter().map(depth_of).collect()
 }

@@ -41,6 +41,7 @@ pub(super) struct Lowered {
     pub draft: Draft,
     pub conditions: ConditionsBuilder,
     pub word_lists: Vec<Words>,
+    pub lists_of_choices: HashMap<NodeId, (u32, Vec<NodeId>)>,
     pub unrolled: Vec<Unrolled>,
 }
 
@@ -50,6 +51,7 @@ pub(super) fn lower(expression: &Expression, mode: Mode, tuning: &Tuning) -> Low
         draft,
         conditions: ConditionsBuilder::new(mode),
         word_lists: Vec::new(),
+        lists_of_choices: HashMap::new(),
         unrolled: Vec::new(),
     };
     let mut lowering = Lowering {
@@ -63,7 +65,8 @@ pub(super) fn lower(expression: &Expression, mode: Mode, tuning: &Tuning) -> Low
         groups: HashMap::new(),
     };
     lowering.between(START, expression.root, Draft::ACCEPT);
-    lowering.out
+    let lists = lowering.choices.into_iter().filter_map(|(id, (list, others))| Some((id, (list?, others))));
+    Lowered { lists_of_choices: lists.collect(), ..lowering.out }
 }
 
 /// A row of moves that is being laid. Its last move is held back, so that neighbours can share a step

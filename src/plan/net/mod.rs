@@ -18,13 +18,15 @@ mod words;
 
 use std::ops::Range;
 
+use hashbrown::HashMap;
+
 pub(crate) use self::conditions::{Condition, ConditionId, Conditions, Part};
 pub(crate) use self::letters::{Coding, LetterTest, Spelling};
 pub(crate) use self::lower::Unrolled;
 pub(crate) use self::words::Words;
 use super::NormalForm;
 use crate::automaton::machine::ByState;
-use crate::syntax::{Marker, Mode, Repeat};
+use crate::syntax::{Marker, Mode, NodeId, Repeat};
 use crate::util::{Tuning, capacity_bytes};
 
 pub(crate) type PlaceId = u32;
@@ -113,6 +115,12 @@ pub(crate) struct Net {
     pub accepting: Vec<PlaceId>,
     pub conditions: Conditions,
     pub word_lists: Vec<Words>,
+    /// For each choice that has a list of words, the number of that and its other branches.
+    pub lists_of_choices: HashMap<NodeId, (u32, Vec<NodeId>)>,
+    /// For each move, the most letters from the start of a run to the move's end, or else `u32::MAX`.
+    pub depths: Vec<u32>,
+    /// The most letters that a run reads before its first marker, in the same way.
+    pub lead: u32,
     /// Whether every run reads the markers of one position in ascending order, as the graph form needs.
     pub has_ordered_markers: bool,
     pub has_side_runs: bool,
@@ -164,7 +172,10 @@ impl Net {
         let staged = ordered.or_else(|| markers::order(&lowered.draft, false).filter(|_| !has_side_runs))?;
         let (places, moves, accepting) = arrange::arrange(&staged);
         let incoming = ByState::new(places.len(), moves.iter().map(|next| next.target).zip(0..).collect());
-        Some(Self {
+        let mut net = Self {
+            lists_of_choices: lowered.lists_of_choices,
+            depths: Vec::new(),
+            lead: 0,
             places,
             moves,
             incoming,
@@ -174,7 +185,15 @@ impl Net {
             has_ordered_markers,
             has_side_runs,
             unrolled: lowered.unrolled,
-        })
+        };
+        net.depths = arrange::depths(&net);
+        let leading = net
+            .moves
+            .iter()
+            .zip(&net.depths)
+            .filter(|(next, _)| net.place(next.source).stage == Stage::Before);
+        net.lead = leading.map(|(_, &depth)| depth).max().unwrap_or(0);
+        Some(net)
     }
 
     #[inline(always)]
@@ -223,8 +242,10 @@ impl Net {
 
     pub fn allocated_bytes(&self) -> usize {
         let words: usize = self.word_lists.iter().map(Words::allocated_bytes).sum();
-        let graph =
-            capacity_bytes(&self.places) + capacity_bytes(&self.moves) + self.incoming.allocated_bytes();
+        let graph = capacity_bytes(&self.places)
+            + capacity_bytes(&self.moves)
+            + capacity_bytes(&self.depths)
+            + self.incoming.allocated_bytes();
         graph + words + self.conditions.allocated_bytes()
     }
 }

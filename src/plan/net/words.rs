@@ -77,10 +77,10 @@ impl Words {
         gram.is_none_or(|&gram| self.filter.passes(u64::from_le_bytes(gram)))
     }
 
-    /// Calls `found` with the number of letters in each word that starts at the byte `offset`, shortest
-    /// first. Returns the number of letters that it read.
+    /// Calls `found` with the number of letters and the end of each word that starts at the byte `offset`,
+    /// shortest first. Returns the number of letters that it read.
     #[inline(always)]
-    pub fn find(&self, bytes: &[u8], mut offset: usize, mut found: impl FnMut(usize)) -> usize {
+    pub fn find(&self, bytes: &[u8], mut offset: usize, mut found: impl FnMut(usize, usize)) -> usize {
         let (mut node, mut row, mut len) = (0, self.slots[0].row, 0);
         while offset < bytes.len() {
             let (symbol, width) = self.alphabet.symbol_at(bytes, offset);
@@ -91,7 +91,7 @@ impl Words {
             };
             (node, row, len, offset) = (child, slot.row, len + 1, offset + width);
             if slot.parent & ENDS_WORD != 0 {
-                found(len);
+                found(len, offset);
             }
         }
         len

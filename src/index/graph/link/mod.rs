@@ -8,12 +8,11 @@ use std::ops::Range;
 
 use super::edges::{Edges, seek};
 use super::settle::Settler;
-use super::table::Tabulator;
 use super::union::Unions;
 use super::window::{Window, find_rows};
 use super::{Children, Graph, Key, LaneId, List};
 use crate::plan::net::{Label, Move, MoveId, PlaceId, Stage};
-use crate::scan::{SPILL, Segment, View};
+use crate::scan::{Decision, SPILL, Segment, View};
 use crate::util::{Meter, Metered, Stop, Tuning};
 use crate::vector::Kernels;
 
@@ -83,9 +82,10 @@ pub(in crate::index) struct Linker {
     shared_keys: Vec<(Key, u32)>,
     spare_keys: Vec<(Key, u32)>,
     roots: Vec<List>,
+    has_empty_mapping: bool,
     unions: Unions,
     settler: Settler,
-    tabulator: Tabulator,
+    table: Vec<Key>,
     edges: Edges,
     rows: Vec<u32>,
     windows: Vec<Window>,
@@ -107,12 +107,31 @@ impl Linker {
     /// Starts on a document. Without `has_budget`, the credit never runs out.
     pub fn begin(&mut self, has_budget: bool, tuning: &Tuning) {
         self.roots.clear();
+        self.has_empty_mapping = false;
         self.unions.short = tuning.short_list;
         self.unions.masks.credit = if has_budget { tuning.graph_credit } else { u64::MAX };
     }
 
+    #[inline]
+    pub fn add(&mut self, decision: Decision, graph: &mut Graph, meter: &mut Meter) -> Metered {
+        match decision {
+            Decision::Sets(segment, found) => {
+                self.has_empty_mapping |= found.accepts_unmarked;
+                self.link(segment, found.decided, graph, meter)
+            }
+            Decision::Rows(rows) => {
+                self.has_empty_mapping |= rows.has_empty_mapping;
+                if rows.keys.is_empty() {
+                    return Ok(());
+                }
+                let root = graph.add_table(&rows.keys, rows.width, meter)?;
+                meter.push(&mut self.roots, root)
+            }
+        }
+    }
+
     /// Adds the mappings that start in `segment` before the position `decided`.
-    pub fn link(
+    fn link(
         &mut self,
         segment: &mut Segment,
         decided: usize,
@@ -139,9 +158,9 @@ impl Linker {
         Linking { linker: self, segment, graph, kernels }.run(decided, meter)
     }
 
-    /// Ends a document. With `has_empty_mapping`, the mapping that sets no variable comes last.
-    pub fn finish(&mut self, has_empty_mapping: bool, graph: &mut Graph, meter: &mut Meter) -> Metered {
-        if has_empty_mapping {
+    /// Ends a document. The mapping that sets no variable comes last.
+    pub fn finish(&mut self, graph: &mut Graph, meter: &mut Meter) -> Metered {
+        if self.has_empty_mapping {
             meter.push(&mut self.roots, List::END)?;
         }
         graph.root = graph.concatenate(&self.roots, meter)?;
@@ -243,10 +262,10 @@ impl Linking<'_, '_> {
         let is_decided =
             |key: &Key| decided > text.len || *key < Key::new(text.start + text.offset(decided), 0);
         let root = List { lane, start: 0, end: keys.partition_point(is_decided) as u32 };
-        let Linker { settler, tabulator, unions, roots, .. } = &mut *self.linker;
+        let Linker { settler, table, unions, roots, .. } = &mut *self.linker;
         settler.settle(root, roots, unions, self.graph, meter)?;
         if let [root] = &mut roots[earlier_roots..] {
-            *root = tabulator.tabulate(*root, before, self.graph, meter)?;
+            *root = self.graph.tabulate(*root, before, table, meter)?;
         }
         self.linker.markers = markers;
         Ok(())
@@ -366,7 +385,8 @@ impl Linking<'_, '_> {
     fn lists_beyond(&mut self, id: MoveId, meter: &mut Meter) -> Metered<Lists> {
         let net = self.segment.net;
         let next = &net.moves[id as usize];
-        let is_fixed = matches!(next.label, Label::Step { .. } | Label::Marker(_));
+        // A side run can fail where the target of the move beside it is live.
+        let is_fixed = matches!(next.label, Label::Step { .. } | Label::Marker(_)) && !net.has_side_runs;
         if is_fixed && net.is_only_way_in(next) && net.place(next.target).stage != Stage::After {
             return Ok(std::mem::take(&mut self.linker.places[next.target as usize].lists));
         }

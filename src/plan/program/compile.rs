@@ -1,0 +1,315 @@
+//! Compiles an expression into a program, from its end to its start, so that each instruction knows what
+//! can follow it.
+
+use hashbrown::HashMap;
+
+use super::{
+    Address, BRANCHES, ChoiceOp, END, First, Instruction, LetterClass, Op, Program, RepeatOp, Starts,
+    TruthTable,
+};
+use crate::automaton::Look;
+use crate::automaton::machine::{SIDES, Side, look};
+use crate::plan::net::{Net, letters};
+use crate::plan::{Sample, costs};
+use crate::syntax::{Assertion, Class, ClassId, Expression, Mode, Node, NodeId, Repeat};
+
+/// Up to this many letters of a repeat that every run reads are instructions of their own.
+const SPELT_OUT: u64 = 4;
+/// The most sets of bytes that a short document is checked for before it is searched.
+const REQUIRED: usize = 2;
+
+/// What is known of the runs from one instruction on.
+#[derive(Clone, Copy)]
+struct Onward {
+    first: First,
+    markers: usize,
+    instructions: usize,
+}
+
+struct Compiler<'a> {
+    expression: &'a Expression,
+    net: &'a Net,
+    mode: Mode,
+    out: Program,
+    /// For each instruction.
+    onward: Vec<Onward>,
+    /// The number of each class in the program, and its first bytes.
+    classes: HashMap<ClassId, (u32, First)>,
+    assertions: HashMap<Assertion, u32>,
+    /// The ASCII bytes and the end of the document, grouped by what assertions see of them.
+    by_side: Vec<(Side, First)>,
+}
+
+pub(super) fn compile(expression: &Expression, net: &Net) -> Option<Program> {
+    let alphabet = &net.conditions.coding.alphabet;
+    let sides: [Side; 0x80] = std::array::from_fn(|byte| alphabet.side_after(alphabet.byte_symbols[byte]));
+    let mut by_side = vec![(look::EDGE, First::new([END]))];
+    for (byte, &side) in sides.iter().enumerate() {
+        match by_side.iter_mut().find(|group| group.0 == side) {
+            Some(group) => group.1 = group.1 | First::new([byte]),
+            None => by_side.push((side, First::new([byte]))),
+        }
+    }
+    let (first, before) = (First::NONE.table(), First::NONE.table());
+    let out = Program {
+        instructions: Vec::new(),
+        entry: 0,
+        classes: Vec::new(),
+        repeats: Vec::new(),
+        assertions: Vec::new(),
+        choices: Vec::new(),
+        starts: Starts { is_anchored: false, may_be_at_end: false, first, before, required: Vec::new() },
+        sides,
+        width: 0,
+        longest_run: 0,
+    };
+    let (classes, assertions) = Default::default();
+    let mut compiler = Compiler {
+        expression,
+        net,
+        mode: alphabet.mode,
+        out,
+        onward: Vec::new(),
+        classes,
+        assertions,
+        by_side,
+    };
+    let accept = compiler.push(Op::Accept, 0, Onward { first: First::ALL, markers: 0, instructions: 1 })?;
+    let entry = compiler.node(expression.root, accept)?;
+    let (starts, Onward { markers, instructions, .. }) =
+        (compiler.starts(entry), compiler.onward[entry as usize]);
+    Some(Program { entry, starts, width: markers, longest_run: instructions, ..compiler.out })
+}
+
+impl Compiler<'_> {
+    fn push(&mut self, op: Op, next: Address, onward: Onward) -> Option<Address> {
+        self.out.instructions.push(Instruction { op, next });
+        self.onward.push(onward);
+        (self.onward.len() <= costs::PROGRAM_LEN).then(|| self.onward.len() as Address - 1)
+    }
+
+    fn add(&mut self, op: Op, first: First, next: Address) -> Option<Address> {
+        let Onward { markers, instructions, .. } = self.onward[next as usize];
+        let markers = markers + usize::from(matches!(op, Op::Marker(_)));
+        self.push(op, next, Onward { first, markers, instructions: instructions + 1 })
+    }
+
+    fn first(&self, address: Address) -> First {
+        self.onward[address as usize].first
+    }
+
+    /// The address of a match of the node that goes on at `next`.
+    fn node(&mut self, id: NodeId, mut next: Address) -> Option<Address> {
+        match *self.expression.node(id) {
+            Node::Empty => Some(next),
+            Node::Marker(marker) => self.add(Op::Marker(marker), self.first(next), next),
+            Node::Assertion(assertion) => {
+                let table = self.assertion(assertion);
+                self.add(Op::Assertion(table), self.first(next) & self.allowed(table, First::ALL), next)
+            }
+            Node::Repeat(repeat) => self.repeat(repeat, next),
+            Node::Sequence(ref parts) => {
+                parts.iter().rev().try_fold(next, |next, &part| self.node(part, next))
+            }
+            Node::Choice(ref branches) => {
+                let list = self.net.lists_of_choices.get(&id);
+                let branches = list.map_or(&branches[..], |(_, others)| others);
+                let mut entries =
+                    branches.iter().map(|&branch| self.node(branch, next)).collect::<Option<Vec<_>>>()?;
+                if let Some(&(list, _)) = list {
+                    let conditions = &self.net.conditions;
+                    let class = conditions
+                        .test(self.net.word_lists[list as usize].first)?
+                        .class(&conditions.coding)?;
+                    entries.push(self.add(Op::Words(list), First::of_class(class, self.mode), next)?);
+                }
+                self.choice(entries)
+            }
+            Node::Copies { body, min, max } => {
+                let (facts, exit) = (self.expression.facts(body), next);
+                // A body that can be empty makes endless or very many runs, and may add no instruction.
+                if facts.min_len == 0 && max != Some(1) || facts.is_marked && max.is_none() {
+                    return None;
+                }
+                if max.is_none() {
+                    // What can follow the body is not known yet.
+                    next = self.add(Op::Accept, First::ALL, exit)?;
+                    let again = self.node(body, next)?;
+                    let choice = self.choice(vec![exit, again])? as usize;
+                    self.out.instructions[next as usize] = self.out.instructions[choice];
+                    next = choice as Address;
+                }
+                for _ in min..max.unwrap_or(min) {
+                    let again = self.node(body, next)?;
+                    next = self.choice(vec![exit, again])?;
+                }
+                (0..min).try_fold(next, |next, _| self.node(body, next))
+            }
+            Node::Graph(_) | Node::Ahead(_) | Node::Behind(_) => None,
+        }
+    }
+
+    fn choice(&mut self, mut entries: Vec<Address>) -> Option<Address> {
+        while entries.len() != 1 {
+            let mut choice = ChoiceOp { viable: [0; END + 1], branches: [0; BRANCHES] };
+            let mut all = Onward { first: First::NONE, markers: 0, instructions: 0 };
+            for (number, entry) in entries.drain(entries.len().saturating_sub(BRANCHES)..).enumerate() {
+                let Onward { first, markers, instructions } = self.onward[entry as usize];
+                first.members().for_each(|byte| choice.viable[byte] |= 1 << number);
+                choice.branches[number] = entry;
+                all = Onward {
+                    first: all.first | first,
+                    markers: all.markers.max(markers),
+                    instructions: all.instructions.max(instructions + 1),
+                };
+            }
+            self.out.choices.push(choice);
+            entries.push(self.push(Op::Choice(self.out.choices.len() as u32 - 1), 0, all)?);
+        }
+        entries.pop()
+    }
+
+    /// The bytes that are letters of one byte, among the first bytes of a class.
+    fn whole_letters(&self, first: First) -> First {
+        if self.mode == Mode::Bytes { first } else { first & !First::NON_ASCII }
+    }
+
+    fn class(&mut self, id: ClassId) -> (u32, First) {
+        self.classes.get(&id).copied().unwrap_or_else(|| {
+            let all = self.expression.classes[id].clone();
+            let first = First::of_class(&all, self.mode);
+            self.out.classes.push(LetterClass { bytes: self.whole_letters(first).table(), all });
+            *self.classes.entry(id).or_insert((self.out.classes.len() as u32 - 1, first))
+        })
+    }
+
+    fn repeat(&mut self, Repeat { body, min, max, stride }: Repeat, mut next: Address) -> Option<Address> {
+        let (class, first) = self.class(body);
+        let halts = !self.whole_letters(first);
+        let add_repeat = |this: &mut Self, (min, max), exits: First, first: First, next: Address| {
+            let (halts, stride) = ((halts | exits).table(), stride as usize);
+            this.out.repeats.push(RepeatOp { class, min, max, stride, exits: exits.table(), halts });
+            this.add(Op::Repeat(this.out.repeats.len() as u32 - 1), first, next)
+        };
+        if max != Some(min) {
+            // After one of its own letters, an assertion such as `\b` rules out the others.
+            let exits = self.first_after(if min > 0 { first } else { First::ALL }, next);
+            let more = letters(max.map_or(u64::MAX, |max| max - min));
+            next = add_repeat(self, (0, more), exits, first | self.first(next), next)?;
+        }
+        if min > SPELT_OUT {
+            return add_repeat(self, (letters(min), letters(min)), First::NONE, first, next);
+        }
+        (0..min).try_fold(next, |next, _| self.letter(body, next))
+    }
+
+    fn letter(&mut self, id: ClassId, next: Address) -> Option<Address> {
+        let (class, first) = self.class(id);
+        let Some((bits, mask, len)) = spell(&self.expression.classes[id], self.mode) else {
+            return self.add(Op::Letter(class), first, next);
+        };
+        match self.out.instructions[next as usize] {
+            Instruction { op: Op::Bytes { bits: later_bits, mask: later_mask, len: later }, next }
+                if len + later <= 8 =>
+            {
+                let (bits, mask) = (bits | later_bits << (8 * len), mask | later_mask << (8 * len));
+                self.add(Op::Bytes { bits, mask, len: len + later }, first, next)
+            }
+            _ => self.add(Op::Bytes { bits, mask, len }, first, next),
+        }
+    }
+
+    fn assertion(&mut self, assertion: Assertion) -> u32 {
+        *self.assertions.entry(assertion).or_insert_with(|| {
+            let with_flag = |flag: Side| {
+                (0..SIDES).filter(|&side| side as Side & flag != 0).fold(0, |sides, side| sides | 1 << side)
+            };
+            let table: TruthTable = std::array::from_fn(|behind| {
+                look::holds(assertion.0, |flag, is_behind| match is_behind {
+                    true if behind as Side & flag == 0 => 0,
+                    true => u32::MAX,
+                    false => with_flag(flag),
+                })
+            });
+            self.out.assertions.push(table);
+            self.out.assertions.len() as u32 - 1
+        })
+    }
+
+    /// The sides that letters with these first bytes can have, as a bit for each.
+    fn sides_of(&self, bytes: First) -> u32 {
+        let known = self.by_side.iter().filter(|(_, group)| *group & bytes != First::NONE);
+        // Any other letter is a word character or nothing special.
+        let others = if bytes & First::NON_ASCII == First::NONE { 0 } else { 1 | 1 << look::UNICODE_WORD };
+        known.fold(others, |sides, (side, _)| sides | 1 << side)
+    }
+
+    /// The bytes before which an assertion can hold, after a letter that starts with one of `behind`.
+    fn allowed(&self, assertion: u32, behind: First) -> First {
+        let table = &self.out.assertions[assertion as usize];
+        let ahead =
+            crate::util::bits::ones(self.sides_of(behind).into()).fold(0, |ahead, side| ahead | table[side]);
+        let groups = self.by_side.iter().map(|group| group.1).chain([First::NON_ASCII]);
+        groups.filter(|&group| self.sides_of(group) & ahead != 0).fold(First::NONE, |all, group| all | group)
+    }
+
+    /// The bytes that can stand next at `address`, after a letter that starts with one of `behind`.
+    fn first_after(&self, behind: First, mut address: Address) -> First {
+        let mut first = self.first(address);
+        loop {
+            let Instruction { op, next } = self.out.instructions[address as usize];
+            match op {
+                Op::Assertion(assertion) => first = first & self.allowed(assertion, behind),
+                Op::Marker(_) => {}
+                _ => return first,
+            }
+            address = next;
+        }
+    }
+
+    fn starts(&self, entry: Address) -> Starts {
+        let groups = self.by_side.iter().map(|group| group.1).chain([First::NON_ASCII]);
+        let before = groups
+            .filter(|&group| self.first_after(group, entry) != First::NONE)
+            .fold(First::NONE, |all, group| all | group);
+        let parts = self.expression.parts(&self.expression.root);
+        let mut leading = parts.iter().take_while(|&&part| self.expression.facts(part).max_len == Some(0));
+        let is_anchored =
+            leading.any(|&part| *self.expression.node(part) == Node::Assertion(Assertion(Look::Start)));
+
+        let typical = Sample::typical();
+        let repeats =
+            parts.iter().filter_map(|&part| self.expression.as_repeat(part)).filter(|repeat| repeat.min > 0);
+        let mut required: Vec<_> = repeats
+            .map(|repeat| self.classes[&repeat.body].1)
+            .map(|first| (typical.share(|byte| first.contains(byte.into())), first))
+            .collect();
+        required.sort_by(|left, right| left.0.total_cmp(&right.0));
+        required.dedup();
+        let rare = required.into_iter().take_while(|&(share, _)| share < costs::RARE_BYTE && !is_anchored);
+        let required = rare.take(REQUIRED).map(|(_, first)| first.table()).collect();
+        Starts {
+            is_anchored,
+            may_be_at_end: self.first(entry).contains(END),
+            first: self.first(entry).table(),
+            before: before.table(),
+            required,
+        }
+    }
+}
+
+/// The bits, the mask and the length of [`Op::Bytes`], for one letter or for an ASCII letter in both cases.
+fn spell(class: &Class, mode: Mode) -> Option<(u64, u64, u8)> {
+    match *class.ranges() {
+        [(byte, last)] if byte == last && mode == Mode::Bytes => Some((byte.into(), 0xFF, 1)),
+        [(letter, last)] if letter == last => {
+            let mut bytes = [0; 8];
+            let len = char::from_u32(letter)?.encode_utf8(&mut bytes).len() as u8;
+            Some((u64::from_le_bytes(bytes), u64::MAX >> (64 - 8 * len), len))
+        }
+        [(upper, _), (lower @ ..0x80, _)] if class.len() == 2 && upper ^ lower == 0x20 => {
+            Some((upper.into(), 0xDF, 1))
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,124 @@
+//! The program: a spanner as instructions that follow one run at a time, for the [backtracker](crate::scan).
+//!
+//! Sets of positions pay off where many runs are alive. Where runs are few and seldom have a choice, as in
+//! a database row or at each `func` of a source file, it is cheaper to follow each by itself. Tables say
+//! which ways on the next byte allows, so a run leaves no choice behind that is sure to fail.
+
+mod compile;
+mod first;
+
+use self::first::First;
+use super::NormalForm;
+use super::net::Net;
+use crate::automaton::machine::{SIDES, Side};
+use crate::syntax::{Class, Marker};
+use crate::util::capacity_bytes;
+use crate::vector::ByteTable;
+
+/// The index of an instruction.
+pub(crate) type Address = u32;
+
+/// The most branches of one [`Op::Choice`]. A longer choice is a chain of them.
+pub(crate) const BRANCHES: usize = 8;
+/// In a table by the next byte, the entry for the end of the document.
+pub(crate) const END: usize = 256;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Op {
+    /// Reads `len` bytes, of which those bits that are in `mask` must be `bits`.
+    Bytes {
+        bits: u64,
+        mask: u64,
+        len: u8,
+    },
+    /// Reads one letter of the class with this number.
+    Letter(u32),
+    /// Each of these has the index of its details.
+    Repeat(u32),
+    Assertion(u32),
+    Choice(u32),
+    /// Reads any word of the net's list with this number.
+    Words(u32),
+    Marker(Marker),
+    Accept,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Instruction {
+    pub op: Op,
+    pub next: Address,
+}
+
+#[derive(Debug)]
+pub(crate) struct LetterClass {
+    /// Its letters of one byte.
+    pub bytes: ByteTable,
+    pub all: Class,
+}
+
+#[derive(Debug)]
+pub(crate) struct RepeatOp {
+    pub class: u32,
+    /// A run may leave after `min` letters, and then after every `stride` more, up to `max`.
+    pub min: usize,
+    pub max: usize,
+    pub stride: usize,
+    /// The bytes before which it is worth leaving, though the repeat could go on.
+    pub exits: ByteTable,
+    /// Those, and all bytes that are not letters of the class. A run passes the others unseen.
+    pub halts: ByteTable,
+}
+
+#[derive(Debug)]
+pub(crate) struct ChoiceOp {
+    /// By the next byte or [`END`], a bit for each branch that is worth trying.
+    pub viable: [u8; END + 1],
+    pub branches: [Address; BRANCHES],
+}
+
+/// For each side behind a position, a bit for each side ahead with which an assertion holds.
+pub(crate) type TruthTable = [u32; SIDES];
+
+/// Where a match can start in a short document. All but `is_anchored` may pass too much.
+#[derive(Debug)]
+pub(crate) struct Starts {
+    /// Whether only the start of the document can be one.
+    pub is_anchored: bool,
+    pub may_be_at_end: bool,
+    /// The first byte of a match, and the byte before that.
+    pub first: ByteTable,
+    pub before: ByteTable,
+    /// Every match has a byte of each of these.
+    pub required: Vec<ByteTable>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Program {
+    pub instructions: Vec<Instruction>,
+    pub entry: Address,
+    pub classes: Vec<LetterClass>,
+    pub repeats: Vec<RepeatOp>,
+    pub assertions: Vec<TruthTable>,
+    pub choices: Vec<ChoiceOp>,
+    pub starts: Starts,
+    /// What assertions see of each ASCII byte.
+    pub sides: [Side; 0x80],
+    /// The most markers in a mapping.
+    pub width: usize,
+    /// The most instructions that a run takes, if it goes round no cycle.
+    pub longest_run: usize,
+}
+
+impl Program {
+    /// `None` if it would be long, or if `form` has a part that only the net can run.
+    pub fn new(form: &NormalForm, net: &Net) -> Option<Self> {
+        compile::compile(&form.expression, net)
+    }
+
+    pub fn allocated_bytes(&self) -> usize {
+        let classes: usize = self.classes.iter().map(|class| size_of_val(class.all.ranges())).sum();
+        let details =
+            capacity_bytes(&self.repeats) + capacity_bytes(&self.assertions) + capacity_bytes(&self.choices);
+        classes + details + capacity_bytes(&self.instructions) + capacity_bytes(&self.classes)
+    }
+}

@@ -1,0 +1,285 @@
+//! Follows the runs of a [program](crate::plan::Program) one at a time, and writes their mappings out.
+//!
+//! Backtracking can take exponential time, so every instruction is paid for from a *credit*, which the
+//! caller grants in proportion to the text. When it runs out the attempt is dropped, and the same text is
+//! scanned with sets of positions. So the paper's bounds hold, and a failed attempt wastes little.
+
+use std::ops::Range;
+
+use super::rows::{Key, Rows};
+use crate::automaton::machine::{SIDES, Side, look, utf8};
+use crate::plan::net::Net;
+use crate::plan::program::{Address, END, Instruction, Op, Program, RepeatOp};
+use crate::syntax::Mode;
+use crate::util::bits::{low_bits, ones};
+use crate::util::{Meter, Metered, Stop};
+use crate::vector::{ByteTable, Kernels, WORD};
+
+/// A way on that a run has left for later.
+#[derive(Clone, Copy, Debug)]
+struct Choice {
+    address: Address,
+    /// The number of markers that the run had read.
+    markers: u32,
+    offset: usize,
+    /// In a repeat, the letters that it had read there.
+    letters: usize,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct BacktrackScratch {
+    pub rows: Rows,
+    keys: Vec<Key>,
+    choices: Vec<Choice>,
+}
+
+pub(super) struct Backtracker<'a> {
+    program: &'a Program,
+    net: &'a Net,
+    document: &'a [u8],
+    kernels: Kernels,
+    scratch: &'a mut BacktrackScratch,
+    /// The instructions that it may still take.
+    pub credit: isize,
+    /// Only mappings whose first marker is at one of these offsets are kept.
+    pub owned: Range<usize>,
+    pub stops_at_first: bool,
+}
+
+impl<'a> Backtracker<'a> {
+    #[inline(always)]
+    pub fn new(
+        (program, net): (&'a Program, &'a Net),
+        document: &'a [u8],
+        kernels: Kernels,
+        scratch: &'a mut BacktrackScratch,
+        meter: &mut Meter,
+    ) -> Metered<Self> {
+        scratch.rows.clear(program.width);
+        scratch.choices.clear();
+        meter.lengthen(&mut scratch.keys, program.width, Key::NONE)?;
+        Ok(Self {
+            program,
+            net,
+            document,
+            kernels,
+            scratch,
+            credit: 0,
+            owned: 0..usize::MAX,
+            stops_at_first: false,
+        })
+    }
+
+    /// Follows the runs from each position of the document at which a match could start.
+    #[inline(always)]
+    pub fn run_everywhere(&mut self, meter: &mut Meter) -> Metered {
+        let (starts, document) = (&self.program.starts, self.document);
+        let alphabet = &self.net.conditions.coding.alphabet;
+        if starts.is_anchored {
+            return self.run_from(0, meter);
+        }
+        let mut carry = 1;
+        for base in (0..document.len()).step_by(WORD) {
+            let (word, mut padded) = (&document[base..], [0; WORD]);
+            let word = pad(word, &mut padded);
+            let before = self.kernels.classify_word(&starts.before, word);
+            let first = self.kernels.classify_word(&starts.first, word) & low_bits(document.len() - base);
+            for start in ones(first & (before << 1 | carry)).map(|bit| base + bit) {
+                if document[start].is_ascii() || alphabet.position_from(document, start) == start {
+                    self.run_from(start, meter)?;
+                }
+                if self.stops_at_first && !self.scratch.rows.is_empty() {
+                    return Ok(());
+                }
+            }
+            carry = before >> (WORD - 1);
+        }
+        if starts.may_be_at_end { self.run_from(document.len(), meter) } else { Ok(()) }
+    }
+
+    /// Follows all the runs that start at the byte `offset`. It fails with [`Stop::OverBudget`] if the credit
+    /// runs out.
+    #[inline(always)]
+    pub fn run_from(&mut self, mut offset: usize, meter: &mut Meter) -> Metered {
+        let (program, document) = (self.program, self.document);
+        let (mut address, mut markers, mut letters) = (program.entry, 0, 0);
+        loop {
+            let Instruction { op, next } = &program.instructions[address as usize];
+            let later = |address: Address, offset: usize, letters: usize| Choice {
+                address,
+                markers,
+                offset,
+                letters,
+            };
+            let mut next = *next;
+            self.credit -= 1;
+            let end = match *op {
+                Op::Bytes { bits, mask, len } => {
+                    let rest = &document[offset..];
+                    let padded = || rest.iter().rev().fold(0, |eight, &byte| eight << 8 | u64::from(byte));
+                    let eight = rest.first_chunk().map_or_else(padded, |&eight| u64::from_le_bytes(eight));
+                    (eight & mask == bits && rest.len() >= len.into()).then_some(offset + usize::from(len))
+                }
+                Op::Letter(class) => self.after_letter(class, offset),
+                Op::Repeat(repeat) => {
+                    let repeat = &program.repeats[repeat as usize];
+                    let (exit, onward) = self.next_exit(repeat, offset, std::mem::take(&mut letters))?;
+                    if let Some((offset, letters)) = onward {
+                        meter.push(&mut self.scratch.choices, later(address, offset, letters))?;
+                    }
+                    exit
+                }
+                Op::Assertion(table) => {
+                    let (behind, ahead) = self.sides(offset);
+                    let holding = program.assertions[table as usize][usize::from(behind) % SIDES];
+                    (holding >> (usize::from(ahead) % SIDES) & 1 == 1).then_some(offset)
+                }
+                Op::Choice(choice) => {
+                    let choice = &program.choices[choice as usize];
+                    let mut viable = choice.viable[document.get(offset).map_or(END, |&byte| byte.into())];
+                    while viable & viable.wrapping_sub(1) != 0 {
+                        let last = viable.ilog2();
+                        meter.push(
+                            &mut self.scratch.choices,
+                            later(choice.branches[last as usize], offset, 0),
+                        )?;
+                        viable ^= 1 << last;
+                    }
+                    next = choice.branches[viable.trailing_zeros() as usize % choice.branches.len()];
+                    self.check_credit()?;
+                    (viable != 0).then_some(offset)
+                }
+                Op::Words(list) => {
+                    let (list, choices) = (&self.net.word_lists[list as usize], &mut self.scratch.choices);
+                    if list.may_start(document, offset) {
+                        meter.reserve(choices, list.max_len)?;
+                        let first = choices.len();
+                        self.credit -=
+                            list.find(document, offset, |_, end| choices.push(later(next, end, 0))) as isize;
+                        choices[first..].reverse();
+                    }
+                    None
+                }
+                Op::Marker(marker) => {
+                    self.scratch.keys[markers as usize] = Key::new(offset, marker);
+                    markers += 1;
+                    Some(offset)
+                }
+                Op::Accept => {
+                    let BacktrackScratch { rows, keys, choices } = &mut *self.scratch;
+                    rows.push(&keys[..markers as usize], &self.owned, meter)?;
+                    self.credit -= (rows.width / 2) as isize;
+                    if self.stops_at_first {
+                        choices.clear();
+                    }
+                    None
+                }
+            };
+            if let Some(end) = end {
+                (address, offset) = (next, end);
+                continue;
+            }
+            self.check_credit()?;
+            let Some(choice) = self.scratch.choices.pop() else { return Ok(()) };
+            Choice { address, markers, offset, letters } = choice;
+        }
+    }
+
+    #[inline(always)]
+    fn check_credit(&self) -> Metered {
+        if self.credit < 0 { Err(Stop::OverBudget) } else { Ok(()) }
+    }
+
+    /// The end of the letter at `offset`, if there is one and it is in `class`.
+    #[inline(always)]
+    fn after_letter(&mut self, class: u32, offset: usize) -> Option<usize> {
+        let (class, &byte) = (&self.program.classes[class as usize], self.document.get(offset)?);
+        if class.bytes.contains(byte) {
+            return Some(offset + 1);
+        } else if byte.is_ascii() || self.net.conditions.coding.alphabet.mode == Mode::Bytes {
+            return None;
+        }
+        self.credit -= 1;
+        let (letter, len) = utf8::letter_at(self.document, offset);
+        class.all.contains(letter).then_some(offset + len)
+    }
+
+    /// For a run that has read so many `letters` of a repeat: the next offset at which it is worth leaving, and
+    /// the offset and letters with which it could go on from there instead.
+    #[inline(always)]
+    fn next_exit(
+        &mut self,
+        repeat: &RepeatOp,
+        mut offset: usize,
+        mut letters: usize,
+    ) -> Metered<(Option<usize>, Option<(usize, usize)>)> {
+        loop {
+            let passed = self.letters_before(&repeat.halts, offset, repeat.max - letters)?;
+            (offset, letters) = (offset + passed, letters + passed);
+            let may_leave =
+                letters >= repeat.min && (repeat.stride == 1 || (letters - repeat.min) % repeat.stride == 0);
+            let end = if letters < repeat.max { self.after_letter(repeat.class, offset) } else { None };
+            let Some(end) = end else { return Ok((may_leave.then_some(offset), None)) };
+            if may_leave && repeat.exits.contains(self.document[offset]) {
+                return Ok((Some(offset), Some((end, letters + 1))));
+            }
+            (offset, letters, self.credit) = (end, letters + 1, self.credit - 1);
+            self.check_credit()?;
+        }
+    }
+
+    /// The number of bytes from `offset` to the first of `halts` or to the end, but at most `most`.
+    #[inline(always)]
+    fn letters_before(&mut self, halts: &ByteTable, offset: usize, most: usize) -> Metered<usize> {
+        let (mut rest, mut passed) = (&self.document[offset..], 0);
+        if rest.first().is_some_and(|&byte| !byte.is_ascii() && halts.contains(byte)) {
+            return Ok(0);
+        }
+        while let Some((half, later)) = rest.split_first_chunk() {
+            let found = self.kernels.classify_half(halts, half);
+            passed += found.trailing_zeros() as usize;
+            if found != 0 || passed >= most {
+                return Ok(passed.min(most));
+            }
+            (rest, self.credit) = (later, self.credit - 1);
+            self.check_credit()?;
+        }
+        Ok((passed + rest.iter().take_while(|&&byte| !halts.contains(byte)).count()).min(most))
+    }
+
+    /// What assertions see behind `offset` and ahead of it.
+    #[inline(always)]
+    fn sides(&self, offset: usize) -> (Side, Side) {
+        let (document, alphabet) = (self.document, &self.net.conditions.coding.alphabet);
+        let side = |byte: Option<&u8>| {
+            byte.map_or(Some(look::EDGE), |&byte| self.program.sides.get(usize::from(byte)).copied())
+        };
+        let behind = side(document.get(offset.wrapping_sub(1)))
+            .unwrap_or_else(|| alphabet.side_before(document, offset));
+        (
+            behind,
+            side(document.get(offset))
+                .unwrap_or_else(|| alphabet.sides(alphabet.symbol_at(document, offset).0).0),
+        )
+    }
+}
+
+/// The first 64 of `bytes`. If they are fewer, it copies them to `padded`.
+#[inline(always)]
+fn pad<'a>(bytes: &'a [u8], padded: &'a mut [u8; WORD]) -> &'a [u8; WORD] {
+    bytes.first_chunk().unwrap_or_else(|| {
+        padded[..bytes.len()].copy_from_slice(bytes);
+        padded
+    })
+}
+
+/// Whether `document` has each of the bytes that every match has.
+#[inline(always)]
+pub(super) fn has_required_bytes(program: &Program, document: &[u8], kernels: Kernels) -> bool {
+    for required in &program.starts.required {
+        if !kernels.has_any(required, document) {
+            return false;
+        }
+    }
+    true
+}

@@ -1,0 +1,102 @@
+//! Mappings that are written out one by one.
+
+use std::ops::Range;
+
+use crate::syntax::Marker;
+use crate::util::{Meter, Metered};
+
+/// A position and a marker, which compare in document order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Key(pub u64);
+
+impl Key {
+    const MARKER_BITS: u32 = 24;
+    /// It comes after every key, as a mapping that has ended comes after those that go on.
+    pub const NONE: Self = Self(u64::MAX);
+
+    /// Whether there are keys for a document of `len` bytes and for so many `markers`.
+    pub fn can_hold(len: usize, markers: usize) -> bool {
+        (len as u64) < (1 << (u64::BITS - Self::MARKER_BITS)) - 1 && markers <= 1 << Self::MARKER_BITS
+    }
+
+    #[inline(always)]
+    pub fn new(position: usize, marker: Marker) -> Self {
+        Self((position as u64) << Self::MARKER_BITS | u64::from(marker))
+    }
+
+    #[inline(always)]
+    pub fn position(self) -> u64 {
+        self.0 >> Self::MARKER_BITS
+    }
+
+    #[inline(always)]
+    pub fn marker(self) -> Marker {
+        (self.0 % (1 << Self::MARKER_BITS)) as Marker
+    }
+}
+
+/// Mappings as rows of `width` keys in ascending order. A shorter mapping is padded with [`Key::NONE`].
+#[derive(Debug, Default)]
+pub(crate) struct Rows {
+    pub width: usize,
+    pub keys: Vec<Key>,
+    /// Whether the mapping that sets no variable was found. It has no row.
+    pub has_empty_mapping: bool,
+    is_unsorted: bool,
+    order: Vec<usize>,
+    spare: Vec<Key>,
+}
+
+impl Rows {
+    #[inline]
+    pub fn clear(&mut self, width: usize) {
+        self.keys.clear();
+        (self.width, self.has_empty_mapping, self.is_unsorted) = (width, false, false);
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.keys.is_empty() && !self.has_empty_mapping
+    }
+
+    /// Adds the mapping of a run that has read `keys`, if the position of its first marker is among `owned`.
+    #[inline(always)]
+    pub(super) fn push(&mut self, keys: &[Key], owned: &Range<usize>, meter: &mut Meter) -> Metered {
+        let Some(first) = keys.first() else {
+            self.has_empty_mapping = true;
+            return Ok(());
+        };
+        if !owned.contains(&(first.position() as usize)) {
+            return Ok(());
+        }
+        let start = self.keys.len();
+        meter.reserve(&mut self.keys, self.width)?;
+        self.keys.extend((0..self.width).map(|index| keys.get(index).copied().unwrap_or(Key::NONE)));
+        let (earlier, row) = self.keys.split_at_mut(start);
+        // A run can read the markers of one position in any order.
+        if !row.is_sorted() {
+            row.sort_unstable();
+        }
+        self.is_unsorted |= start > 0 && earlier[start - self.width..] >= *row;
+        Ok(())
+    }
+
+    /// Puts the rows in document order, and drops those that are there twice.
+    #[inline]
+    pub(super) fn sort(&mut self, meter: &mut Meter) -> Metered {
+        if !std::mem::take(&mut self.is_unsorted) {
+            return Ok(());
+        }
+        let Self { width, keys, order, spare, .. } = self;
+        let row = |start: usize| &keys[start..start + *width];
+        order.clear();
+        meter.reserve(order, keys.len() / *width)?;
+        order.extend((0..keys.len()).step_by(*width));
+        order.sort_unstable_by_key(|&start| row(start));
+        order.dedup_by_key(|&mut start| row(start));
+        spare.clear();
+        order.iter().try_for_each(|&start| meter.extend(spare, row(start)))?;
+        std::mem::swap(keys, spare);
+        meter.spend(4 * spare.len())
+    }
+}
