@@ -103,7 +103,7 @@ impl Engine {
         // Only a backward pass can tell whether a side run accepts.
         let purpose = if self.scanner.net.has_side_runs { Purpose::Mappings } else { Purpose::Match };
         let found = self.with_scratch(meter, |scratch, _, meter| {
-            self.scanner.scan(document, purpose, scratch, meter, |decision, _| {
+            self.scanner.scan(document, purpose, scratch, meter, |decision, _, _| {
                 let is_found = match decision {
                     Decision::Rows(rows) => !rows.is_empty(),
                     Decision::Sets(segment, found) => {
@@ -139,8 +139,12 @@ impl Engine {
             linker.begin(self.unrolling.is_some(), &self.scanner.tuning);
             let mut graph = Graph::default();
             let scanned =
-                self.scanner.scan(document, Purpose::Mappings, scratch, meter, |decision, meter| {
-                    linker.add(decision, &mut graph, meter).map(ControlFlow::Continue)
+                self.scanner.scan(document, Purpose::Mappings, scratch, meter, |decision, done, meter| {
+                    linker.add(decision, &mut graph, meter)?;
+                    if done < document.len() {
+                        graph.forecast(done, document.len(), meter);
+                    }
+                    Ok(ControlFlow::Continue(()))
                 });
             // One match over a long text needs working memory in proportion, where the matrix form needs little.
             let is_scratch_full =
@@ -150,6 +154,7 @@ impl Engine {
             }
             scanned?;
             linker.finish(&mut graph, meter)?;
+            graph.shrink(meter);
             meter.hand_over(graph.allocated_bytes());
             Ok(Some(graph).filter(|graph| !graph.root.is_empty()))
         })
@@ -179,7 +184,7 @@ impl Engine {
     fn starts(&self, document: &[u8], meter: &mut Meter) -> Metered<Vec<u64>> {
         self.with_scratch(meter, |scratch, _, meter| {
             let (mut starts, mut accepts) = (Vec::new(), false);
-            self.scanner.scan(document, Purpose::Starts, scratch, meter, |decision, meter| {
+            self.scanner.scan(document, Purpose::Starts, scratch, meter, |decision, _, meter| {
                 let Decision::Sets(segment, found) = decision else { unreachable!("no rows hold starts") };
                 accepts |= found.accepts_unmarked;
                 segment.add_starts(&mut starts, meter).map(ControlFlow::Continue)

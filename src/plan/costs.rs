@@ -3,6 +3,8 @@
 //! Times are in nanoseconds, and were measured with AVX2. Unless it says otherwise, a cost is for one
 //! *word* of text, which is 64 letters. Costs change only the speed, never the mappings.
 
+use std::ops::Range;
+
 use super::Program;
 use super::net::Net;
 use crate::util::Tuning;
@@ -44,12 +46,15 @@ pub(super) const DEPENDENCE: f32 = 0.8;
 /// In wide text, up to this many clues are found faster by their bytes than by working out all codes.
 pub(super) const SPELT_CLUES: usize = 8;
 
+/// Checking and numbering the letters in 64 bytes of wide text, and finding one of them.
+pub(super) const NUMBERING: f32 = 30.0;
+
 /// A net of more moves than this is run from its start, with no clues.
 pub(super) const PLANNED_MOVES: usize = 50_000;
 /// Planning takes about as long as scanning this many bytes, and this many more for each move.
 const PLAN_BYTES: usize = 16 << 10;
 const PLAN_BYTES_PER_MOVE: usize = 1 << 10;
-/// A plan is renewed after this many units of work for each of those bytes. So a plan that does badly on
+/// A plan is renewed after this many units of work for each of those bytes, or up to 16 times as many later in a document. So a plan that does badly on
 /// the text is soon made again, and planning stays a small share of the time.
 const PLAN_LIFE: u64 = 16;
 
@@ -64,10 +69,12 @@ pub(super) fn share_of_words(rate: f32, letters: f32) -> f32 {
     1.0 - (-rate * (64.0 + letters)).exp()
 }
 
-/// Whether the text that is `ahead` repays a plan of its own, if the last has done `work`.
-pub(crate) fn is_worth_a_plan(net: &Net, ahead: usize, work: Option<u64>, tuning: &Tuning) -> bool {
+/// Whether the text that is `ahead` repays a plan of its own, if the last has done the `work` in that range.
+pub(crate) fn is_worth_a_plan(net: &Net, ahead: usize, work: Option<Range<u64>>, tuning: &Tuning) -> bool {
     let cost = PLAN_BYTES + PLAN_BYTES_PER_MOVE * net.moves.len();
-    tuning.always_plans || ahead >= cost && work.is_none_or(|work| work / PLAN_LIFE >= cost as u64)
+    let life = PLAN_LIFE * cost as u64;
+    tuning.always_plans
+        || ahead >= cost && work.is_none_or(|work| work.end - work.start >= work.start.clamp(life, 16 * life))
 }
 
 /// Whether a condition that has been asked about `asked` of a segment's `words` is best worked out for
@@ -121,6 +128,8 @@ impl BacktrackCredit {
     /// With dense sets, a move costs as much as this many instructions for each word, and a marker as this many.
     const DENSE_MOVE: f32 = 0.4;
     const DENSE_MARKER: f32 = 0.5;
+    /// Sets cost this many times as much in wide text.
+    const WIDE: usize = 4;
     /// Runs that may read more letters than this before their first marker are carried from one segment to
     /// the next, which only sets can do.
     pub const LEAD: u32 = 64;
@@ -133,18 +142,22 @@ impl BacktrackCredit {
             .then_some((credit * tuning.backtrack_credit) as isize)
     }
 
-    /// For so many `starts` in a segment of so many `words`, if that is worth trying.
+    /// For so many `starts` in a segment of `len` bytes, if that is worth trying.
     pub fn for_segment(
         program: &Program,
         net: &Net,
         starts: usize,
-        words: usize,
+        len: usize,
+        is_wide: bool,
         tuning: &Tuning,
     ) -> Option<Self> {
+        let words = (len / 64 + 1) * if is_wide { Self::WIDE } else { 1 };
         let moves = net.moves.iter().take(64).filter(|next| net.longest_read(next.label) > 0).count();
         let dense = Self::DENSE_MOVE * (moves * words) as f32 / starts.max(1) as f32
             + Self::DENSE_MARKER * program.width as f32;
-        let each = tuning.backtrack_credit as f32 * dense.min(Self::SPARSE_RUNS * program.longest_run as f32);
+        let each = tuning.backtrack_credit as f32
+            * dense
+                .min(Self::SPARSE_RUNS * (program.longest_run * if is_wide { Self::WIDE } else { 1 }) as f32);
         let at_first = (each * (8 + starts / 16) as f32) as isize;
         (each >= program.longest_run.min(12) as f32)
             .then_some(Self { at_first, for_each_start: each as isize })

@@ -30,6 +30,7 @@ pub(crate) use self::program::Program;
 pub(crate) use self::sample::Sample;
 pub(crate) use self::search::{Method, Search};
 use crate::util::{Tuning, capacity_bytes};
+use crate::vector::Bank;
 
 /// Where the runs of a net may start from, seen from one of its moves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +53,8 @@ pub(crate) struct Plan {
     pub clues: Vec<Clue>,
     /// Each clue belongs to one search.
     pub searches: Vec<Search>,
+    /// For wide text, a search of its bytes that passes every start of a match.
+    pub byte_search: Option<Bank>,
     /// For each condition, its parts with the rarest first, so that few positions are left for the others.
     parts: Vec<Vec<Part>>,
 }
@@ -73,6 +76,7 @@ impl Plan {
                 .collect(),
             guides,
             searches: search::choose(&clues, net, sample, &rates, tuning),
+            byte_search: search::choose_for_bytes(&clues, net, sample),
             clues,
             parts: net.conditions.all().iter().map(sorted).collect(),
         }

@@ -21,21 +21,21 @@ pub(crate) struct Sample {
     kernels: Kernels,
     /// Each code that occurs, and its share of the letters.
     shares: Vec<(u8, f32)>,
-    /// Whether so many letters are wide that working out all their codes is a cost of its own.
-    pub is_wide: bool,
+    /// If so many letters are wide that numbering and coding them is a cost of its own, a sample of the bytes.
+    pub bytes: Option<Box<Sample>>,
 }
 
 impl Sample {
-    pub fn new(codes: Vec<u8>, is_wide: bool, kernels: Kernels) -> Self {
+    pub fn new(codes: Vec<u8>, bytes: Option<Self>, kernels: Kernels) -> Self {
         let mut counts = [0; 256];
         codes.iter().for_each(|&code| counts[usize::from(code)] += 1);
         let seen = (0..=u8::MAX).zip(counts).filter(|&(_, count): &(_, u32)| count > 0);
         let shares = seen.map(|(code, count)| (code, count as f32 / codes.len() as f32)).collect();
-        Self { codes, kernels, shares, is_wide }
+        Self { codes, kernels, shares, bytes: bytes.map(Box::new) }
     }
 
     pub fn typical() -> Self {
-        Self { codes: Vec::new(), ..Self::new(TYPICAL_TEXT.to_vec(), false, Kernels::new(false)) }
+        Self { codes: Vec::new(), ..Self::new(TYPICAL_TEXT.to_vec(), None, Kernels::new(false)) }
     }
 
     /// The share of the sample's positions at which the letters of `parts` stand, less one for chance.

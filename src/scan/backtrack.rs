@@ -216,6 +216,16 @@ impl<'a> Backtracker<'a> {
         loop {
             let passed = self.letters_before(&repeat.halts, offset, repeat.max - letters)?;
             (offset, letters) = (offset + passed, letters + passed);
+            while let [first @ 0xC0..=0xFF, second, third, ..] = self.document[offset..]
+                && repeat.wide_passes >> (first - 0xC0) & 1 == 1
+                && second & 0xC0 == 0x80
+                && (first < 0xE0 || third & 0xC0 == 0x80)
+                && letters < repeat.max
+                && self.credit > 0
+            {
+                (offset, letters) = (offset + 2 + usize::from(first >= 0xE0), letters + 1);
+                self.credit -= (letters % 2) as isize;
+            }
             let may_leave =
                 letters >= repeat.min && (repeat.stride == 1 || (letters - repeat.min) % repeat.stride == 0);
             let end = if letters < repeat.max { self.after_letter(repeat.class, offset) } else { None };

@@ -408,9 +408,11 @@ impl<'a> Reader<'a> {
                 } else if let Some(spelling) = test.spelling.as_ref().filter(|_| spelling_pays) {
                     text.find_spelling(spelling, out, meter)?;
                 } else {
+                    let is_ascii = text.is_plain && text.coding.has_wide_letters();
+                    let codes = if is_ascii { test.codes.ascii() } else { test.codes };
                     for (number, chunk) in out[..len / WORD + 1].chunks_mut(CHUNK).enumerate() {
                         text.kernels.classify(
-                            &test.codes,
+                            &codes,
                             text.codes(number * CHUNK * WORD, chunk.len() * WORD),
                             chunk,
                         );

@@ -12,10 +12,12 @@
 //! Where few runs start, and in a short document, the [backtracker](backtrack) is tried in place of the passes.
 
 mod algebra;
+mod attempt;
 mod backtrack;
 mod columns;
 mod cycle;
 mod driver;
+mod handover;
 mod moves;
 mod passes;
 mod positions;
@@ -27,7 +29,8 @@ mod spread;
 mod store;
 mod text;
 
-pub(crate) use self::driver::{Decision, Purpose, Scanner};
+pub(crate) use self::driver::{Decision, Scanner};
+pub(crate) use self::handover::Purpose;
 pub(crate) use self::positions::{SPILL, View};
 pub(crate) use self::rows::{Key, Rows};
 pub(crate) use self::ruler::Ruler;

@@ -190,6 +190,21 @@ impl<'a> Text<'a> {
         }
     }
 
+    /// The byte offset of `position` in the document, or the largest number if it lies past the segment.
+    pub fn document_offset(&self, position: usize) -> usize {
+        if position > self.len { usize::MAX } else { self.start + self.offset(position) }
+    }
+
+    /// The position at the byte `offset` of the segment, which must lie between letters.
+    pub(super) fn position(&self, offset: usize) -> usize {
+        if self.letters_are_bytes() {
+            return offset;
+        }
+        let first =
+            WORD * (self.scratch.offsets[..self.words()].partition_point(|&start| start <= offset) - 1);
+        (first..self.len).find(|&position| self.offset(position) >= offset).unwrap_or(self.len)
+    }
+
     /// The codes of `len` letters, which are at most a chunk and a word. Past the end they are 0.
     #[inline(always)]
     pub(super) fn codes(&mut self, position: usize, len: usize) -> &[u8] {
@@ -357,7 +372,9 @@ impl<'a> Text<'a> {
         for position in (0..len).step_by(len.div_ceil(SAMPLED_PIECES).max(SAMPLED_LETTERS)) {
             codes.extend_from_slice(self.codes(position, SAMPLED_LETTERS.min(len - position)));
         }
-        Sample::new(codes, self.is_wide() && self.is_well_formed, self.kernels)
+        let pieces = self.bytes.chunks(self.bytes.len().div_ceil(SAMPLED_PIECES).max(SAMPLED_LETTERS));
+        let bytes = || pieces.flat_map(|piece| piece.iter().take(SAMPLED_LETTERS).copied()).collect();
+        Sample::new(codes, self.is_wide().then(|| Sample::new(bytes(), None, self.kernels)), self.kernels)
     }
 }
 

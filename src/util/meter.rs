@@ -210,8 +210,34 @@ impl<'a> Meter<'a> {
         // could fail with half of its limit unused.
         let spare = self.available() / size_of::<T>().max(1) / 4;
         let capacity = needed.max(vector.capacity() + vector.capacity().max(8).min(spare));
-        self.charge((capacity - vector.capacity()).saturating_mul(size_of::<T>()))?;
-        vector.try_reserve_exact(capacity - vector.len()).map_err(|_| Stop::OutOfMemory)
+        let bytes = (capacity - vector.capacity()).saturating_mul(size_of::<T>());
+        self.charge(bytes)?;
+        vector.try_reserve_exact(capacity - vector.len()).map_err(|_| {
+            self.held -= bytes;
+            Stop::OutOfMemory
+        })
+    }
+
+    /// Makes room for `vector` to reach `growth` times its length, as far as that is safe: for at most 16
+    /// times, and in at most a quarter of the bytes that are left.
+    pub fn expect<T>(&mut self, vector: &mut Vec<T>, growth: f32) {
+        let times = |most: f32| (vector.len() as f32 * growth.min(most)) as usize;
+        let more = times(16.0).saturating_sub(vector.capacity());
+        let is_due = vector.capacity() < times(2.0) && more > vector.len() / 8;
+        if is_due
+            && more * size_of::<T>() <= self.available() / 4
+            && vector.try_reserve_exact(times(16.0) - vector.len()).is_ok()
+        {
+            self.held += more * size_of::<T>();
+        }
+    }
+
+    /// Frees the spare room of a vector that is less than half full, if there is memory to move it to.
+    pub fn shrink<T: Copy>(&mut self, vector: &mut Vec<T>) {
+        let mut smaller = Vec::new();
+        if vector.capacity() > 1024 + 2 * vector.len() && self.extend(&mut smaller, vector).is_ok() {
+            self.free(std::mem::replace(vector, smaller));
+        }
     }
 
     /// Makes room for one more entry in a hash table.

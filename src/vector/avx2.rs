@@ -100,6 +100,13 @@ pub fn classify(set: &ByteTable, bytes: &[u8], masks: &mut [u64], ahead: usize) 
             prefetch(word, ahead);
             *mask = inside(word) | inside(&word[32..]) << 32;
         }
+    } else if set.halves[1] == [0; 16] {
+        // With a table of zeros in sight, the compiler drops the look-up for bytes above 127.
+        let set = set.ascii();
+        for (mask, word) in words {
+            prefetch(word, ahead);
+            *mask = classify_word(&set, word);
+        }
     } else {
         let set = *set;
         for (mask, word) in words {

@@ -63,14 +63,20 @@ impl ByteTable {
         Self::of_bytes((0..=u8::MAX).filter(|&byte| contains(byte)))
     }
 
-    /// No byte may come twice.
     pub fn of_bytes(bytes: impl Iterator<Item = u8>) -> Self {
-        let (mut halves, mut only, mut len) = ([[0; 16]; 2], None, 0);
+        let (mut halves, mut last) = ([[0_u8; 16]; 2], None);
         for byte in bytes {
             halves[usize::from(byte >> 7)][usize::from(byte & 15)] |= 1 << (byte >> 4 & 7);
-            (only, len) = (Some(byte), len + 1);
+            last = Some(byte);
         }
-        Self { halves, only: only.filter(|_| len == 1) }
+        let len: u32 = halves.map(|half| u128::from_ne_bytes(half).count_ones()).iter().sum();
+        Self { halves, only: last.filter(|_| len == 1) }
+    }
+
+    /// Its members below 128.
+    #[inline(always)]
+    pub fn ascii(&self) -> Self {
+        Self { halves: [self.halves[0], [0; 16]], ..*self }
     }
 
     pub fn only(&self) -> Option<u8> {

@@ -100,7 +100,7 @@ impl Masks {
         let id =
             LaneId::try_from(self.all.len()).ok().and_then(|number| List::FIRST_MASK.checked_add(number));
         let list = List {
-            lane: id.filter(|&id| id < List::PIECES).ok_or(Stop::TableFull)?,
+            lane: id.filter(|&id| id < List::OVERLAY).ok_or(Stop::TableFull)?,
             start: ranks.start,
             end: ranks.end,
         };

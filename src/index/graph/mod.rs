@@ -51,6 +51,8 @@ impl List {
     const FIRST_MASK: LaneId = 1 << 31;
     /// As a lane, it makes `start..end` a range of *pieces*: lists that are read one after another.
     const PIECES: LaneId = LaneId::MAX - 1;
+    /// The same, for pieces that may overlap. Only [unions](union) that are not yet settled have it.
+    const OVERLAY: LaneId = LaneId::MAX - 2;
     /// The one way to finish with no further marker. It comes after every node.
     pub const END: Self = Self { lane: LaneId::MAX, start: u32::MAX - 1, end: u32::MAX };
     const EMPTY: Self = Self { lane: 0, start: 0, end: 0 };
@@ -72,7 +74,7 @@ impl List {
 
     #[inline(always)]
     pub fn has_pieces(self) -> bool {
-        self.lane == Self::PIECES
+        matches!(self.lane, Self::OVERLAY | Self::PIECES)
     }
 
     #[inline(always)]
@@ -222,6 +224,20 @@ impl Graph {
             [only] => Ok(only),
             _ => list_of_pieces(&mut self.pieces, pieces, meter),
         }
+    }
+
+    /// Makes room for the rest of a document of `total` bytes, if it goes on like the part that is `done`.
+    /// Growing by doubling would copy the graph again and again, and touch twice its memory.
+    pub(super) fn forecast(&mut self, done: usize, total: usize, meter: &mut Meter) {
+        let growth = 1.1 * total as f32 / done.max(1) as f32;
+        meter.expect(&mut self.keys, growth);
+        meter.expect(&mut self.lists, growth);
+    }
+
+    /// Gives back the room that a forecast made in vain.
+    pub(super) fn shrink(&mut self, meter: &mut Meter) {
+        meter.shrink(&mut self.keys);
+        meter.shrink(&mut self.lists);
     }
 
     pub fn allocated_bytes(&self) -> usize {

@@ -54,6 +54,14 @@ impl Settler {
         if unions.is_unused() && self.twins.iter().all(Option::is_none) {
             return meter.push(roots, root);
         }
+        // This can make masks grow, so it is done before any is copied.
+        let mut last = (List::END, List::END);
+        for list in graph.lists[self.first_list..].iter_mut().rev().filter(|list| list.has_pieces()) {
+            if *list != last.0 {
+                last = (*list, unions.in_order(*list, meter)?);
+            }
+            *list = last.1;
+        }
         self.find_pieces(root, unions, graph, meter)?;
         meter.extend(roots, &self.pieces)?;
         // Copies add lists as this goes on. They are made from the unsettled ones, so those are replaced last.
@@ -86,6 +94,7 @@ impl Settler {
         meter: &mut Meter,
     ) -> Metered {
         self.pieces.clear();
+        let list = unions.in_order(list, meter)?;
         if !list.has_pieces() {
             self.add_piece(list, unions, graph, meter)?;
         } else {

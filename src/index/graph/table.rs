@@ -68,40 +68,86 @@ impl Graph {
                 self.add_lane(first_key, (!is_mixed).then(|| top.marker()), false, meter)?;
             }
         }
-        for lane in (first_lane + 1..self.lanes.len() as LaneId).rev() {
-            self.set_children(lane - 1, Children::Aligned(lane));
-        }
-        Ok(List { lane: first_lane, start: 0, end: rows.len() as u32 })
+        Ok(self.align_from(first_lane))
     }
 
-    /// Replaces all that it has gained since `before` by a table, if no node of `root` leads to a choice and if
-    /// the table is smaller. Returns the root. `keys` is room for the rows.
-    pub(super) fn tabulate(
+    /// Makes the lanes from `first` on the columns of a table, and returns the list of its mappings.
+    fn align_from(&mut self, first: LaneId) -> List {
+        for lane in (first + 1..self.lanes.len() as LaneId).rev() {
+            self.set_children(lane - 1, Children::Aligned(lane));
+        }
+        List { lane: first, start: 0, end: self.lanes[first as usize].len }
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Tabulator {
+    /// For each mapping, the list that it has got to.
+    lists: Vec<List>,
+    /// The table, column by column.
+    keys: Vec<Key>,
+}
+
+impl Tabulator {
+    /// Replaces all that `graph` has gained since `before` by a table, if no node of `root` leads to a choice
+    /// and if the table is smaller. Returns the root.
+    pub fn tabulate(
         &mut self,
         root: List,
         before: Sizes,
-        keys: &mut Vec<Key>,
+        graph: &mut Graph,
         meter: &mut Meter,
     ) -> Metered<List> {
-        let lists = &self.lists[before.lists..];
-        let has_choices =
-            lists.iter().fold(false, |has_choices, list| has_choices | (list.len() != 1) | list.has_pieces());
-        if lists.is_empty() || root.is_empty() || has_choices {
+        let (lists, rows) = (&graph.lists[before.lists..], root.len());
+        let Some(lane) = graph.lane(root.lane).filter(|_| rows > 0 && !lists.is_empty()) else {
+            return Ok(root);
+        };
+        if lists.iter().any(|list| list.len() != 1) {
             return Ok(root);
         }
-        let width = (self.keys.len() - before.keys + size_of_val(lists) / size_of::<Key>()) / root.len();
-        meter.refill(keys, width * root.len(), Key::NONE)?;
-        for (row, rank) in keys.chunks_exact_mut(width.max(1)).zip(root.start..) {
-            let (mut node, mut row) = (List::single(root.lane, rank), row.iter_mut());
-            while let Some(lane) = self.lane(node.lane) {
-                let Some(key) = row.next() else { return Ok(root) };
-                (*key, node) = (self.key(lane, node.start), self.children(lane.children, node.start));
+        let room = graph.keys.len() - before.keys + size_of_val(lists) / size_of::<Key>();
+        self.keys.clear();
+        self.lists.clear();
+        meter.reserve(&mut self.keys, rows)?;
+        meter.reserve(&mut self.lists, rows)?;
+        self.keys.extend(graph.keys(lane, root.ranks()));
+        match lane.children {
+            Children::Listed(first) => self.lists.extend_from_slice(&graph.lists[first..][root.ranks()]),
+            children => self.lists.extend((root.start..root.end).map(|rank| graph.children(children, rank))),
+        }
+        while self.add_column(graph, meter)? {
+            if self.keys.len() + rows > room {
+                return Ok(root);
+            }
+            for list in &mut self.lists {
+                *list =
+                    graph.lane(list.lane).map_or(List::END, |lane| graph.children(lane.children, list.start));
             }
         }
-        self.lanes.truncate(before.lanes);
-        self.lists.truncate(before.lists);
-        self.keys.truncate(before.keys);
-        self.pieces.truncate(before.pieces);
-        self.add_table(keys, width, meter)
+
+        graph.lanes.truncate(before.lanes);
+        graph.lists.truncate(before.lists);
+        graph.keys.truncate(before.keys);
+        graph.pieces.truncate(before.pieces);
+        for column in self.keys.chunks(rows) {
+            meter.extend(&mut graph.keys, column)?;
+            graph.add_lane(graph.keys.len() - rows, None, false, meter)?;
+        }
+        Ok(graph.align_from(before.lanes as LaneId))
+    }
+
+    /// Adds the key of each of the lists. Returns whether any of those nodes has children.
+    fn add_column(&mut self, graph: &Graph, meter: &mut Meter) -> Metered<bool> {
+        let (first, mut goes_on) = (self.keys.len(), false);
+        meter.reserve(&mut self.keys, self.lists.len())?;
+        meter.spend(self.lists.len())?;
+        self.keys.extend_from_within(first - self.lists.len()..);
+        for (key, list) in self.keys[first..].iter_mut().zip(&self.lists) {
+            if let Some(lane) = graph.lane(list.lane) {
+                (*key, goes_on) =
+                    (graph.key(lane, list.start), goes_on | !matches!(lane.children, Children::None));
+            }
+        }
+        Ok(goes_on)
     }
 }

@@ -433,6 +433,16 @@ impl Lowering<'_> {
     fn steps_by_len(&mut self, id: NodeId) -> Option<Vec<Label>> {
         self.expression.facts(id).max_len.filter(|&len| len <= SHORT_WORD_LEN)?;
         let mut words = spell(self.expression, id).filter(|words| words.len() <= SHORT_WORDS)?;
+        let classes = &self.expression.classes;
+        let covers = |wide: &Vec<ClassId>, narrow: &Vec<ClassId>| {
+            let is_inside = |(&wide, &narrow): (&ClassId, &ClassId)| {
+                wide == narrow
+                    || classes[narrow].len() <= 16 && classes[narrow].difference(&classes[wide]).is_empty()
+            };
+            wide != narrow && wide.len() == narrow.len() && wide.iter().zip(narrow).all(is_inside)
+        };
+        let all = words.clone();
+        words.retain(|word| !all.iter().any(|other| covers(other, word)));
         words.sort_by_key(Vec::len);
         let steps = words.chunk_by(|left, right| left.len() == right.len()).map(|words| {
             let branches = words.iter().map(|word| {

@@ -186,9 +186,19 @@ impl Compiler<'_> {
     fn repeat(&mut self, Repeat { body, min, max, stride }: Repeat, mut next: Address) -> Option<Address> {
         let (class, first) = self.class(body);
         let halts = !self.whole_letters(first);
+        let wide_passes =
+            if self.mode == Mode::Utf8 { whole_first_bytes(&self.expression.classes[body]) } else { 0 };
         let add_repeat = |this: &mut Self, (min, max), exits: First, first: First, next: Address| {
             let (halts, stride) = ((halts | exits).table(), stride as usize);
-            this.out.repeats.push(RepeatOp { class, min, max, stride, exits: exits.table(), halts });
+            this.out.repeats.push(RepeatOp {
+                class,
+                min,
+                max,
+                stride,
+                exits: exits.table(),
+                halts,
+                wide_passes: wide_passes & !exits.high_bytes(),
+            });
             this.add(Op::Repeat(this.out.repeats.len() as u32 - 1), first, next)
         };
         if max != Some(min) {
@@ -296,6 +306,19 @@ impl Compiler<'_> {
             required,
         }
     }
+}
+
+/// A bit for each byte from 0xC0 up that starts only characters of `class`, of two or three bytes, whatever
+/// bytes continue it. That leaves out 0xE0 and 0xED, which also start sequences that are not characters.
+fn whole_first_bytes(class: &Class) -> u64 {
+    let is_whole = |&byte: &u32| {
+        let (first, len) =
+            if byte < 0xE0 { ((byte & 0x1F) << 6, 1 << 6) } else { ((byte & 0xF) << 12, 1 << 12) };
+        let range = class.ranges().get(class.ranges().partition_point(|range| range.1 < first));
+        !matches!(byte, 0xE0 | 0xED)
+            && range.is_some_and(|range| range.0 <= first && first + len - 1 <= range.1)
+    };
+    (0xC2..0xF0).filter(is_whole).fold(0, |bytes, byte| bytes | 1 << (byte - 0xC0))
 }
 
 /// The bits, the mask and the length of [`Op::Bytes`], for one letter or for an ASCII letter in both cases.

@@ -67,6 +67,8 @@ pub(crate) struct RepeatOp {
     pub exits: ByteTable,
     /// Those, and all bytes that are not letters of the class. A run passes the others unseen.
     pub halts: ByteTable,
+    /// The first bytes, from 0xC0 up, whose characters are all in the class and are not exits.
+    pub wide_passes: u64,
 }
 
 #[derive(Debug)]

@@ -1,33 +1,27 @@
 //! Makes the lanes of a segment: the keys of each region's marker moves, in document order.
 
-use std::hint::select_unpredictable;
-
-use super::{Children, Key, LaneId, Linker, Linking, List, Nodes, append};
+use super::{Children, Key, LaneId, Linker, Linking, List, MarkerMove, Nodes, append};
 use crate::plan::net::{Label, Move, MoveId, Stage};
 use crate::util::{Meter, Metered, Stop};
 
 impl Linking<'_, '_> {
-    /// Appends the keys of the marker move `id` to the graph.
-    fn add_keys(&mut self, id: MoveId, meter: &mut Meter) -> Metered<Option<u32>> {
-        let (Label::Marker(marker), Some(live)) =
-            (self.segment.net.moves[id as usize].label, self.segment.live_at(id))
-        else {
-            return Ok(None);
-        };
+    /// Appends to the graph a key for each live position of the move `id`, with `label` as its marker.
+    fn add_keys(&mut self, id: MoveId, label: u32, meter: &mut Meter) -> Metered {
         let (text, keys) = (&self.segment.reader.text, &mut self.graph.keys);
         let (start, first) = (text.start, keys.len());
-        append(keys, live, |position| Key::new(start + position, marker), self.kernels, meter)?;
+        let Some(live) = self.segment.live_at(id) else { return Ok(()) };
+        append(keys, live, |position| Key::new(start + position, label), self.kernels, meter)?;
         if !text.letters_are_bytes() {
             self.kernels.widened(
                 #[inline(always)]
                 || {
                     for key in &mut keys[first..] {
-                        *key = Key::new(start + text.offset(key.position() as usize - start), marker);
+                        *key = Key::new(start + text.offset(key.position() as usize - start), label);
                     }
                 },
             );
         }
-        Ok(Some(marker))
+        Ok(())
     }
 
     /// A lane that has a node the same number of bytes before each node of the marker move `id`, and no
@@ -54,89 +48,88 @@ impl Linking<'_, '_> {
         }
     }
 
-    /// Makes the lane of the marker `moves` of one region.
-    pub(super) fn add_lane(&mut self, moves: &[(u32, MoveId)], meter: &mut Meter) -> Metered {
-        let (net, first_key, lane) =
-            (self.segment.net, self.graph.keys.len(), self.graph.lanes.len() as LaneId);
-        if let [(_, id)] = *moves
-            && let Label::Marker(marker) = net.moves[id as usize].label
-            && let Some((earlier, bytes)) = self.fixed_distance_before(id)
-        {
-            self.linker.nodes[id as usize] = Nodes { lane, ranks: None };
+    /// Makes the lane of the marker `moves` of one region, which are sorted.
+    pub(super) fn add_lane(&mut self, moves: &[MarkerMove], meter: &mut Meter) -> Metered {
+        let &[MarkerMove { id, marker, .. }] = moves else { return self.add_shared_lane(moves, meter) };
+        let (first_key, lane) = (self.graph.keys.len(), self.graph.lanes.len() as LaneId);
+        self.linker.nodes[id as usize] = Nodes { lane, ranks: None };
+        if let Some((earlier, bytes)) = self.fixed_distance_before(id) {
             self.graph.add_shifted_lane(earlier, bytes, marker, meter)?;
-            return self.linker.settler.note_lane(false, meter);
+        } else {
+            self.add_keys(id, marker, meter)?;
+            self.graph.add_lane(first_key, Some(marker), false, meter)?;
         }
-        let first_rank = self.linker.ranks.len();
-        let mut marker = None;
-        for (number, &(_, id)) in moves.iter().enumerate() {
-            let ranks = (moves.len() > 1).then_some(first_rank + self.graph.keys.len() - first_key);
-            self.linker.nodes[id as usize] = Nodes { lane, ranks };
-            let own = self.add_keys(id, meter)?;
-            marker = own.filter(|_| number == 0 || own == marker);
-        }
-        let are_leaves =
-            moves.iter().all(|&(_, id)| net.place(net.moves[id as usize].target).stage == Stage::After);
-        let has_twins = moves.len() > 1 && self.sort_shared_lane(first_key, are_leaves, meter)?;
-        self.graph.add_lane(first_key, marker, false, meter)?;
-        self.linker.settler.note_lane(has_twins, meter)?;
-        if moves.len() > 1 && !are_leaves {
-            let first_list = self.graph.lists.len();
-            meter.lengthen(
-                &mut self.graph.lists,
-                first_list + self.graph.keys.len() - first_key,
-                List::END,
-            )?;
-            self.graph.set_children(lane, Children::Listed(first_list));
-        }
-        Ok(())
+        self.linker.settler.note_lane(false, meter)
     }
 
-    /// Sorts the keys from `first_key` on, and notes the rank that each gets. Equal leaves become one.
-    /// Returns whether there are other equal keys.
-    fn sort_shared_lane(&mut self, first_key: usize, are_leaves: bool, meter: &mut Meter) -> Metered<bool> {
-        let (Linker { shared_keys, spare_keys, ranks, .. }, keys) = (&mut *self.linker, &mut self.graph.keys);
-        let (len, first_rank) =
-            (u32::try_from(keys.len() - first_key).map_err(|_| Stop::TableFull)?, ranks.len());
-        shared_keys.clear();
-        meter.reserve(shared_keys, len as usize)?;
-        shared_keys.extend(keys.drain(first_key..).zip(0..len));
-        merge_sort(shared_keys, spare_keys, meter)?;
-        meter.lengthen(ranks, first_rank + len as usize, 0)?;
-        let (mut last, mut has_twins) = (None, false);
-        for &(key, index) in &*shared_keys {
-            let is_twin = last.replace(key) == Some(key);
-            if !(is_twin && are_leaves) {
-                keys.push(key);
-                has_twins |= is_twin;
-            }
-            ranks[first_rank + index as usize] = (keys.len() - first_key - 1) as u32;
+    /// Merges the keys of several moves, and notes the rank that each gets. Equal leaves become one.
+    fn add_shared_lane(&mut self, moves: &[MarkerMove], meter: &mut Meter) -> Metered {
+        let (net, first_key, lane) =
+            (self.segment.net, self.graph.keys.len(), self.graph.lanes.len() as LaneId);
+        let first_rank = self.linker.ranks.len();
+        self.linker.row_ends.clear();
+        self.linker.next_ranks.clear();
+        // Until they are sorted, keys have the number of their move in place of its marker.
+        for (next, number) in moves.iter().zip(0..) {
+            let ranks = first_rank + self.graph.keys.len() - first_key;
+            self.linker.nodes[next.id as usize] = Nodes { lane, ranks: Some(ranks) };
+            Key::can_hold(0, number as usize + 1).then_some(()).ok_or(Stop::OverBudget)?;
+            self.add_keys(next.id, number, meter)?;
+            meter.push(&mut self.linker.next_ranks, (ranks, next.marker))?;
+            meter.push(&mut self.linker.row_ends, self.graph.keys.len() - first_key)?;
         }
-        Ok(has_twins)
+        let Linker { spare_keys, row_ends, next_ranks, ranks, .. } = &mut *self.linker;
+        let keys = &mut self.graph.keys[first_key..];
+        meter.lengthen(spare_keys, keys.len(), Key::NONE)?;
+        meter.lengthen(ranks, first_rank + keys.len(), 0)?;
+        merge_rows(keys, spare_keys, row_ends, meter)?;
+
+        let are_leaves =
+            moves.iter().all(|next| net.place(net.moves[next.id as usize].target).stage == Stage::After);
+        let (ranks, next_ranks) = (&mut ranks[..], &mut next_ranks[..]);
+        let (mut len, mut last, mut has_twins) = (0, Key::NONE, false);
+        for index in 0..keys.len() {
+            let (slot, marker) = &mut next_ranks[keys[index].marker() as usize];
+            let key = Key::new(keys[index].position() as usize, *marker);
+            if std::mem::replace(&mut last, key) == key {
+                (len, has_twins) = (len - usize::from(are_leaves), !are_leaves);
+            }
+            (keys[len], ranks[*slot]) = (key, len as u32);
+            (len, *slot) = (len + 1, *slot + 1);
+        }
+        self.graph.keys.truncate(first_key + len);
+        let marker = Some(moves[0].marker).filter(|&marker| marker == moves[moves.len() - 1].marker);
+        self.graph.add_lane(first_key, marker, false, meter)?;
+        if !are_leaves {
+            let first_list = self.graph.lists.len();
+            meter.lengthen(&mut self.graph.lists, first_list + len, List::END)?;
+            self.graph.set_children(lane, Children::Listed(first_list));
+        }
+        self.linker.settler.note_lane(has_twins, meter)
     }
 }
 
-/// Sorts `items` by key. They are a few sorted rows end to end, and neighbouring rows are merged until one
-/// is left. The standard library's sort does the same, but allocates where the meter cannot see.
-fn merge_sort(items: &mut Vec<(Key, u32)>, spare: &mut Vec<(Key, u32)>, meter: &mut Meter) -> Metered {
-    loop {
-        let mut rows = items.chunk_by(|left, right| left.0 <= right.0).peekable();
-        if rows.peek().is_none_or(|row| row.len() == items.len()) {
-            return Ok(());
-        }
-        spare.clear();
-        meter.reserve(spare, items.len())?;
-        while let Some(left) = rows.next() {
-            let right = rows.next().unwrap_or_default();
-            let (mut in_left, mut in_right) = (0, 0);
+/// Sorts `keys`, which are sorted rows with these `ends`, by merging neighbours until one row is left. The
+/// standard library's sort does the same, but allocates where the meter cannot see.
+fn merge_rows(keys: &mut [Key], spare: &mut [Key], ends: &mut Vec<usize>, meter: &mut Meter) -> Metered {
+    while ends.len() > 1 {
+        let mut start = 0;
+        for pair in 0..ends.len().div_ceil(2) {
+            let (middle, end) = (ends[2 * pair], ends[(2 * pair + 1).min(ends.len() - 1)]);
+            let (left, right) = keys[start..end].split_at(middle - start);
+            let (out, mut in_left, mut in_right) = (&mut spare[..end - start], 0, 0);
             while let (Some(&first), Some(&second)) = (left.get(in_left), right.get(in_right)) {
-                let is_left = first.0 <= second.0;
-                spare.push(select_unpredictable(is_left, first, second));
-                (in_left, in_right) = (in_left + usize::from(is_left), in_right + usize::from(!is_left));
+                out[in_left + in_right] = first.min(second);
+                (in_left, in_right) =
+                    (in_left + usize::from(first < second), in_right + usize::from(first >= second));
             }
-            spare.extend_from_slice(&left[in_left..]);
-            spare.extend_from_slice(&right[in_right..]);
-            meter.spend(left.len() + right.len())?;
+            let rest = if in_left < left.len() { &left[in_left..] } else { &right[in_right..] };
+            out[in_left + in_right..].copy_from_slice(rest);
+            keys[start..end].copy_from_slice(out);
+            meter.spend(end - start)?;
+            (ends[pair], start) = (end, end);
         }
-        std::mem::swap(items, spare);
+        ends.truncate(ends.len().div_ceil(2));
     }
+    Ok(())
 }

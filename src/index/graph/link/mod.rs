@@ -8,11 +8,13 @@ use std::ops::Range;
 
 use super::edges::{Edges, seek};
 use super::settle::Settler;
+use super::table::Tabulator;
 use super::union::Unions;
 use super::window::{Window, find_rows};
 use super::{Children, Graph, Key, LaneId, List};
 use crate::plan::net::{Label, Move, MoveId, PlaceId, Stage};
 use crate::scan::{Decision, SPILL, Segment, View};
+use crate::syntax::Marker;
 use crate::util::{Meter, Metered, Stop, Tuning};
 use crate::vector::Kernels;
 
@@ -62,6 +64,13 @@ struct Linked {
     positions: Vec<usize>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct MarkerMove {
+    region: u32,
+    marker: Marker,
+    id: MoveId,
+}
+
 /// Where the nodes of a marker move lie.
 #[derive(Clone, Copy, Debug, Default)]
 struct Nodes {
@@ -76,16 +85,17 @@ pub(in crate::index) struct Linker {
     places: Vec<Linked>,
     nodes: Vec<Nodes>,
     ranks: Vec<u32>,
-    /// The live marker moves, each after its region.
-    markers: Vec<(u32, MoveId)>,
-    /// The keys of a shared lane, each with its index in `ranks`.
-    shared_keys: Vec<(Key, u32)>,
-    spare_keys: Vec<(Key, u32)>,
+    /// The marker moves that are live.
+    markers: Vec<MarkerMove>,
+    /// For each move of a shared lane: where its keys end, and its next index in `ranks` with its marker.
+    row_ends: Vec<usize>,
+    next_ranks: Vec<(usize, Marker)>,
+    spare_keys: Vec<Key>,
     roots: Vec<List>,
     has_empty_mapping: bool,
     unions: Unions,
     settler: Settler,
-    table: Vec<Key>,
+    tabulator: Tabulator,
     edges: Edges,
     rows: Vec<u32>,
     windows: Vec<Window>,
@@ -145,8 +155,11 @@ impl Linker {
         }
         self.markers.clear();
         for (id, next) in segment.reached_places().iter().flat_map(|&place| net.moves_from(place)) {
-            if matches!(next.label, Label::Marker(_)) && segment.live_at(id).is_some() {
-                meter.push(&mut self.markers, (net.place(next.source).region, id))?;
+            if let (Label::Marker(marker), Some(_)) = (next.label, segment.live_at(id)) {
+                meter.push(
+                    &mut self.markers,
+                    MarkerMove { region: net.place(next.source).region, marker, id },
+                )?;
             }
         }
         meter.lengthen_with(&mut self.places, net.places.len(), Linked::default)?;
@@ -231,7 +244,7 @@ impl Linking<'_, '_> {
         let (net, before, earlier_roots) = (self.segment.net, self.graph.sizes(), self.linker.roots.len());
         let mut markers = std::mem::take(&mut self.linker.markers);
         markers.sort_unstable();
-        for moves in markers.chunk_by(|left, right| left.0 == right.0) {
+        for moves in markers.chunk_by(|left, right| left.region == right.region) {
             self.add_lane(moves, meter)?;
         }
         let mut unvisited = self.segment.reached_places().len();
@@ -256,16 +269,15 @@ impl Linking<'_, '_> {
             self.linker.release(self.segment.reached_places()[index], meter)?;
         }
 
-        let (lane, text) = (self.linker.nodes[markers[0].1 as usize].lane, &self.segment.reader.text);
+        let (lane, text) = (self.linker.nodes[markers[0].id as usize].lane, &self.segment.reader.text);
         let first_lane = &self.graph.lanes[lane as usize];
         let keys = &self.graph.keys[first_lane.keys..][..first_lane.len as usize];
-        let is_decided =
-            |key: &Key| decided > text.len || *key < Key::new(text.start + text.offset(decided), 0);
+        let is_decided = |key: &Key| key.position() < text.document_offset(decided) as u64;
         let root = List { lane, start: 0, end: keys.partition_point(is_decided) as u32 };
-        let Linker { settler, table, unions, roots, .. } = &mut *self.linker;
+        let Linker { settler, tabulator, unions, roots, .. } = &mut *self.linker;
         settler.settle(root, roots, unions, self.graph, meter)?;
         if let [root] = &mut roots[earlier_roots..] {
-            *root = self.graph.tabulate(*root, before, table, meter)?;
+            *root = tabulator.tabulate(*root, before, self.graph, meter)?;
         }
         self.linker.markers = markers;
         Ok(())

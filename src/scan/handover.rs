@@ -1,0 +1,180 @@
+//! What a segment decides, and what it hands over to the next one.
+//!
+//! A segment *decides* the mappings that start in it before its first open run, which is a run that
+//! reaches the segment's end. Runs that have not read a marker do not hold it back. They are *carried* into
+//! the next segment, as the positions at which they are in each place near the cut.
+
+use std::ops::Range;
+
+use super::segment::{Goal, Segment};
+use super::store::{Set, Store};
+use crate::plan::net::{Label, Net, PlaceId, START, Stage, letters};
+use crate::syntax::Repeat;
+use crate::util::{Meter, Metered};
+use crate::vector::WORD;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// To find the live positions from the first markers on.
+    Mappings,
+    /// To find whether any run accepts. Markers are ignored, so all runs are carried.
+    Match,
+    /// The same, and where runs start that accept or are still open.
+    Starts,
+}
+
+/// What a segment has decided.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Found {
+    /// The mappings that start before this position are complete, and no other segment has them.
+    pub decided: usize,
+    /// Whether a run accepts for which markers play no part: any run, unless the purpose is mappings.
+    pub accepts_unmarked: bool,
+}
+
+impl Segment<'_> {
+    /// The positions before `end` from which the clues were followed back to the start.
+    pub(super) fn starts(&mut self, end: usize, meter: &mut Meter) -> Metered<Set> {
+        for id in self.net.place(START).moves.clone() {
+            self.add_term(self.sets.moves[id as usize].towards[Goal::Clue as usize], meter)?;
+        }
+        let starts = self.unite_terms(0, meter)?;
+        self.clipped(starts, usize::from(!self.reader.text.is_first())..end, meter)
+    }
+
+    /// Runs the backward passes that `purpose` needs.
+    pub(super) fn decide(&mut self, purpose: Purpose, meter: &mut Meter) -> Metered<Found> {
+        let (net, horizon) = (self.net, self.horizon());
+        let first = |segment: &Self, set: Set| segment.sets.store.get(set).first_from(0);
+        let mut accepting = net.accepting.iter().filter(|&&place| is_carried(net, place, purpose));
+        let accepts_unmarked = accepting.any(|&place| {
+            first(self, self.sets.places[place as usize].reached).is_some_and(|first| first < horizon)
+        });
+        let mut decided = horizon.saturating_sub(self.fringe());
+        let is_marked = self.sets.reached.iter().any(|&place| net.place(place).stage != Stage::Before);
+        if purpose == Purpose::Starts || purpose == Purpose::Mappings && is_marked {
+            self.backward(Goal::Live, purpose == Purpose::Starts, meter)?;
+            if !self.reader.text.is_last() {
+                self.backward(Goal::Open, purpose == Purpose::Starts, meter)?;
+            }
+        }
+        if purpose == Purpose::Mappings && !self.reader.text.is_last() {
+            let moves = self.sets.reached.iter().flat_map(|&place| net.moves_from(place));
+            let first_markers = moves.filter(|(_, next)| net.is_first_marker(next));
+            let open = first_markers
+                .filter_map(|(id, _)| first(self, self.sets.moves[id as usize].towards[Goal::Open as usize]));
+            decided = open.fold(decided, usize::min);
+        }
+        Ok(Found { decided, accepts_unmarked })
+    }
+
+    /// The position from which the next segment must follow the carried runs, so that it misses none
+    /// that is in the middle of a move at `cut`.
+    pub(super) fn restart(&mut self, cut: usize, purpose: Purpose, meter: &mut Meter) -> Metered<usize> {
+        let (net, mut restart) = (self.net, cut);
+        for index in 0..self.sets.reached.len() {
+            let place = self.sets.reached[index];
+            for (id, next) in net.moves_from(place).filter(|_| is_carried(net, place, purpose)) {
+                let entries = self.sets.moves[id as usize].reached;
+                let earliest = match next.label {
+                    _ if entries.is_empty() => continue,
+                    // A run in a star is carried by its last turn before the cut, as if it had entered there.
+                    label if label.is_star() => {
+                        restart = restart.min(cut.saturating_sub(net.longest_read(label)));
+                        continue;
+                    }
+                    Label::Repeat { repeat, ticks: None } if repeat.stride > 1 => {
+                        cut.saturating_sub(repeat.max.map_or(cut, letters))
+                    }
+                    Label::Repeat { repeat, ticks } => {
+                        self.sets.ruler.prepare(
+                            &mut self.reader,
+                            Repeat { min: 0, ..repeat },
+                            ticks,
+                            meter,
+                        )?;
+                        self.sets.ruler.entries(&mut self.reader, cut, meter)?.start
+                    }
+                    label => cut.saturating_sub(net.longest_read(label)),
+                };
+                restart = self
+                    .sets
+                    .store
+                    .get(entries)
+                    .first_from(earliest)
+                    .map_or(restart, |entry| entry.min(restart));
+            }
+        }
+        Ok(restart)
+    }
+
+    /// Notes the carried runs at `positions`, for a segment that starts one letter before those.
+    pub(super) fn carry(
+        &mut self,
+        positions: Range<usize>,
+        purpose: Purpose,
+        carried: &mut Vec<(PlaceId, Set)>,
+        store: &mut Store,
+        meter: &mut Meter,
+    ) -> Metered {
+        let net = self.net;
+        carried.clear();
+        store.clear();
+        for index in 0..self.sets.reached.len() {
+            let place = self.sets.reached[index];
+            let mut set = self.sets.places[place as usize].reached;
+            if set.is_empty() || !is_carried(net, place, purpose) {
+                continue;
+            }
+            if let Some((id, star)) = net.moves_from(place).next().filter(|(_, next)| next.label.is_star()) {
+                let has_own_target =
+                    net.is_only_way_in(star) && !self.sets.moves[id as usize].reached.is_empty();
+                set = if has_own_target {
+                    self.sets.places[star.target as usize].reached
+                } else {
+                    self.advance(id, meter)?
+                };
+            }
+            let set = self.sets.store.moved(set, 1 - positions.start as isize, meter)?;
+            self.load_from(0, set, 1..positions.len() + 1, meter)?;
+            let set = self.save(meter)?;
+            if !set.is_empty() {
+                let set = store.add(self.sets.store.get(set), meter)?;
+                meter.push(carried, (place, set))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a mapping with a marker starts before the position `end`.
+    pub fn starts_mapping(&self, end: usize) -> bool {
+        let moves = self.sets.reached.iter().flat_map(|&place| self.net.moves_from(place));
+        let mut live =
+            moves.filter(|(_, next)| self.net.is_first_marker(next)).filter_map(|(id, _)| self.live_at(id));
+        live.any(|live| live.first_from(0).is_some_and(|first| first < end))
+    }
+
+    /// After a scan for starts, sets the bit of each in `starts`, which has one for each byte of the document.
+    pub fn add_starts(&self, starts: &mut Vec<u64>, meter: &mut Meter) -> Metered {
+        let text = &self.reader.text;
+        let sets =
+            [Goal::Live, Goal::Open].map(|goal| self.sets.places[START as usize].towards[goal as usize]);
+        for set in sets.into_iter().filter(|set| !set.is_empty()) {
+            meter.lengthen(starts, text.document.len() / WORD + 1, 0)?;
+            text.kernels.widened(
+                #[inline(always)]
+                || {
+                    self.sets.store.get(set).for_each(text.kernels, |position| {
+                        let offset = text.start + text.offset(position);
+                        starts[offset / WORD] |= 1 << (offset % WORD);
+                    });
+                },
+            );
+        }
+        Ok(())
+    }
+}
+
+fn is_carried(net: &Net, place: PlaceId, purpose: Purpose) -> bool {
+    purpose != Purpose::Mappings || net.place(place).stage == Stage::Before
+}
