@@ -83,14 +83,8 @@ impl Spanner {
         size_of::<Engine>() + self.0.allocated_bytes()
     }
 
-    /// How `document` would be searched, in plain words, with a warning for each part that is slow. A short
-    /// or empty document gets the plan for typical text. The wording may change in any release.
-    ///
-    /// ```
-    /// let plan = spanex::Spanner::new(r"\b\w+@\w+\b")?.explain("")?;
-    /// println!("{plan}");
-    /// # Ok::<(), spanex::Error>(())
-    /// ```
+    /// How `document` would be searched, in plain words. It is for `spanex --explain`, and is not part of the API.
+    #[doc(hidden)]
     pub fn explain(&self, document: impl AsRef<[u8]>) -> Result<String> {
         self.0.explain(document.as_ref(), &mut Meter::new(&IndexOptions::new(), 0))
     }

@@ -92,7 +92,14 @@ impl Engine {
         let sample =
             self.with_scratch(meter, |scratch, _, meter| self.scanner.sample(document, scratch, meter));
         let sample = sample.map_err(|stop| meter.error(stop))?;
-        Ok(plan::explain(&self.normal_form, &self.automaton, &self.scanner.net, sample, &self.scanner.tuning))
+        Ok(plan::explain(
+            &self.normal_form,
+            &self.automaton,
+            &self.scanner.net,
+            self.scanner.program.is_some(),
+            sample,
+            &self.scanner.tuning,
+        ))
     }
 
     /// The progress of `meter` must go up to the document's length.

@@ -6,7 +6,8 @@
 use std::ops::Range;
 
 use super::Program;
-use super::net::Net;
+use super::net::{ConditionId, Net, Stage};
+use crate::syntax::Repeat;
 use crate::util::Tuning;
 
 /// Running one move over a word in which runs are alive.
@@ -91,6 +92,14 @@ pub(crate) fn is_worth_a_column(asked: usize, words: usize, is_letter: bool, spa
     asked >= 8 && asked >= words / speedup
 }
 
+/// Whether so many `runs` in so many `words` cross a repeat with a stride faster all at once than one by one.
+/// One run costs as much as doubling the leaps of eight words.
+#[inline]
+pub(crate) fn is_worth_leaps(repeat: Repeat<ConditionId>, runs: usize, words: usize) -> bool {
+    let doublings = repeat.max.map(|max| (max / u64::from(repeat.stride) + 1).ilog2() as usize + 1);
+    doublings.is_some_and(|doublings| 8 * runs >= words * doublings)
+}
+
 /// The bytes for the segment after one of `len` bytes, whose sets took `memory`.
 pub(crate) fn next_segment_len(net: &Net, len: usize, memory: usize, limit: usize, tuning: &Tuning) -> usize {
     let allowed = SEGMENT_MEMORY.min(limit / 64);
@@ -115,6 +124,8 @@ pub(super) const RARE_BYTE: f32 = 0.1;
 pub(crate) struct BacktrackCredit {
     pub at_first: isize,
     pub for_each_start: isize,
+    /// For each start that gives a mapping.
+    pub for_each_match: isize,
 }
 
 impl BacktrackCredit {
@@ -125,9 +136,11 @@ impl BacktrackCredit {
     const SHORT_DOCUMENT: usize = 2 << 10;
     /// With sparse sets, a start costs as much as this many runs of the backtracker.
     const SPARSE_RUNS: f32 = 3.0;
-    /// With dense sets, a move costs as much as this many instructions for each word, and a marker as this many.
-    const DENSE_MOVE: f32 = 0.4;
-    const DENSE_MARKER: f32 = 0.5;
+    /// With dense sets, a move costs as much as this many instructions for each word. In linking a match, a
+    /// marker costs this many, and a place where runs fork between markers this many.
+    const DENSE_MOVE: f32 = 0.35;
+    const MARKER: f32 = 0.5;
+    const FORK: f32 = 2.5;
     /// Sets cost this many times as much in wide text.
     const WIDE: usize = 4;
     /// Runs that may read more letters than this before their first marker are carried from one segment to
@@ -153,13 +166,20 @@ impl BacktrackCredit {
     ) -> Option<Self> {
         let words = (len / 64 + 1) * if is_wide { Self::WIDE } else { 1 };
         let moves = net.moves.iter().take(64).filter(|next| net.longest_read(next.label) > 0).count();
-        let dense = Self::DENSE_MOVE * (moves * words) as f32 / starts.max(1) as f32
-            + Self::DENSE_MARKER * program.width as f32;
-        let each = tuning.backtrack_credit as f32
-            * dense
-                .min(Self::SPARSE_RUNS * (program.longest_run * if is_wide { Self::WIDE } else { 1 }) as f32);
-        let at_first = (each * (8 + starts / 16) as f32) as isize;
-        (each >= program.longest_run.min(12) as f32)
-            .then_some(Self { at_first, for_each_start: each as isize })
+        let forks = net
+            .places
+            .iter()
+            .take(64)
+            .filter(|place| place.stage == Stage::Between && place.moves.len() > 1)
+            .count();
+        let dense = Self::DENSE_MOVE * (moves * words) as f32 / starts.max(1) as f32;
+        let sparse = Self::SPARSE_RUNS * (program.longest_run * if is_wide { Self::WIDE } else { 1 }) as f32;
+        let linking = Self::MARKER * program.width as f32 + Self::FORK * forks as f32;
+        let [each, matching] =
+            [dense.min(sparse), linking].map(|credit| tuning.backtrack_credit as f32 * credit);
+        let at_first = ((each + matching) * (8 + starts / 16) as f32) as isize;
+        let credit =
+            Self { at_first, for_each_start: each.ceil() as isize, for_each_match: matching as isize };
+        (each + matching >= program.longest_run.min(8) as f32).then_some(credit)
     }
 }

@@ -1,7 +1,7 @@
 //! Puts a plan into plain words, for `spanex --explain`.
 
 use super::net::{Condition, Label, Net, Unrolled};
-use super::{Clue, Guide, Method, NormalForm, Plan, Sample};
+use super::{BacktrackCredit, Clue, Guide, Method, NormalForm, Plan, Sample};
 use crate::automaton::Automaton;
 use crate::util::Tuning;
 use crate::vector::Bank;
@@ -14,6 +14,7 @@ pub(crate) fn explain(
     form: &NormalForm,
     automaton: &Automaton,
     net: &Net,
+    has_program: bool,
     sample: Option<Sample>,
     tuning: &Tuning,
 ) -> String {
@@ -24,8 +25,15 @@ pub(crate) fn explain(
     let mut text = format!("The pattern, simplified:\n  {}\n", describe(form.expression.root));
     text += &format!("The search, planned for {source}:\n");
     text += &list("  ", plan.searches.iter().map(|search| describe_search(search, &plan, net)));
+    if plan.byte_search.is_some() && has_program {
+        text += "  look for those in the bytes themselves, where they are few\n";
+    }
     text += "The scan, from what the search finds:\n";
     text += &list("  ", describe_moves(net, &plan).into_iter());
+    if has_program {
+        let place = if net.lead <= BacktrackCredit::LEAD { " and where few runs start" } else { "" };
+        text += &format!("In a short document{place}, runs are followed one at a time instead.\n");
+    }
 
     let unrolled = net.unrolled.iter().map(|&Unrolled { body, copies }| {
         format!("(?:{}) is unrolled {copies} times, so time and memory grow with that bound", describe(body))

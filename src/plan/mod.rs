@@ -7,6 +7,7 @@
 //! 3. A [`Sample`] of the text at hand gives a [`Plan`]: which parts of the pattern are rare enough to
 //!    be searched for first, and how. The [costs](costs) behind these choices stand in one file.
 
+mod bytes;
 mod clues;
 mod costs;
 mod cut;
@@ -19,8 +20,11 @@ pub(crate) mod program;
 mod sample;
 mod search;
 
+pub(crate) use self::bytes::ByteSearch;
 pub(crate) use self::clues::{CLUE_LEN, Clue};
-pub(crate) use self::costs::{BacktrackCredit, is_worth_a_column, is_worth_a_plan, next_segment_len};
+pub(crate) use self::costs::{
+    BacktrackCredit, is_worth_a_column, is_worth_a_plan, is_worth_leaps, next_segment_len,
+};
 pub(crate) use self::explain::explain;
 pub(crate) use self::grams::Grams;
 use self::net::{Condition, ConditionId, MoveId, Net, Part};
@@ -30,7 +34,6 @@ pub(crate) use self::program::Program;
 pub(crate) use self::sample::Sample;
 pub(crate) use self::search::{Method, Search};
 use crate::util::{Tuning, capacity_bytes};
-use crate::vector::Bank;
 
 /// Where the runs of a net may start from, seen from one of its moves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,8 +56,7 @@ pub(crate) struct Plan {
     pub clues: Vec<Clue>,
     /// Each clue belongs to one search.
     pub searches: Vec<Search>,
-    /// For wide text, a search of its bytes that passes every start of a match.
-    pub byte_search: Option<Bank>,
+    pub byte_search: Option<ByteSearch>,
     /// For each condition, its parts with the rarest first, so that few positions are left for the others.
     parts: Vec<Vec<Part>>,
 }
@@ -76,7 +78,7 @@ impl Plan {
                 .collect(),
             guides,
             searches: search::choose(&clues, net, sample, &rates, tuning),
-            byte_search: search::choose_for_bytes(&clues, net, sample),
+            byte_search: bytes::choose(&clues, net, sample),
             clues,
             parts: net.conditions.all().iter().map(sorted).collect(),
         }

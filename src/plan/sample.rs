@@ -56,6 +56,10 @@ impl Sample {
         count.saturating_sub(1) as f32 / (WORD * words).max(1) as f32
     }
 
+    pub(super) fn has(&self, code: u8) -> bool {
+        self.shares.iter().any(|share| share.0 == code)
+    }
+
     /// The share of the letters whose code `passes`.
     pub(super) fn share(&self, passes: impl Fn(u8) -> bool) -> f32 {
         let shares = self.shares.iter().map(|&(code, share)| if passes(code) { share } else { 0.0 });

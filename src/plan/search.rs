@@ -6,14 +6,13 @@
 //! clues is then checked.
 
 use super::grams::{Grams, cheapest_grams};
-use super::net::{Conditions, Label, Net};
+use super::net::{Conditions, Net};
 use super::{CLUE_LEN, Clue, Outline, Sample, costs};
-use crate::syntax::Mode;
 use crate::util::{Tuning, capacity_bytes};
 use crate::vector::{Bank, ByteTable, MAX_PROBES, Probe};
 
 /// A probe has a bit for each of this many *buckets* of clues.
-const BUCKETS: usize = 8;
+pub(super) const BUCKETS: usize = 8;
 
 #[derive(Debug)]
 pub(crate) struct Search {
@@ -86,61 +85,6 @@ pub(super) fn choose(
     searches
 }
 
-/// For wide text: probes that find where runs start in the bytes themselves, if few places pass them. With the
-/// backtracker, such text then needs neither checking nor numbering.
-pub(super) fn choose_for_bytes(clues: &[Clue], net: &Net, sample: &Sample) -> Option<Bank> {
-    let (sample, conditions) = (sample.bytes.as_deref()?, &net.conditions);
-    let is_at_start = |clue: &Clue| match net.moves[clue.of as usize].label {
-        Label::Repeat { .. } => false,
-        label => net.depths[clue.of as usize] as usize == net.longest_read(label),
-    };
-    if clues.len() > BUCKETS
-        || conditions.coding.alphabet.mode != Mode::Utf8
-        || !clues.iter().all(is_at_start)
-    {
-        return None;
-    }
-    let spelt: Vec<_> = clues.iter().map(|clue| spell_bytes(clue, conditions)).collect();
-    let letters = spelt.iter().map(|tables| {
-        let at = |offset: usize| {
-            tables.get(offset).map(|table| (table, sample.share(|byte| table.contains(byte))))
-        };
-        Letters { clue: 0, at: std::array::from_fn(at) }
-    });
-    let letters: Vec<_> = letters.collect();
-    let (cost, bank) =
-        choose_probes(&letters.iter().map(|letters| vec![letters]).collect::<Vec<_>>(), sample);
-    (cost < costs::NUMBERING && spelt.iter().all(|tables| !tables.is_empty())).then_some(bank)
-}
-
-/// The bytes that may stand at each offset of `clue`, as far as its letters are few and of one length.
-fn spell_bytes(clue: &Clue, conditions: &Conditions) -> Vec<ByteTable> {
-    let class_at = |offset: usize| {
-        let mut parts = clue.parts.iter().filter(|part| part.offset == offset);
-        parts
-            .find_map(|part| conditions.test(part.condition)?.class(&conditions.coding))
-            .filter(|class| class.len() <= 64)
-    };
-    let mut tables = Vec::new();
-    for class in (0..CLUE_LEN / 4).map_while(class_at) {
-        let Some(letters) = class
-            .letters()
-            .map(|letter| Some(char::from_u32(letter)?.to_string()))
-            .collect::<Option<Vec<_>>>()
-        else {
-            break;
-        };
-        let shortest = letters.iter().map(String::len).min().unwrap_or(0);
-        let bytes_at =
-            |offset: usize| ByteTable::of_bytes(letters.iter().map(|letter| letter.as_bytes()[offset]));
-        tables.extend((0..shortest).map(bytes_at));
-        if letters.iter().any(|letter| letter.len() > shortest) {
-            break;
-        }
-    }
-    tables
-}
-
 /// Clues that share a bucket make it pass more text, but need fewer banks.
 fn choose_banks(mut clues: Vec<Letters>, sample: &Sample) -> Vec<Search> {
     let start = |letters: &Letters| {
@@ -190,7 +134,7 @@ impl<'a> Letters<'a> {
 }
 
 /// The cost of a search for the clues in `buckets`, and its probes.
-fn choose_probes(buckets: &[Vec<&Letters>], sample: &Sample) -> (f32, Bank) {
+pub(super) fn choose_probes(buckets: &[Vec<&Letters>], sample: &Sample) -> (f32, Bank) {
     let probe = |offset: usize| {
         let mut probe = Probe { offset, ..Probe::default() };
         for (bucket, clues) in buckets.iter().enumerate() {

@@ -9,12 +9,12 @@ use super::positions::View;
 use super::rows::Rows;
 use super::segment::{Scratch, Segment};
 use super::text::CHUNK;
-use crate::plan::BacktrackCredit;
+use crate::plan::{BacktrackCredit, ByteSearch};
 use crate::util::bits::ones;
 use crate::util::{Meter, Metered, Stop};
-use crate::vector::{Bank, REACH, WORD};
+use crate::vector::{REACH, WORD};
 
-/// Spaces out the backtracker's attempts while they fail: it sits out one segment, then two, then four.
+/// Spaces out the backtracker's attempts while they fail: it sits out one segment, then 4, then 16, then 64.
 #[derive(Debug, Default)]
 pub(super) struct Attempts {
     failures: u32,
@@ -30,7 +30,7 @@ impl Attempts {
 
     pub fn note(&mut self, has_succeeded: bool) {
         self.failures = if has_succeeded { 0 } else { self.failures + 1 };
-        self.pause = 1 << self.failures.min(4) >> 1;
+        self.pause = 1 << (2 * self.failures.min(4)) >> 2;
     }
 }
 
@@ -105,11 +105,11 @@ impl Scanner {
         )
     }
 
-    /// The mappings whose first markers are at the `owned` offsets, of the runs that start where `bank` passes
+    /// The mappings whose first markers are at the `owned` offsets, of the runs that start where the search passes
     /// the `bytes` of the document.
     pub(super) fn backtrack_bytes<'s>(
         &self,
-        bank: &Bank,
+        ByteSearch { bank, left_out }: &ByteSearch,
         document: &[u8],
         [bytes, owned]: [Range<usize>; 2],
         scratch: &'s mut Scratch,
@@ -119,7 +119,15 @@ impl Scanner {
         let masks = starts.make_dense(0..bytes.len().div_ceil(WORD), meter)?;
         for (masks, start) in masks.chunks_mut(CHUNK).zip(bytes.clone().step_by(CHUNK * WORD)) {
             let rest = &document[start..];
-            if rest.len() >= masks.len() * WORD + REACH {
+            let near = &rest[..rest.len().min(masks.len() * WORD + REACH)];
+            if left_out.is_some_and(|left_out| {
+                kernels.widened(
+                    #[inline(always)]
+                    || kernels.has_any(&left_out, near),
+                )
+            }) {
+                return Ok(None);
+            } else if rest.len() >= masks.len() * WORD + REACH {
                 kernels.probe(bank, rest, masks);
             } else {
                 let mut padded = [0; CHUNK * WORD + REACH];
@@ -164,11 +172,14 @@ impl Scanner {
                         for bit in ones(words[slot]) {
                             let granted = backtracker.credit + credit.for_each_start;
                             backtracker.credit = granted;
+                            let keys = backtracker.keys_found();
                             let followed = backtracker.run_from(
                                 offset_of(starts.base(starts.index(first + slot)).wrapping_add(bit)),
                                 meter,
                             );
                             meter.spend((granted - backtracker.credit) as usize).and(followed)?;
+                            backtracker.credit +=
+                                if backtracker.keys_found() > keys { credit.for_each_match } else { 0 };
                         }
                     }
                 }

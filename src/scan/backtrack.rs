@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::rows::{Key, Rows};
 use crate::automaton::machine::{SIDES, Side, look, utf8};
 use crate::plan::net::Net;
-use crate::plan::program::{Address, END, Instruction, Op, Program, RepeatOp};
+use crate::plan::program::{Address, END, Instruction, LetterClass, Op, Program, RepeatOp};
 use crate::syntax::Mode;
 use crate::util::bits::{low_bits, ones};
 use crate::util::{Meter, Metered, Stop};
@@ -101,41 +101,50 @@ impl<'a> Backtracker<'a> {
     /// runs out.
     #[inline(always)]
     pub fn run_from(&mut self, mut offset: usize, meter: &mut Meter) -> Metered {
-        let (program, document) = (self.program, self.document);
-        let (mut address, mut markers, mut letters) = (program.entry, 0, 0);
+        let (instructions, document) = (&self.program.instructions[..], self.document);
+        let (mut address, mut markers, mut letters) = (self.program.entry, 0, 0);
         loop {
-            let Instruction { op, next } = &program.instructions[address as usize];
+            let Instruction { op, marker, next } = &instructions[address as usize];
             let later = |address: Address, offset: usize, letters: usize| Choice {
                 address,
                 markers,
                 offset,
                 letters,
             };
-            let mut next = *next;
             self.credit -= 1;
-            let end = match *op {
-                Op::Bytes { bits, mask, len } => {
-                    let rest = &document[offset..];
-                    let padded = || rest.iter().rev().fold(0, |eight, &byte| eight << 8 | u64::from(byte));
-                    let eight = rest.first_chunk().map_or_else(padded, |&eight| u64::from_le_bytes(eight));
-                    (eight & mask == bits && rest.len() >= len.into()).then_some(offset + usize::from(len))
+            let end = match op {
+                Op::Empty => Some(offset),
+                &Op::Bytes { bits, mask, len } => {
+                    let end = offset + usize::from(len);
+                    let eight = match document.get(offset..offset + 8) {
+                        Some(eight) => eight.first_chunk().map(|&eight| u64::from_le_bytes(eight)),
+                        None => document
+                            .get(offset..end)
+                            .map(|few| few.iter().rev().fold(0, |all, &byte| all << 8 | u64::from(byte))),
+                    };
+                    eight.filter(|eight| eight & mask == bits).map(|_| end)
                 }
                 Op::Letter(class) => self.after_letter(class, offset),
                 Op::Repeat(repeat) => {
-                    let repeat = &program.repeats[repeat as usize];
-                    let (exit, onward) = self.next_exit(repeat, offset, std::mem::take(&mut letters))?;
-                    if let Some((offset, letters)) = onward {
-                        meter.push(&mut self.scratch.choices, later(address, offset, letters))?;
+                    let read = std::mem::take(&mut letters);
+                    let passed = self.letters_before(&repeat.halts, offset, repeat.max - read)?;
+                    let (end, read) = (offset + passed, read + passed);
+                    if repeat.is_greedy && document.get(end).is_none_or(u8::is_ascii) {
+                        (read >= repeat.min).then_some(end)
+                    } else {
+                        let (exit, onward) = self.next_exit(repeat, end, read)?;
+                        if let Some((offset, letters)) = onward {
+                            meter.push(&mut self.scratch.choices, later(address, offset, letters))?;
+                        }
+                        exit
                     }
-                    exit
                 }
                 Op::Assertion(table) => {
                     let (behind, ahead) = self.sides(offset);
-                    let holding = program.assertions[table as usize][usize::from(behind) % SIDES];
-                    (holding >> (usize::from(ahead) % SIDES) & 1 == 1).then_some(offset)
+                    (table[usize::from(behind) % SIDES] >> (usize::from(ahead) % SIDES) & 1 == 1)
+                        .then_some(offset)
                 }
                 Op::Choice(choice) => {
-                    let choice = &program.choices[choice as usize];
                     let mut viable = choice.viable[document.get(offset).map_or(END, |&byte| byte.into())];
                     while viable & viable.wrapping_sub(1) != 0 {
                         let last = viable.ilog2();
@@ -145,30 +154,28 @@ impl<'a> Backtracker<'a> {
                         )?;
                         viable ^= 1 << last;
                     }
-                    next = choice.branches[viable.trailing_zeros() as usize % choice.branches.len()];
-                    self.check_credit()?;
-                    (viable != 0).then_some(offset)
+                    if viable != 0 && self.credit >= 0 {
+                        address = choice.branches[viable.trailing_zeros() as usize];
+                        continue;
+                    }
+                    None
                 }
-                Op::Words(list) => {
+                &Op::Words(list) => {
                     let (list, choices) = (&self.net.word_lists[list as usize], &mut self.scratch.choices);
                     if list.may_start(document, offset) {
                         meter.reserve(choices, list.max_len)?;
                         let first = choices.len();
                         self.credit -=
-                            list.find(document, offset, |_, end| choices.push(later(next, end, 0))) as isize;
+                            list.find(document, offset, |_, end| choices.push(later(*next, end, 0))) as isize
+                                / 2;
                         choices[first..].reverse();
                     }
                     None
                 }
-                Op::Marker(marker) => {
-                    self.scratch.keys[markers as usize] = Key::new(offset, marker);
-                    markers += 1;
-                    Some(offset)
-                }
                 Op::Accept => {
                     let BacktrackScratch { rows, keys, choices } = &mut *self.scratch;
                     rows.push(&keys[..markers as usize], &self.owned, meter)?;
-                    self.credit -= (rows.width / 2) as isize;
+                    self.credit -= (rows.width / 8) as isize;
                     if self.stops_at_first {
                         choices.clear();
                     }
@@ -176,7 +183,11 @@ impl<'a> Backtracker<'a> {
                 }
             };
             if let Some(end) = end {
-                (address, offset) = (next, end);
+                if let Some(marker) = *marker {
+                    self.scratch.keys[markers as usize] = Key::new(end, marker);
+                    markers += 1;
+                }
+                (address, offset) = (*next, end);
                 continue;
             }
             self.check_credit()?;
@@ -186,14 +197,19 @@ impl<'a> Backtracker<'a> {
     }
 
     #[inline(always)]
+    pub fn keys_found(&self) -> usize {
+        self.scratch.rows.keys.len()
+    }
+
+    #[inline(always)]
     fn check_credit(&self) -> Metered {
         if self.credit < 0 { Err(Stop::OverBudget) } else { Ok(()) }
     }
 
     /// The end of the letter at `offset`, if there is one and it is in `class`.
     #[inline(always)]
-    fn after_letter(&mut self, class: u32, offset: usize) -> Option<usize> {
-        let (class, &byte) = (&self.program.classes[class as usize], self.document.get(offset)?);
+    fn after_letter(&mut self, class: &LetterClass, offset: usize) -> Option<usize> {
+        let &byte = self.document.get(offset)?;
         if class.bytes.contains(byte) {
             return Some(offset + 1);
         } else if byte.is_ascii() || self.net.conditions.coding.alphabet.mode == Mode::Bytes {
@@ -201,10 +217,10 @@ impl<'a> Backtracker<'a> {
         }
         self.credit -= 1;
         let (letter, len) = utf8::letter_at(self.document, offset);
-        class.all.contains(letter).then_some(offset + len)
+        self.program.classes[class.index as usize].contains(letter).then_some(offset + len)
     }
 
-    /// For a run that has read so many `letters` of a repeat: the next offset at which it is worth leaving, and
+    /// For a run that has read so many `letters` of a repeat and has halted: the next offset at which it is worth leaving, and
     /// the offset and letters with which it could go on from there instead.
     #[inline(always)]
     fn next_exit(
@@ -214,8 +230,6 @@ impl<'a> Backtracker<'a> {
         mut letters: usize,
     ) -> Metered<(Option<usize>, Option<(usize, usize)>)> {
         loop {
-            let passed = self.letters_before(&repeat.halts, offset, repeat.max - letters)?;
-            (offset, letters) = (offset + passed, letters + passed);
             while let [first @ 0xC0..=0xFF, second, third, ..] = self.document[offset..]
                 && repeat.wide_passes >> (first - 0xC0) & 1 == 1
                 && second & 0xC0 == 0x80
@@ -224,16 +238,17 @@ impl<'a> Backtracker<'a> {
                 && self.credit > 0
             {
                 (offset, letters) = (offset + 2 + usize::from(first >= 0xE0), letters + 1);
-                self.credit -= (letters % 2) as isize;
+                self.credit -= isize::from(letters % 2 == 0);
             }
             let may_leave =
                 letters >= repeat.min && (repeat.stride == 1 || (letters - repeat.min) % repeat.stride == 0);
-            let end = if letters < repeat.max { self.after_letter(repeat.class, offset) } else { None };
+            let end = if letters < repeat.max { self.after_letter(&repeat.class, offset) } else { None };
             let Some(end) = end else { return Ok((may_leave.then_some(offset), None)) };
             if may_leave && repeat.exits.contains(self.document[offset]) {
                 return Ok((Some(offset), Some((end, letters + 1))));
             }
-            (offset, letters, self.credit) = (end, letters + 1, self.credit - 1);
+            let passed = self.letters_before(&repeat.halts, end, repeat.max - letters - 1)?;
+            (offset, letters, self.credit) = (end + passed, letters + 1 + passed, self.credit - 1);
             self.check_credit()?;
         }
     }
@@ -242,9 +257,6 @@ impl<'a> Backtracker<'a> {
     #[inline(always)]
     fn letters_before(&mut self, halts: &ByteTable, offset: usize, most: usize) -> Metered<usize> {
         let (mut rest, mut passed) = (&self.document[offset..], 0);
-        if rest.first().is_some_and(|&byte| !byte.is_ascii() && halts.contains(byte)) {
-            return Ok(0);
-        }
         while let Some((half, later)) = rest.split_first_chunk() {
             let found = self.kernels.classify_half(halts, half);
             passed += found.trailing_zeros() as usize;
@@ -261,16 +273,18 @@ impl<'a> Backtracker<'a> {
     #[inline(always)]
     fn sides(&self, offset: usize) -> (Side, Side) {
         let (document, alphabet) = (self.document, &self.net.conditions.coding.alphabet);
-        let side = |byte: Option<&u8>| {
-            byte.map_or(Some(look::EDGE), |&byte| self.program.sides.get(usize::from(byte)).copied())
+        let (behind, ahead) = (document.get(offset.wrapping_sub(1)), document.get(offset));
+        let behind = match behind {
+            Some(&byte @ ..0x80) => self.program.sides[usize::from(byte)],
+            Some(_) => alphabet.side_before(document, offset),
+            None => look::EDGE,
         };
-        let behind = side(document.get(offset.wrapping_sub(1)))
-            .unwrap_or_else(|| alphabet.side_before(document, offset));
-        (
-            behind,
-            side(document.get(offset))
-                .unwrap_or_else(|| alphabet.sides(alphabet.symbol_at(document, offset).0).0),
-        )
+        let ahead = match ahead {
+            Some(&byte @ ..0x80) => self.program.sides[usize::from(byte)],
+            Some(_) => alphabet.sides(alphabet.symbol_at(document, offset).0).0,
+            None => look::EDGE,
+        };
+        (behind, ahead)
     }
 }
 

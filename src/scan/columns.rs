@@ -408,14 +408,10 @@ impl<'a> Reader<'a> {
                 } else if let Some(spelling) = test.spelling.as_ref().filter(|_| spelling_pays) {
                     text.find_spelling(spelling, out, meter)?;
                 } else {
-                    let is_ascii = text.is_plain && text.coding.has_wide_letters();
-                    let codes = if is_ascii { test.codes.ascii() } else { test.codes };
                     for (number, chunk) in out[..len / WORD + 1].chunks_mut(CHUNK).enumerate() {
-                        text.kernels.classify(
-                            &codes,
-                            text.codes(number * CHUNK * WORD, chunk.len() * WORD),
-                            chunk,
-                        );
+                        let (position, letters) = (number * CHUNK * WORD, chunk.len() * WORD);
+                        let set = if text.is_ascii(position, letters) { &test.ascii } else { &test.codes };
+                        text.kernels.classify(set, text.codes(position, letters), chunk);
                         meter.spend(CHUNK)?;
                     }
                 }

@@ -167,11 +167,11 @@ impl Scanner {
         let mut may_backtrack = lead.is_some() && self.program.is_some() && scan.attempts.is_due();
 
         let byte_search = scan.plan.as_ref().and_then(|(plan, _)| plan.byte_search.as_ref());
-        if let Some(bank) = byte_search
+        if let Some(search) = byte_search
             .filter(|_| may_backtrack && (!needs_plan || tuning.always_plans) && end > scan.decided)
         {
             let ranges = [scan.start..end, scan.decided..if is_last { usize::MAX } else { end }];
-            let rows = self.backtrack_bytes(bank, document, ranges, scratch, meter)?;
+            let rows = self.backtrack_bytes(search, document, ranges, scratch, meter)?;
             scan.attempts.note(rows.is_some());
             if let Some(rows) = rows {
                 let back = |offset: usize| {

@@ -18,6 +18,7 @@ mod columns;
 mod cycle;
 mod driver;
 mod handover;
+mod leaps;
 mod moves;
 mod passes;
 mod positions;

@@ -3,6 +3,7 @@
 use super::segment::{Goal, MARGIN, Segment, SetScratch};
 use super::spread::spread;
 use super::store::Set;
+use crate::plan::is_worth_leaps;
 use crate::plan::net::{ConditionId, Conditions, Label, MoveId, Part, letters};
 use crate::syntax::Repeat;
 use crate::util::bits::{ones, ones_descending};
@@ -127,7 +128,7 @@ impl Segment<'_> {
         ticks: Option<ConditionId>,
         meter: &mut Meter,
     ) -> Metered {
-        let (reader, SetScratch { store, work, spare, accumulator, ruler, .. }) =
+        let (reader, SetScratch { store, work, spare, accumulator, ruler, leaps, .. }) =
             (&mut self.reader, &mut *self.sets);
         let set = store.get(set);
         reader.text.kernels.widened(
@@ -138,6 +139,18 @@ impl Segment<'_> {
                     spread::<BACKWARD>(reader, (repeat.body, repeat.max.map(letters)), set, work, meter)?;
                     work.origin = set.origin as usize;
                     return work.thicken(spare, meter);
+                }
+                let origin = set.origin as usize;
+                let words = reader.text.len.saturating_sub(origin) / WORD + 1;
+                if ticks.is_none() && is_worth_leaps(repeat, set.count(), words) {
+                    reader.ask(repeat.body, words, meter)?;
+                    if let Some(column) = reader.column(repeat.body) {
+                        let all = work.make_dense(0..words, meter)?;
+                        set.write_dense(all);
+                        leaps.cross::<BACKWARD>(repeat, (column, origin), all, meter)?;
+                        work.origin = origin;
+                        return Ok(());
+                    }
                 }
                 ruler.prepare(reader, repeat, ticks, meter)?;
                 let mut add = |index: usize, bits: u64| {

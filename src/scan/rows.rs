@@ -71,13 +71,22 @@ impl Rows {
         }
         let start = self.keys.len();
         meter.reserve(&mut self.keys, self.width)?;
-        self.keys.extend((0..self.width).map(|index| keys.get(index).copied().unwrap_or(Key::NONE)));
-        let (earlier, row) = self.keys.split_at_mut(start);
         // A run can read the markers of one position in any order.
-        if !row.is_sorted() {
+        let (mut last, mut is_sorted) = (Key(0), true);
+        self.keys.extend((0..self.width).map(|index| {
+            let key = keys.get(index).copied().unwrap_or(Key::NONE);
+            is_sorted &= std::mem::replace(&mut last, key) <= key;
+            key
+        }));
+        let (earlier, row) = self.keys.split_at_mut(start);
+        if !is_sorted {
             row.sort_unstable();
         }
-        self.is_unsorted |= start > 0 && earlier[start - self.width..] >= *row;
+        if let Some(before) =
+            earlier.get(start.wrapping_sub(self.width)..).filter(|before| before[0] >= row[0])
+        {
+            self.is_unsorted |= *before >= *row;
+        }
         Ok(())
     }
 

@@ -26,15 +26,25 @@ impl Segment<'_> {
                     continue;
                 }
             };
+            // The forward pass checks all again, so a check here only serves to keep the sets sparse.
             let is_probed = matches!(search.method, Method::Probes(_));
-            if is_probed && outlines.len() > 1 && self.sets.store.get(candidates).count() <= words {
+            let move_of = |outline: &Outline| plan.clues[outline.clue as usize].of;
+            let are_for_one_move = outlines.iter().all(|outline| move_of(outline) == move_of(&outlines[0]));
+            let are_common = self.sets.store.get(candidates).words.len() > words / 2;
+            let needs_no_check = is_probed && (outlines.len() == 1 || are_for_one_move && are_common);
+            let count = || {
+                self.reader.text.kernels.widened(
+                    #[inline(always)]
+                    || self.sets.store.get(candidates).count(),
+                )
+            };
+            if is_probed && !needs_no_check && count() <= words / 2 {
                 self.compare(candidates, outlines, meter)?;
                 continue;
             }
             for outline in outlines.iter().filter(|_| !candidates.is_empty()) {
-                // The forward pass checks all again, so a check here only serves to tell clues apart.
                 let clue = &plan.clues[outline.clue as usize];
-                if is_probed && outlines.len() == 1 || clue.parts.is_empty() {
+                if needs_no_check || clue.parts.is_empty() {
                     meter.push(&mut self.sets.found, (clue.of, candidates))?;
                 } else {
                     self.load(candidates, self.positions(), meter)?;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::backtrack::BacktrackScratch;
 use super::columns::{ColumnScratch, Reader};
 use super::cycle::CycleScratch;
+use super::leaps::Leaps;
 use super::positions::{Accumulator, Positions, View};
 use super::ruler::Ruler;
 use super::store::{Set, Store};
@@ -76,6 +77,7 @@ pub(super) struct SetScratch {
     /// Sets that are to be united.
     pub terms: Vec<Set>,
     pub ruler: Ruler,
+    pub leaps: Leaps,
     pub cycle: CycleScratch,
     /// What a search has found: a move, and a set or a position.
     pub found: Vec<(MoveId, Set)>,

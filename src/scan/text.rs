@@ -205,20 +205,26 @@ impl<'a> Text<'a> {
         (first..self.len).find(|&position| self.offset(position) >= offset).unwrap_or(self.len)
     }
 
+    /// Whether `len` letters from `position` on are known to be ASCII.
+    #[inline(always)]
+    pub(super) fn is_ascii(&self, position: usize, len: usize) -> bool {
+        if self.is_plain {
+            return self.coding.has_wide_letters();
+        }
+        let (first, end, offsets) = (position / WORD, (position + len).div_ceil(WORD), &self.scratch.offsets);
+        self.is_well_formed && end <= self.len / WORD && offsets[end] - offsets[first] == WORD * (end - first)
+    }
+
     /// The codes of `len` letters, which are at most a chunk and a word. Past the end they are 0.
     #[inline(always)]
     pub(super) fn codes(&mut self, position: usize, len: usize) -> &[u8] {
         if self.is_plain && position + len <= self.len {
             return &self.bytes[position..position + len];
         }
-        let words = position / WORD..(position + len).div_ceil(WORD);
-        if self.is_well_formed && words.end <= self.len / WORD {
-            let [start, end] = [words.start, words.end].map(|word| self.scratch.offsets[word]);
-            if end - start == WORD * words.len() {
-                return &self.bytes[start + position % WORD..][..len];
-            }
+        if !self.is_plain && self.is_ascii(position, len) {
+            return &self.bytes[self.scratch.offsets[position / WORD] + position % WORD..][..len];
         }
-        self.encode(words);
+        self.encode(position / WORD..(position + len).div_ceil(WORD));
         &self.scratch.codes.as_flattened()[position - WORD * self.scratch.first_coded..][..len]
     }
 

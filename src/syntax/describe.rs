@@ -126,6 +126,9 @@ impl Writer<'_> {
             Node::Marker(_) => self.write(")"),
             Node::Repeat(Repeat { body, min, max, stride }) => {
                 let (class, stride) = (self.expression.classes[body].describe(self.mode), u64::from(stride));
+                // A letter that stands alone is escaped as in a pattern.
+                let is_special = class.len() == 1 && class.chars().all(regex_syntax::is_meta_character);
+                let class = if is_special { format!("\\{class}") } else { class };
                 if stride == 1 {
                     self.write(&class)?;
                     return self.bounds(min, max);

@@ -105,6 +105,20 @@ impl Expression {
         if let Node::Repeat(repeat) = self.node(id) { Some(*repeat) } else { None }
     }
 
+    /// For a choice that has a class as a branch, or `+` of one: that class and the other branches. Under a star
+    /// they can be taken apart, as `(?:A|B)*` is `A*(?:BA*)*`. In a quoted string B is an escape, and is rare.
+    pub fn split_class_off(&self, id: NodeId) -> Option<(ClassId, Vec<NodeId>)> {
+        let Node::Choice(branches) = self.node(id) else { return None };
+        let class = |&branch: &NodeId| {
+            Some((
+                branch,
+                self.as_repeat(branch).filter(|repeat| repeat.min <= 1 && repeat.stride == 1)?.body,
+            ))
+        };
+        let (letter, class) = branches.iter().find_map(class)?;
+        Some((class, branches.iter().copied().filter(|&branch| branch != letter).collect()))
+    }
+
     pub fn allocated_bytes(&self) -> usize {
         let boxed = self.nodes.iter().map(|(node, _)| match node {
             Node::Sequence(parts) | Node::Choice(parts) => size_of_val(&**parts),

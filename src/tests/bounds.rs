@@ -120,13 +120,17 @@ fn cycles(size: usize) -> String {
 #[test]
 fn level_sets_that_never_merge_take_the_matrix_form() {
     assert!(!cost(&cycles(7), &coin_flips(2000), Algorithm::Auto).is_graph);
-    assert_linear(&cycles(6), 400, coin_flips);
+    assert_linear(&cycles(7), 1500, coin_flips);
 }
 
 #[test]
 fn exponentially_many_marker_sets_at_one_position() {
-    let pattern = |size| variables(size, |name| format!("(?<{name}>)?")) + "a";
-    assert!(!cost(&pattern(40), b"a", Algorithm::Auto).is_graph);
+    let optional = |size| variables(size, |name| format!("(?<{name}>)?"));
+    let pattern = |size| optional(size) + "a";
+    assert!(cost(&pattern(40), b"a", Algorithm::Auto).is_graph);
+    // The first branch numbers the variables, and the second has them in reverse order.
+    let reversed: String = (0..40).rev().map(|variable| format!("(?<v{variable}>)?")).collect();
+    assert!(!cost(&format!("{}b|{reversed}a", optional(40)), b"a", Algorithm::Auto).is_graph);
     assert_linear(&pattern(20), 200, coin_flips);
     assert_polynomial(pattern, 20, b"bab");
     assert_eq!(Spanner::new(&pattern(14)).unwrap().index("bab").unwrap().count(), Ok(1 << 14));
@@ -136,7 +140,8 @@ fn exponentially_many_marker_sets_at_one_position() {
 fn exponentially_many_runs_for_one_mapping() {
     let pattern = "^(?<x>(?:a|aa|a+|(?:a*)*)*)(?<y>b)$";
     let document = |len| [vec![b'a'; len], vec![b'b']].concat();
-    assert_linear(pattern, 5000, document);
+    // Both documents are longer than a segment.
+    assert_linear(pattern, 70_000, document);
     assert_polynomial(|size| format!("^(?<x>{})b", "(?:a|aa)*".repeat(size)), 10, &document(500));
     assert_eq!(Spanner::new(pattern).unwrap().index(document(5000)).unwrap().count(), Ok(1));
 }
@@ -201,9 +206,9 @@ fn the_width_of_a_gap_costs_nothing() {
         let widest = if pattern.contains("{N") { 100_000 } else { 1_000_000_000 };
         for wide in [with(30_000), with(widest)] {
             let report = format!("{pattern} on {letters}: {narrow:?} then {wide:?}");
-            // A wider gap makes more hits live, and has more of them braided.
+            // A wider gap makes more hits live, and more of their lists need a copy.
             assert!(
-                wide.is_graph && wide.work <= narrow.work * 3 / 2 && wide.bytes <= 4 * narrow.bytes,
+                wide.is_graph && wide.work <= 2 * narrow.work && wide.bytes <= 4 * narrow.bytes,
                 "{report}"
             );
         }
@@ -211,8 +216,88 @@ fn the_width_of_a_gap_costs_nothing() {
 }
 
 #[test]
+fn the_bounds_of_a_group_cost_nothing() {
+    let prose = Random(4).text("aabbcc  ", 200_000);
+    for (pattern, document) in [
+        ("ATG(?:...){10,N}GT.{20,500}AG(?:...){10,N}(?:TAA|TAG|TGA)", &dna(100_000)),
+        ("ATG(?:.{21}){1,N}TAA", &dna(100_000)),
+        ("ATG(?:[ACG]..|T[CT].){3,N}TAA", &dna(100_000)),
+        (r"\b(?<a>abc)(?:\W+\w+){0,N}\W+(?<b>cba)\b", &prose),
+    ] {
+        let with = |bound: usize| cost(&pattern.replace('N', &bound.to_string()), document, Algorithm::Auto);
+        let [narrow, wide] = [1000, 20_000].map(with);
+        let report = format!("{pattern}: {narrow:?} then {wide:?}");
+        assert!(wide.is_graph && wide.work <= 2 * narrow.work && wide.bytes <= 3 * narrow.bytes, "{report}");
+    }
+}
+
+/// The work of indexing `document` with `spanner`, whichever form that ends in.
+fn work(spanner: &Spanner, document: &[u8]) -> u64 {
+    let mut meter = Meter::new(&IndexOptions::new(), 2 * document.len() as u64);
+    spanner.engine().index(document, Algorithm::Auto, &mut meter).unwrap();
+    meter.work()
+}
+
+#[test]
+fn the_graph_form_is_given_up_after_work_in_proportion_to_the_text() {
+    for len in [2000, 20_000] {
+        let (pattern, document) = (cycles(7), coin_flips(len));
+        let [auto, matrix] = BOTH.map(|algorithm| cost(&pattern, &document, algorithm));
+        assert!(!auto.is_graph);
+        assert!(auto.work - matrix.work <= 2000 * len as u64, "{len}: {auto:?} against {matrix:?}");
+    }
+}
+
+#[test]
+fn backtracking_that_explodes_is_given_up() {
+    let pattern = "(?<x>x)(?:a|aa|[ab]a)+(?<y>y)";
+    for len in [100, 1000, 100_000] {
+        let document = [b"xay x".to_vec(), vec![b'a'; len]].concat();
+        let spanner = Spanner::new(pattern).unwrap();
+        let by_sets =
+            tuned(pattern, &CompileOptions::new(), Tuning { backtrack_credit: 0, ..Tuning::default() });
+        assert!(work(&spanner, &document) <= 2000 + 2 * work(&by_sets, &document), "{len}");
+    }
+}
+
+#[test]
+fn the_work_on_a_document_does_not_depend_on_earlier_ones() {
+    let documents = [dna(90_000), Random(6).text("abc  ,é\n", 12_000), coin_flips(70_000), b"ab ba".to_vec()];
+    for pattern in [r"(?<w>\w+) .*(?<x>,a)", "TTAC.{0,500}CACC|ab*a{9}", r"\b(?:ab|ba)(?:\W+\w+){0,9}\b"] {
+        let used = Spanner::new(pattern).unwrap();
+        for document in documents.iter().chain(documents.iter().rev()) {
+            assert_eq!(work(&used, document), work(&Spanner::new(pattern).unwrap(), document), "{pattern}");
+        }
+    }
+}
+
+#[test]
+fn the_algebra_keeps_word_lists_and_gaps_cheap() {
+    let mut random = Random(7);
+    let words: Vec<_> =
+        (0..3000).map(|_| String::from_utf8(random.text("天地玄黄宇宙洪荒abcdefgh", 4)).unwrap()).collect();
+    let document = random.text("天地玄黄宇宙洪荒abcdefgh  ", 100_000);
+    let list = Spanner::dictionary("a", &words, false, &CompileOptions::new()).unwrap();
+    let alone = work(&list, &document);
+    assert!(
+        work(&list.union(&Spanner::new("(?<b>ab+c)").unwrap(), &CompileOptions::new()).unwrap(), &document)
+            <= 2 * alone
+    );
+
+    let (left, right) = (Spanner::new(r"(?<a>abc)\w+ ").unwrap(), Spanner::new(r" \w+(?<b>fgh)").unwrap());
+    for left in [&list, &left] {
+        let [near, far] = [50, 5000].map(|distance| {
+            work(
+                &left.followed_by("a", &right, "b", 0..=distance, &CompileOptions::new()).unwrap(),
+                &document,
+            )
+        });
+        assert!(near <= 2 * alone && far <= 2 * alone, "{near} then {far}, and {alone} for the list alone");
+    }
+}
+
+#[test]
 fn seeking_takes_logarithmic_work() {
-    // The second pattern's lists are chains of cells, as its three frames share a lane.
     for pattern in ["TTAC.*CACC", "ATG(?:...)*TAA"] {
         let index = Spanner::new(pattern).unwrap().index(dna(300_000)).unwrap();
         let built = index.built().unwrap();

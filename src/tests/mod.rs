@@ -3,6 +3,7 @@
 mod bounds;
 mod cases;
 mod differential;
+mod plans;
 
 /// Seeded numbers, for documents that are too long to be worth shrinking.
 pub(crate) struct Random(pub u64);

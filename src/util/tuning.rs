@@ -39,7 +39,7 @@ impl Default for Tuning {
             first_segment: 32 << 10,
             longest_segment: 1 << 20,
             overlaps: 8,
-            short_list: 128,
+            short_list: 32,
             graph_credit: 1 << 16,
             backtrack_credit: 1,
             backtracks_documents: true,

@@ -2,6 +2,7 @@
 
 use std::arch::x86_64::*;
 
+use super::table::Shape;
 use super::{Bank, ByteTable, Probe, REACH, WORD, each_word};
 
 const PAGE: usize = 4096;
@@ -93,25 +94,38 @@ pub fn is_ascii(bytes: &[u8]) -> bool {
 
 #[target_feature(enable = "avx2")]
 pub fn classify(set: &ByteTable, bytes: &[u8], masks: &mut [u64], ahead: usize) {
-    let words = masks.iter_mut().zip(bytes.as_chunks::<WORD>().0);
-    if let Some(byte) = set.only {
-        let inside = |bytes: &[u8]| top_bits(_mm256_cmpeq_epi8(load(bytes), _mm256_set1_epi8(byte as i8)));
-        for (mask, word) in words {
-            prefetch(word, ahead);
-            *mask = inside(word) | inside(&word[32..]) << 32;
+    macro_rules! each_half {
+        ($inside:expr, $invert:expr) => {{
+            let inside = $inside;
+            for (mask, word) in masks.iter_mut().zip(bytes.as_chunks::<WORD>().0) {
+                prefetch(word, ahead);
+                *mask = (inside(&word[..]) | inside(&word[32..]) << 32) ^ $invert;
+            }
+        }};
+    }
+    // Each byte is compared with the one that the table has for its low four bits.
+    let few = |rows: [u8; 16]| {
+        let bytes = std::array::from_fn(|low| (rows[low].trailing_zeros() << 4) as u8 | low as u8);
+        let bytes = table(&bytes);
+        move |half: &[u8]| top_bits(_mm256_cmpeq_epi8(_mm256_shuffle_epi8(bytes, load(half)), load(half)))
+    };
+    match set.shape {
+        Shape::Range(first, last) => {
+            // Moved so that the range starts at the lowest signed number, it takes one comparison.
+            let [shift, last] =
+                [0x80_u8.wrapping_sub(first), (last - first) ^ 0x80].map(|byte| _mm256_set1_epi8(byte as i8));
+            each_half!(|half| top_bits(_mm256_cmpgt_epi8(_mm256_add_epi8(load(half), shift), last)), u64::MAX)
         }
-    } else if set.halves[1] == [0; 16] {
-        // With a table of zeros in sight, the compiler drops the look-up for bytes above 127.
-        let set = set.ascii();
-        for (mask, word) in words {
-            prefetch(word, ahead);
-            *mask = classify_word(&set, word);
+        Shape::Few => each_half!(few(set.halves[0]), 0),
+        Shape::AllButFew => each_half!(few(set.halves[0].map(|row| !row)), u64::MAX),
+        Shape::Ascii => {
+            // With a table of zeros in sight, the compiler drops the look-up for bytes above 127.
+            let set = ByteTable { halves: [set.halves[0], [0; 16]], ..*set };
+            each_half!(|half| outside(&set, half), u64::MAX)
         }
-    } else {
-        let set = *set;
-        for (mask, word) in words {
-            prefetch(word, ahead);
-            *mask = classify_word(&set, word);
+        Shape::Any => {
+            let set = *set;
+            each_half!(|half| outside(&set, half), u64::MAX)
         }
     }
 }

@@ -4,10 +4,11 @@
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod portable;
+mod table;
 #[cfg(test)]
 mod tests;
 
-use crate::util::bits::ones;
+pub(crate) use self::table::ByteTable;
 
 /// The positions that one mask covers.
 pub(crate) const WORD: usize = 64;
@@ -47,53 +48,6 @@ pub(crate) enum Bank {
     Exact(Vec<(usize, u8)>),
     /// Some bucket passes every probe.
     Buckets(Vec<Probe>),
-}
-
-/// A set of bytes.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct ByteTable {
-    /// Bit `(byte >> 4) & 7` of `[byte >> 7][byte & 15]`.
-    halves: [[u8; 16]; 2],
-    /// Its member, if it has just one.
-    only: Option<u8>,
-}
-
-impl ByteTable {
-    pub fn new(contains: impl Fn(u8) -> bool) -> Self {
-        Self::of_bytes((0..=u8::MAX).filter(|&byte| contains(byte)))
-    }
-
-    pub fn of_bytes(bytes: impl Iterator<Item = u8>) -> Self {
-        let (mut halves, mut last) = ([[0_u8; 16]; 2], None);
-        for byte in bytes {
-            halves[usize::from(byte >> 7)][usize::from(byte & 15)] |= 1 << (byte >> 4 & 7);
-            last = Some(byte);
-        }
-        let len: u32 = halves.map(|half| u128::from_ne_bytes(half).count_ones()).iter().sum();
-        Self { halves, only: last.filter(|_| len == 1) }
-    }
-
-    /// Its members below 128.
-    #[inline(always)]
-    pub fn ascii(&self) -> Self {
-        Self { halves: [self.halves[0], [0; 16]], ..*self }
-    }
-
-    pub fn only(&self) -> Option<u8> {
-        self.only
-    }
-
-    pub fn members(&self) -> impl Iterator<Item = u8> + '_ {
-        let rows = self.halves.as_flattened().iter().zip(0..);
-        rows.flat_map(|(&highs, row): (_, u8)| {
-            ones(highs.into()).map(move |high| (row >> 4) << 7 | (high as u8) << 4 | row & 15)
-        })
-    }
-
-    #[inline]
-    pub fn contains(&self, byte: u8) -> bool {
-        self.halves[usize::from(byte >> 7)][usize::from(byte & 15)] >> (byte >> 4 & 7) & 1 != 0
-    }
 }
 
 impl Kernels {

@@ -22,7 +22,7 @@ fn gather(flags: [u64; WORD / 8]) -> u64 {
 
 pub fn classify(table: &ByteTable, bytes: &[u8], masks: &mut [u64]) {
     let words = masks.iter_mut().zip(bytes.as_chunks::<WORD>().0);
-    if let Some(byte) = table.only {
+    if let Some(byte) = table.only() {
         return words.for_each(|(mask, word)| *mask = exact(&[(0, byte)], word));
     }
     let flags: [u8; 256] = std::array::from_fn(|byte| table.contains(byte as u8).into());

@@ -44,8 +44,14 @@ fn probes_find_exactly_the_positions_that_pass() {
 #[test]
 fn words_are_classified_byte_by_byte() {
     for (kernels, mut random) in cases() {
-        let members: Vec<u8> =
-            (0..random.pick(&[0, 1, 1, 2, 200])).map(|_| random.below(256) as u8).collect();
+        // Sets of every shape: few or many bytes, of ASCII or of any, a range, and all but those.
+        let (most, [first, last]) = (random.pick(&[128, 256]), [(); 2].map(|()| random.below(256) as u8));
+        let drawn: Vec<u8> = (0..random.pick(&[0, 1, 2, 4, 200])).map(|_| random.below(most) as u8).collect();
+        let members: Vec<u8> = match random.below(4) {
+            0 => (first.min(last)..=first.max(last)).collect(),
+            1 => (0..=255).filter(|byte| !drawn.contains(byte)).collect(),
+            _ => drawn,
+        };
         let table = ByteTable::new(|byte| members.contains(&byte));
         let mut bytes: Vec<u8> = (0..4 * WORD).map(|_| random.below(256) as u8).collect();
         bytes[random.below(4 * WORD)] = members.first().copied().unwrap_or(0);
@@ -57,6 +63,16 @@ fn words_are_classified_byte_by_byte() {
         );
 
         assert_eq!(kernels.classify_word(&table, bytes.first_chunk().unwrap()), masks[0]);
+        assert_eq!(kernels.classify_half(&table, bytes.first_chunk().unwrap()), masks[0] as u32);
+        for len in 0..100 {
+            assert_eq!(
+                kernels.has_any(&table, &bytes[..len]),
+                bytes[..len].iter().any(|byte| members.contains(byte))
+            );
+        }
+        assert!((0..128).all(|byte| table.for_ascii().contains(byte) == members.contains(&byte)));
+        let first_bytes = kernels.first_bytes(bytes.first_chunk().unwrap());
+        assert!((0..WORD).all(|at| (first_bytes >> at & 1 == 0) == (0x80..0xC0).contains(&bytes[at])));
         assert!(table.members().all(|byte| members.contains(&byte)));
         assert_eq!(table.members().count(), (0..=255).filter(|byte| members.contains(byte)).count());
 
@@ -76,6 +92,8 @@ fn bits_are_extracted_and_selected() {
             |one_in: usize| (0..WORD).fold(0, |word, bit| word | u64::from(random.below(one_in) == 0) << bit);
         let (word, mask) = (draw(2), [draw(1), draw(2), draw(40)]);
         for mask in mask {
+            let words: Vec<u64> = (0..WORD).map(|bit| mask & 1 << bit).collect();
+            assert_eq!([WORD, 9].map(|len| kernels.non_zero(&words[..len])), [mask, mask % (1 << 9)]);
             let chosen: Vec<usize> = (0..WORD).filter(|bit| mask >> bit & 1 == 1).collect();
             for rank in 0..WORD {
                 assert_eq!(kernels.select(mask, rank), chosen.get(rank).copied().unwrap_or(WORD));

@@ -109,6 +109,17 @@ fn stats_go_to_standard_error() {
 }
 
 #[test]
+fn explain_gives_the_plan_for_the_first_document() {
+    let plan = |document: &str| spanex::Spanner::new("ab.*c").unwrap().explain(document).unwrap();
+    // With no file it reads nothing, and else it plans for the first document.
+    let long = "ab ".repeat(30_000);
+    assert_ne!(plan(""), plan(&long));
+    run(&["--explain", "ab.*c"], "").is(0, &plan(""));
+    run(&["--explain", "ab.*c", "-"], &long).is(0, &plan(&long));
+    run(&["--explain", "ab.*c", "missing"], "").says(2, "", "missing");
+}
+
+#[test]
 fn dot_is_the_librarys_drawing() {
     run(&["--dot", "(?<x>a)b"], "").is(0, &spanex::Spanner::new("(?<x>a)b").unwrap().to_dot());
 }

@@ -21,7 +21,7 @@ const MAX_PIECES: usize = 12;
 /// An overlay has at most this many.
 const MAX_LAYERS: usize = 6;
 /// A short piece is absorbed by a neighbour that is at most this many short lengths away.
-const REACH: u32 = 8;
+const REACH: u32 = 32;
 
 #[derive(Debug, Default)]
 pub(super) struct Unions {

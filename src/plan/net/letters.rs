@@ -114,6 +114,8 @@ impl CodeTable {
 pub(crate) struct LetterTest {
     set: LetterSet,
     pub codes: ByteTable,
+    /// The same, for text that is all ASCII.
+    pub ascii: ByteTable,
     /// If not, symbols share codes, and a wide letter that passes must be [looked up](Self::contains).
     pub is_exact: bool,
     pub has_all_ascii: bool,
@@ -155,9 +157,11 @@ impl LetterTest {
         } else {
             members[WIDE_CODES..].fill(true);
         }
+        let codes = ByteTable::new(|code| members[usize::from(code)]);
         Self {
             set,
-            codes: ByteTable::new(|code| members[usize::from(code)]),
+            codes,
+            ascii: codes.for_ascii(),
             is_exact: is_exact || !members[WIDE_CODES..].contains(&true),
             has_all_ascii: !members[..0x80].contains(&false),
             spelling: class.and_then(Spelling::new),

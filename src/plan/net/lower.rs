@@ -363,10 +363,12 @@ impl Lowering<'_> {
 
     /// `min` or more copies of `body`.
     fn append_cycle(&mut self, path: &mut Path, body: NodeId, min: u32) {
-        if min == 0
-            && let Some((letter, others)) = self.split_letter_off(body)
+        // The other branches are laid twice, which must not happen again inside them.
+        if let (0, Some((class, others))) = (min, self.expression.split_class_off(body))
+            && others.len() <= 8
+            && others.iter().all(|&other| self.expression.facts(other).max_len.is_some())
         {
-            // `(?:A|B)*` is `A*(?:BA*)*`. In a quoted string B is an escape, so few runs enter the cycle.
+            let letter = self.letter(class);
             self.append_copies(path, (letter, 1), 0, None);
             let ((first, target), [escaped, again]) =
                 (self.fork(path), [(); 2].map(|()| self.out.draft.add_place()));
@@ -387,26 +389,6 @@ impl Lowering<'_> {
             self.out.draft.add_move(after, Label::EMPTY, before);
         }
         self.out.draft.add_move(after, Label::EMPTY, target);
-    }
-
-    /// For a choice between a class (or `+` of one) and a few small branches, that class and those branches.
-    fn split_letter_off(&mut self, id: NodeId) -> Option<(ConditionId, Vec<NodeId>)> {
-        let Node::Choice(branches) = self.expression.node(id) else { return None };
-        let class = |&branch: &NodeId| {
-            Some((
-                branch,
-                self.expression
-                    .as_repeat(branch)
-                    .filter(|repeat| repeat.min <= 1 && repeat.stride == 1)?
-                    .body,
-            ))
-        };
-        let (letter, class) = branches.iter().find_map(class)?;
-        let others: Vec<_> = branches.iter().copied().filter(|&branch| branch != letter).collect();
-        // The others are laid twice, which must not happen again inside them.
-        let are_small =
-            others.len() <= 8 && others.iter().all(|&other| self.expression.facts(other).max_len.is_some());
-        are_small.then(|| (self.letter(class), others))
     }
 
     fn append_graph(&mut self, path: &mut Path, transitions: &[(u32, NodeId, u32)]) {

@@ -11,10 +11,10 @@ use crate::automaton::Look;
 use crate::automaton::machine::{SIDES, Side, look};
 use crate::plan::net::{Net, letters};
 use crate::plan::{Sample, costs};
-use crate::syntax::{Assertion, Class, ClassId, Expression, Mode, Node, NodeId, Repeat};
+use crate::syntax::{Assertion, Class, ClassId, Expression, Marker, Mode, Node, NodeId, Repeat};
 
-/// Up to this many letters of a repeat that every run reads are instructions of their own.
-const SPELT_OUT: u64 = 4;
+/// A repeat of just so many letters, up to this, is an instruction for each.
+const SPELT_OUT: u64 = 2;
 /// The most sets of bytes that a short document is checked for before it is searched.
 const REQUIRED: usize = 2;
 
@@ -33,9 +33,9 @@ struct Compiler<'a> {
     out: Program,
     /// For each instruction.
     onward: Vec<Onward>,
-    /// The number of each class in the program, and its first bytes.
-    classes: HashMap<ClassId, (u32, First)>,
-    assertions: HashMap<Assertion, u32>,
+    /// With the first bytes of each.
+    classes: HashMap<ClassId, (LetterClass, First)>,
+    assertions: HashMap<Assertion, TruthTable>,
     /// The ASCII bytes and the end of the document, grouped by what assertions see of them.
     by_side: Vec<(Side, First)>,
 }
@@ -55,9 +55,6 @@ pub(super) fn compile(expression: &Expression, net: &Net) -> Option<Program> {
         instructions: Vec::new(),
         entry: 0,
         classes: Vec::new(),
-        repeats: Vec::new(),
-        assertions: Vec::new(),
-        choices: Vec::new(),
         starts: Starts { is_anchored: false, may_be_at_end: false, first, before, required: Vec::new() },
         sides,
         width: 0,
@@ -74,7 +71,8 @@ pub(super) fn compile(expression: &Expression, net: &Net) -> Option<Program> {
         assertions,
         by_side,
     };
-    let accept = compiler.push(Op::Accept, 0, Onward { first: First::ALL, markers: 0, instructions: 1 })?;
+    let accept =
+        compiler.push(Op::Accept, None, 0, Onward { first: First::ALL, markers: 0, instructions: 1 })?;
     let entry = compiler.node(expression.root, accept)?;
     let (starts, Onward { markers, instructions, .. }) =
         (compiler.starts(entry), compiler.onward[entry as usize]);
@@ -82,16 +80,21 @@ pub(super) fn compile(expression: &Expression, net: &Net) -> Option<Program> {
 }
 
 impl Compiler<'_> {
-    fn push(&mut self, op: Op, next: Address, onward: Onward) -> Option<Address> {
-        self.out.instructions.push(Instruction { op, next });
+    fn push(&mut self, op: Op, marker: Option<Marker>, next: Address, onward: Onward) -> Option<Address> {
+        self.out.instructions.push(Instruction { op, marker, next });
         self.onward.push(onward);
         (self.onward.len() <= costs::PROGRAM_LEN).then(|| self.onward.len() as Address - 1)
     }
 
     fn add(&mut self, op: Op, first: First, next: Address) -> Option<Address> {
         let Onward { markers, instructions, .. } = self.onward[next as usize];
-        let markers = markers + usize::from(matches!(op, Op::Marker(_)));
-        self.push(op, next, Onward { first, markers, instructions: instructions + 1 })
+        let onward = Onward { first, markers, instructions };
+        match self.out.instructions[next as usize] {
+            Instruction { op: Op::Empty, marker, next } if !matches!(op, Op::Words(_)) => {
+                self.push(op, marker, next, onward)
+            }
+            _ => self.push(op, None, next, Onward { instructions: instructions + 1, ..onward }),
+        }
     }
 
     fn first(&self, address: Address) -> First {
@@ -102,10 +105,18 @@ impl Compiler<'_> {
     fn node(&mut self, id: NodeId, mut next: Address) -> Option<Address> {
         match *self.expression.node(id) {
             Node::Empty => Some(next),
-            Node::Marker(marker) => self.add(Op::Marker(marker), self.first(next), next),
+            Node::Marker(marker) => {
+                let Onward { first, markers, instructions } = self.onward[next as usize];
+                self.push(
+                    Op::Empty,
+                    Some(marker),
+                    next,
+                    Onward { first, markers: markers + 1, instructions: instructions + 1 },
+                )
+            }
             Node::Assertion(assertion) => {
                 let table = self.assertion(assertion);
-                self.add(Op::Assertion(table), self.first(next) & self.allowed(table, First::ALL), next)
+                self.add(Op::Assertion(table), self.first(next) & self.allowed(&table, First::ALL), next)
             }
             Node::Repeat(repeat) => self.repeat(repeat, next),
             Node::Sequence(ref parts) => {
@@ -132,12 +143,7 @@ impl Compiler<'_> {
                     return None;
                 }
                 if max.is_none() {
-                    // What can follow the body is not known yet.
-                    next = self.add(Op::Accept, First::ALL, exit)?;
-                    let again = self.node(body, next)?;
-                    let choice = self.choice(vec![exit, again])? as usize;
-                    self.out.instructions[next as usize] = self.out.instructions[choice];
-                    next = choice as Address;
+                    next = self.star(body, exit)?;
                 }
                 for _ in min..max.unwrap_or(min) {
                     let again = self.node(body, next)?;
@@ -146,6 +152,44 @@ impl Compiler<'_> {
                 (0..min).try_fold(next, |next, _| self.node(body, next))
             }
             Node::Graph(_) | Node::Ahead(_) | Node::Behind(_) => None,
+        }
+    }
+
+    fn star(&mut self, body: NodeId, exit: Address) -> Option<Address> {
+        // The body leads back here, so this stands in for the first instruction until that is known.
+        let first = self.first_of(body) | self.first(exit);
+        let stand_in = self.add(Op::Accept, first, exit)?;
+        let (class, branches) = self
+            .expression
+            .split_class_off(body)
+            .map_or((None, vec![body]), |(class, others)| (Some(class), others));
+        let entries = branches.into_iter().map(|branch| self.node(branch, stand_in));
+        let entries = [Some(exit)].into_iter().chain(entries).collect::<Option<_>>()?;
+        let mut entry = self.choice(entries)?;
+        if let Some(body) = class {
+            entry = self.repeat(Repeat { body, min: 0, max: None, stride: 1 }, entry)?;
+        }
+        self.out.instructions[stand_in as usize] = self.out.instructions[entry as usize].clone();
+        Some(entry)
+    }
+
+    /// The first bytes of the node's matches.
+    fn first_of(&mut self, id: NodeId) -> First {
+        let expression = self.expression;
+        match *expression.node(id) {
+            // A part that is shared many times over is not worth walking.
+            _ if expression.facts(id).leaves > costs::PROGRAM_LEN as u64 => First::ALL,
+            Node::Repeat(repeat) => self.class(repeat.body).1,
+            Node::Copies { body, .. } => self.first_of(body),
+            Node::Choice(ref branches) => {
+                branches.iter().fold(First::NONE, |all, &branch| all | self.first_of(branch))
+            }
+            Node::Sequence(ref parts) => {
+                let empty = parts.iter().take_while(|&&part| expression.facts(part).min_len == 0).count();
+                parts.iter().take(empty + 1).fold(First::NONE, |all, &part| all | self.first_of(part))
+            }
+            Node::Graph(_) => First::ALL,
+            _ => First::NONE,
         }
     }
 
@@ -163,8 +207,7 @@ impl Compiler<'_> {
                     instructions: all.instructions.max(instructions + 1),
                 };
             }
-            self.out.choices.push(choice);
-            entries.push(self.push(Op::Choice(self.out.choices.len() as u32 - 1), 0, all)?);
+            entries.push(self.push(Op::Choice(Box::new(choice)), None, 0, all)?);
         }
         entries.pop()
     }
@@ -174,43 +217,45 @@ impl Compiler<'_> {
         if self.mode == Mode::Bytes { first } else { first & !First::NON_ASCII }
     }
 
-    fn class(&mut self, id: ClassId) -> (u32, First) {
+    fn class(&mut self, id: ClassId) -> (LetterClass, First) {
         self.classes.get(&id).copied().unwrap_or_else(|| {
             let all = self.expression.classes[id].clone();
             let first = First::of_class(&all, self.mode);
-            self.out.classes.push(LetterClass { bytes: self.whole_letters(first).table(), all });
-            *self.classes.entry(id).or_insert((self.out.classes.len() as u32 - 1, first))
+            let class = LetterClass {
+                bytes: self.whole_letters(first).table(),
+                index: self.out.classes.len() as u32,
+            };
+            self.out.classes.push(all);
+            *self.classes.entry(id).or_insert((class, first))
         })
     }
 
-    fn repeat(&mut self, Repeat { body, min, max, stride }: Repeat, mut next: Address) -> Option<Address> {
+    fn repeat(&mut self, Repeat { body, min, max, stride }: Repeat, next: Address) -> Option<Address> {
         let (class, first) = self.class(body);
-        let halts = !self.whole_letters(first);
-        let wide_passes =
-            if self.mode == Mode::Utf8 { whole_first_bytes(&self.expression.classes[body]) } else { 0 };
-        let add_repeat = |this: &mut Self, (min, max), exits: First, first: First, next: Address| {
-            let (halts, stride) = ((halts | exits).table(), stride as usize);
-            this.out.repeats.push(RepeatOp {
-                class,
-                min,
-                max,
-                stride,
-                exits: exits.table(),
-                halts,
-                wide_passes: wide_passes & !exits.high_bytes(),
-            });
-            this.add(Op::Repeat(this.out.repeats.len() as u32 - 1), first, next)
+        if max.is_some_and(|max| {
+            max == min && (min <= SPELT_OUT || min <= 8 && self.expression.classes[body].len() == 1)
+        }) {
+            return (0..min).try_fold(next, |next, _| self.letter(body, next));
+        }
+        // After one of its own letters, an assertion such as `\b` rules out the others.
+        let exits = if max == Some(min) {
+            First::NONE
+        } else {
+            self.first_after(if min > 0 { first } else { First::ALL }, next)
         };
-        if max != Some(min) {
-            // After one of its own letters, an assertion such as `\b` rules out the others.
-            let exits = self.first_after(if min > 0 { first } else { First::ALL }, next);
-            let more = letters(max.map_or(u64::MAX, |max| max - min));
-            next = add_repeat(self, (0, more), exits, first | self.first(next), next)?;
-        }
-        if min > SPELT_OUT {
-            return add_repeat(self, (letters(min), letters(min)), First::NONE, first, next);
-        }
-        (0..min).try_fold(next, |next, _| self.letter(body, next))
+        let whole =
+            if self.mode == Mode::Utf8 { whole_first_bytes(&self.expression.classes[body]) } else { 0 };
+        let repeat = RepeatOp {
+            class,
+            min: letters(min),
+            max: letters(max.unwrap_or(u64::MAX)),
+            stride: stride as usize,
+            exits: exits.table(),
+            halts: (!self.whole_letters(first) | exits).table(),
+            wide_passes: whole & !exits.high_bytes(),
+            is_greedy: stride == 1 && first & exits & !First::NON_ASCII == First::NONE,
+        };
+        self.add(Op::Repeat(repeat), if min > 0 { first } else { first | self.first(next) }, next)
     }
 
     fn letter(&mut self, id: ClassId, next: Address) -> Option<Address> {
@@ -219,30 +264,35 @@ impl Compiler<'_> {
             return self.add(Op::Letter(class), first, next);
         };
         match self.out.instructions[next as usize] {
-            Instruction { op: Op::Bytes { bits: later_bits, mask: later_mask, len: later }, next }
-                if len + later <= 8 =>
-            {
+            Instruction {
+                op: Op::Bytes { bits: later_bits, mask: later_mask, len: later },
+                marker,
+                next: after,
+            } if len + later <= 8 => {
                 let (bits, mask) = (bits | later_bits << (8 * len), mask | later_mask << (8 * len));
-                self.add(Op::Bytes { bits, mask, len: len + later }, first, next)
+                self.push(
+                    Op::Bytes { bits, mask, len: len + later },
+                    marker,
+                    after,
+                    Onward { first, ..self.onward[next as usize] },
+                )
             }
             _ => self.add(Op::Bytes { bits, mask, len }, first, next),
         }
     }
 
-    fn assertion(&mut self, assertion: Assertion) -> u32 {
+    fn assertion(&mut self, assertion: Assertion) -> TruthTable {
         *self.assertions.entry(assertion).or_insert_with(|| {
             let with_flag = |flag: Side| {
                 (0..SIDES).filter(|&side| side as Side & flag != 0).fold(0, |sides, side| sides | 1 << side)
             };
-            let table: TruthTable = std::array::from_fn(|behind| {
+            std::array::from_fn(|behind| {
                 look::holds(assertion.0, |flag, is_behind| match is_behind {
                     true if behind as Side & flag == 0 => 0,
                     true => u32::MAX,
                     false => with_flag(flag),
                 })
-            });
-            self.out.assertions.push(table);
-            self.out.assertions.len() as u32 - 1
+            })
         })
     }
 
@@ -255,8 +305,7 @@ impl Compiler<'_> {
     }
 
     /// The bytes before which an assertion can hold, after a letter that starts with one of `behind`.
-    fn allowed(&self, assertion: u32, behind: First) -> First {
-        let table = &self.out.assertions[assertion as usize];
+    fn allowed(&self, table: &TruthTable, behind: First) -> First {
         let ahead =
             crate::util::bits::ones(self.sides_of(behind).into()).fold(0, |ahead, side| ahead | table[side]);
         let groups = self.by_side.iter().map(|group| group.1).chain([First::NON_ASCII]);
@@ -267,13 +316,13 @@ impl Compiler<'_> {
     fn first_after(&self, behind: First, mut address: Address) -> First {
         let mut first = self.first(address);
         loop {
-            let Instruction { op, next } = self.out.instructions[address as usize];
+            let Instruction { op, next, .. } = &self.out.instructions[address as usize];
             match op {
                 Op::Assertion(assertion) => first = first & self.allowed(assertion, behind),
-                Op::Marker(_) => {}
+                Op::Empty => {}
                 _ => return first,
             }
-            address = next;
+            address = *next;
         }
     }
 

@@ -23,42 +23,44 @@ pub(crate) const BRANCHES: usize = 8;
 /// In a table by the next byte, the entry for the end of the document.
 pub(crate) const END: usize = 256;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
+#[repr(u8)]
 pub(crate) enum Op {
+    Empty,
     /// Reads `len` bytes, of which those bits that are in `mask` must be `bits`.
     Bytes {
         bits: u64,
         mask: u64,
         len: u8,
     },
-    /// Reads one letter of the class with this number.
-    Letter(u32),
-    /// Each of these has the index of its details.
-    Repeat(u32),
-    Assertion(u32),
-    Choice(u32),
+    Letter(LetterClass),
+    Repeat(RepeatOp),
+    Assertion(TruthTable),
+    Choice(Box<ChoiceOp>),
     /// Reads any word of the net's list with this number.
     Words(u32),
-    Marker(Marker),
     Accept,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Instruction {
     pub op: Op,
+    /// It is read after the op. A choice and a list of words have none.
+    pub marker: Option<Marker>,
     pub next: Address,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct LetterClass {
     /// Its letters of one byte.
     pub bytes: ByteTable,
-    pub all: Class,
+    /// Its index among the program's classes.
+    pub index: u32,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct RepeatOp {
-    pub class: u32,
+    pub class: LetterClass,
     /// A run may leave after `min` letters, and then after every `stride` more, up to `max`.
     pub min: usize,
     pub max: usize,
@@ -69,9 +71,12 @@ pub(crate) struct RepeatOp {
     pub halts: ByteTable,
     /// The first bytes, from 0xC0 up, whose characters are all in the class and are not exits.
     pub wide_passes: u64,
+    /// Whether its stride is 1 and no ASCII letter of the class is an exit, as in `\w+=`. In ASCII text a run then
+    /// has no choice but to read all it can.
+    pub is_greedy: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct ChoiceOp {
     /// By the next byte or [`END`], a bit for each branch that is worth trying.
     pub viable: [u8; END + 1],
@@ -98,10 +103,7 @@ pub(crate) struct Starts {
 pub(crate) struct Program {
     pub instructions: Vec<Instruction>,
     pub entry: Address,
-    pub classes: Vec<LetterClass>,
-    pub repeats: Vec<RepeatOp>,
-    pub assertions: Vec<TruthTable>,
-    pub choices: Vec<ChoiceOp>,
+    pub classes: Vec<Class>,
     pub starts: Starts,
     /// What assertions see of each ASCII byte.
     pub sides: [Side; 0x80],
@@ -118,9 +120,10 @@ impl Program {
     }
 
     pub fn allocated_bytes(&self) -> usize {
-        let classes: usize = self.classes.iter().map(|class| size_of_val(class.all.ranges())).sum();
-        let details =
-            capacity_bytes(&self.repeats) + capacity_bytes(&self.assertions) + capacity_bytes(&self.choices);
-        classes + details + capacity_bytes(&self.instructions) + capacity_bytes(&self.classes)
+        let choices =
+            self.instructions.iter().filter(|instruction| matches!(instruction.op, Op::Choice(_))).count();
+        Class::allocated_bytes(&self.classes)
+            + capacity_bytes(&self.instructions)
+            + choices * size_of::<ChoiceOp>()
     }
 }

@@ -1,0 +1,75 @@
+//! For wide text, a search of the bytes themselves for where matches start.
+//!
+//! With the backtracker, which reads bytes too, such text then needs neither checking nor numbering.
+
+use super::net::{Conditions, Label, Net};
+use super::search::{BUCKETS, Letters, choose_probes};
+use super::{CLUE_LEN, Clue, Sample, costs};
+use crate::syntax::Mode;
+use crate::vector::{Bank, ByteTable};
+
+/// A letter of a clue is spelt in bytes if it is one of up to this many.
+const CLASS_LEN: usize = 64;
+
+#[derive(Debug)]
+pub(crate) struct ByteSearch {
+    pub bank: Bank,
+    /// The first bytes of the letters that the bank leaves out, if there are any. `(?i)д` also matches the
+    /// archaic `ᲁ`, which is a byte longer. The search cannot be used on text that has one of these bytes.
+    pub left_out: Option<ByteTable>,
+}
+
+/// `None` unless every clue stands at the start of its match, and few places pass.
+pub(super) fn choose(clues: &[Clue], net: &Net, sample: &Sample) -> Option<ByteSearch> {
+    let (sample, conditions) = (sample.bytes.as_deref()?, &net.conditions);
+    let is_at_start = |clue: &Clue| match net.moves[clue.of as usize].label {
+        Label::Repeat { .. } => false,
+        label => net.depths[clue.of as usize] as usize == net.longest_read(label),
+    };
+    if clues.len() > BUCKETS
+        || conditions.coding.alphabet.mode != Mode::Utf8
+        || !clues.iter().all(is_at_start)
+    {
+        return None;
+    }
+    let mut left_out = Vec::new();
+    let spelt: Vec<_> = clues.iter().map(|clue| spell(clue, conditions, sample, &mut left_out)).collect();
+    let letters = spelt.iter().map(|tables| {
+        let at = |offset: usize| {
+            tables.get(offset).map(|table| (table, sample.share(|byte| table.contains(byte))))
+        };
+        Letters { clue: 0, at: std::array::from_fn(at) }
+    });
+    let letters: Vec<_> = letters.collect();
+    let (cost, bank) =
+        choose_probes(&letters.iter().map(|letters| vec![letters]).collect::<Vec<_>>(), sample);
+    let left_out = (!left_out.is_empty()).then(|| ByteTable::of_bytes(left_out.into_iter()));
+    (cost < costs::NUMBERING && spelt.iter().all(|tables| !tables.is_empty()))
+        .then_some(ByteSearch { bank, left_out })
+}
+
+/// The bytes that may stand at each offset of `clue`, as far as its letters are few and of one length.
+fn spell(clue: &Clue, conditions: &Conditions, sample: &Sample, left_out: &mut Vec<u8>) -> Vec<ByteTable> {
+    let letters_at = |offset: usize| {
+        let mut parts = clue.parts.iter().filter(|part| part.offset == offset);
+        let class = parts.find_map(|part| conditions.test(part.condition)?.class(&conditions.coding))?;
+        let letters = Some(class).filter(|class| (1..=CLASS_LEN).contains(&class.len()))?.letters();
+        letters
+            .map(|letter| Some(char::from_u32(letter)?.to_string().into_bytes()))
+            .collect::<Option<Vec<_>>>()
+    };
+    let mut tables = Vec::new();
+    for letters in (0..CLUE_LEN / 4).map_while(letters_at) {
+        let len = letters[0].len();
+        let longer: Vec<_> =
+            letters.iter().filter(|letter| letter.len() > len).map(|letter| letter[0]).collect();
+        let are_longer_seen = longer.iter().any(|&byte| sample.has(byte));
+        let kept = letters.iter().filter(|letter| letter.len() == len || are_longer_seen);
+        tables.extend((0..len).map(|offset| ByteTable::of_bytes(kept.clone().map(|letter| letter[offset]))));
+        if are_longer_seen {
+            break;
+        }
+        left_out.extend(longer);
+    }
+    tables
+}

@@ -1,0 +1,78 @@
+//! Carries many runs through a bounded repeat with a stride, by doubling.
+//!
+//! Two turns can be taken from a position if one can be taken there and one a stride later. In the same way
+//! four follow from two, and eight from four. Any number of turns is a sum of such *leaps*: `(?:...){0,10}`
+//! may leap 1, 2 and 4 turns, which gives up to 7, and then 1 and 2 again for the other 3.
+
+use super::positions::{and_shifted, and_with_later};
+use crate::plan::net::{ConditionId, letters};
+use crate::syntax::Repeat;
+use crate::util::{Meter, Metered};
+use crate::vector::WORD;
+
+#[derive(Debug, Default)]
+pub(super) struct Leaps {
+    /// The positions from which the present leap can be taken.
+    possible: Vec<u64>,
+    leaping: Vec<u64>,
+}
+
+impl Leaps {
+    /// Changes `set` to where its runs can leave `repeat`, or with `BACKWARD`, could have entered. Its
+    /// positions lie `origin` bits into `column`, which is that of the repeat's body.
+    #[inline(always)]
+    pub fn cross<const BACKWARD: bool>(
+        &mut self,
+        repeat: Repeat<ConditionId>,
+        (column, origin): (&[u64], usize),
+        set: &mut [u64],
+        meter: &mut Meter,
+    ) -> Metered {
+        let mut distance = repeat.stride as usize;
+        let mut required = letters(repeat.min) / distance;
+        let mut optional = (letters(repeat.max.unwrap_or(u64::MAX)) - letters(repeat.min)) / distance;
+        meter.refill(&mut self.possible, set.len(), u64::MAX)?;
+        meter.lengthen(&mut self.leaping, set.len() + 1, 0)?;
+        and_shifted(&mut self.possible, &column[origin / WORD..], origin % WORD);
+        while required + optional > 0 && distance < WORD * set.len() {
+            if required % 2 == 1 {
+                self.leap::<BACKWARD>(set, distance, false);
+            }
+            // One or two of this size leave an even number of turns to the larger leaps.
+            let leaps = optional.min(2 - optional % 2);
+            for _ in 0..leaps {
+                self.leap::<BACKWARD>(set, distance, true);
+            }
+            and_with_later(&mut self.possible, distance);
+            (required, optional, distance) = (required / 2, (optional - leaps) / 2, 2 * distance);
+            meter.spend(set.len() / 2)?;
+        }
+        if required > 0 {
+            set.fill(0);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn leap<const BACKWARD: bool>(&mut self, set: &mut [u64], distance: usize, is_optional: bool) {
+        let (words, bits, kept) = (distance / WORD, distance % WORD, if is_optional { u64::MAX } else { 0 });
+        let (leaping, landing) = (&mut self.leaping[..=set.len()], set.len() - words);
+        if BACKWARD {
+            leaping[..landing].copy_from_slice(&set[words..]);
+            leaping[landing..].fill(0);
+            for (((word, possible), this), next) in
+                set.iter_mut().zip(&self.possible).zip(&*leaping).zip(&leaping[1..])
+            {
+                *word = *word & kept | possible & (this >> bits | next << 1 << (WORD - 1 - bits));
+            }
+            return;
+        }
+        leaping[0] = 0;
+        for ((leaping, word), possible) in leaping[1..].iter_mut().zip(&mut *set).zip(&self.possible) {
+            (*leaping, *word) = (*word & possible, *word & kept);
+        }
+        for ((word, earlier), this) in set[words..].iter_mut().zip(&*leaping).zip(&leaping[1..]) {
+            *word |= this << bits | earlier >> 1 >> (WORD - 1 - bits);
+        }
+    }
+}
