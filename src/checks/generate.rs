@@ -25,7 +25,7 @@ const CLASSES: [&str; 20] = [
     "(?:...)",
 ];
 /// Groups that the planner has a move of its own for: those of one length, local ones, and lists of words.
-const GROUPS: [&str; 12] = [
+const GROUPS: [&str; 16] = [
     "ab|ba",
     "a+b+",
     r"\W+\w+",
@@ -38,6 +38,10 @@ const GROUPS: [&str; 12] = [
     "(?i:aa|[ab]b|abc?)",
     r"a\b|.b",
     ".{67}",
+    ".{3,4}",
+    "(?:..){2,3}",
+    "[ab]|ab+|c\\b",
+    "a[ab]?|[bc]{1,3}",
 ];
 const LOOKS: [&str; 16] = [
     r"\b",

@@ -41,17 +41,22 @@ impl Repeat {
         let stride = match self.fixed_len() {
             _ if max == Some(min) => self.stride,
             Some(len) => u32::try_from(len).ok()?,
-            // The lengths of `min` copies must reach those of one more; later ones then do too.
-            None => {
-                let reach = self.max.map_or(u64::MAX, |len| len.saturating_mul(min).saturating_add(1));
-                (self.stride == 1 && times(self.min, min + 1)? <= reach).then_some(1)?
-            }
+            None => (self.contiguous_from()? <= min).then_some(self.stride)?,
         };
         let max = match self.max.zip(max) {
             Some((len, copies)) => Some(times(len, copies)?),
             None => None,
         };
         Some(Self { min: times(self.min, min)?, max, stride, ..self })
+    }
+
+    /// The fewest copies from which on no length is left out between so many copies and one more. For `.{4,5}`
+    /// it is 3: two copies read 8 to 10 letters, three 12 to 15, and four 16 to 20.
+    pub fn contiguous_from(self) -> Option<u64> {
+        let stride = u64::from(self.stride);
+        let slack = self.max.map_or(u64::MAX, |max| max - self.min);
+        (slack > 0 && self.min.is_multiple_of(stride))
+            .then(|| self.min.saturating_sub(stride).div_ceil(slack).max(1))
     }
 
     /// This repeat and then `next`, if together they are one repeat.

@@ -18,6 +18,8 @@ fn equal_spellings_have_one_normal_form() {
         ["(?:ab)+c", "ab(?:ab)*c", "(?:(?:ab)+)+c"],
         ["(?:ab)?c", "(?:ab|)c", "(?:(?:ab)?){0,1}c"],
         ["a(?:...){2,5}b", "a(?:.{3}){2,5}b", "a(?:(?:.)..){2,5}b"],
+        ["a(?:...){0,8}b", "a(?:(?:...){0,2}){4}b", "a(?:(?:...){1,4}){0,2}b"],
+        [r"<\w+>", r"<(?:\w|with)+>", r"<(?:a\B\d*|\w+)+>"],
         [r"\b(?<x>ab|cd)", r"\b(?<x>ab)|\b(?<x>cd)", r"\b(?:(?<x>ab)|(?<x>cd)|(?<x>ab))"],
     ] {
         let forms = spellings.map(normal_form);
@@ -58,7 +60,9 @@ fn slow_parts_get_a_warning() {
         let plan = Spanner::new(pattern).unwrap().explain("").unwrap();
         plan.lines().filter_map(|line| line.strip_prefix("warning: ")).collect::<Vec<_>>().join("\n")
     };
-    for fast in ["a.{0,100000}b", r"a(?:\W+\w+){0,5000}b", "ATG(?:[ACG]..|T[CT].){100,}TAA"] {
+    for fast in
+        ["a.{0,100000}b", "a(?:.{4,5}){0,200}b", r"a(?:\W+\w+){0,5000}b", "ATG(?:[ACG]..|T[CT].){100,}TAA"]
+    {
         assert_eq!(warnings(fast), "", "{fast}");
     }
     assert!(warnings("x(?:ab|a.*c){0,50}y").starts_with(r"(?:(?:ab|a[^\n]*c)) is unrolled 50 times"));

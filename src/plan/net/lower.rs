@@ -364,11 +364,12 @@ impl Lowering<'_> {
     /// `min` or more copies of `body`.
     fn append_cycle(&mut self, path: &mut Path, body: NodeId, min: u32) {
         // The other branches are laid twice, which must not happen again inside them.
-        if let (0, Some((class, others))) = (min, self.expression.split_class_off(body))
+        if let Some((class, others)) = self.expression.split_class_off(body)
             && others.len() <= 8
             && others.iter().all(|&other| self.expression.facts(other).max_len.is_some())
         {
             let letter = self.letter(class);
+            self.unroll(path, body, min, min);
             self.append_copies(path, (letter, 1), 0, None);
             let ((first, target), [escaped, again]) =
                 (self.fork(path), [(); 2].map(|()| self.out.draft.add_place()));

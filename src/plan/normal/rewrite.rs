@@ -5,11 +5,17 @@
 //! | `a(?:bc)`, `a\|(?:b\|a)` | `abc`, `[ab]` |
 //! | `xx*y`, `ab(?:ab)*` | `x+y`, `(?:ab)+` |
 //! | `ab\|`, `(?:(?:ab)?)+` | `(?:ab)?`, `(?:ab)*` |
+//! | `(?:\w\|with)+` | `\w+` |
+//! | `(?:.{4,5}){1,200}` | `(?:.{4,5}){1,2}\|.{12,1000}` |
 //! | `\b(?<x>ab)\|\b(?<x>cd)` | `\b(?<x>ab\|cd)` |
 
 use hashbrown::{HashMap, HashSet};
 
 use crate::syntax::{ClassId, Expression, Node, NodeId, Repeat};
+
+/// The most copies that are split off a repeat, and the most leaves of a branch that is looked through.
+const FEW_COPIES: u64 = 8;
+const FEW_LEAVES: u64 = 64;
 
 #[derive(Default)]
 pub(super) struct Rewriter {
@@ -177,9 +183,53 @@ impl Rewriter {
             Node::Copies { body, min: inner_min @ (0 | 1), max: inner_max @ (None | Some(1)) }
                 if max != Some(0) =>
             {
-                self.out.copies(body, min * inner_min, inner_max.and(max))
+                self.copies(body, min * inner_min, inner_max.and(max))
+            }
+            Node::Repeat(repeat) => match repeat.contiguous_from().filter(|&from| from <= FEW_COPIES) {
+                Some(from)
+                    if u64::from(min.max(1)) < from && max.is_none_or(|max| u64::from(max) > FEW_COPIES) =>
+                {
+                    let branches = vec![
+                        self.out.copies(body, min, Some(from as u32 - 1)),
+                        self.out.copies(body, from as u32, max),
+                    ];
+                    self.out.choice(branches)
+                }
+                _ => self.out.copies(body, min, max),
+            },
+            _ if max.is_none() => {
+                let body = self.without_covered_branches(body);
+                self.out.copies(body, min, max)
             }
             _ => self.out.copies(body, min, max),
+        }
+    }
+
+    /// For the body of an unbounded repeat: the same, without the branches that only read letters of a class
+    /// which is a branch too.
+    fn without_covered_branches(&mut self, id: NodeId) -> NodeId {
+        let Some((class, mut others)) = self.out.split_class_off(id) else { return id };
+        let is_covered = |other: &mut NodeId| {
+            let facts = self.out.facts(*other);
+            facts.min_len > 0 && facts.leaves <= FEW_LEAVES && self.reads_only(*other, class)
+        };
+        let covered: HashSet<_> = others.extract_if(.., is_covered).collect();
+        let Node::Choice(branches) = self.out.node(id) else { return id };
+        let kept = branches.iter().copied().filter(|branch| !covered.contains(branch)).collect();
+        self.out.choice(kept)
+    }
+
+    fn reads_only(&self, id: NodeId, class: ClassId) -> bool {
+        match *self.out.node(id) {
+            Node::Empty | Node::Assertion(_) => true,
+            Node::Repeat(Repeat { body, .. }) => {
+                self.out.classes[body].intersection(&self.out.classes[class]) == self.out.classes[body]
+            }
+            Node::Sequence(ref nodes) | Node::Choice(ref nodes) => {
+                nodes.iter().all(|&node| self.reads_only(node, class))
+            }
+            Node::Copies { body, .. } => self.reads_only(body, class),
+            _ => false,
         }
     }
 }
