@@ -85,16 +85,23 @@ fn each_large_allocation_may_be_refused() {
     for (pattern, len, algorithm) in CASES {
         let (document, options) = (dna(len), IndexOptions::new().algorithm(algorithm));
         let expected = index_count_and_seek(&Spanner::new(pattern).unwrap(), &document, &options);
+        let mut refusals = 0;
         for grants in 0.. {
             let spanner = Spanner::new(pattern).unwrap();
             GRANTS.set(grants);
             let result = index_count_and_seek(&spanner, &document, &options);
             let was_refused = GRANTS.replace(usize::MAX) > grants;
             if !was_refused {
-                assert!(grants > 3 && result == expected, "{pattern}: {result:?} after {grants} allocations");
+                assert!(
+                    refusals > 3 && result == expected,
+                    "{pattern}: {result:?} after {grants} allocations"
+                );
                 break;
             }
-            assert_eq!(result.unwrap_err().kind(), ErrorKind::OutOfMemory, "{pattern}, allocation {grants}");
+            // Room that is only taken to save time can be done without.
+            let is_refusal = result.as_ref().is_err_and(|error| error.kind() == ErrorKind::OutOfMemory);
+            assert!(is_refusal || result == expected, "{pattern}, allocation {grants}: {result:?}");
+            refusals += usize::from(is_refusal);
             if grants % 16 == 0 {
                 assert_eq!(index_count_and_seek(&spanner, &document, &options), expected, "{pattern}");
             }

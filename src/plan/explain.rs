@@ -36,7 +36,10 @@ pub(crate) fn explain(
     }
 
     let unrolled = net.unrolled.iter().map(|&Unrolled { body, copies }| {
-        format!("(?:{}) is unrolled {copies} times, so time and memory grow with that bound", describe(body))
+        format!(
+            "the group {} is unrolled {copies} times, so time and memory grow with that bound",
+            describe(body)
+        )
     });
     let cycles = cycles(net).map(|moves| {
         format!(
@@ -123,6 +126,12 @@ fn describe_moves(net: &Net, plan: &Plan) -> Vec<String> {
         }
         before_clues += usize::from(guide == Guide::BeforeClue);
     }
+    lines.sort();
+    let counted = lines.chunk_by(|left, right| left == right).map(|same| match same.len() {
+        1 => same[0].clone(),
+        count => format!("{}, {count} times", same[0]),
+    });
+    let mut lines: Vec<_> = counted.collect();
     lines.insert(0, format!("parts of a fixed length: {steps}"));
     lines.splice(
         1..1,

@@ -26,6 +26,13 @@ struct Choice {
     letters: usize,
 }
 
+/// Where a run next leaves a repeat, if it can.
+struct Exit {
+    offset: Option<usize>,
+    /// The offset and the letters read with which it could go on from there instead.
+    onward: Option<(usize, usize)>,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct BacktrackScratch {
     pub rows: Rows,
@@ -132,7 +139,7 @@ impl<'a> Backtracker<'a> {
                     if repeat.is_greedy && document.get(end).is_none_or(u8::is_ascii) {
                         (read >= repeat.min).then_some(end)
                     } else {
-                        let (exit, onward) = self.next_exit(repeat, end, read)?;
+                        let Exit { offset: exit, onward } = self.next_exit(repeat, end, read)?;
                         if let Some((offset, letters)) = onward {
                             meter.push(&mut self.scratch.choices, later(address, offset, letters))?;
                         }
@@ -220,15 +227,9 @@ impl<'a> Backtracker<'a> {
         self.program.classes[class.index as usize].contains(letter).then_some(offset + len)
     }
 
-    /// For a run that has read so many `letters` of a repeat and has halted: the next offset at which it is worth leaving, and
-    /// the offset and letters with which it could go on from there instead.
+    /// For a run that has read so many `letters` of a repeat, and has halted at `offset`.
     #[inline(always)]
-    fn next_exit(
-        &mut self,
-        repeat: &RepeatOp,
-        mut offset: usize,
-        mut letters: usize,
-    ) -> Metered<(Option<usize>, Option<(usize, usize)>)> {
+    fn next_exit(&mut self, repeat: &RepeatOp, mut offset: usize, mut letters: usize) -> Metered<Exit> {
         loop {
             while let [first @ 0xC0..=0xFF, second, third, ..] = self.document[offset..]
                 && repeat.wide_passes >> (first - 0xC0) & 1 == 1
@@ -238,14 +239,16 @@ impl<'a> Backtracker<'a> {
                 && self.credit > 0
             {
                 (offset, letters) = (offset + 2 + usize::from(first >= 0xE0), letters + 1);
-                self.credit -= isize::from(letters % 2 == 0);
+                self.credit -= isize::from(letters.is_multiple_of(2));
             }
-            let may_leave =
-                letters >= repeat.min && (repeat.stride == 1 || (letters - repeat.min) % repeat.stride == 0);
+            let may_leave = letters >= repeat.min
+                && (repeat.stride == 1 || (letters - repeat.min).is_multiple_of(repeat.stride));
             let end = if letters < repeat.max { self.after_letter(&repeat.class, offset) } else { None };
-            let Some(end) = end else { return Ok((may_leave.then_some(offset), None)) };
+            let Some(end) = end else {
+                return Ok(Exit { offset: may_leave.then_some(offset), onward: None });
+            };
             if may_leave && repeat.exits.contains(self.document[offset]) {
-                return Ok((Some(offset), Some((end, letters + 1))));
+                return Ok(Exit { offset: Some(offset), onward: Some((end, letters + 1)) });
             }
             let passed = self.letters_before(&repeat.halts, end, repeat.max - letters - 1)?;
             (offset, letters, self.credit) = (end + passed, letters + 1 + passed, self.credit - 1);

@@ -184,8 +184,9 @@ impl Segment<'_> {
             while let Some(place) = round.unfollowed.pop() {
                 let bits = std::mem::take(&mut round.places[(place - round.first_place) as usize].1);
                 let (outgoing, incoming) = (net.place(place).moves.clone(), net.incoming.of(place));
-                for number in 0..if BACKWARD { incoming.len() } else { outgoing.len() } {
-                    let id = if BACKWARD { incoming[number] } else { outgoing.start + number as MoveId };
+                let (forward, backward) =
+                    if BACKWARD { (0..0, incoming) } else { (outgoing.clone(), &[][..]) };
+                for id in forward.chain(backward.iter().copied()) {
                     if net.is_on_cycle(&net.moves[id as usize]) {
                         self.follow::<BACKWARD>(
                             id,

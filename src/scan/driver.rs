@@ -9,8 +9,8 @@ use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
 use super::attempt::Attempts;
-use super::columns::Reader;
 use super::handover::{Found, Purpose};
+use super::reader::Reader;
 use super::rows::Rows;
 use super::segment::{Scratch, Segment};
 use super::text::Text;
@@ -38,6 +38,9 @@ pub(crate) struct Scanner {
     /// For documents that are too short to repay a plan of their own.
     typical_plan: OnceLock<Plan>,
 }
+
+/// It is shown each decision, and about the offset that the decision reaches.
+type Visit<'a> = dyn FnMut(Decision, usize, &mut Meter) -> Metered<ControlFlow<()>> + 'a;
 
 /// How far the scan of one document has come.
 #[derive(Debug)]
@@ -157,7 +160,7 @@ impl Scanner {
         document: &[u8],
         scratch: &mut Scratch,
         meter: &mut Meter,
-        visit: &mut dyn FnMut(Decision, usize, &mut Meter) -> Metered<ControlFlow<()>>,
+        visit: &mut Visit,
     ) -> Metered<Step> {
         let (net, tuning, lead) = (&self.net, &self.tuning, self.lead(scan.purpose));
         let end = self.segment_end(document, scan.start, scan.len);

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::columns::{Reader, absorb};
+use super::reader::{Reader, absorb};
 use crate::plan::net::{ConditionId, letters};
 use crate::syntax::Repeat;
 use crate::util::bits::{comb, low_bits};

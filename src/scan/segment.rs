@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::backtrack::BacktrackScratch;
-use super::columns::{ColumnScratch, Reader};
 use super::cycle::CycleScratch;
 use super::leaps::Leaps;
 use super::positions::{Accumulator, Positions, View};
+use super::reader::{ColumnScratch, Reader};
 use super::ruler::Ruler;
 use super::store::{Set, Store};
 use super::text::TextScratch;

@@ -13,8 +13,8 @@
 //! exits    0 1 1 1 0      the bits in which the sum differs from the body
 //! ```
 
-use super::columns::{Quick, Reader};
 use super::positions::{Positions, View, and_shifted};
+use super::reader::{Quick, Reader};
 use super::text::CHUNK;
 use crate::plan::net::ConditionId;
 use crate::util::bits::{low_bits, smear, smear_all};

@@ -65,6 +65,6 @@ fn slow_parts_get_a_warning() {
     {
         assert_eq!(warnings(fast), "", "{fast}");
     }
-    assert!(warnings("x(?:ab|a.*c){0,50}y").starts_with(r"(?:(?:ab|a[^\n]*c)) is unrolled 50 times"));
+    assert!(warnings("x(?:ab|a.*c){0,50}y").starts_with(r"the group (?:ab|a[^\n]*c) is unrolled 50 times"));
     assert!(warnings("x(?:ab|a.*c)*y").contains("turn by turn"));
 }

@@ -29,7 +29,7 @@ impl Graph {
         }
     }
 
-    /// Adds the mappings that `keys` has as [rows](crate::scan::Rows), and returns their list.
+    /// Adds the mappings that `keys` has as rows of `width` keys, padded with [`Key::NONE`], and returns their list.
     pub(super) fn add_table(&mut self, keys: &[Key], width: usize, meter: &mut Meter) -> Metered<List> {
         let (rows, first_lane) = (keys.chunks_exact(width), self.lanes.len() as LaneId);
         meter.reserve(&mut self.lanes, width)?;

@@ -4,23 +4,21 @@
 //! it gets a *column*: a bitmap of the whole segment, made by vector instructions. So a rare branch of a
 //! pattern costs next to nothing, and a common one little, with no estimate needed of which is which.
 
+mod breaks;
+mod columns;
+
 use std::ops::Range;
 
-use super::positions::{Positions, and_shifted, and_with_later, read_bits};
-use super::text::{CHUNK, Text};
+pub(super) use self::breaks::absorb;
+use super::positions::{Positions, read_bits};
+use super::text::Text;
 use crate::automaton::machine::look;
 use crate::plan::net::{Condition, ConditionId, Conditions, LetterTest, Part};
 use crate::plan::{Plan, is_worth_a_column};
 use crate::syntax::Assertion;
-use crate::util::bits::{comb, doublings, low_bits};
+use crate::util::bits::{doublings, low_bits};
 use crate::util::{Meter, Metered};
 use crate::vector::WORD;
-
-/// The bytes that a segment's columns may take, beyond half its length.
-const COLUMN_BYTES: usize = 4 << 20;
-
-/// Beyond this length, a stretch is found faster from where its body fails than by doubling.
-const LONG_STRETCH: usize = 512;
 
 /// What is known of one condition in the present segment.
 #[derive(Clone, Debug, Default)]
@@ -289,237 +287,4 @@ impl<'a> Reader<'a> {
         self.known(body).holding = holding;
         clean & low_bits((end + 1 - position).saturating_sub(len))
     }
-
-    /// The first of every `stride`-th position of `range` at which `body` fails, or else one at or past
-    /// its end. `holding` are such positions at which it is known to hold, and is updated.
-    #[inline(always)]
-    pub(super) fn next_break(
-        &mut self,
-        body: ConditionId,
-        stride: usize,
-        range: Range<usize>,
-        holding: &mut Range<usize>,
-    ) -> usize {
-        let (comb, span) = comb(stride);
-        let mut position = range.start;
-        loop {
-            if holding.contains(&position) {
-                position = holding.end;
-            }
-            if position >= range.end {
-                break;
-            }
-            self.unpaid += 1;
-            let fails = !self.word(body, position) & comb;
-            if fails != 0 {
-                position += fails.trailing_zeros() as usize;
-                break;
-            }
-            position += span;
-        }
-        absorb(holding, range.start..position);
-        position
-    }
-
-    /// The same backward from the end of `range`: the position after the last break, or else the first
-    /// of every `stride`-th position before the end that is in `range`, or one before that.
-    #[inline(always)]
-    pub(super) fn previous_break(
-        &mut self,
-        body: ConditionId,
-        stride: usize,
-        range: Range<usize>,
-        holding: &mut Range<usize>,
-    ) -> usize {
-        let (comb, span) = comb(stride);
-        let mut position = range.end;
-        loop {
-            if holding.start < position && position <= holding.end {
-                position = holding.start;
-            }
-            if position < range.start + stride {
-                break;
-            }
-            let step = if position >= span { span } else { position - position % stride };
-            self.unpaid += 1;
-            let fails = !self.word(body, position - step) & comb & low_bits(step);
-            position -= step;
-            if let Some(last) = fails.checked_ilog2() {
-                position += last as usize + stride;
-                break;
-            }
-        }
-        absorb(holding, position..range.end);
-        position
-    }
-
-    /// Gives a condition a column, unless columns have taken their share of memory.
-    #[inline(never)]
-    fn make_column(&mut self, id: ConditionId, meter: &mut Meter) -> Metered {
-        if self.column(id).is_some() {
-            return Ok(());
-        }
-        let conditions = self.conditions;
-        let mut parts = Vec::new();
-        match *conditions.get(id) {
-            Condition::Always | Condition::Letter(_) => {}
-            Condition::Assertion(assertion) => {
-                _ = look::holds(assertion.0, |flag, is_behind| {
-                    parts.extend((flag != look::EDGE).then(|| conditions.side(flag, is_behind)));
-                    0
-                })
-            }
-            Condition::All(ref all) => parts.extend(all.iter().map(|part| part.condition)),
-            Condition::Any(ref branches) => parts.extend(branches),
-            Condition::Stretch { body, .. } => parts.push(body),
-        }
-        parts.iter().try_for_each(|&part| self.make_column(part, meter))?;
-
-        let column = self.scratch.used..self.scratch.used + self.text.words() + 1;
-        if 8 * column.end > (COLUMN_BYTES + self.text.len / 2).min(meter.limit() / 8) {
-            return Ok(());
-        }
-        meter.lengthen(&mut self.scratch.words, column.end, 0)?;
-        self.text.kernels.widened(
-            #[inline(always)]
-            || self.fill_column(id, column.clone(), meter),
-        )?;
-        self.scratch.used = column.end;
-        self.known(id).column = column;
-        Ok(())
-    }
-
-    /// The columns of the condition's parts have been made.
-    #[inline(always)]
-    fn fill_column(&mut self, id: ConditionId, column: Range<usize>, meter: &mut Meter) -> Metered {
-        let (conditions, spelling_pays) = (self.conditions, self.spelling_pays(id));
-        let ColumnScratch { words, known, .. } = &mut *self.scratch;
-        let (earlier, out) = words[..column.end].split_at_mut(column.start);
-        let column_of = |id: ConditionId| &earlier[known[id as usize].column.clone()];
-        let text = &mut self.text;
-        let len = text.len;
-        match *conditions.get(id) {
-            Condition::Letter(test)
-                if conditions.tests[test as usize].is_exact || text.is_plain || spelling_pays =>
-            {
-                let test = &conditions.tests[test as usize];
-                if text.is_plain && test.has_all_ascii && text.coding.has_wide_letters() {
-                    out.fill(u64::MAX);
-                } else if let Some(spelling) = test.spelling.as_ref().filter(|_| spelling_pays) {
-                    text.find_spelling(spelling, out, meter)?;
-                } else {
-                    for (number, chunk) in out[..len / WORD + 1].chunks_mut(CHUNK).enumerate() {
-                        let (position, letters) = (number * CHUNK * WORD, chunk.len() * WORD);
-                        let set = if text.is_ascii(position, letters) { &test.ascii } else { &test.codes };
-                        text.kernels.classify(set, text.codes(position, letters), chunk);
-                        meter.spend(CHUNK)?;
-                    }
-                }
-                out[len / WORD] &= low_bits(len % WORD);
-                out[len / WORD + 1] = 0;
-            }
-            Condition::All(ref parts) => {
-                out.fill(u64::MAX);
-                for part in parts {
-                    let column = column_of(part.condition).get(part.offset / WORD..).unwrap_or_default();
-                    and_shifted(out, column, part.offset % WORD);
-                    out[column.len().saturating_sub(1)..].fill(0);
-                    meter.spend(out.len() / 4)?;
-                }
-            }
-            Condition::Any(ref branches) => {
-                out.fill(0);
-                for &branch in branches {
-                    out.iter_mut().zip(column_of(branch)).for_each(|(any, word)| *any |= word);
-                    meter.spend(out.len() / 4)?;
-                }
-            }
-            Condition::Assertion(assertion) => {
-                // The edges of the document lie in the first word and the last, which are done apart.
-                for (number, chunk) in out[1..].chunks_mut(CHUNK).enumerate() {
-                    let words = look::holds(
-                        assertion.0,
-                        #[inline(always)]
-                        |flag, is_behind| {
-                            let side = if flag == look::EDGE {
-                                &[]
-                            } else {
-                                &column_of(conditions.side(flag, is_behind))[number * CHUNK..]
-                            };
-                            Chunk::read(side, is_behind)
-                        },
-                    );
-                    chunk.copy_from_slice(&words.0[..chunk.len()]);
-                    meter.spend(CHUNK / 4)?;
-                }
-                for index in [0, len / WORD] {
-                    self.scratch.words[column.start + index] = self.compute_apart(id, WORD * index);
-                }
-            }
-            // A stretch of `done + step` letters is two that overlap, of `done` letters each.
-            Condition::Stretch { body, len } if len <= LONG_STRETCH => {
-                out.copy_from_slice(column_of(body));
-                for step in doublings(len - 1) {
-                    and_with_later(out, step);
-                    meter.spend(out.len() / 4)?;
-                }
-            }
-            _ => {
-                for index in 0..column.len() {
-                    self.scratch.words[column.start + index] = self.compute(id, WORD * index);
-                    meter.spend(2)?;
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
-/// Many words that an assertion is evaluated on at once.
-#[derive(Clone, Copy)]
-struct Chunk([u64; CHUNK]);
-
-impl Chunk {
-    /// The words of `column` from its second on, as seen from the position after each letter if `is_behind`.
-    #[inline(always)]
-    fn read(column: &[u64], is_behind: bool) -> Self {
-        let mut words = [0; CHUNK];
-        for ((word, earlier), this) in words.iter_mut().zip(column).zip(column.get(1..).unwrap_or_default()) {
-            *word = if is_behind { this << 1 | earlier >> (WORD - 1) } else { *this };
-        }
-        Self(words)
-    }
-}
-
-macro_rules! chunk_operator {
-    ($trait:ident, $method:ident) => {
-        impl std::ops::$trait for Chunk {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(mut self, other: Self) -> Self {
-                self.0.iter_mut().zip(other.0).for_each(|(word, other)| *word = (*word).$method(other));
-                self
-            }
-        }
-    };
-}
-chunk_operator!(BitAnd, bitand);
-chunk_operator!(BitOr, bitor);
-chunk_operator!(BitXor, bitxor);
-
-impl std::ops::Not for Chunk {
-    type Output = Self;
-
-    #[inline(always)]
-    fn not(self) -> Self {
-        self ^ Self([u64::MAX; CHUNK])
-    }
-}
-
-/// Makes `known` the union of the two ranges if they meet, and else `new`.
-#[inline(always)]
-pub(super) fn absorb(known: &mut Range<usize>, new: Range<usize>) {
-    let meets = new.start <= known.end && known.start <= new.end;
-    *known = if meets { known.start.min(new.start)..known.end.max(new.end) } else { new };
 }

@@ -1,0 +1,69 @@
+//! Gathers a set from words that come in any order.
+
+use super::{Positions, View};
+use crate::util::bits::ones;
+use crate::util::{Meter, Metered};
+use crate::vector::WORD;
+
+#[derive(Debug, Default)]
+pub(in crate::scan) struct Accumulator {
+    /// All 0 between two uses.
+    pub words: Vec<u64>,
+    /// A bit for each word that is in use.
+    used: Vec<u64>,
+    /// The first and the last index that is in use, if any is.
+    bounds: Option<(usize, usize)>,
+}
+
+impl Accumulator {
+    pub fn prepare(&mut self, words: usize, meter: &mut Meter) -> Metered {
+        meter.lengthen(&mut self.words, words, 0)?;
+        meter.lengthen(&mut self.used, words.div_ceil(WORD), 0)
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, index: usize, word: u64) {
+        self.words[index] |= word;
+        self.used[index / WORD] |= 1 << (index % WORD);
+        self.bounds =
+            Some(self.bounds.map_or((index, index), |(first, last)| (first.min(index), last.max(index))));
+    }
+
+    /// All the sets must have one origin.
+    #[inline(always)]
+    pub fn add_set(&mut self, set: View) {
+        let Some(last) = set.words.len().checked_sub(1) else { return };
+        if !set.is_dense() {
+            for (&index, &word) in set.indexes.iter().zip(set.words) {
+                self.words[index as usize] |= word;
+                self.used[index as usize / WORD] |= 1 << (index as usize % WORD);
+            }
+        } else {
+            self.words[set.first..].iter_mut().zip(set.words).for_each(|(sum, word)| *sum |= word);
+            self.used[set.first / WORD..=set.index(last) / WORD].fill(u64::MAX);
+        }
+        [0, last].into_iter().for_each(|slot| self.add(set.index(slot), 0));
+    }
+
+    /// Moves what has been gathered to `set`, which is left to [settle](Positions::settle).
+    #[inline(always)]
+    pub fn drain(&mut self, set: &mut Positions, meter: &mut Meter) -> Metered {
+        set.clear();
+        let Some((first, last)) = self.bounds.take() else { return Ok(()) };
+        let used = &mut self.used[first / WORD..=last / WORD];
+        let count: usize = used.iter().map(|word| word.count_ones() as usize).sum();
+        if last - first < 3 * count {
+            set.make_dense(first..last + 1, meter)?.copy_from_slice(&self.words[first..=last]);
+            self.words[first..=last].fill(0);
+        } else {
+            set.reserve(count, meter)?;
+            for (&word, group) in used.iter().zip(first / WORD..) {
+                for index in ones(word).map(|bit| WORD * group + bit).take_while(|&index| index <= last) {
+                    set.push(index, std::mem::take(&mut self.words[index]));
+                }
+            }
+        }
+        used.fill(0);
+        Ok(())
+    }
+}

@@ -1,0 +1,192 @@
+//! Reads a set of positions that is stored elsewhere.
+
+use std::ops::Range;
+
+use super::read_bits;
+use crate::util::bits::{low_bits, ones};
+use crate::vector::{Kernels, WORD};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct View<'a> {
+    /// The position of the lowest bit of the word with index 0.
+    pub(in crate::scan) origin: isize,
+    /// In a dense set, the index of the first word.
+    pub(in crate::scan) first: usize,
+    /// Ascending. A dense set has none.
+    pub(in crate::scan) indexes: &'a [u32],
+    pub(in crate::scan) words: &'a [u64],
+}
+
+impl<'a> View<'a> {
+    #[inline(always)]
+    pub(in crate::scan) fn is_dense(&self) -> bool {
+        self.indexes.is_empty()
+    }
+
+    /// The index of the word that is stored in `slot`.
+    #[inline(always)]
+    pub(in crate::scan) fn index(&self, slot: usize) -> usize {
+        self.indexes.get(slot).map_or(self.first + slot, |&index| index as usize)
+    }
+
+    /// The first slot whose word has at least this index.
+    #[inline(always)]
+    pub(super) fn slot_from(&self, index: usize) -> usize {
+        if self.is_dense() {
+            index.saturating_sub(self.first).min(self.words.len())
+        } else {
+            self.indexes.partition_point(|&other| (other as usize) < index)
+        }
+    }
+
+    #[inline(always)]
+    pub(in crate::scan) fn word(&self, index: usize) -> u64 {
+        let slot = self.slot_from(index);
+        self.words.get(slot).copied().filter(|_| self.index(slot) == index).unwrap_or(0)
+    }
+
+    #[inline(always)]
+    pub(in crate::scan) fn contains(&self, position: usize) -> bool {
+        let bit = position.checked_add_signed(-self.origin);
+        bit.is_some_and(|bit| self.word(bit / WORD) >> (bit % WORD) & 1 == 1)
+    }
+
+    /// A bit for each of the 64 positions from `position` on.
+    pub(in crate::scan) fn bits_from(&self, position: usize) -> u64 {
+        let bit = position as isize - self.origin;
+        let index = bit.div_euclid(WORD as isize);
+        let words =
+            [index, index + 1].map(|index| usize::try_from(index).map_or(0, |index| self.word(index)));
+        read_bits(&words, bit.rem_euclid(WORD as isize) as usize)
+    }
+
+    pub(in crate::scan) fn has_any_before(&self, position: usize) -> bool {
+        let end = position.saturating_add_signed(-self.origin);
+        self.around(0..end).words().any(|(index, word)| word & low_bits(end - WORD * index) != 0)
+    }
+
+    /// The position of the lowest bit of word `index`. Before the text it wraps around.
+    #[inline(always)]
+    pub(in crate::scan) fn base(&self, index: usize) -> usize {
+        (WORD * index).wrapping_add_signed(self.origin)
+    }
+
+    /// The words that hold any of `bits`, which count from the origin.
+    #[inline(always)]
+    pub(super) fn around(self, bits: Range<usize>) -> Self {
+        let start = if bits.start < WORD { 0 } else { self.slot_from(bits.start / WORD) };
+        let is_cut = self.words.len().checked_sub(1).is_some_and(|last| WORD * self.index(last) >= bits.end);
+        let end = if is_cut { self.slot_from(bits.end.div_ceil(WORD)).max(start) } else { self.words.len() };
+        let indexes = self.indexes.get(start..end).unwrap_or_default();
+        Self { first: self.first + start, indexes, words: &self.words[start..end], ..self }
+    }
+
+    /// Each stored word, after its index.
+    #[inline(always)]
+    pub(in crate::scan) fn words(self) -> impl DoubleEndedIterator<Item = (usize, u64)> + 'a {
+        self.words.iter().enumerate().map(move |(slot, &word)| (self.index(slot), word))
+    }
+
+    /// Sets `all` to the word of each index.
+    #[inline(always)]
+    pub(in crate::scan) fn write_dense(self, all: &mut [u64]) {
+        if self.is_dense() {
+            let (before, rest) = all.split_at_mut(self.first);
+            let (own, after) = rest.split_at_mut(self.words.len().min(rest.len()));
+            before.fill(0);
+            own.copy_from_slice(&self.words[..own.len()]);
+            return after.fill(0);
+        }
+        all.fill(0);
+        for (&index, &word) in self.indexes.iter().zip(self.words) {
+            all[index as usize] = word;
+        }
+    }
+
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.words.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// The first member at or after `position`.
+    pub fn first_from(&self, position: usize) -> Option<usize> {
+        let from = position.saturating_add_signed(-self.origin);
+        (self.slot_from(from / WORD)..self.words.len()).find_map(|slot| {
+            let index = self.index(slot);
+            let bit = ones(self.words[slot] & u64::MAX << from.saturating_sub(WORD * index)).next()?;
+            Some(self.base(index).wrapping_add(bit))
+        })
+    }
+
+    /// Calls `visit` with each word that is not 0, after the position of its lowest bit.
+    #[inline(always)]
+    fn for_each_word(self, kernels: Kernels, mut visit: impl FnMut(usize, u64)) {
+        if !self.is_dense() {
+            for (&index, &word) in self.indexes.iter().zip(self.words) {
+                visit(self.base(index as usize), word);
+            }
+            return;
+        }
+        for (words, first) in self.words.chunks(WORD).zip((self.first..).step_by(WORD)) {
+            for slot in ones(kernels.non_zero(words)) {
+                visit(self.base(first + slot), words[slot]);
+            }
+        }
+    }
+
+    /// Calls `visit` with each member, in ascending order.
+    #[inline(always)]
+    pub fn for_each(self, kernels: Kernels, mut visit: impl FnMut(usize)) {
+        self.for_each_word(
+            kernels,
+            #[inline(always)]
+            |base, word| {
+                for bit in ones(word) {
+                    visit(base.wrapping_add(bit));
+                }
+            },
+        );
+    }
+
+    /// Sets the front of `out` to `convert` of each member. `out` must have room for [`SPILL`] more.
+    #[inline(always)]
+    pub fn write_to<T>(self, out: &mut [T], kernels: Kernels, convert: impl Fn(usize) -> T) {
+        if out.len() < 2 * self.words.len() {
+            self.write_in_groups::<2, T>(out, kernels, convert);
+        } else {
+            self.write_in_groups::<SPILL, T>(out, kernels, convert);
+        }
+    }
+
+    /// Writing a fixed number at a time spares the mispredicted branch that would end each word.
+    #[inline(always)]
+    fn write_in_groups<const GROUP: usize, T>(
+        self,
+        out: &mut [T],
+        kernels: Kernels,
+        convert: impl Fn(usize) -> T,
+    ) {
+        let mut len = 0;
+        self.for_each_word(
+            kernels,
+            #[inline(always)]
+            |base, mut word| {
+                let end = len + word.count_ones() as usize;
+                loop {
+                    for slot in &mut out[len..len + GROUP] {
+                        *slot = convert(base.wrapping_add(word.trailing_zeros() as usize));
+                        word &= word.wrapping_sub(1);
+                    }
+                    len += GROUP;
+                    if word == 0 {
+                        break;
+                    }
+                }
+                len = end;
+            },
+        );
+    }
+}
+
+/// See [`View::write_to`].
+pub(crate) const SPILL: usize = 6;
