@@ -12,9 +12,13 @@
 //     while (spanex_cursor_next(cursor, &mapping) == SPANEX_OK)
 //         use(mapping.positions[0], mapping.positions[1]);  // 0-2, 0-3, 1-3, 1-4, 2-4
 //
+// A stream gives the same mappings for a document that arrives in pieces, in memory that does not
+// grow with it. It is also the fastest way to search many short documents.
+//
 // Ownership
 //   - Free each handle once, with its own spanex_TYPE_free, which also takes NULL.
-//   - Free them in any order: a cursor keeps its index alive, and an index its spanner.
+//   - Free them in any order: a cursor keeps its index alive, and an index or a stream its
+//     spanner.
 //   - Nothing keeps a pointer to a pattern, a document or options after the call that took them.
 //   - Strings and arrays that a call returns belong to the library. Each call says how long they last.
 //
@@ -27,15 +31,16 @@
 //   - Every error status is negative. Later versions may add more, so test for `status < 0`.
 //   - A call that fails writes none of its outputs but `*error`, which the caller then frees. A call
 //     that does not fail leaves `*error` alone. There is no global or thread-local error state.
-//   - After any error but SPANEX_ERROR_PANIC, every handle is as it was before the call.
+//   - After any error but SPANEX_ERROR_PANIC, every handle is as it was before the call. A stream is
+//     the exception: see spanex_stream.
 //   - The library never prints or exits, and no input makes it abort. Running out of memory is a status
 //     in all that grows with a document. In the rest, which the compile limits bound, it aborts.
 //
 // Threads
 //   - Any number of threads may use a handle at once through a const pointer. So spanners, indexes,
 //     offset maps, errors and finished options can be shared.
-//   - A call that takes a non-const handle must be alone in using it. So a cursor serves one thread
-//     at a time. Any handle may move between threads.
+//   - A call that takes a non-const handle must be alone in using it. So a cursor or a stream serves
+//     one thread at a time. Any handle may move between threads.
 //   - The library starts no thread.
 //
 // This ABI grows and never changes. The file is generated from src/ffi by `make header`.
@@ -134,6 +139,7 @@ typedef struct spanex_error spanex_error;
 typedef struct spanex_index spanex_index;
 
 // Options for the calls that can run long: indexing, testing for a match, counting and seeking.
+// A stream takes them too.
 typedef struct spanex_index_options spanex_index_options;
 
 // Turns the byte offsets of one document into another unit.
@@ -142,16 +148,33 @@ typedef struct spanex_offset_map spanex_offset_map;
 // A compiled pattern or automaton.
 typedef struct spanex_spanner spanex_spanner;
 
+// One reusable handle that searches a document as it arrives, or many documents in turn.
+//
+// It gives the mappings that the index of the whole document has, in the same order, however the
+// document is cut. Positions count from the document's start. It keeps no pointer to the caller's
+// bytes, and its memory follows what is undecided or unread, not what has been written.
+//
+// If a write, a flush, a finish or a load fails for any cause but a bad argument, the mappings that were
+// ready can still be read, and they are the first of the document's. Every later write, flush or finish
+// gives the same error, until the stream is reset or loaded.
+typedef struct spanex_stream spanex_stream;
+
 // How a call ended: SPANEX_OK, SPANEX_DONE, or a negative SPANEX_ERROR_*.
 typedef int32_t spanex_status;
 
-// Hears how far a long call has come, on the thread that made the call. `done` never falls and never
-// passes `total`; their unit is the call's own. Return 0 to go on, and anything else to end the
-// call with SPANEX_ERROR_CANCELLED.
-//
-// It must return: no longjmp and no exception may leave it. It may call spanex, but must not free or
-// change anything that the running call was given, nor use that call's cursor.
-typedef int32_t (*spanex_progress_callback)(void *user_data, uint64_t done, uint64_t total);
+// Many documents end to end in one buffer, as in a column of Apache Arrow. Document `n` is the bytes from
+// offset `n` to offset `n + 1`. The offsets must not fall, and the first need not be 0.
+typedef struct {
+    // The buffer, and its length.
+    const uint8_t *bytes;
+    size_t len;
+    // `count + 1` offsets, or none if `count` is 0.
+    const void *offsets;
+    // 4 if they are int32_t, or 8 if they are int64_t.
+    size_t offset_size;
+    // The number of documents.
+    size_t count;
+} spanex_documents;
 
 // One mapping, as `len` markers and their positions, sorted by position and then by marker. An
 // unset variable has no markers in it.
@@ -163,6 +186,14 @@ typedef struct {
     // The length of both arrays.
     size_t len;
 } spanex_mapping;
+
+// Hears how far a long call has come, on the thread that made the call. `done` never falls and never
+// passes `total`; their unit is the call's own. Return 0 to go on, and anything else to end the
+// call with SPANEX_ERROR_CANCELLED.
+//
+// It must return: no longjmp and no exception may leave it. It may call spanex, but must not free or
+// change anything that the running call was given, nor use that call's cursor or stream.
+typedef int32_t (*spanex_progress_callback)(void *user_data, uint64_t done, uint64_t total);
 
 // The call did its work.
 #define SPANEX_OK 0
@@ -241,6 +272,92 @@ uint32_t spanex_version_number(void);
 
 // The name of a status, such as "SPANEX_ERROR_SYNTAX", or "unknown status". The string is static.
 const char *spanex_status_name(spanex_status status);
+
+// Makes a stream that is ready for a first document. It copies the options: the memory limit is on all
+// that the stream holds, and the callback and its `user_data` must stay valid as long as the stream.
+spanex_status spanex_stream_new(const spanex_spanner *spanner,
+                                const spanex_index_options *options,
+                                spanex_stream **out,
+                                spanex_error **error);
+
+// Adds `len` bytes to the document. They may end anywhere, also inside a character. After the finish it
+// is SPANEX_ERROR_INVALID_ARGUMENT.
+//
+// Text is searched a segment at a time, so mappings become ready up to about a megabyte late, or eight
+// times the length of a match that is still undecided. spanex_stream_flush does not wait.
+spanex_status spanex_stream_write(spanex_stream *stream,
+                                  const uint8_t *bytes,
+                                  size_t len,
+                                  spanex_error **error);
+
+// Makes ready every mapping that later text cannot change or come before: those whose first marker lies
+// before that of any run which is still open. Call it before waiting for more input. It takes time in
+// proportion to the text that is undecided.
+spanex_status spanex_stream_flush(spanex_stream *stream, spanex_error **error);
+
+// Ends the document, which makes all its mappings ready. A second finish does nothing.
+spanex_status spanex_stream_finish(spanex_stream *stream, spanex_error **error);
+
+// Drops the document, its unread mappings and any error, so that the next write starts a new document.
+spanex_status spanex_stream_reset(spanex_stream *stream);
+
+// Resets, writes and finishes in one call, with no copy of the document. Once the stream is warm, a
+// document of up to 16 KB costs no allocation, unless it takes the matrix form.
+spanex_status spanex_stream_load(spanex_stream *stream,
+                                 const uint8_t *document,
+                                 size_t len,
+                                 spanex_error **error);
+
+// Loads many documents at once. It skips through their whole buffer, and no match crosses two of them.
+// Mappings come document by document, and their positions count from the start of their own.
+// spanex_stream_next_numbered_batch tells which that is.
+spanex_status spanex_stream_load_many(spanex_stream *stream,
+                                      const spanex_documents *documents,
+                                      spanex_error **error);
+
+// Sets each of `counts`, which has one for each document, to that document's number of mappings. It
+// resets the stream. After an error, what `counts` holds is unspecified.
+spanex_status spanex_stream_count_many(spanex_stream *stream,
+                                       const spanex_documents *documents,
+                                       uint64_t *counts,
+                                       spanex_error **error);
+
+// The same, with 1 for a document that has a mapping and 0 for one that has none.
+spanex_status spanex_stream_match_many(spanex_stream *stream,
+                                       const spanex_documents *documents,
+                                       uint8_t *matched,
+                                       spanex_error **error);
+
+// As spanex_cursor_next. Before the finish, SPANEX_DONE means that no more is ready yet.
+spanex_status spanex_stream_next(spanex_stream *stream, spanex_mapping *out);
+
+// As spanex_cursor_next_batch. Before the finish, SPANEX_DONE means that no more is ready yet.
+spanex_status spanex_stream_next_batch(spanex_stream *stream,
+                                       uint64_t *buffer,
+                                       size_t max_rows,
+                                       size_t *rows);
+
+// The same, and it writes the number of each row's document to `documents`, which must have room for
+// `max_rows` numbers and must not overlap `buffer`.
+spanex_status spanex_stream_next_numbered_batch(spanex_stream *stream,
+                                                uint64_t *buffer,
+                                                uint64_t *documents,
+                                                size_t max_rows,
+                                                size_t *rows);
+
+// Passes over the mappings that are ready, without enumerating them, and sets `*count` to how many they
+// were. To count a document, add up the counts after each write and after the finish.
+spanex_status spanex_stream_count(spanex_stream *stream, uint64_t *count, spanex_error **error);
+
+// No mapping still to be read has a position below this, so the caller may drop the text before it. It
+// is 0 for a poisoned handle.
+uint64_t spanex_stream_needed_from(const spanex_stream *stream);
+
+// The bytes that the stream holds, apart from its spanner. It is 0 for a poisoned handle.
+size_t spanex_stream_memory_usage(const spanex_stream *stream);
+
+// Frees a stream.
+void spanex_stream_free(spanex_stream *stream);
 
 // The status that the failed call returned.
 spanex_status spanex_error_status(const spanex_error *error);

@@ -30,6 +30,7 @@ mod index;
 mod options;
 mod plan;
 mod scan;
+mod stream;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -37,7 +38,8 @@ mod util;
 mod vector;
 
 pub use crate::api::{
-    Builder, Cursor, Index, IndexForm, IndexStats, Mapping, OffsetMap, OffsetUnit, Spanner, UNSET,
+    Builder, Cursor, Index, IndexForm, IndexStats, Mapping, Match, Matches, OffsetMap, OffsetUnit,
+    ReadMatches, Spanner, Stream, UNSET,
 };
 pub use crate::error::{Error, ErrorKind, Result};
 pub use crate::options::{Algorithm, CompileOptions, IndexOptions, Progress};

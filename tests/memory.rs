@@ -157,6 +157,59 @@ fn a_row_without_a_match_and_a_mapping_cost_no_allocation() {
 }
 
 #[test]
+fn a_warm_stream_loads_rows_with_no_allocation() {
+    let document = dna(60_000);
+    for pattern in ["(?<a>TTAC).{0,50}(?<b>CACC)", "[ACG]+", "A+(?:.{0,30}G|.{9,90}C.{0,4}A)"] {
+        let mut stream = Spanner::new(pattern).unwrap().stream();
+        let mut load_all = || {
+            let rows = [10, 100, 3000].into_iter().flat_map(|len| document.chunks(len));
+            let found = rows.map(|row| {
+                stream.load(row).map(|()| std::iter::from_fn(|| stream.next_mapping().map(drop)).count())
+            });
+            found.sum::<Result<usize>>().unwrap()
+        };
+        let (found, calls) = (load_all(), CALLS.get());
+        assert_eq!((load_all(), CALLS.get()), (found, calls), "{pattern}");
+    }
+}
+
+#[test]
+fn a_stream_may_be_refused_memory_and_keeps_to_its_limit() {
+    for (pattern, len, algorithm) in CASES {
+        let (document, spanner) = (dna(3 * len.min(30_000) / 2), || Spanner::new(pattern).unwrap());
+        let count = |mut stream: spanex::Stream| {
+            document.chunks(5000).try_for_each(|chunk| stream.write(chunk))?;
+            stream.finish().and_then(|()| stream.count())
+        };
+        let expected = count(spanner().stream().algorithm(algorithm));
+        for grants in 0..12 {
+            let stream = spanner().stream().algorithm(algorithm);
+            GRANTS.set(grants);
+            let result = count(stream);
+            GRANTS.set(usize::MAX);
+            assert!(
+                result == expected || result.as_ref().unwrap_err().kind() == ErrorKind::OutOfMemory,
+                "{pattern}: {result:?}"
+            );
+        }
+        for limit in [1 << 16, 1 << 19, 1 << 22] {
+            let (stream, before) = (spanner().stream().algorithm(algorithm).memory_limit(limit), HELD.get());
+            PEAK.set(before);
+            let result = count(stream);
+            assert!(
+                PEAK.get() - before <= limit as isize + (128 << 10),
+                "{pattern}: {} under {limit}",
+                PEAK.get() - before
+            );
+            assert!(
+                result == expected || result.as_ref().unwrap_err().kind() == ErrorKind::MemoryLimit,
+                "{pattern}: {result:?}"
+            );
+        }
+    }
+}
+
+#[test]
 fn memory_usage_is_what_the_index_holds() {
     for (pattern, len, algorithm) in CASES {
         let spanner = Spanner::new(pattern).unwrap();

@@ -41,6 +41,11 @@ pub struct Mapping<'a> {
 }
 
 impl<'a> Mapping<'a> {
+    #[inline]
+    pub(super) fn new(path: &'a Path) -> Self {
+        Self { markers: path.markers(), positions: path.positions() }
+    }
+
     /// The markers: `2v` opens variable `v`, and `2v + 1` closes it.
     pub fn markers(&self) -> &'a [u32] {
         self.markers
@@ -66,7 +71,7 @@ impl Cursor {
         let walk = match index.built().map(|built| &built.form) {
             None => Walk::Done,
             Some(Form::Graph(graph)) => Walk::Graph(GraphWalk::new(graph, markers)),
-            Some(Form::Matrix(_)) => Walk::Matrix(Box::new(MatrixWalk::new(markers))),
+            Some(Form::Matrix(matrix)) => Walk::Matrix(Box::new(MatrixWalk::new(matrix.root(), markers))),
         };
         Self { index, walk }
     }
@@ -88,7 +93,7 @@ impl Cursor {
     /// The next mapping in document order, or `None` after the last.
     #[inline]
     pub fn next_mapping(&mut self) -> Option<Mapping<'_>> {
-        self.advance().map(|path| Mapping { markers: path.markers(), positions: path.positions() })
+        self.advance().map(Mapping::new)
     }
 
     /// Writes the next mappings to `buffer` and returns how many: at most `max_rows`, and 0 only
@@ -139,7 +144,7 @@ impl Cursor {
             }
             Form::Matrix(matrix) => {
                 meter = Meter::new(options, n);
-                MatrixWalk::new(markers)
+                MatrixWalk::new(matrix.root(), markers)
                     .skip_to(matrix, n, &mut meter)
                     .map(|walk| walk.map(|walk| Walk::Matrix(Box::new(walk))))
             }

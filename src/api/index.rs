@@ -62,7 +62,7 @@ impl Built {
             }
             Form::Matrix(matrix) => {
                 meter = Meter::new(options, matrix.root().0 as u64);
-                count_matrix(matrix, &mut meter)
+                count_matrix(matrix, matrix.root(), &mut meter)
             }
         };
         let count = count.map_err(|stop| meter.error(stop))?;
@@ -137,12 +137,7 @@ impl Index {
     /// [`count`](Self::count), under the memory limit and callback of `options`.
     pub fn count_with(&self, options: &IndexOptions<'_>) -> Result<u64> {
         let count = self.built().map_or(Ok(0), |built| built.count(options))?;
-        u64::try_from(count).map_err(|_| {
-            Error::new(
-                ErrorKind::CountOverflow,
-                "there are more than 2^64 - 1 mappings; narrow the pattern to count them",
-            )
-        })
+        exact_count(count)
     }
 
     /// The bytes that this index holds, apart from its spanner.
@@ -166,6 +161,16 @@ impl Index {
         };
         IndexStats { form, levels, width, bytes: self.memory_usage() }
     }
+}
+
+/// `count` must be exact if it fits.
+pub(super) fn exact_count(count: u128) -> Result<u64> {
+    u64::try_from(count).map_err(|_| {
+        Error::new(
+            ErrorKind::CountOverflow,
+            "there are more than 2^64 - 1 mappings; narrow the pattern to count them",
+        )
+    })
 }
 
 impl fmt::Debug for Index {

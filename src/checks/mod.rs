@@ -5,11 +5,13 @@
 mod algebra;
 pub(crate) mod generate;
 pub(crate) mod oracle;
+pub(crate) mod stream;
 
 use std::ops::ControlFlow;
 
 pub use self::algebra::algebra;
 use self::generate::Choices;
+pub use self::stream::stream;
 use crate::plan::NormalForm;
 use crate::util::Tuning;
 use crate::{Algorithm, CompileOptions, IndexOptions, Spanner, UNSET};
@@ -56,6 +58,7 @@ pub(crate) fn assert_mappings(
         };
         (0..expected.len() + 2).for_each(|n| next_is(&mut cursor, n));
         assert_eq!(index.count(), Ok(expected.len() as u64), "{case:?} on {text} by {algorithm:?}");
+        stream::assert_streamed(spanner, algorithm, document, expected, case);
 
         // Batches of growing size, with a single mapping after each.
         let (mut cursor, mut n, mut buffer) = (index.cursor(), 0, Vec::new());

@@ -40,6 +40,13 @@ impl Flashlight {
         self.descend(shape, level_set, 0, false);
     }
 
+    /// Finds the empty marker set, or returns `false` if `level_set` must read a marker.
+    pub fn none(&mut self, shape: &Shape, level_set: LevelSet) -> bool {
+        self.decisions.clear();
+        self.decisions.resize(shape.markers.len(), Decision::NotRead);
+        self.test(shape, level_set)
+    }
+
     /// Finds the set after `previous`, or returns `false` if that was the last.
     pub fn next(&mut self, shape: &Shape, level_set: LevelSet, previous: &[Marker]) -> bool {
         let mut previous = previous.iter().peekable();

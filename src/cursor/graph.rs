@@ -62,6 +62,12 @@ impl GraphWalk {
         }
     }
 
+    /// Goes to the first mapping of `graph`, and keeps its memory.
+    pub fn restart(&mut self, graph: &Graph) {
+        self.top = Frame::new(graph, graph.root, 0);
+        self.below.clear();
+    }
+
     #[cfg(test)]
     pub fn height(&self) -> usize {
         self.below.len() + 1
@@ -115,7 +121,7 @@ impl GraphWalk {
             for lane in aligned(graph, lane) {
                 let key = graph.key(lane, rank);
                 if std::mem::replace(&mut last, key) != key {
-                    self.path.push(key.marker(), key.position());
+                    self.path.push(key.marker(), graph.origin + key.position());
                 }
             }
             children = graph.children(lane.last_children, rank);
@@ -243,7 +249,7 @@ impl<'a> Rows<'a> {
             return 0;
         };
         let ranks = ranks.start as usize..ranks.end as usize;
-        let mut visited = 0;
+        let (mut visited, origin) = (0, graph.origin);
         for (open, list) in graph.keys(lane, ranks.clone()).zip(&lists[ranks]) {
             if list.lane != leaves_id || list.len() > self.room() {
                 break;
@@ -252,7 +258,7 @@ impl<'a> Rows<'a> {
             (rows, self.cells) = std::mem::take(&mut self.cells).split_at_mut(list.len() * width);
             for (row, close) in rows.chunks_exact_mut(width).zip(graph.keys(leaves, list.ranks())) {
                 row[..width - 2].copy_from_slice(&template[..width - 2]);
-                (row[width - 2], row[width - 1]) = (open.position(), close.position());
+                (row[width - 2], row[width - 1]) = (origin + open.position(), origin + close.position());
             }
             visited += 1;
         }
@@ -285,7 +291,13 @@ impl<'a> Rows<'a> {
         let rows = self.take(count, template);
         for (level, lane) in [lane, last].into_iter().enumerate() {
             for lane in aligned(graph, lane) {
-                write_column(lane, graph.keys_at(lane, &nodes[level][..count]), rows, self.width);
+                write_column(
+                    graph.origin,
+                    lane,
+                    graph.keys_at(lane, &nodes[level][..count]),
+                    rows,
+                    self.width,
+                );
             }
         }
         visited
@@ -323,15 +335,15 @@ impl<'a> Rows<'a> {
 fn write_columns(graph: &Graph, lane: &Lane, rank: u32, rows: &mut [u64], width: usize) {
     let ranks = rank as usize..rank as usize + rows.len() / width;
     for lane in aligned(graph, lane) {
-        write_column(lane, graph.keys(lane, ranks.clone()), rows, width);
+        write_column(graph.origin, lane, graph.keys(lane, ranks.clone()), rows, width);
     }
 }
 
 #[inline(always)]
-fn write_column(lane: &Lane, keys: impl Iterator<Item = Key>, rows: &mut [u64], width: usize) {
+fn write_column(origin: u64, lane: &Lane, keys: impl Iterator<Item = Key>, rows: &mut [u64], width: usize) {
     let rows = rows.chunks_exact_mut(width).zip(keys);
     match lane.marker.map(|marker| marker as usize) {
-        Some(marker) if marker < width => rows.for_each(|(row, key)| row[marker] = key.position()),
-        _ => rows.for_each(|(row, key)| row[key.marker() as usize] = key.position()),
+        Some(marker) if marker < width => rows.for_each(|(row, key)| row[marker] = origin + key.position()),
+        _ => rows.for_each(|(row, key)| row[key.marker() as usize] = origin + key.position()),
     }
 }

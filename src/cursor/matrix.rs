@@ -8,7 +8,7 @@
 
 use super::Path;
 use super::flashlight::Flashlight;
-use crate::index::matrix::{LevelSetBuf, Matrix};
+use crate::index::matrix::{LevelSet, LevelSetBuf, Matrix};
 use crate::util::{Meter, Metered};
 
 /// A level at which the walk has chosen a marker set, and may have others left to choose.
@@ -24,7 +24,8 @@ struct Frame {
 #[derive(Debug)]
 pub(crate) struct MatrixWalk {
     pub path: Path,
-    has_started: bool,
+    /// Until the first mapping, the level of `level_set`.
+    root: Option<usize>,
     /// Whether `path` holds a mapping that has not been handed out.
     is_ahead: bool,
     /// The first `height` frames are the stack. The others stay so that their memory is used again.
@@ -38,15 +39,18 @@ pub(crate) struct MatrixWalk {
 }
 
 impl MatrixWalk {
-    pub fn new(marker_count: usize) -> Self {
+    /// A walk of the mappings from the level set `root` on.
+    pub fn new((level, root): (usize, LevelSet), marker_count: usize) -> Self {
+        let mut level_set = LevelSetBuf::new();
+        level_set.copy_from(root);
         Self {
             path: Path::new(marker_count),
-            has_started: false,
+            root: Some(level),
             is_ahead: false,
             frames: Vec::new(),
             height: 0,
             flashlight: Flashlight::default(),
-            level_set: LevelSetBuf::new(),
+            level_set,
             spare: LevelSetBuf::new(),
         }
     }
@@ -99,9 +103,7 @@ impl MatrixWalk {
     /// Drops the frames that have no marker set left, and moves the top frame to its next one.
     /// Returns the level that this marker set leads to, and puts the vertices there in `level_set`.
     fn backtrack(&mut self, matrix: &Matrix) -> Option<usize> {
-        if !std::mem::replace(&mut self.has_started, true) {
-            let (level, level_set) = matrix.root();
-            self.level_set.copy_from(level_set);
+        if let Some(level) = self.root.take() {
             return Some(level);
         }
         loop {

@@ -65,8 +65,12 @@ impl Frontier {
     }
 }
 
-/// The number of mappings, which is exact if it fits a `u64`. Progress goes from 0 to the root's level.
-pub(crate) fn count_matrix(matrix: &Matrix, meter: &mut Meter) -> Metered<u128> {
+/// The number of mappings from the level set `root` on, which is exact if it fits a `u64`. Progress goes from 0 to the root's level.
+pub(crate) fn count_matrix(
+    matrix: &Matrix,
+    (first_level, root): (usize, LevelSet),
+    meter: &mut Meter,
+) -> Metered<u128> {
     let (mut frontier, mut flashlight) = (Frontier::default(), Flashlight::default());
     let (mut spare, mut key, mut markers) = (LevelSetBuf::new(), Vec::new(), Vec::new());
     let mut total: u128 = 0;
@@ -83,7 +87,6 @@ pub(crate) fn count_matrix(matrix: &Matrix, meter: &mut Meter) -> Metered<u128> 
             frontier.add(&key, ways, meter)
         };
 
-    let (first_level, root) = matrix.root();
     let mut next = LevelSetBuf::new();
     next.copy_from(root);
     arrive(&mut frontier, first_level, &mut next, 1, meter)?;

@@ -7,10 +7,12 @@ mod flashlight;
 mod graph;
 mod matrix;
 mod matrix_count;
+mod matrix_part;
 
 pub(crate) use self::graph::GraphWalk;
 pub(crate) use self::matrix::MatrixWalk;
 pub(crate) use self::matrix_count::count_matrix;
+pub(crate) use self::matrix_part::MatrixPart;
 use crate::automaton::Marker;
 
 /// In a row of a batch, both positions of a variable that the mapping leaves unset.
@@ -31,6 +33,11 @@ impl Path {
     }
 
     #[inline]
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    #[inline]
     pub fn markers(&self) -> &[Marker] {
         &self.markers[..self.len]
     }
@@ -41,7 +48,7 @@ impl Path {
     }
 
     #[inline]
-    fn push(&mut self, marker: Marker, position: u64) {
+    pub fn push(&mut self, marker: Marker, position: u64) {
         (self.markers[self.len], self.positions[self.len]) = (marker, position);
         self.len += 1;
     }

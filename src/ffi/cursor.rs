@@ -12,7 +12,7 @@ use super::handle::{GuardedHandle, free, give, handle};
 use super::index::spanex_index;
 use super::index_options::spanex_index_options;
 use super::status::{SPANEX_DONE, SPANEX_OK, spanex_status};
-use crate::{Cursor, Index};
+use crate::{Cursor, Index, Mapping, Spanner};
 
 /// No position: in a row of a batch, both ends of a variable that the mapping leaves unset.
 pub const SPANEX_UNSET: u64 = u64::MAX;
@@ -36,8 +36,42 @@ pub struct spanex_mapping {
     pub len: size_t,
 }
 
-fn ok_or_done(found: bool) -> spanex_status {
+pub(super) fn ok_or_done(found: bool) -> spanex_status {
     if found { SPANEX_OK } else { SPANEX_DONE }
+}
+
+#[inline]
+pub(super) fn give_mapping(mapping: Option<Mapping>, out: &mut MaybeUninit<spanex_mapping>) -> spanex_status {
+    let Some(mapping) = mapping else { return SPANEX_DONE };
+    let (markers, positions) = (mapping.markers(), mapping.positions());
+    out.write(spanex_mapping {
+        markers: markers.as_ptr(),
+        positions: positions.as_ptr(),
+        len: markers.len(),
+    });
+    SPANEX_OK
+}
+
+/// Borrows the buffer of a batch. Its positions may be uninitialised, because a batch reads none that it
+/// has not written.
+///
+/// # Safety
+///
+/// `buffer` is NULL, or has room for `max_rows` rows of `spanner` that nothing else uses during `'a`.
+#[inline]
+pub(super) unsafe fn batch_buffer<'a>(
+    buffer: *mut u64,
+    max_rows: size_t,
+    spanner: &Spanner,
+) -> Result<&'a mut [u64], Failure> {
+    if max_rows == 0 {
+        // A batch of 0 rows would give SPANEX_DONE, which wrongly says that no mapping is left.
+        return Err(Failure::Invalid("max_rows", "must not be 0"));
+    }
+    // On overflow the product is `usize::MAX`, which `array_mut` rejects as too long.
+    let len = max_rows.saturating_mul(2 * spanner.variable_count());
+    // SAFETY: the caller guarantees room for `max_rows` rows, which is `len` positions.
+    unsafe { array_mut(buffer, len, "buffer") }
 }
 
 /// Makes a cursor before the first mapping. An index may have any number of them.
@@ -61,13 +95,7 @@ pub extern "C" fn spanex_cursor_next(
 ) -> spanex_status {
     call(|| {
         require!(cursor, out);
-        cursor.with_mut(|cursor| -> Result<_, Failure> {
-            let Some(mapping) = cursor.next_mapping() else { return Ok(SPANEX_DONE) };
-            let (markers, positions) = (mapping.markers(), mapping.positions());
-            let len = markers.len();
-            out.write(spanex_mapping { markers: markers.as_ptr(), positions: positions.as_ptr(), len });
-            Ok(SPANEX_OK)
-        })
+        cursor.with_mut(|cursor| Ok::<_, Failure>(give_mapping(cursor.next_mapping(), out)))
     })
 }
 
@@ -87,17 +115,9 @@ pub unsafe extern "C" fn spanex_cursor_next_batch(
 ) -> spanex_status {
     call(|| {
         require!(cursor, rows);
-        cursor.with_mut(|cursor| {
-            if max_rows == 0 {
-                // A batch of 0 rows would give SPANEX_DONE, which wrongly says that no mapping is left.
-                return Err(Failure::Invalid("max_rows", "must not be 0"));
-            }
-            // On overflow the product is `usize::MAX`, which `array_mut` rejects as too long.
-            let len = max_rows.saturating_mul(2 * cursor.index().spanner().variable_count());
-            // SAFETY: the header requires `buffer` to have room for `max_rows` rows, which is `len`
-            // positions, for this call's use. The positions may be uninitialised, because
-            // `next_batch` reads no position that it has not written.
-            let buffer = unsafe { array_mut(buffer, len, "buffer") }?;
+        cursor.with_mut(|cursor| -> Result<_, Failure> {
+            // SAFETY: the header requires `buffer` to have room for `max_rows` rows, for this call's use.
+            let buffer = unsafe { batch_buffer(buffer, max_rows, cursor.index().spanner()) }?;
             Ok(ok_or_done(*rows.write(cursor.next_batch(buffer, max_rows)) > 0))
         })
     })

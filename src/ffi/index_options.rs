@@ -10,7 +10,7 @@ use super::failure::Failure;
 use super::guard::{call, outside};
 use super::handle::{boxed, free};
 use super::status::spanex_status;
-use crate::{Algorithm, IndexOptions, Progress};
+use crate::{Algorithm, IndexOptions, Progress, Stream};
 
 /// Build the graph form while it stays within its budget, and the matrix form past it.
 pub const SPANEX_ALGORITHM_AUTO: u32 = 0;
@@ -22,11 +22,12 @@ pub const SPANEX_ALGORITHM_MATRIX: u32 = 1;
 /// call with SPANEX_ERROR_CANCELLED.
 ///
 /// It must return: no longjmp and no exception may leave it. It may call spanex, but must not free or
-/// change anything that the running call was given, nor use that call's cursor.
+/// change anything that the running call was given, nor use that call's cursor or stream.
 pub type spanex_progress_callback =
     Option<unsafe extern "C" fn(user_data: *mut c_void, done: u64, total: u64) -> i32>;
 
 /// Options for the calls that can run long: indexing, testing for a match, counting and seeking.
+/// A stream takes them too.
 pub struct spanex_index_options {
     /// Every option except the callback. `IndexOptions` only borrows a callback, so `lend` attaches
     /// the callback for the length of each call.
@@ -45,15 +46,38 @@ impl spanex_index_options {
     pub(super) fn lend<R>(options: Option<&Self>, work: impl FnOnce(&IndexOptions<'_>) -> R) -> R {
         let defaults = Self::new();
         let &Self { plain, callback, user_data } = options.unwrap_or(&defaults);
-        let relay = callback.map(|callback| {
-            move |Progress { done, total }| {
-                // SAFETY: the host registered `callback` and `user_data` together, and the header
-                // requires the callback to return normally, so no jump crosses a Rust frame.
-                let stop = outside(|| unsafe { callback(user_data, done, total) });
-                if stop == 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-            }
-        });
+        let relay = callback
+            .map(|callback| Relay { callback, user_data })
+            .map(|relay| move |progress| relay.call(progress));
         work(&relay.as_ref().map_or(plain, |relay| plain.progress(relay)))
+    }
+
+    /// Gives `stream` a copy of these options.
+    pub(super) fn configure(&self, stream: Stream<'static>) -> Stream<'static> {
+        let stream = stream.algorithm(self.plain.algorithm).memory_limit(self.plain.memory_limit);
+        match self.callback.map(|callback| Relay { callback, user_data: self.user_data }) {
+            Some(relay) => stream.progress(move |progress| relay.call(progress)),
+            None => stream,
+        }
+    }
+}
+
+/// A callback of the host, with its data.
+struct Relay {
+    callback: unsafe extern "C" fn(*mut c_void, u64, u64) -> i32,
+    user_data: *mut c_void,
+}
+
+// SAFETY: the library only hands `user_data` back to the callback, and the header says that the callback
+// runs on whichever thread makes a call.
+unsafe impl Send for Relay {}
+
+impl Relay {
+    fn call(&self, Progress { done, total }: Progress) -> ControlFlow<()> {
+        // SAFETY: the host registered `callback` and `user_data` together, and the header requires the
+        // callback to return normally, so no jump crosses a Rust frame.
+        let stop = outside(|| unsafe { (self.callback)(self.user_data, done, total) });
+        if stop == 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     }
 }
 

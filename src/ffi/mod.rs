@@ -41,6 +41,7 @@ mod handle;
 mod version;
 
 mod status;
+mod stream;
 
 mod error;
 

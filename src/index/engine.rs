@@ -26,7 +26,7 @@ const SMALL_UNROLLING: u64 = 3000;
 pub(crate) struct Engine {
     pub automaton: Automaton,
     pub normal_form: NormalForm,
-    scanner: Scanner,
+    pub scanner: Scanner,
     pool: Pool<(Scratch, Linker)>,
     /// What the automaton and the normal form hold.
     fixed_bytes: usize,
@@ -72,8 +72,9 @@ impl Engine {
         algorithm == Algorithm::Auto && self.scanner.net.has_ordered_markers
     }
 
+    /// Lends working memory to `work`, which must [hand over](Meter::hand_over) all else that it allocates.
     #[inline]
-    fn with_scratch<R>(
+    pub fn with_scratch<R>(
         &self,
         meter: &mut Meter,
         work: impl FnOnce(&mut Scratch, &mut Linker, &mut Meter) -> Metered<R>,
@@ -110,14 +111,19 @@ impl Engine {
         // Only a backward pass can tell whether a side run accepts.
         let purpose = if self.scanner.net.has_side_runs { Purpose::Mappings } else { Purpose::Match };
         let found = self.with_scratch(meter, |scratch, _, meter| {
-            self.scanner.scan(document, purpose, scratch, meter, |decision, _, _| {
-                let is_found = match decision {
-                    Decision::Rows(rows) => !rows.is_empty(),
-                    Decision::Sets(segment, found) => {
-                        found.accepts_unmarked
-                            || purpose == Purpose::Mappings && segment.starts_mapping(found.decided)
-                    }
-                };
+            if let Some(rows) =
+                self.scanner.backtrack_document(document, true, &mut scratch.backtrack, meter)?
+            {
+                return Ok(!rows.is_empty());
+            }
+            self.scanner.scan(document, purpose, scratch, meter, &mut |decision, _, _| {
+                let is_found = decision.accepts_unmarked()
+                    || match decision {
+                        Decision::Rows(rows) => !rows.is_empty(),
+                        Decision::Sets(segment, found) => {
+                            purpose == Purpose::Mappings && segment.starts_mapping(found.decided)
+                        }
+                    };
                 Ok(if is_found { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
             })
         });
@@ -127,51 +133,107 @@ impl Engine {
     /// `None` if `document` has no mapping. The progress of `meter` must go up to twice its length.
     #[inline]
     pub fn index(&self, document: &[u8], algorithm: Algorithm, meter: &mut Meter) -> Result<Option<Form>> {
-        if self.tries_graph(algorithm) && Key::can_hold(document.len(), 2 * self.automaton.variables.len()) {
-            if self.scanner.rules_out(document) {
-                return Ok(None);
-            }
-            match self.index_as_graph(document, meter) {
+        if self.tries_graph(algorithm) && self.scanner.rules_out(document) {
+            return Ok(None);
+        }
+        self.index_with(document, algorithm, true, &mut Graph::default(), meter)
+    }
+
+    /// The same, but a graph is built in `spare`, which must be empty and is taken only if it gets a mapping.
+    /// Without `backtracks`, a short document goes to the sets at once.
+    #[inline]
+    pub fn index_with(
+        &self,
+        document: &[u8],
+        algorithm: Algorithm,
+        backtracks: bool,
+        spare: &mut Graph,
+        meter: &mut Meter,
+    ) -> Result<Option<Form>> {
+        if self.tries_graph(algorithm) && self.has_keys_for(document) {
+            let built = self.build_graph(true, spare, meter, |scratch, linker, graph, meter| {
+                let scratch_for_rows = &mut scratch.backtrack;
+                if backtracks
+                    && let Some(rows) =
+                        self.scanner.backtrack_document(document, false, scratch_for_rows, meter)?
+                {
+                    linker.add(Decision::Rows(rows), graph, meter)?;
+                    return linker.finish(rows.has_empty_mapping, graph, meter);
+                }
+                let mut has_empty_mapping = false;
+                self.scanner.scan(
+                    document,
+                    Purpose::Mappings,
+                    scratch,
+                    meter,
+                    &mut |decision, offsets, meter| {
+                        has_empty_mapping |= decision.accepts_unmarked();
+                        linker.add(decision, graph, meter)?;
+                        if offsets.end < document.len() {
+                            graph.forecast(offsets.end, document.len(), meter);
+                        }
+                        Ok(ControlFlow::Continue(()))
+                    },
+                )?;
+                linker.finish(has_empty_mapping, graph, meter)
+            });
+            match built {
+                Ok(()) => return Ok((!spare.root.is_empty()).then(|| Form::Graph(std::mem::take(spare)))),
                 Err(Stop::OverBudget) => {}
-                built => return built.map(|graph| graph.map(Form::Graph)).map_err(|stop| meter.error(stop)),
+                Err(stop) => return Err(meter.error(stop)),
             }
         }
         self.index_as_matrix(document, meter)
     }
 
+    pub fn has_keys_for(&self, document: &[u8]) -> bool {
+        Key::can_hold(document.len(), 2 * self.automaton.variables.len())
+    }
+
+    /// Has `build` fill the empty `graph`, whose memory is not yet on the meter and is afterwards. If it
+    /// `may_give_up`, [`Stop::OverBudget`] says that the matrix form should take over.
     #[inline]
-    fn index_as_graph(&self, document: &[u8], meter: &mut Meter) -> Metered<Option<Graph>> {
-        self.with_scratch(meter, |scratch, linker, meter| {
-            // A slow answer is better than none, so there is no budget where the matrix form cannot take over.
-            linker.begin(self.unrolling.is_some(), &self.scanner.tuning);
-            let mut graph = Graph::default();
-            let scanned =
-                self.scanner.scan(document, Purpose::Mappings, scratch, meter, |decision, done, meter| {
-                    linker.add(decision, &mut graph, meter)?;
-                    if done < document.len() {
-                        graph.forecast(done, document.len(), meter);
-                    }
-                    Ok(ControlFlow::Continue(()))
-                });
-            // One match over a long text needs working memory in proportion, where the matrix form needs little.
-            let is_scratch_full =
-                scanned == Err(Stop::MemoryLimit) && graph.allocated_bytes() < meter.limit() / 4;
-            if is_scratch_full && self.unrolling.is_some_and(|size| size <= SMALL_UNROLLING) {
-                return Err(Stop::OverBudget);
+    pub fn build_graph<R>(
+        &self,
+        may_give_up: bool,
+        graph: &mut Graph,
+        meter: &mut Meter,
+        build: impl FnOnce(&mut Scratch, &mut Linker, &mut Graph, &mut Meter) -> Metered<R>,
+    ) -> Metered<R> {
+        // A slow answer is better than none, so there is no budget where the matrix form cannot take over.
+        let unrolling = self.unrolling.filter(|_| may_give_up);
+        let built = self.with_scratch(meter, |scratch, linker, meter| {
+            let warm_bytes = graph.allocated_bytes();
+            meter.charge(warm_bytes)?;
+            linker.begin(unrolling.is_some(), &self.scanner.tuning);
+            let result = build(scratch, linker, graph, meter)?;
+            if graph.allocated_bytes() > warm_bytes {
+                graph.shrink(meter);
             }
-            scanned?;
-            linker.finish(&mut graph, meter)?;
-            graph.shrink(meter);
             meter.hand_over(graph.allocated_bytes());
-            Ok(Some(graph).filter(|graph| !graph.root.is_empty()))
+            Ok(result)
+        });
+        built.map_err(|stop| {
+            // One match over a long text needs working memory in proportion, where the matrix form needs little.
+            let is_scratch_full = stop == Stop::MemoryLimit && graph.allocated_bytes() < meter.limit() / 4;
+            *graph = Graph::default();
+            if is_scratch_full && unrolling.is_some_and(|size| size <= SMALL_UNROLLING) {
+                Stop::OverBudget
+            } else {
+                stop
+            }
         })
+    }
+
+    pub fn matrix(&self) -> Result<&MatrixEngine> {
+        let engine =
+            self.matrix.get_or_init(|| MatrixEngine::new(&self.automaton, self.scanner.tuning.matrix));
+        engine.as_ref().map_err(Error::clone)
     }
 
     #[inline(never)]
     fn index_as_matrix(&self, document: &[u8], meter: &mut Meter) -> Result<Option<Form>> {
-        let tuning = &self.scanner.tuning;
-        let engine = self.matrix.get_or_init(|| MatrixEngine::new(&self.automaton, tuning.matrix));
-        let engine = engine.as_ref().map_err(Error::clone)?;
+        let (tuning, engine) = (&self.scanner.tuning, self.matrix()?);
         // The matrix form's automaton starts where a side run does, which the net does not tell. And a bitmap
         // of starts only saves time, so it must not crowd out the index.
         let is_guided = tuning.guides_matrix
@@ -191,10 +253,10 @@ impl Engine {
     fn starts(&self, document: &[u8], meter: &mut Meter) -> Metered<Vec<u64>> {
         self.with_scratch(meter, |scratch, _, meter| {
             let (mut starts, mut accepts) = (Vec::new(), false);
-            self.scanner.scan(document, Purpose::Starts, scratch, meter, |decision, _, meter| {
+            self.scanner.scan(document, Purpose::Starts, scratch, meter, &mut |decision, _, meter| {
                 let Decision::Sets(segment, found) = decision else { unreachable!("no rows hold starts") };
                 accepts |= found.accepts_unmarked;
-                segment.add_starts(&mut starts, meter).map(ControlFlow::Continue)
+                segment.add_starts(0..document.len(), &mut starts, meter).map(ControlFlow::Continue)
             })?;
             if !accepts {
                 meter.free(std::mem::take(&mut starts));

@@ -70,12 +70,12 @@ pub(super) fn share_of_words(rate: f32, letters: f32) -> f32 {
     1.0 - (-rate * (64.0 + letters)).exp()
 }
 
-/// Whether the text that is `ahead` repays a plan of its own, if the last has done the `work` in that range.
-pub(crate) fn is_worth_a_plan(net: &Net, ahead: usize, work: Option<Range<u64>>, tuning: &Tuning) -> bool {
+/// Whether a document of at least `len` bytes repays a plan of its own, if the last has done the `work` in that range.
+pub(crate) fn is_worth_a_plan(net: &Net, len: usize, work: Option<Range<u64>>, tuning: &Tuning) -> bool {
     let cost = PLAN_BYTES + PLAN_BYTES_PER_MOVE * net.moves.len();
     let life = PLAN_LIFE * cost as u64;
     tuning.always_plans
-        || ahead >= cost && work.is_none_or(|work| work.end - work.start >= work.start.clamp(life, 16 * life))
+        || len >= cost && work.is_none_or(|work| work.end - work.start >= work.start.clamp(life, 16 * life))
 }
 
 /// Whether a condition that has been asked about `asked` of a segment's `words` is best worked out for
@@ -150,8 +150,10 @@ impl BacktrackCredit {
     /// For trying every position of a document of `len` bytes, if it is short enough for that.
     #[inline]
     pub fn for_document(program: &Program, len: usize, tuning: &Tuning) -> Option<isize> {
-        let credit = Self::SEGMENT + Self::SEGMENT_MOVE * program.longest_run.min(32) + len / 4;
-        (len <= Self::SHORT_DOCUMENT && tuning.backtracks_documents)
+        let credit = Self::SEGMENT
+            + Self::SEGMENT_MOVE * program.longest_run.min(32)
+            + len.min(Self::SHORT_DOCUMENT) / 4;
+        ((len <= Self::SHORT_DOCUMENT || program.starts.is_anchored) && tuning.backtracks_documents)
             .then_some((credit * tuning.backtrack_credit) as isize)
     }
 

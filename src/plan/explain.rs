@@ -1,7 +1,7 @@
 //! Puts a plan into plain words, for `spanex --explain`.
 
 use super::net::{Condition, Label, Net, Unrolled};
-use super::{BacktrackCredit, Clue, Guide, Method, NormalForm, Plan, Sample};
+use super::{Assertions, BacktrackCredit, Clue, Guide, Method, NormalForm, Plan, Sample};
 use crate::automaton::Automaton;
 use crate::util::Tuning;
 use crate::vector::Bank;
@@ -19,7 +19,7 @@ pub(crate) fn explain(
     tuning: &Tuning,
 ) -> String {
     let source = if sample.is_some() { "a sample of this document" } else { "typical text" };
-    let plan = Plan::new(net, &sample.unwrap_or_else(Sample::typical), tuning);
+    let plan = Plan::new(net, &sample.unwrap_or_else(Sample::typical), Assertions::Used, tuning);
     let describe = |id| form.expression.describe(id, &automaton.variables, automaton.mode);
 
     let mut text = format!("The pattern, simplified:\n  {}\n", describe(form.expression.root));

@@ -46,6 +46,13 @@ pub(crate) enum Guide {
     BeforeClue,
 }
 
+/// Whether clues may rely on assertions. They cannot in a row of documents, whose edges the search does not see.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Assertions {
+    Used,
+    Ignored,
+}
+
 /// How a net is run on one kind of text. Every plan gives the same mappings.
 #[derive(Debug)]
 pub(crate) struct Plan {
@@ -62,8 +69,8 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    pub fn new(net: &Net, sample: &Sample, tuning: &Tuning) -> Self {
-        let rates = sample.rates(&net.conditions);
+    pub fn new(net: &Net, sample: &Sample, assertions: Assertions, tuning: &Tuning) -> Self {
+        let rates = sample.rates(&net.conditions, assertions);
         let (guides, clues) = cut::choose(net, sample, &rates, tuning);
         let sorted = |condition: &Condition| {
             let mut parts = if let Condition::All(parts) = condition { parts.to_vec() } else { Vec::new() };

@@ -1,7 +1,7 @@
 //! How often each letter stands in the text, and so how often each condition holds.
 
-use super::CLUE_LEN;
 use super::net::{Condition, Conditions, Part};
+use super::{Assertions, CLUE_LEN};
 use crate::automaton::Look;
 use crate::automaton::machine::{LookSet, look};
 use crate::util::bits::ones;
@@ -76,7 +76,7 @@ impl Sample {
     }
 
     /// For each condition, the share of positions at which it holds, if letters are independent.
-    pub(super) fn rates(&self, conditions: &Conditions) -> Vec<f32> {
+    pub(super) fn rates(&self, conditions: &Conditions, assertions: Assertions) -> Vec<f32> {
         let mut rates: Vec<f32> = Vec::with_capacity(conditions.all().len());
         for condition in conditions.all() {
             let rate = |id: u32| rates[id as usize];
@@ -85,6 +85,8 @@ impl Sample {
                 Condition::Letter(test) => {
                     self.share(|code| conditions.tests[test as usize].codes.contains(code))
                 }
+                // What holds everywhere is left out of every clue.
+                Condition::Assertion(_) if assertions == Assertions::Ignored => 1.0,
                 Condition::Assertion(assertion) => match assertion.0 {
                     Look::Start | Look::End => 0.0,
                     line if LookSet::singleton(line).contains_anchor_line() => {

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::backtrack::{BacktrackScratch, Backtracker, has_required_bytes};
 use super::driver::Scanner;
+use super::input::{Input, Rest};
 use super::positions::View;
 use super::rows::Rows;
 use super::segment::{Scratch, Segment};
@@ -28,6 +29,11 @@ impl Attempts {
         left.is_none()
     }
 
+    /// Whether no attempt has failed since one was last due.
+    pub fn is_due_again(&self) -> bool {
+        self.pause == 0
+    }
+
     pub fn note(&mut self, has_succeeded: bool) {
         self.failures = if has_succeeded { 0 } else { self.failures + 1 };
         self.pause = 1 << (2 * self.failures.min(4)) >> 2;
@@ -36,7 +42,7 @@ impl Attempts {
 
 /// The text that one attempt is about.
 struct Stretch<'a> {
-    document: &'a [u8],
+    input: Input<'a>,
     len: usize,
     is_wide: bool,
     /// The byte offsets of the first markers that it is to decide.
@@ -58,7 +64,7 @@ impl Scanner {
 
     /// The mappings of a short document, or the first that is found, if the backtracker gets through it.
     #[inline]
-    pub(super) fn backtrack_document<'s>(
+    pub fn backtrack_document<'s>(
         &self,
         document: &[u8],
         stops_at_first: bool,
@@ -85,6 +91,7 @@ impl Scanner {
     /// The mappings of `segment` whose first markers are at these `positions`.
     pub(super) fn backtrack_segment<'s>(
         &self,
+        input: Input,
         segment: &mut Segment,
         positions: Range<usize>,
         scratch: &'s mut BacktrackScratch,
@@ -93,8 +100,7 @@ impl Scanner {
         let starts = segment.starts(positions.end, meter)?;
         let text = &segment.reader.text;
         let owned = text.document_offset(positions.start)..text.document_offset(positions.end);
-        let stretch =
-            Stretch { document: text.document, len: text.bytes.len(), is_wide: text.is_wide(), owned };
+        let stretch = Stretch { input, len: text.bytes.len(), is_wide: text.is_wide(), owned };
         self.backtrack(
             stretch,
             segment.sets.store.get(starts),
@@ -110,7 +116,7 @@ impl Scanner {
     pub(super) fn backtrack_bytes<'s>(
         &self,
         ByteSearch { bank, left_out }: &ByteSearch,
-        document: &[u8],
+        input: Input,
         [bytes, owned]: [Range<usize>; 2],
         scratch: &'s mut Scratch,
         meter: &mut Meter,
@@ -118,7 +124,7 @@ impl Scanner {
         let (starts, kernels) = (&mut scratch.sets.work, self.kernels.prefetching(2 * CHUNK * WORD));
         let masks = starts.make_dense(0..bytes.len().div_ceil(WORD), meter)?;
         for (masks, start) in masks.chunks_mut(CHUNK).zip(bytes.clone().step_by(CHUNK * WORD)) {
-            let rest = &document[start..];
+            let rest = &input.bytes[start..];
             let near = &rest[..rest.len().min(masks.len() * WORD + REACH)];
             if left_out.is_some_and(|left_out| {
                 kernels.widened(
@@ -137,7 +143,7 @@ impl Scanner {
             meter.spend(masks.len())?;
         }
         starts.clip(0..bytes.len());
-        let stretch = Stretch { document, len: bytes.len(), is_wide: true, owned };
+        let stretch = Stretch { input, len: bytes.len(), is_wide: true, owned };
         self.backtrack(stretch, starts.view(), |offset| bytes.start + offset, &mut scratch.backtrack, meter)
     }
 
@@ -145,7 +151,7 @@ impl Scanner {
     #[inline(always)]
     fn backtrack<'s>(
         &self,
-        Stretch { document, len, is_wide, owned }: Stretch,
+        Stretch { input, len, is_wide, owned }: Stretch,
         starts: View,
         offset_of: impl Fn(usize) -> usize,
         scratch: &'s mut BacktrackScratch,
@@ -165,7 +171,7 @@ impl Scanner {
                 );
                 let credit = credit.ok_or(Stop::OverBudget)?;
                 let mut backtracker =
-                    Backtracker::new((program, &self.net), document, self.kernels, scratch, meter)?;
+                    Backtracker::new((program, &self.net), input.bytes, self.kernels, scratch, meter)?;
                 (backtracker.credit, backtracker.owned) = (credit.at_first, owned);
                 for (first, words) in (0..).step_by(WORD).zip(starts.words.chunks(WORD)) {
                     for slot in ones(self.kernels.non_zero(words)) {
@@ -183,7 +189,11 @@ impl Scanner {
                         }
                     }
                 }
-                Ok(())
+                if backtracker.has_met_end && input.rest != Rest::None {
+                    Err(Stop::OverBudget)
+                } else {
+                    Ok(())
+                }
             },
         );
         sorted_rows(followed, scratch, meter)

@@ -12,7 +12,7 @@ use crate::plan::net::Net;
 use crate::plan::program::{Address, END, Instruction, LetterClass, Op, Program, RepeatOp};
 use crate::syntax::Mode;
 use crate::util::bits::{low_bits, ones};
-use crate::util::{Meter, Metered, Stop};
+use crate::util::{Meter, Metered, Stop, capacity_bytes};
 use crate::vector::{ByteTable, Kernels, WORD};
 
 /// A way on that a run has left for later.
@@ -34,10 +34,16 @@ struct Exit {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct BacktrackScratch {
-    pub rows: Rows,
+pub(crate) struct BacktrackScratch {
+    pub(super) rows: Rows,
     keys: Vec<Key>,
     choices: Vec<Choice>,
+}
+
+impl BacktrackScratch {
+    pub fn allocated_bytes(&self) -> usize {
+        self.rows.allocated_bytes() + capacity_bytes(&self.keys) + capacity_bytes(&self.choices)
+    }
 }
 
 pub(super) struct Backtracker<'a> {
@@ -51,6 +57,8 @@ pub(super) struct Backtracker<'a> {
     /// Only mappings whose first marker is at one of these offsets are kept.
     pub owned: Range<usize>,
     pub stops_at_first: bool,
+    /// Whether a run has looked at the end of the text, so that more text could change what it does.
+    pub has_met_end: bool,
 }
 
 impl<'a> Backtracker<'a> {
@@ -74,6 +82,7 @@ impl<'a> Backtracker<'a> {
             credit: 0,
             owned: 0..usize::MAX,
             stops_at_first: false,
+            has_met_end: false,
         })
     }
 
@@ -125,9 +134,12 @@ impl<'a> Backtracker<'a> {
                     let end = offset + usize::from(len);
                     let eight = match document.get(offset..offset + 8) {
                         Some(eight) => eight.first_chunk().map(|&eight| u64::from_le_bytes(eight)),
-                        None => document
-                            .get(offset..end)
-                            .map(|few| few.iter().rev().fold(0, |all, &byte| all << 8 | u64::from(byte))),
+                        None => {
+                            self.has_met_end = true;
+                            document
+                                .get(offset..end)
+                                .map(|few| few.iter().rev().fold(0, |all, &byte| all << 8 | u64::from(byte)))
+                        }
                     };
                     eight.filter(|eight| eight & mask == bits).map(|_| end)
                 }
@@ -136,7 +148,7 @@ impl<'a> Backtracker<'a> {
                     let read = std::mem::take(&mut letters);
                     let passed = self.letters_before(&repeat.halts, offset, repeat.max - read)?;
                     let (end, read) = (offset + passed, read + passed);
-                    if repeat.is_greedy && document.get(end).is_none_or(u8::is_ascii) {
+                    if repeat.is_greedy && self.byte_at(end).is_none_or(|byte| byte.is_ascii()) {
                         (read >= repeat.min).then_some(end)
                     } else {
                         let Exit { offset: exit, onward } = self.next_exit(repeat, end, read)?;
@@ -152,7 +164,7 @@ impl<'a> Backtracker<'a> {
                         .then_some(offset)
                 }
                 Op::Choice(choice) => {
-                    let mut viable = choice.viable[document.get(offset).map_or(END, |&byte| byte.into())];
+                    let mut viable = choice.viable[self.byte_at(offset).map_or(END, usize::from)];
                     while viable & viable.wrapping_sub(1) != 0 {
                         let last = viable.ilog2();
                         meter.push(
@@ -169,6 +181,7 @@ impl<'a> Backtracker<'a> {
                 }
                 &Op::Words(list) => {
                     let (list, choices) = (&self.net.word_lists[list as usize], &mut self.scratch.choices);
+                    self.has_met_end |= document.len() - offset <= 4 * list.max_len;
                     if list.may_start(document, offset) {
                         meter.reserve(choices, list.max_len)?;
                         let first = choices.len();
@@ -213,10 +226,19 @@ impl<'a> Backtracker<'a> {
         if self.credit < 0 { Err(Stop::OverBudget) } else { Ok(()) }
     }
 
+    #[inline(always)]
+    fn byte_at(&mut self, offset: usize) -> Option<u8> {
+        let byte = self.document.get(offset).copied();
+        if byte.is_none() {
+            self.has_met_end = true;
+        }
+        byte
+    }
+
     /// The end of the letter at `offset`, if there is one and it is in `class`.
     #[inline(always)]
     fn after_letter(&mut self, class: &LetterClass, offset: usize) -> Option<usize> {
-        let &byte = self.document.get(offset)?;
+        let byte = self.byte_at(offset)?;
         if class.bytes.contains(byte) {
             return Some(offset + 1);
         } else if byte.is_ascii() || self.net.conditions.coding.alphabet.mode == Mode::Bytes {
@@ -274,16 +296,16 @@ impl<'a> Backtracker<'a> {
 
     /// What assertions see behind `offset` and ahead of it.
     #[inline(always)]
-    fn sides(&self, offset: usize) -> (Side, Side) {
+    fn sides(&mut self, offset: usize) -> (Side, Side) {
         let (document, alphabet) = (self.document, &self.net.conditions.coding.alphabet);
-        let (behind, ahead) = (document.get(offset.wrapping_sub(1)), document.get(offset));
+        let (behind, ahead) = (document.get(offset.wrapping_sub(1)), self.byte_at(offset));
         let behind = match behind {
             Some(&byte @ ..0x80) => self.program.sides[usize::from(byte)],
             Some(_) => alphabet.side_before(document, offset),
             None => look::EDGE,
         };
         let ahead = match ahead {
-            Some(&byte @ ..0x80) => self.program.sides[usize::from(byte)],
+            Some(byte @ ..0x80) => self.program.sides[usize::from(byte)],
             Some(_) => alphabet.sides(alphabet.symbol_at(document, offset).0).0,
             None => look::EDGE,
         };

@@ -5,21 +5,26 @@
 //! is scanned again at eight times the length. That keeps the total work linear, also where one match spans
 //! the document.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
 
 use super::attempt::Attempts;
-use super::handover::{Found, Purpose};
+use super::handover::{Carried, Found, Purpose};
+use super::input::{CONTEXT, Input, Rest};
 use super::reader::Reader;
 use super::rows::Rows;
 use super::segment::{Scratch, Segment};
 use super::text::Text;
 use crate::plan::net::Net;
-use crate::plan::{BacktrackCredit, NormalForm, Plan, Program, Sample, is_worth_a_plan, next_segment_len};
+use crate::plan::{
+    Assertions, BacktrackCredit, NormalForm, Plan, Program, Sample, is_worth_a_plan, next_segment_len,
+};
 use crate::util::{Meter, Metered, Tuning};
-use crate::vector::Kernels;
+use crate::vector::{Kernels, REACH};
 
 const GROWTH: usize = 8;
+/// A stream waits for this share of a segment's length beyond its end, which the backtracker may read on into.
+const LOOK_AHEAD: usize = 64;
 
 /// The mappings of a part of the document, which come after those of the parts before.
 pub(crate) enum Decision<'a, 'b> {
@@ -29,65 +34,134 @@ pub(crate) enum Decision<'a, 'b> {
     Rows(&'a Rows),
 }
 
+impl Decision<'_, '_> {
+    /// Whether the document has the mapping that sets no variable, or with no need for mappings, has a match.
+    pub fn accepts_unmarked(&self) -> bool {
+        match self {
+            Self::Sets(_, found) => found.accepts_unmarked,
+            Self::Rows(rows) => rows.has_empty_mapping,
+        }
+    }
+}
+
+/// It is shown each decision, and the byte offsets of the first markers that the decision is about.
+type Visit<'a> = dyn FnMut(Decision, Range<usize>, &mut Meter) -> Metered<ControlFlow<()>> + 'a;
+
 #[derive(Debug)]
 pub(crate) struct Scanner {
     pub net: Net,
     pub program: Option<Program>,
     pub tuning: Tuning,
     pub(super) kernels: Kernels,
-    /// For documents that are too short to repay a plan of their own.
-    typical_plan: OnceLock<Plan>,
+    /// For text that is too short to repay a plan of its own: one with assertions, and one without.
+    typical_plans: [OnceLock<Plan>; 2],
 }
 
-/// It is shown each decision, and about the offset that the decision reaches.
-type Visit<'a> = dyn FnMut(Decision, usize, &mut Meter) -> Metered<ControlFlow<()>> + 'a;
-
-/// How far the scan of one document has come.
+/// How far the scan of one document has come. Offsets count from the start of the [`Input`].
 #[derive(Debug)]
 pub(crate) struct Scan {
-    purpose: Purpose,
-    /// The next segment's offset in the document, and about its length.
+    pub purpose: Purpose,
+    /// The next segment's offset, and about its length.
     start: usize,
     len: usize,
     /// Earlier segments have decided all mappings whose first marker lies before this offset.
-    decided: usize,
-    /// The plan for this document, and the work that had been done when it was made.
+    pub decided: usize,
+    /// The bytes of the document that lie before the input.
+    dropped: usize,
+    carried: Carried,
+    /// The work so far, and the plan for this document with the work that had been done when it was made.
+    work: u64,
     plan: Option<(Plan, u64)>,
     attempts: Attempts,
 }
 
+impl Scan {
+    pub fn new(purpose: Purpose, tuning: &Tuning) -> Self {
+        let (carried, attempts) = Default::default();
+        Self {
+            purpose,
+            start: 0,
+            len: tuning.first_segment,
+            decided: 0,
+            dropped: 0,
+            carried,
+            work: 0,
+            plan: None,
+            attempts,
+        }
+    }
+
+    /// The bytes that are no longer needed at the start of the input.
+    pub fn unneeded(&self) -> usize {
+        self.start.saturating_sub(CONTEXT)
+    }
+
+    /// The input from now on lacks its first so many `bytes`.
+    pub fn drop_front(&mut self, bytes: usize) {
+        (self.start, self.decided, self.dropped) =
+            (self.start - bytes, self.decided - bytes, self.dropped.saturating_add(bytes));
+    }
+
+    /// The length of input that the next segment waits for.
+    pub fn wanted(&self) -> usize {
+        self.start.saturating_add(self.len).saturating_add(self.len / LOOK_AHEAD)
+    }
+
+    pub fn is_carrying(&self) -> bool {
+        !self.carried.runs.is_empty()
+    }
+
+    /// All but its plan, whose size depends on the pattern alone.
+    pub fn allocated_bytes(&self) -> usize {
+        self.carried.allocated_bytes()
+    }
+}
+
 /// How one step of a scan ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Step {
+pub(crate) enum Step {
     GoesOn,
+    NeedsText,
     Ended,
     BrokenOff,
 }
 
-impl Step {
-    fn after(flow: ControlFlow<()>, is_last: bool) -> Self {
-        match flow {
-            ControlFlow::Break(()) => Self::BrokenOff,
-            _ if is_last => Self::Ended,
-            _ => Self::GoesOn,
-        }
+/// Where the next segment ends, and why there.
+#[derive(Clone, Copy)]
+struct End {
+    offset: usize,
+    /// What the step gives unless it is broken off: whether the segment is a full one, all that a stream has
+    /// for now, or the last.
+    step: Step,
+}
+
+impl End {
+    fn after(self, flow: ControlFlow<()>) -> Step {
+        if flow.is_break() { Step::BrokenOff } else { self.step }
     }
 }
 
 impl Scanner {
     pub fn new(net: Net, form: &NormalForm, tuning: Tuning) -> Self {
         let program = Program::new(form, &net).filter(|_| tuning.backtrack_credit > 0);
-        Self { net, program, tuning, kernels: Kernels::new(tuning.vectors), typical_plan: OnceLock::new() }
+        Self {
+            net,
+            program,
+            tuning,
+            kernels: Kernels::new(tuning.vectors),
+            typical_plans: Default::default(),
+        }
     }
 
     pub fn allocated_bytes(&self) -> usize {
-        self.net.allocated_bytes()
-            + self.program.as_ref().map_or(0, Program::allocated_bytes)
-            + self.typical_plan.get().map_or(0, Plan::allocated_bytes)
+        let plans: usize =
+            self.typical_plans.iter().filter_map(OnceLock::get).map(Plan::allocated_bytes).sum();
+        self.net.allocated_bytes() + self.program.as_ref().map_or(0, Program::allocated_bytes) + plans
     }
 
-    fn typical_plan(&self) -> &Plan {
-        self.typical_plan.get_or_init(|| Plan::new(&self.net, &Sample::typical(), &self.tuning))
+    pub(super) fn typical_plan(&self, assertions: Assertions) -> &Plan {
+        self.typical_plans[assertions as usize]
+            .get_or_init(|| Plan::new(&self.net, &Sample::typical(), assertions, &self.tuning))
     }
 
     /// What the start of `document` is like, or `None` if it is too short to be sampled.
@@ -97,13 +171,19 @@ impl Scanner {
         scratch: &mut Scratch,
         meter: &mut Meter,
     ) -> Metered<Option<Sample>> {
-        let end = self.segment_end(document, 0, self.tuning.first_segment);
-        let mut text =
-            Text::new(document, 0..end, &self.net.conditions.coding, self.kernels, &mut scratch.text, meter)?;
+        let bytes = 0..self.segment_end(document, 0, self.tuning.first_segment);
+        let mut text = Text::new(
+            Input::whole(document),
+            bytes,
+            &self.net.conditions.coding,
+            self.kernels,
+            &mut scratch.text,
+            meter,
+        )?;
         Ok(is_worth_a_plan(&self.net, document.len(), None, &self.tuning).then(|| text.sample()))
     }
 
-    fn segment_end(&self, document: &[u8], start: usize, len: usize) -> usize {
+    pub(super) fn segment_end(&self, document: &[u8], start: usize, len: usize) -> usize {
         // A short last segment would cost more than it saves.
         if document.len() - start <= len.saturating_add(len / 2) {
             return document.len();
@@ -111,33 +191,18 @@ impl Scanner {
         self.net.conditions.coding.alphabet.position_from(document, start + len)
     }
 
-    /// Shows `visit` each decision and about the offset that it reaches, until `visit` breaks off. Returns
-    /// whether it did.
+    /// Shows `visit` each decision of a whole document, until it breaks off. Returns whether it did.
     pub fn scan(
         &self,
         document: &[u8],
         purpose: Purpose,
         scratch: &mut Scratch,
         meter: &mut Meter,
-        mut visit: impl FnMut(Decision, usize, &mut Meter) -> Metered<ControlFlow<()>>,
+        visit: &mut Visit,
     ) -> Metered<bool> {
-        if purpose != Purpose::Starts
-            && let Some(rows) =
-                self.backtrack_document(document, purpose == Purpose::Match, &mut scratch.backtrack, meter)?
-        {
-            return Ok(visit(Decision::Rows(rows), document.len(), meter)?.is_break());
-        }
-        let mut scan = Scan {
-            purpose,
-            start: 0,
-            len: self.tuning.first_segment,
-            decided: 0,
-            plan: None,
-            attempts: Attempts::default(),
-        };
-        scratch.carried.clear();
+        let mut scan = Scan::new(purpose, &self.tuning);
         loop {
-            match self.step(&mut scan, document, scratch, meter, &mut visit)? {
+            match self.step(&mut scan, Input::whole(document), scratch, meter, visit)? {
                 Step::GoesOn if purpose == Purpose::Starts => {}
                 Step::GoesOn => meter
                     .reach((u128::from(meter.total()) * scan.start as u128 / document.len() as u128) as u64),
@@ -146,115 +211,190 @@ impl Scanner {
         }
     }
 
-    /// The most letters before a first marker, if they are so few that the next segment can read them again.
-    /// No runs are carried then, so either the sets or the backtracker can take any segment.
-    fn lead(&self, purpose: Purpose) -> Option<usize> {
-        let is_short = self.net.lead <= BacktrackCredit::LEAD && !self.net.has_side_runs;
-        (purpose == Purpose::Mappings && is_short).then_some(self.net.lead as usize)
-    }
-
-    /// Scans the next segment.
-    fn step(
+    /// Scans the next segment, if `input` has it. If `visit` fails, the step can be taken again.
+    pub fn step(
         &self,
         scan: &mut Scan,
-        document: &[u8],
+        input: Input,
         scratch: &mut Scratch,
         meter: &mut Meter,
         visit: &mut Visit,
     ) -> Metered<Step> {
-        let (net, tuning, lead) = (&self.net, &self.tuning, self.lead(scan.purpose));
-        let end = self.segment_end(document, scan.start, scan.len);
-        let (is_last, work) =
-            (end == document.len(), scan.plan.as_ref().map(|&(_, then)| then..meter.work()));
-        let needs_plan = is_worth_a_plan(net, document.len() - scan.start, work, tuning);
-        let mut may_backtrack = lead.is_some() && self.program.is_some() && scan.attempts.is_due();
-
-        let byte_search = scan.plan.as_ref().and_then(|(plan, _)| plan.byte_search.as_ref());
-        if let Some(search) = byte_search
-            .filter(|_| may_backtrack && (!needs_plan || tuning.always_plans) && end > scan.decided)
-        {
-            let ranges = [scan.start..end, scan.decided..if is_last { usize::MAX } else { end }];
-            let rows = self.backtrack_bytes(search, document, ranges, scratch, meter)?;
-            scan.attempts.note(rows.is_some());
-            if let Some(rows) = rows {
-                let back = |offset: usize| {
-                    if offset == 0 {
-                        0
-                    } else {
-                        offset - net.conditions.coding.alphabet.symbol_before(document, offset).1
-                    }
-                };
-                let start = (0..=net.lead).fold(end, |offset, _| back(offset));
-                let flow = visit(Decision::Rows(rows), end, meter)?;
-                self.move_on(scan, [start, end, end], 0, meter);
-                return Ok(Step::after(flow, is_last));
+        let (len, alphabet, work) = (input.bytes.len(), &self.net.conditions.coding.alphabet, meter.work());
+        let end = match input.rest {
+            Rest::None => {
+                let offset = self.segment_end(input.bytes, scan.start, scan.len);
+                End { offset, step: if offset == len { Step::Ended } else { Step::GoesOn } }
             }
-            may_backtrack = false;
-        }
+            _ if len >= scan.wanted() => {
+                End { offset: alphabet.position_from(input.bytes, scan.start + scan.len), step: Step::GoesOn }
+            }
+            Rest::Awaited => return Ok(Step::NeedsText),
+            Rest::Later => End { offset: len, step: Step::NeedsText },
+        };
+        let planned = scan.plan.as_ref().map(|&(_, then)| then..scan.work);
+        let needs_plan = is_worth_a_plan(&self.net, scan.dropped.saturating_add(len), planned, &self.tuning);
+        let may_backtrack = scan.purpose == Purpose::Mappings
+            && end.step != Step::NeedsText
+            && self.lead().is_some()
+            && self.program.is_some()
+            && scan.attempts.is_due();
+        let step = match may_backtrack && (!needs_plan || self.tuning.always_plans) {
+            true => self.step_by_bytes(scan, input, end, scratch, meter, visit)?,
+            false => None,
+        };
+        let choices = [needs_plan, may_backtrack && scan.attempts.is_due_again()];
+        let step =
+            step.map_or_else(|| self.step_by_letters(scan, (input, end), choices, scratch, meter, visit), Ok);
+        scan.work += meter.work() - work;
+        step
+    }
 
-        let Scratch { text, columns, sets, backtrack, carried, carried_sets } = scratch;
+    /// The most letters before a first marker, if they are so few that the next segment can read them again.
+    /// No runs are carried then, so either the sets or the backtracker can take any segment.
+    fn lead(&self) -> Option<usize> {
+        (self.net.lead <= BacktrackCredit::LEAD && !self.net.has_side_runs).then_some(self.net.lead as usize)
+    }
+
+    /// Tries the plan's search of the bytes themselves, if it has one.
+    fn step_by_bytes(
+        &self,
+        scan: &mut Scan,
+        input: Input,
+        end: End,
+        scratch: &mut Scratch,
+        meter: &mut Meter,
+        visit: &mut Visit,
+    ) -> Metered<Option<Step>> {
+        let has_room = end.offset > scan.decided
+            && (input.rest == Rest::None || end.offset + REACH <= input.bytes.len());
+        let search = scan.plan.as_ref().and_then(|(plan, _)| plan.byte_search.as_ref());
+        let Some(search) = search.filter(|_| has_room) else { return Ok(None) };
+        let owned = scan.decided..if end.step == Step::Ended { usize::MAX } else { end.offset };
+        let rows =
+            self.backtrack_bytes(search, input, [scan.start..end.offset, owned.clone()], scratch, meter)?;
+        scan.attempts.note(rows.is_some());
+        let Some(rows) = rows else { return Ok(None) };
+        let flow = visit(Decision::Rows(rows), owned, meter)?;
+        let alphabet = &self.net.conditions.coding.alphabet;
+        let back = |offset: usize| {
+            if offset <= scan.start { offset } else { offset - alphabet.symbol_before(input.bytes, offset).1 }
+        };
+        let start = (0..=self.net.lead).fold(end.offset, |offset, _| back(offset));
+        self.move_on(scan, [start, end.offset, end.offset], 0, meter);
+        Ok(Some(end.after(flow)))
+    }
+
+    fn step_by_letters(
+        &self,
+        scan: &mut Scan,
+        (input, end): (Input, End),
+        [needs_plan, may_backtrack]: [bool; 2],
+        Scratch { text, columns, sets, backtrack }: &mut Scratch,
+        meter: &mut Meter,
+        visit: &mut Visit,
+    ) -> Metered<Step> {
+        let (net, purpose) = (&self.net, scan.purpose);
         let mut text =
-            Text::new(document, scan.start..end, &net.conditions.coding, self.kernels, text, meter)?;
+            Text::new(input, scan.start..end.offset, &net.conditions.coding, self.kernels, text, meter)?;
         if needs_plan {
             meter.spend(64 * net.moves.len())?;
-            scan.plan = Some((Plan::new(net, &text.sample(), tuning), meter.work()));
+            scan.plan = Some((Plan::new(net, &text.sample(), Assertions::Used, &self.tuning), scan.work));
         }
-        let plan = scan.plan.as_ref().map_or_else(|| self.typical_plan(), |(plan, _)| plan);
-        let (from, enough) = (
-            text.position(scan.decided.min(end) - scan.start),
-            if is_last { 0 } else { (text.len / 2).max(2) },
-        );
+        let plan = scan.plan.as_ref().map_or_else(|| self.typical_plan(Assertions::Used), |(plan, _)| plan);
+        let from = text.position(scan.decided.min(end.offset) - scan.start);
+        let enough = if end.step == Step::GoesOn { (text.len / 2).max(2) } else { 0 };
         let reader = Reader::new(text, &net.conditions, plan, columns, meter)?;
-        let mut segment = Segment::new(net, plan, reader, sets, meter)?;
-        if !segment.find_clues(meter)? && is_last && carried.is_empty() {
+        let mut segment = Segment::new(net, plan, reader, end.step == Step::GoesOn, sets, meter)?;
+        if !segment.find_clues(meter)? && end.step == Step::Ended && scan.carried.runs.is_empty() {
             return Ok(Step::Ended);
         }
         segment.follow_clues(meter)?;
 
-        let (mut decided, mut rows) = (segment.horizon().saturating_sub(segment.fringe()), None);
-        let mut restart = decided.saturating_sub(lead.unwrap_or(0));
-        if may_backtrack && restart >= enough {
-            rows = self.backtrack_segment(&mut segment, from..decided, backtrack, meter)?;
+        let (mut found, mut rows) = (Found { decided: segment.horizon(), accepts_unmarked: false }, None);
+        let mut restart =
+            Restart { position: found.decided.saturating_sub(net.lead as usize), carries: false };
+        if may_backtrack && restart.position >= enough {
+            rows = self.backtrack_segment(input, &mut segment, from..found.decided, backtrack, meter)?;
             scan.attempts.note(rows.is_some());
         }
-        let mut is_settled = false;
-        let decision = if let Some(rows) = rows {
-            Decision::Rows(rows)
-        } else {
-            for &(place, set) in carried.iter() {
-                let set = segment.sets.store.add(carried_sets.get(set), meter)?;
+        if rows.is_none() {
+            for &(place, set) in &scan.carried.runs {
+                let set = segment.sets.store.add(scan.carried.store.get(set), meter)?;
                 segment.take_over(place, set);
             }
             segment.forward(from, meter)?;
-            let found = segment.decide(scan.purpose, meter)?;
-            (decided, is_settled) = (found.decided, scan.purpose == Purpose::Match && found.accepts_unmarked);
-            restart = match lead {
-                None if !is_last => segment.restart(decided, scan.purpose, meter)?,
-                _ => decided.saturating_sub(lead.unwrap_or(0)),
-            };
-            if restart < enough && !is_settled {
-                scan.len = scan.len.saturating_mul(GROWTH);
-                return Ok(Step::GoesOn);
+            found = segment.decide(purpose, meter)?;
+            if end.step != Step::Ended {
+                restart = self.restart(&mut segment, from..found.decided, purpose, &scan.carried, meter)?;
             }
-            Decision::Sets(&mut segment, found)
-        };
-        let step = Step::after(visit(decision, end, meter)?, is_last || is_settled);
-        if step == Step::GoesOn {
-            if lead.is_none() {
-                segment.carry(restart..decided, scan.purpose, carried, carried_sets, meter)?;
-            }
-            let [start, decided] =
-                [restart - 1, decided].map(|position| segment.reader.text.document_offset(position));
-            let memory = segment.sets.store.used_bytes();
-            self.move_on(scan, [start, decided, end], memory, meter);
         }
-        Ok(step)
+        let is_settled = purpose == Purpose::Match && found.accepts_unmarked;
+        if restart.position < enough && !is_settled {
+            scan.len = scan.len.saturating_mul(GROWTH);
+            return Ok(Step::GoesOn);
+        }
+        let decided = segment.reader.text.document_offset(found.decided).max(scan.decided);
+        let flow = visit(
+            rows.map_or(Decision::Sets(&mut segment, found), Decision::Rows),
+            scan.decided..decided,
+            meter,
+        )?;
+        if flow.is_break() || end.step == Step::Ended || is_settled {
+            return Ok(End { step: Step::Ended, ..end }.after(flow));
+        }
+        scan.decided = decided;
+        // The first letter of the next segment is there only for assertions to look back at.
+        if restart.position >= 2 {
+            scan.carried.runs.clear();
+            if restart.carries {
+                segment.carry(restart.position..found.decided, purpose, &mut scan.carried, meter)?;
+            }
+            let (start, memory) =
+                (segment.reader.text.document_offset(restart.position - 1), segment.sets.store.used_bytes());
+            self.move_on(scan, [start, decided, end.offset], memory, meter);
+        }
+        Ok(end.step)
+    }
+
+    /// Where the next segment must take up the runs that `segment` leaves, having `decided` those positions.
+    fn restart(
+        &self,
+        segment: &mut Segment,
+        decided: Range<usize>,
+        purpose: Purpose,
+        carried: &Carried,
+        meter: &mut Meter,
+    ) -> Metered<Restart> {
+        let len = segment.reader.text.len;
+        let is_near = |start: usize| {
+            len - start <= (len / 2).max(self.tuning.first_segment / 128)
+                || purpose == Purpose::MatrixMappings
+        };
+        let position = match self.lead() {
+            _ if !purpose.is_for_mappings() => None,
+            Some(lead) => Some(decided.end.saturating_sub(lead)),
+            None => segment
+                .earliest_start(decided.end, carried, decided.start, meter)?
+                .filter(|&start| is_near(start)),
+        };
+        Ok(match position {
+            Some(position) => Restart { position, carries: false },
+            None => Restart { position: segment.restart(decided.end, purpose, meter)?, carries: true },
+        })
     }
 
     /// After a segment that ended at `end` and whose sets took `memory`, makes the next one begin at `start`.
     fn move_on(&self, scan: &mut Scan, [start, decided, end]: [usize; 3], memory: usize, meter: &Meter) {
         let len = next_segment_len(&self.net, scan.len, memory, meter.limit(), &self.tuning);
         (scan.start, scan.len, scan.decided) =
-            (start, len.max(self.tuning.overlaps * (end - start)), decided.max(scan.decided));
+            (start, len.max(self.tuning.overlaps.saturating_mul(end - start)), decided);
     }
+}
+
+#[derive(Clone, Copy)]
+struct Restart {
+    position: usize,
+    /// Whether runs from before that position are carried there.
+    carries: bool,
 }

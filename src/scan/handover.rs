@@ -1,8 +1,8 @@
 //! What a segment decides, and what it hands over to the next one.
 //!
 //! A segment *decides* the mappings that start in it before its first open run, which is a run that
-//! reaches the segment's end. Runs that have not read a marker do not hold it back. They are *carried* into
-//! the next segment, as the positions at which they are in each place near the cut.
+//! reaches the segment's end. Runs that have not read a marker do not hold it back. The next segment
+//! starts early enough to follow them again. If they started too long ago, they are *carried* into it, as the positions at which they are in each place near the cut.
 
 use std::ops::Range;
 
@@ -10,17 +10,38 @@ use super::segment::{Goal, Segment};
 use super::store::{Set, Store};
 use crate::plan::net::{Label, Net, PlaceId, START, Stage, letters};
 use crate::syntax::Repeat;
-use crate::util::{Meter, Metered};
+use crate::util::{Meter, Metered, capacity_bytes};
 use crate::vector::WORD;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
     /// To find the live positions from the first markers on.
     Mappings,
+    /// The same, and where their runs start. No run is carried, as the matrix form must read each whole.
+    MatrixMappings,
     /// To find whether any run accepts. Markers are ignored, so all runs are carried.
     Match,
     /// The same, and where runs start that accept or are still open.
     Starts,
+}
+
+impl Purpose {
+    pub(super) fn is_for_mappings(self) -> bool {
+        matches!(self, Self::Mappings | Self::MatrixMappings)
+    }
+}
+
+/// The runs that the next segment takes over: their places, and their positions there.
+#[derive(Debug, Default)]
+pub(super) struct Carried {
+    pub runs: Vec<(PlaceId, Set)>,
+    pub store: Store,
+}
+
+impl Carried {
+    pub fn allocated_bytes(&self) -> usize {
+        capacity_bytes(&self.runs) + self.store.allocated_bytes()
+    }
 }
 
 /// What a segment has decided.
@@ -44,28 +65,50 @@ impl Segment<'_> {
 
     /// Runs the backward passes that `purpose` needs.
     pub(super) fn decide(&mut self, purpose: Purpose, meter: &mut Meter) -> Metered<Found> {
-        let (net, horizon) = (self.net, self.horizon());
-        let first = |segment: &Self, set: Set| segment.sets.store.get(set).first_from(0);
+        let (net, is_last) = (self.net, self.reader.text.is_last());
         let mut accepting = net.accepting.iter().filter(|&&place| is_carried(net, place, purpose));
-        let accepts_unmarked = accepting.any(|&place| {
-            first(self, self.sets.places[place as usize].reached).is_some_and(|first| first < horizon)
-        });
-        let mut decided = horizon.saturating_sub(self.fringe());
+        let accepts_unmarked = accepting.any(|&place| !self.sets.places[place as usize].reached.is_empty());
         let is_marked = self.sets.reached.iter().any(|&place| net.place(place).stage != Stage::Before);
-        if purpose == Purpose::Starts || purpose == Purpose::Mappings && is_marked {
-            self.backward(Goal::Live, purpose == Purpose::Starts, meter)?;
-            if !self.reader.text.is_last() {
+        if purpose == Purpose::Starts || purpose.is_for_mappings() && is_marked {
+            self.backward(Goal::Live, purpose != Purpose::Mappings, meter)?;
+            if !is_last {
                 self.backward(Goal::Open, purpose == Purpose::Starts, meter)?;
             }
         }
-        if purpose == Purpose::Mappings && !self.reader.text.is_last() {
+        let mut decided = self.horizon();
+        if purpose.is_for_mappings() && !is_last {
             let moves = self.sets.reached.iter().flat_map(|&place| net.moves_from(place));
             let first_markers = moves.filter(|(_, next)| net.is_first_marker(next));
-            let open = first_markers
-                .filter_map(|(id, _)| first(self, self.sets.moves[id as usize].towards[Goal::Open as usize]));
-            decided = open.fold(decided, usize::min);
+            let open = first_markers.map(|(id, _)| self.sets.moves[id as usize].towards[Goal::Open as usize]);
+            decided = open.filter_map(|set| self.sets.store.get(set).first_from(0)).fold(decided, usize::min);
         }
         Ok(Found { decided, accepts_unmarked })
+    }
+
+    /// The first position at which a run starts whose first marker could lie at or after `cut`. `None` if that
+    /// could be one of the `carried` runs, which were taken over before the position `from`.
+    pub(super) fn earliest_start(
+        &mut self,
+        cut: usize,
+        carried: &Carried,
+        from: usize,
+        meter: &mut Meter,
+    ) -> Metered<Option<usize>> {
+        self.cut = Some(cut);
+        let mut unvisited = self.sets.reached.len();
+        while let Some(&place) = self.sets.reached[..unvisited].last() {
+            let component = self.net.component(place);
+            unvisited -= component.len();
+            if self.net.place(place).stage == Stage::Before {
+                self.visit_backward(component, Goal::Open, meter)?;
+            }
+        }
+        let first_open = |place: PlaceId| {
+            self.sets.store.get(self.sets.places[place as usize].towards[Goal::Open as usize]).first_from(0)
+        };
+        let goes_on =
+            carried.runs.iter().any(|&(place, _)| first_open(place).is_some_and(|first| first < from));
+        Ok((!goes_on).then(|| first_open(START).map_or(cut, |start| start.min(cut))))
     }
 
     /// The position from which the next segment must follow the carried runs, so that it misses none
@@ -93,7 +136,8 @@ impl Segment<'_> {
                             ticks,
                             meter,
                         )?;
-                        self.sets.ruler.entries(&mut self.reader, cut, meter)?.start
+                        // The last turn before the cut may depend on the letter after it.
+                        self.sets.ruler.entries(&mut self.reader, cut.saturating_sub(1), meter)?.start
                     }
                     label => cut.saturating_sub(net.longest_read(label)),
                 };
@@ -113,13 +157,12 @@ impl Segment<'_> {
         &mut self,
         positions: Range<usize>,
         purpose: Purpose,
-        carried: &mut Vec<(PlaceId, Set)>,
-        store: &mut Store,
+        carried: &mut Carried,
         meter: &mut Meter,
     ) -> Metered {
-        let net = self.net;
-        carried.clear();
-        store.clear();
+        let (net, bytes) = (self.net, carried.allocated_bytes());
+        carried.runs.clear();
+        carried.store.clear();
         for index in 0..self.sets.reached.len() {
             let place = self.sets.reached[index];
             let mut set = self.sets.places[place as usize].reached;
@@ -139,11 +182,17 @@ impl Segment<'_> {
             self.load_from(0, set, 1..positions.len() + 1, meter)?;
             let set = self.save(meter)?;
             if !set.is_empty() {
-                let set = store.add(self.sets.store.get(set), meter)?;
-                meter.push(carried, (place, set))?;
+                let set = carried.store.add(self.sets.store.get(set), meter)?;
+                meter.push(&mut carried.runs, (place, set))?;
             }
         }
+        meter.hand_over(carried.allocated_bytes() - bytes);
         Ok(())
+    }
+
+    /// The byte offset at which the segment ends.
+    pub fn end(&self) -> usize {
+        self.reader.text.start + self.reader.text.bytes.len()
     }
 
     /// Whether a mapping with a marker starts before the position `end`.
@@ -154,18 +203,25 @@ impl Segment<'_> {
         live.any(|live| live.first_from(0).is_some_and(|first| first < end))
     }
 
-    /// After a scan for starts, sets the bit of each in `starts`, which has one for each byte of the document.
-    pub fn add_starts(&self, starts: &mut Vec<u64>, meter: &mut Meter) -> Metered {
+    /// After a scan that finds starts, sets the bit of each in `starts`, which has one for each of these `bytes`.
+    pub fn add_starts(&self, bytes: Range<usize>, starts: &mut Vec<u64>, meter: &mut Meter) -> Metered {
         let text = &self.reader.text;
+        // The automaton of a follows starts where a side run does, which the net does not tell.
+        if self.net.has_side_runs {
+            let first = text.document_offset(usize::from(!text.is_first())) - bytes.start;
+            meter.refill(starts, bytes.len() / WORD + 1, u64::MAX)?;
+            starts[first / WORD] <<= first % WORD;
+            return Ok(());
+        }
         let sets =
             [Goal::Live, Goal::Open].map(|goal| self.sets.places[START as usize].towards[goal as usize]);
         for set in sets.into_iter().filter(|set| !set.is_empty()) {
-            meter.lengthen(starts, text.document.len() / WORD + 1, 0)?;
+            meter.lengthen(starts, bytes.len() / WORD + 1, 0)?;
             text.kernels.widened(
                 #[inline(always)]
                 || {
                     self.sets.store.get(set).for_each(text.kernels, |position| {
-                        let offset = text.start + text.offset(position);
+                        let offset = text.start + text.offset(position) - bytes.start;
                         starts[offset / WORD] |= 1 << (offset % WORD);
                     });
                 },
@@ -176,5 +232,5 @@ impl Segment<'_> {
 }
 
 fn is_carried(net: &Net, place: PlaceId, purpose: Purpose) -> bool {
-    purpose != Purpose::Mappings || net.place(place).stage == Stage::Before
+    !purpose.is_for_mappings() || net.place(place).stage == Stage::Before
 }

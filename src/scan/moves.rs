@@ -1,6 +1,6 @@
 //! What each kind of move does to a set of positions, forward and backward.
 
-use super::segment::{Goal, MARGIN, Segment, SetScratch};
+use super::segment::{Goal, Segment, SetScratch};
 use super::spread::spread;
 use super::store::Set;
 use crate::plan::is_worth_leaps;
@@ -82,23 +82,68 @@ impl Segment<'_> {
         self.save(meter)
     }
 
-    /// The positions from which a run that takes the move `id` could still be on it at the segment's end,
-    /// or could depend on text beyond. `look` is how far it looks at least.
-    pub(super) fn tail(&mut self, id: MoveId, look: usize, goal: Goal, meter: &mut Meter) -> Metered<Set> {
-        let label = self.net.moves[id as usize].label;
-        let end = self.positions().end;
-        let start = end.saturating_sub(1 + MARGIN + self.net.longest_read(label).max(look));
-        let entries = (goal != Goal::Clue).then_some(self.sets.moves[id as usize].reached);
+    /// The positions from which the move `id` could lead to a clue beyond the segment's end. `look` is how far
+    /// its own clues reach.
+    pub(super) fn near_end(&mut self, id: MoveId, look: usize, meter: &mut Meter) -> Metered<Set> {
+        let (label, end) = (self.net.moves[id as usize].label, self.positions().end);
+        self.sets.work.fill(end.saturating_sub(2 + self.net.longest_read(label).max(look))..end, meter)?;
         if let Label::Repeat { repeat, ticks } = label {
-            self.sets.work.fill(start..end, meter)?;
             let exits = self.save(meter)?;
-            self.cross_backward(exits, entries, Repeat { min: 0, ..repeat }, ticks, meter)?;
-        } else if let Some(entries) = entries {
-            self.load(entries, start..end, meter)?;
-        } else {
-            self.sets.work.fill(start..end, meter)?;
+            self.cross_backward(exits, None, Repeat { min: 0, ..repeat }, ticks, meter)?;
         }
         self.save(meter)
+    }
+
+    /// The positions at which a run tries the move `id`, and only later text can tell where that leads.
+    pub(super) fn undecided(&mut self, id: MoveId, meter: &mut Meter) -> Metered<Set> {
+        let (label, entries) = (self.net.moves[id as usize].label, self.sets.moves[id as usize].reached);
+        let (len, end) = (self.reader.text.len, self.positions().end);
+        let near = end.saturating_sub(2 + self.net.longest_read(label))..end;
+        match label {
+            // A side run that arrives at the end may yet pass an assertion there.
+            _ if self.net.has_side_runs && self.net.longest_read(label) == 0 => {
+                self.load(entries, len..end, meter)?
+            }
+            Label::EMPTY | Label::Marker(_) | Label::LookAhead | Label::LookBehind => return Ok(Set::EMPTY),
+            Label::Repeat { repeat: Repeat { max: Some(0), .. }, ticks: None } => return Ok(Set::EMPTY),
+            Label::Step { condition, .. } => {
+                self.load(entries, near, meter)?;
+                self.keep_unknown(condition, meter)?;
+            }
+            Label::Repeat { repeat, ticks } => {
+                self.sets.work.fill(near, meter)?;
+                self.keep_unknown(repeat.body, meter)?;
+                // A run must have a turn left.
+                let max =
+                    repeat.max.map(|max| if ticks.is_some() { max } else { max - u64::from(repeat.stride) });
+                let turns = self.save(meter)?;
+                self.cross_backward(turns, Some(entries), Repeat { min: 0, max, ..repeat }, ticks, meter)?;
+            }
+            Label::Words(list) => {
+                let list = &self.net.word_lists[list as usize];
+                self.load_from(0, entries, (len + 1).saturating_sub(list.max_len)..end, meter)?;
+                let text = &self.reader.text;
+                let reads_all =
+                    |start: usize| list.find(text.bytes, text.offset(start), |_, _| ()) == len - start;
+                self.sets.work.retain(|index| {
+                    let starts = (0..WORD).take_while(|bit| WORD * index + bit <= len);
+                    starts.fold(0, |word, bit| word | u64::from(reads_all(WORD * index + bit)) << bit)
+                });
+                meter.spend(list.max_len)?;
+            }
+        }
+        self.save(meter)
+    }
+
+    /// Keeps, of the set that is worked on, the positions at which `condition` waits for later text.
+    fn keep_unknown(&mut self, condition: ConditionId, meter: &mut Meter) -> Metered {
+        let (reader, work) = (&mut self.reader, &mut self.sets.work);
+        let origin = work.origin;
+        work.retain(|index| {
+            reader.hopeful_word(condition, origin + WORD * index)
+                & !reader.word(condition, origin + WORD * index)
+        });
+        reader.ask(condition, work.len(), meter)
     }
 
     fn filter(&mut self, condition: ConditionId, meter: &mut Meter) -> Metered {

@@ -128,7 +128,12 @@ impl Segment<'_> {
         Ok(())
     }
 
-    fn visit_backward(&mut self, component: Range<PlaceId>, goal: Goal, meter: &mut Meter) -> Metered {
+    pub(super) fn visit_backward(
+        &mut self,
+        component: Range<PlaceId>,
+        goal: Goal,
+        meter: &mut Meter,
+    ) -> Metered {
         let net = self.net;
         for place in component.clone() {
             let mut side_run = None;
@@ -145,7 +150,7 @@ impl Segment<'_> {
             }
             let mut all = self.unite_terms(0, meter)?;
             if goal == Goal::Live && net.accepting.contains(&place) {
-                all = self.clipped(self.sets.places[place as usize].reached, 0..self.horizon(), meter)?;
+                all = self.sets.places[place as usize].reached;
             } else if let Some(side_run) = side_run {
                 all = self.intersection(all, side_run, meter)?;
                 net.place(place)
@@ -181,6 +186,11 @@ impl Segment<'_> {
                 look = CLUE_LEN;
                 own.towards[goal as usize]
             }
+            (Goal::Open, _)
+                if self.cut.is_some() && (net.is_first_marker(next) || next.label == Label::LookBehind) =>
+            {
+                return self.clipped(own.reached, self.cut.unwrap_or(0)..usize::MAX, meter);
+            }
             (Goal::Live | Goal::Open, _) if own.reached.is_empty() || next.label == Label::LookBehind => {
                 return Ok(Set::EMPTY);
             }
@@ -197,11 +207,13 @@ impl Segment<'_> {
                 self.retreat(id, exits, goal, meter)?
             }
         };
-        let is_shallow = (net.depths[id as usize] as usize).saturating_add(look) < self.fringe();
+        let is_shallow = (net.depths[id as usize] as usize).saturating_add(look) < self.fringe;
         if goal == Goal::Live || self.reader.text.is_last() || goal == Goal::Clue && is_shallow {
             return Ok(entries);
         }
-        let (first, tail) = (self.sets.terms.len(), self.tail(id, look, goal, meter)?);
+        let tail =
+            if goal == Goal::Clue { self.near_end(id, look, meter)? } else { self.undecided(id, meter)? };
+        let first = self.sets.terms.len();
         self.add_term(entries, meter)?;
         self.add_term(tail, meter)?;
         self.unite_terms(first, meter)

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::syntax::Marker;
-use crate::util::{Meter, Metered};
+use crate::util::{Meter, Metered, capacity_bytes};
 
 /// A position and a marker, which compare in document order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,6 +57,10 @@ impl Rows {
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.keys.is_empty() && !self.has_empty_mapping
+    }
+
+    pub(super) fn allocated_bytes(&self) -> usize {
+        capacity_bytes(&self.keys) + capacity_bytes(&self.order) + capacity_bytes(&self.spare)
     }
 
     /// Adds the mapping of a run that has read `keys`, if the position of its first marker is among `owned`.

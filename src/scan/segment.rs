@@ -15,11 +15,7 @@ use crate::plan::net::{ConditionId, MoveId, Net, Part, PlaceId};
 use crate::util::{Meter, Metered};
 use crate::vector::WORD;
 
-/// A move looks at most this far past the letters that it reads. So unless a segment ends the
-/// document, nothing is certain at its last positions.
-pub(super) const MARGIN: usize = 2;
-
-/// See [`Segment::fringe`].
+/// The most letters in a segment's [fringe](Segment::fringe).
 const FRINGE: usize = 256;
 
 /// What a backward pass finds the ways to.
@@ -50,10 +46,7 @@ pub(crate) struct Scratch {
     pub(super) text: TextScratch,
     pub(super) columns: ColumnScratch,
     pub(super) sets: SetScratch,
-    pub(super) backtrack: BacktrackScratch,
-    /// The runs that the next segment takes over: their places, and their positions there.
-    pub(super) carried: Vec<(PlaceId, Set)>,
-    pub(super) carried_sets: Store,
+    pub backtrack: BacktrackScratch,
 }
 
 #[derive(Debug, Default)]
@@ -89,6 +82,11 @@ pub(crate) struct Segment<'a> {
     pub reader: Reader<'a>,
     pub(super) plan: &'a Plan,
     pub(super) sets: &'a mut SetScratch,
+    /// Runs that start within so many letters of the end are left to the next segment. So a clue that lies no
+    /// deeper in the net need not be expected beyond the end, which would wake every rule of a union.
+    pub(super) fringe: usize,
+    /// Once it is set, a run counts as open if its first marker lies at or after this position.
+    pub(super) cut: Option<usize>,
 }
 
 impl<'a> Segment<'a> {
@@ -96,6 +94,7 @@ impl<'a> Segment<'a> {
         net: &'a Net,
         plan: &'a Plan,
         reader: Reader<'a>,
+        may_wait: bool,
         sets: &'a mut SetScratch,
         meter: &mut Meter,
     ) -> Metered<Self> {
@@ -111,7 +110,10 @@ impl<'a> Segment<'a> {
         sets.store.clear();
         sets.words.clear();
         sets.words_of_move.clear();
-        Ok(Self { net, reader, plan, sets })
+        // A side run can start after the first marker, so it cannot be left to the next segment.
+        let has_fringe = may_wait && !reader.text.is_last() && !net.has_side_runs;
+        let fringe = if has_fringe { (reader.text.len / 8).min(FRINGE) } else { 0 };
+        Ok(Self { net, reader, plan, sets, fringe, cut: None })
     }
 
     /// All the positions of the segment.
@@ -120,24 +122,9 @@ impl<'a> Segment<'a> {
         0..self.reader.text.len + 1
     }
 
-    /// The positions before this are certain: no later text changes what reaches them.
+    /// No mapping is decided whose first marker lies at or after this position.
     pub(super) fn horizon(&self) -> usize {
-        if self.reader.text.is_last() {
-            self.positions().end
-        } else {
-            self.reader.text.len.saturating_sub(MARGIN)
-        }
-    }
-
-    /// Runs that start within so many letters of the horizon are left to the next segment. So a clue that lies
-    /// no deeper in the net need not be expected beyond the end, which would wake every rule of a union.
-    pub(super) fn fringe(&self) -> usize {
-        // A side run can start after the first marker, so it cannot be left to the next segment.
-        if self.reader.text.is_last() || self.net.has_side_runs {
-            0
-        } else {
-            (self.reader.text.len / 8).min(FRINGE)
-        }
+        if self.reader.text.is_last() { self.positions().end } else { self.reader.text.len - self.fringe }
     }
 
     /// The places that runs have reached, in order.

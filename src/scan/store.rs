@@ -1,7 +1,7 @@
 //! Keeps the finished sets of one segment end to end, so that all are dropped at once.
 
 use super::positions::{Positions, View};
-use crate::util::{Meter, Metered, Stop};
+use crate::util::{Meter, Metered, Stop, capacity_bytes};
 
 /// The number of a set in a [`Store`]. Moves that change nothing pass it on as it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -127,6 +127,11 @@ impl Store {
     #[inline(always)]
     pub fn origin(&self, set: Set) -> usize {
         self.entry(set).map_or(0, |entry| entry.origin.max(0) as usize)
+    }
+
+    pub fn allocated_bytes(&self) -> usize {
+        let vectors = capacity_bytes(&self.vectors) + self.vectors.iter().map(capacity_bytes).sum::<usize>();
+        vectors + capacity_bytes(&self.entries) + capacity_bytes(&self.words) + capacity_bytes(&self.indexes)
     }
 
     pub fn used_bytes(&self) -> usize {

@@ -40,7 +40,7 @@ fn cost(pattern: &str, document: &[u8], algorithm: Algorithm) -> Cost {
             .collect()
         }
         Form::Matrix(matrix) => {
-            let mut walk = MatrixWalk::new(markers);
+            let mut walk = MatrixWalk::new(matrix.root(), markers);
             std::iter::from_fn(|| walk.advance(matrix).then(|| (walk.take_work(), walk.height())))
                 .take(WALKED)
                 .collect()

@@ -33,6 +33,11 @@ fn seeded_patterns_on_long_documents() {
 }
 
 #[test]
+fn seeded_streams() {
+    check_seeded(2000, checks::stream);
+}
+
+#[test]
 fn seeded_automata_and_algebra() {
     check_seeded(3000, checks::algebra);
 }

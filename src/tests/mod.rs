@@ -4,6 +4,7 @@ mod bounds;
 mod cases;
 mod differential;
 mod plans;
+mod streams;
 
 /// Seeded numbers, for documents that are too long to be worth shrinking.
 pub(crate) struct Random(pub u64);

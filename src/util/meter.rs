@@ -42,6 +42,7 @@ pub(crate) struct Meter<'a> {
     work: u64,
     next_poll: u64,
     progress: Progress,
+    is_frozen: bool,
     callback: Option<ProgressCallback<'a>>,
 }
 
@@ -60,6 +61,7 @@ impl<'a> Meter<'a> {
             work: 0,
             next_poll: POLL_INTERVAL,
             progress: Progress { done: 0, total },
+            is_frozen: false,
             callback: options.progress,
         }
     }
@@ -83,7 +85,18 @@ impl<'a> Meter<'a> {
 
     /// Notes progress for the next poll. Progress never goes back, and never passes the total.
     pub fn reach(&mut self, done: u64) {
-        self.progress.done = done.clamp(self.progress.done, self.progress.total);
+        if !self.is_frozen {
+            self.progress.done = done.clamp(self.progress.done, self.progress.total);
+        }
+    }
+
+    /// Does `work`, which counts its progress in another unit, and keeps this meter's as it is.
+    #[inline]
+    pub fn without_progress<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
+        let was_frozen = std::mem::replace(&mut self.is_frozen, true);
+        let result = work(self);
+        self.is_frozen = was_frozen;
+        result
     }
 
     /// Counts `work` units as done, and polls the callback if a poll is due.

@@ -4,6 +4,7 @@ mod algebra;
 mod builder;
 mod compile;
 mod scale;
+mod stream;
 
 use spanex::{Algorithm, IndexOptions, Spanner};
 

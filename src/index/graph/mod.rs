@@ -30,7 +30,7 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 pub(crate) use self::counts::Counts;
-pub(super) use self::link::Linker;
+pub(crate) use self::link::Linker;
 use crate::automaton::Marker;
 pub(crate) use crate::scan::Key;
 use crate::util::{Meter, Metered, Stop, capacity_bytes};
@@ -115,6 +115,8 @@ pub(crate) struct Lane {
 #[derive(Debug, Default)]
 pub(crate) struct Graph {
     pub root: List,
+    /// The offset in the document from which the positions of its keys count.
+    pub origin: u64,
     lanes: Vec<Lane>,
     keys: Vec<Key>,
     lists: Vec<List>,
@@ -123,6 +125,15 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
+    /// Makes it empty, and keeps its memory.
+    pub fn clear(&mut self) {
+        (self.root, self.origin) = (List::EMPTY, 0);
+        self.lanes.clear();
+        self.keys.clear();
+        self.lists.clear();
+        self.pieces.clear();
+    }
+
     /// `None` for the special lanes.
     #[inline(always)]
     pub fn lane(&self, id: LaneId) -> Option<&Lane> {

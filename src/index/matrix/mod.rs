@@ -68,6 +68,11 @@ impl Matrix {
         (self.levels.len() - 1, LevelSet::new(&self.root))
     }
 
+    /// Moves all its positions on by `bytes`.
+    pub fn move_by(&mut self, bytes: u64) {
+        self.levels[1..].iter_mut().for_each(|level| level.position += bytes);
+    }
+
     pub fn position(&self, level: usize) -> u64 {
         self.levels[level].position
     }

@@ -33,13 +33,16 @@ impl Subject {
     /// The mappings, and the number and width of the kept levels.
     fn results(&self, document: &[u8], starts: Option<&[u64]>) -> (Vec<Row>, (u64, u64)) {
         let Some(matrix) = self.index(document, starts).0 else { return Default::default() };
-        let (mut walk, mut rows) = (MatrixWalk::new(self.marker_count), Vec::new());
+        let (mut walk, mut rows) = (MatrixWalk::new(matrix.root(), self.marker_count), Vec::new());
         while walk.advance(&matrix) {
             let mut row = vec![0; self.marker_count];
             walk.path.write(&mut row);
             rows.push(row);
         }
-        assert_eq!(count_matrix(&matrix, &mut Meter::new(&IndexOptions::new(), 0)), Ok(rows.len() as u128));
+        assert_eq!(
+            count_matrix(&matrix, matrix.root(), &mut Meter::new(&IndexOptions::new(), 0)),
+            Ok(rows.len() as u128)
+        );
         (rows, matrix.levels_and_width())
     }
 }

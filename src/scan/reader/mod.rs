@@ -258,19 +258,54 @@ impl<'a> Reader<'a> {
 
     #[inline(always)]
     fn assertion_word(&mut self, assertion: Assertion, position: usize) -> u64 {
-        look::holds(
-            assertion.0,
-            #[inline(always)]
-            |flag, is_behind| match (flag, is_behind) {
-                (look::EDGE, true) => u64::from(position == 0 && self.text.is_first()),
-                (look::EDGE, false) => {
-                    let distance = self.text.len.wrapping_sub(position);
-                    if distance < WORD && self.text.is_last() { 1 << distance } else { 0 }
-                }
-                (_, true) if position == 0 => self.word(self.conditions.side(flag, true), 0) << 1,
-                _ => self.word(self.conditions.side(flag, is_behind), position - usize::from(is_behind)),
-            },
-        )
+        // At the end of a segment an assertion waits for the next letter.
+        let known =
+            if self.text.is_last() { u64::MAX } else { low_bits(self.text.len.saturating_sub(position)) };
+        known
+            & look::holds(
+                assertion.0,
+                #[inline(always)]
+                |flag, is_behind| match (flag, is_behind) {
+                    (look::EDGE, true) => u64::from(position == 0 && self.text.is_first()),
+                    (look::EDGE, false) => {
+                        let distance = self.text.len.wrapping_sub(position);
+                        if distance < WORD && self.text.is_last() { 1 << distance } else { 0 }
+                    }
+                    (_, true) if position == 0 => self.word(self.conditions.side(flag, true), 0) << 1,
+                    _ => self.word(self.conditions.side(flag, is_behind), position - usize::from(is_behind)),
+                },
+            )
+    }
+
+    /// As [`word`](Self::word), but whatever lies past the end of the segment is taken to hold.
+    pub(super) fn hopeful_word(&mut self, id: ConditionId, position: usize) -> u64 {
+        let (conditions, end) = (self.conditions, self.text.len);
+        let from = |first: usize| !low_bits(first.saturating_sub(position));
+        self.unpaid += 1;
+        match *conditions.get(id) {
+            Condition::All(ref parts) => parts
+                .iter()
+                .try_fold(u64::MAX, |all, part| {
+                    let hopeful = if position + part.offset >= end {
+                        u64::MAX
+                    } else {
+                        self.hopeful_word(part.condition, position + part.offset)
+                    };
+                    Some(all & hopeful).filter(|&all| all != 0)
+                })
+                .unwrap_or(0),
+            Condition::Any(ref branches) => {
+                branches.iter().fold(0, |any, &branch| any | self.hopeful_word(branch, position))
+            }
+            Condition::Stretch { body, len } if end > 0 && self.hopeful_word(body, end - 1) & 1 == 1 => {
+                let mut holding = std::mem::take(&mut self.known(body).holding);
+                let first =
+                    self.previous_break(body, 1, (end - 1).saturating_sub(len)..end - 1, &mut holding);
+                self.known(body).holding = holding;
+                self.word(id, position) | from(first)
+            }
+            _ => self.word(id, position) | from(end),
+        }
     }
 
     #[inline(always)]

@@ -10,6 +10,7 @@ mod numbering;
 use std::ops::Range;
 
 use self::numbering::find_non_ascii;
+use super::input::{Input, Rest};
 use super::positions::read_bits;
 use crate::plan::net::Coding;
 use crate::syntax::Mode;
@@ -45,6 +46,7 @@ pub(super) struct TextScratch {
 
 pub(crate) struct Text<'a> {
     pub(super) document: &'a [u8],
+    is_last: bool,
     /// Where the segment starts in the document.
     pub start: usize,
     pub(super) bytes: &'a [u8],
@@ -60,13 +62,14 @@ pub(crate) struct Text<'a> {
 impl<'a> Text<'a> {
     /// `range` must start and end between letters.
     pub(super) fn new(
-        document: &'a [u8],
+        Input { bytes: document, rest }: Input<'a>,
         range: Range<usize>,
         coding: &'a Coding,
         kernels: Kernels,
         scratch: &'a mut TextScratch,
         meter: &mut Meter,
     ) -> Metered<Self> {
+        let is_last = rest == Rest::None && range.end == document.len();
         let (start, bytes) = (range.start, &document[range]);
         u32::try_from(bytes.len() / WORD + 2).map_err(|_| Stop::TableFull)?;
         scratch.non_ascii.clear();
@@ -76,6 +79,7 @@ impl<'a> Text<'a> {
         let is_plain = scratch.non_ascii.is_empty();
         let mut text = Self {
             document,
+            is_last,
             start,
             bytes,
             len: bytes.len(),
@@ -111,7 +115,7 @@ impl<'a> Text<'a> {
     }
 
     pub(super) fn is_last(&self) -> bool {
-        self.start + self.bytes.len() == self.document.len()
+        self.is_last
     }
 
     /// Whether each position is its own offset in the segment.

@@ -82,7 +82,7 @@ struct Nodes {
 
 /// The working memory for linking, which is kept from one call to the next.
 #[derive(Debug, Default)]
-pub(in crate::index) struct Linker {
+pub(crate) struct Linker {
     places: Vec<Linked>,
     nodes: Vec<Nodes>,
     ranks: Vec<u32>,
@@ -93,7 +93,6 @@ pub(in crate::index) struct Linker {
     next_ranks: Vec<(usize, Marker)>,
     spare_keys: Vec<Key>,
     roots: Vec<List>,
-    has_empty_mapping: bool,
     unions: Unions,
     settler: Settler,
     tabulator: Tabulator,
@@ -115,10 +114,9 @@ struct Linking<'a, 'b> {
 }
 
 impl Linker {
-    /// Starts on a document. Without `has_budget`, the credit never runs out.
+    /// Starts on a graph. Without `has_budget`, the credit never runs out.
     pub fn begin(&mut self, has_budget: bool, tuning: &Tuning) {
         self.roots.clear();
-        self.has_empty_mapping = false;
         self.unions.short = tuning.short_list;
         self.unions.masks.credit = if has_budget { tuning.graph_credit } else { u64::MAX };
     }
@@ -126,12 +124,8 @@ impl Linker {
     #[inline]
     pub fn add(&mut self, decision: Decision, graph: &mut Graph, meter: &mut Meter) -> Metered {
         match decision {
-            Decision::Sets(segment, found) => {
-                self.has_empty_mapping |= found.accepts_unmarked;
-                self.link(segment, found.decided, graph, meter)
-            }
+            Decision::Sets(segment, found) => self.link(segment, found.decided, graph, meter),
             Decision::Rows(rows) => {
-                self.has_empty_mapping |= rows.has_empty_mapping;
                 if rows.keys.is_empty() {
                     return Ok(());
                 }
@@ -172,9 +166,9 @@ impl Linker {
         Linking { linker: self, segment, graph, kernels }.run(decided, meter)
     }
 
-    /// Ends a document. The mapping that sets no variable comes last.
-    pub fn finish(&mut self, graph: &mut Graph, meter: &mut Meter) -> Metered {
-        if self.has_empty_mapping {
+    /// Ends a graph. With `has_empty_mapping`, the mapping that sets no variable comes last.
+    pub fn finish(&mut self, has_empty_mapping: bool, graph: &mut Graph, meter: &mut Meter) -> Metered {
+        if has_empty_mapping {
             meter.push(&mut self.roots, List::END)?;
         }
         graph.root = graph.concatenate(&self.roots, meter)?;

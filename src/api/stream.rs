@@ -1,0 +1,405 @@
+//! Searching a document as it arrives, or many documents in turn.
+
+use std::fmt;
+use std::ops::ControlFlow;
+
+use super::index::exact_count;
+use super::{Mapping, Spanner};
+use crate::error::{Error, ErrorKind, Result};
+use crate::index::Engine;
+use crate::options::{Algorithm, IndexOptions, Progress};
+use crate::scan::{Input, Rest, Step};
+use crate::stream::{Documents, Lines, Offsets, Search};
+use crate::util::{Meter, capacity_bytes};
+
+/// The most bytes of text that are kept for the next document, beyond what it needs.
+const KEPT_TEXT: usize = 4 << 20;
+
+/// One reusable handle that searches a document as it arrives, or many documents in turn.
+///
+/// It gives the mappings that the [`Index`](crate::Index) of the whole document has, in the same order, however
+/// the document is cut. Its memory follows what is undecided or unread, and not what has been written.
+///
+/// ```
+/// let mut stream = spanex::Spanner::new(r"\b\d+\b")?.stream();
+/// stream.write("pay 1")?;
+/// stream.write("0 or 2")?;
+/// stream.flush()?;
+/// assert_eq!(stream.next_mapping().unwrap().span(0), Some(4..6));
+/// assert_eq!(stream.next_mapping(), None); // More digits may follow the 2.
+/// stream.finish()?;
+/// assert_eq!(stream.next_mapping().unwrap().span(0), Some(10..11));
+/// # Ok::<(), spanex::Error>(())
+/// ```
+///
+/// If a call that searches fails, the mappings that were ready before can still be read, and they are the first
+/// of the document's. Every later write, flush or finish gives the same error, until the stream is reset or loaded.
+pub struct Stream<'a> {
+    spanner: Spanner,
+    memory_limit: usize,
+    progress: Option<Box<dyn Fn(Progress) -> ControlFlow<()> + Send + 'a>>,
+    search: Search,
+    /// What has been written and is still needed.
+    text: Vec<u8>,
+    written: u64,
+    state: State,
+}
+
+#[derive(Debug)]
+enum State {
+    /// With whether anything has been written since the last flush.
+    Open {
+        is_dirty: bool,
+    },
+    Finished,
+    Failed(Error),
+}
+
+impl Spanner {
+    /// A stream with the default options, ready for a first document.
+    pub fn stream(&self) -> Stream<'static> {
+        let IndexOptions { algorithm, memory_limit, .. } = IndexOptions::new();
+        let (search, state) = (Search::new(self.engine(), algorithm), State::Open { is_dirty: false });
+        Stream {
+            spanner: self.clone(),
+            memory_limit,
+            progress: None,
+            search,
+            text: Vec::new(),
+            written: 0,
+            state,
+        }
+    }
+}
+
+impl<'a> Stream<'a> {
+    /// As [`IndexOptions::algorithm`]. It holds from the next document on.
+    #[must_use]
+    pub fn algorithm(mut self, algorithm: Algorithm) -> Self {
+        self.search.algorithm = algorithm;
+        self
+    }
+
+    /// The most bytes that the stream may hold: undecided text, unread mappings and working memory.
+    #[must_use]
+    pub fn memory_limit(self, bytes: usize) -> Self {
+        Self { memory_limit: bytes, ..self }
+    }
+
+    /// As [`IndexOptions::progress`], for each call that searches or counts.
+    #[must_use]
+    pub fn progress(self, callback: impl Fn(Progress) -> ControlFlow<()> + Send + 'a) -> Self {
+        Self { progress: Some(Box::new(callback)), ..self }
+    }
+
+    /// The spanner that it searches for.
+    pub fn spanner(&self) -> &Spanner {
+        &self.spanner
+    }
+
+    /// Does `work` under the stream's limit and callback, with progress that goes up to `total`.
+    #[inline]
+    fn metered<R>(
+        &mut self,
+        total: usize,
+        work: impl FnOnce(&Engine, &mut Search, &mut Vec<u8>, &mut Meter) -> Result<R>,
+    ) -> Result<R> {
+        let progress = self.progress.as_deref().map(|callback| callback as _);
+        let options =
+            IndexOptions { algorithm: self.search.algorithm, memory_limit: self.memory_limit, progress };
+        let mut meter = Meter::new(&options, total as u64);
+        meter
+            .charge(self.search.allocated_bytes() + capacity_bytes(&self.text))
+            .map_err(|stop| meter.error(stop))?;
+        work(self.spanner.engine(), &mut self.search, &mut self.text, &mut meter)
+    }
+
+    /// Puts the stream in `state`, or notes the error.
+    #[inline]
+    fn settle(&mut self, result: Result<()>, state: State) -> Result<()> {
+        self.state = result.as_ref().map_or_else(|error| State::Failed(error.clone()), |()| state);
+        result
+    }
+
+    /// Adds `bytes` to the document. They may end anywhere, also inside a character.
+    ///
+    /// Text is searched a segment at a time, so mappings become ready up to about a megabyte late, or eight times
+    /// the length of a match that is still undecided. A [flush](Self::flush) does not wait.
+    pub fn write(&mut self, bytes: impl AsRef<[u8]>) -> Result<()> {
+        let bytes = bytes.as_ref();
+        match &self.state {
+            State::Open { .. } => {}
+            State::Failed(error) => return Err(error.clone()),
+            State::Finished => {
+                let message = "the stream's document has been finished; reset the stream to write another";
+                return Err(Error::new(ErrorKind::InvalidArgument, message));
+            }
+        }
+        self.written += bytes.len() as u64;
+        let result = self.metered(bytes.len(), |engine, search, text, meter| {
+            let mut rest = bytes;
+            while !rest.is_empty() {
+                // No more is copied than the next segment takes. Three bytes more complete a character.
+                let wanted = search.wanted(engine);
+                let piece;
+                (piece, rest) = rest.split_at(rest.len().min(wanted.saturating_sub(text.len()).max(3)));
+                meter.extend(text, piece).map_err(|stop| meter.error(stop))?;
+                if text.len() >= wanted {
+                    meter.without_progress(|meter| scan(engine, search, text, Rest::Awaited, meter))?;
+                }
+                meter.reach((bytes.len() - rest.len()) as u64);
+            }
+            Ok(())
+        });
+        self.settle(result, State::Open { is_dirty: true })
+    }
+
+    /// Makes ready every mapping that later text cannot change or come before: those whose first marker lies
+    /// before that of any run which is still open. It takes time in proportion to the text that is undecided.
+    pub fn flush(&mut self) -> Result<()> {
+        match &self.state {
+            State::Open { is_dirty: true } => {}
+            State::Failed(error) => return Err(error.clone()),
+            State::Open { .. } | State::Finished => return Ok(()),
+        }
+        let result = self.metered(2 * self.text.len(), |engine, search, text, meter| {
+            scan(engine, search, text, Rest::Later, meter)
+        });
+        self.settle(result, State::Open { is_dirty: false })
+    }
+
+    /// Ends the document, which makes all its mappings ready.
+    pub fn finish(&mut self) -> Result<()> {
+        match &self.state {
+            State::Open { .. } => {}
+            State::Failed(error) => return Err(error.clone()),
+            State::Finished => return Ok(()),
+        }
+        let result =
+            self.metered(2 * self.text.len(), |engine, search, text, meter| match search.has_begun() {
+                true => scan(engine, search, text, Rest::None, meter),
+                false => search.load(engine, text, 0, meter),
+            });
+        self.settle(result, State::Finished)
+    }
+
+    /// Drops the document and its unread mappings, and any error. The stream keeps some memory for the next.
+    #[inline]
+    pub fn reset(&mut self) {
+        let has_failed = matches!(self.state, State::Failed(_));
+        if has_failed
+            || self.search.allocated_bytes() + capacity_bytes(&self.text)
+                > KEPT_TEXT.min(self.memory_limit / 4)
+        {
+            (self.search, self.text) =
+                (Search::new(self.spanner.engine(), self.search.algorithm), Vec::new());
+        }
+        self.search.reset();
+        self.text.clear();
+        (self.written, self.state) = (0, State::Open { is_dirty: false });
+    }
+
+    /// Resets, writes and finishes in one call, with no copy of `document`. Once the stream is warm, a document of
+    /// up to 16 KB costs no allocation, unless it takes the matrix form.
+    #[inline]
+    pub fn load(&mut self, document: impl AsRef<[u8]>) -> Result<()> {
+        let document = document.as_ref();
+        self.reset();
+        (self.written, self.state) = (document.len() as u64, State::Finished);
+        if self.search.rules_out(self.spanner.engine(), document) {
+            return Ok(());
+        }
+        let result = self
+            .metered(2 * document.len(), |engine, search, _, meter| search.load(engine, document, 0, meter));
+        self.settle(result, State::Finished)
+    }
+
+    /// Loads many documents at once. Number `n` is the bytes of `buffer` from `offsets[n]` to `offsets[n + 1]`, as
+    /// in Apache Arrow. The buffer is skipped through as a whole, and no match crosses two documents.
+    ///
+    /// Mappings come document by document, and their positions count from the start of their own.
+    /// [`next_numbered_batch`](Self::next_numbered_batch) tells which that is.
+    ///
+    /// ```
+    /// let mut stream = spanex::Spanner::new("ab")?.stream();
+    /// stream.load_many("xabxxabab", &[0, 3, 6, 9])?;
+    /// let (mut rows, mut documents) = ([0; 8], [0; 4]);
+    /// assert_eq!(stream.next_numbered_batch(&mut rows, &mut documents), 2);
+    /// assert_eq!((&rows[..4], &documents[..2]), (&[1, 3, 1, 3][..], &[0, 2][..]));
+    /// # Ok::<(), spanex::Error>(())
+    /// ```
+    pub fn load_many(
+        &mut self,
+        buffer: impl AsRef<[u8]>,
+        offsets: &[impl Copy + TryInto<usize>],
+    ) -> Result<()> {
+        self.load_each(Offsets::new(buffer.as_ref(), offsets)?)
+    }
+
+    /// The same for the lines of `text`. A line's number is the offset at which it starts. It is for
+    /// `spanex --lines`, and is not part of the API.
+    #[doc(hidden)]
+    pub fn load_lines(&mut self, text: &[u8]) -> Result<()> {
+        self.load_each(Lines { text, next: 0 })
+    }
+
+    fn load_each(&mut self, mut documents: impl Documents) -> Result<()> {
+        self.reset();
+        let result = self.metered(documents.buffer().len(), |engine, search, _, meter| {
+            documents.search(engine, meter, |number, document, meter| {
+                match search.rules_out(engine, document) {
+                    true => Ok(()),
+                    false => search.load(engine, document, number, meter),
+                }
+            })
+        });
+        self.settle(result, State::Finished)
+    }
+
+    /// Sets each of `counts` to the number of mappings of one document, as [`load_many`](Self::load_many) takes
+    /// them. It resets the stream.
+    pub fn count_many(
+        &mut self,
+        buffer: impl AsRef<[u8]>,
+        offsets: &[impl Copy + TryInto<usize>],
+        counts: &mut [u64],
+    ) -> Result<()> {
+        self.answer_each(
+            Offsets::new(buffer.as_ref(), offsets)?,
+            counts,
+            |engine, search, document, meter| {
+                search.load(engine, document, 0, meter)?;
+                let count = search.queue.count(meter).map_err(|stop| meter.error(stop))?;
+                search.queue.clear();
+                exact_count(count)
+            },
+        )
+    }
+
+    /// The same, with 1 for a document that has a mapping and 0 for one that has none.
+    pub fn match_many(
+        &mut self,
+        buffer: impl AsRef<[u8]>,
+        offsets: &[impl Copy + TryInto<usize>],
+        matched: &mut [u8],
+    ) -> Result<()> {
+        self.answer_each(Offsets::new(buffer.as_ref(), offsets)?, matched, |engine, _, document, meter| {
+            Ok(engine.is_match(document, meter)?.into())
+        })
+    }
+
+    fn answer_each<T: Copy + Default>(
+        &mut self,
+        mut documents: Offsets<impl Copy + TryInto<usize>>,
+        answers: &mut [T],
+        answer: impl Fn(&Engine, &mut Search, &[u8], &mut Meter) -> Result<T>,
+    ) -> Result<()> {
+        if answers.len() != documents.len() {
+            let message =
+                format!("there are {} documents, but room for {} answers", documents.len(), answers.len());
+            return Err(Error::new(ErrorKind::InvalidArgument, message));
+        }
+        self.reset();
+        answers.fill(T::default());
+        let result = self.metered(documents.buffer().len(), |engine, search, _, meter| {
+            documents.search(engine, meter, |number, document, meter| {
+                // Nothing of a document is kept once it is answered.
+                let (result, _) = meter
+                    .scope(|meter| Ok(answer(engine, search, document, meter)))
+                    .map_err(|stop| meter.error(stop))?;
+                result.map(|result| answers[number as usize] = result)
+            })
+        });
+        self.search.reset();
+        result
+    }
+
+    /// The next mapping in document order. Before the finish, `None` means that no more is ready yet.
+    #[inline]
+    pub fn next_mapping(&mut self) -> Option<Mapping<'_>> {
+        self.search.queue.next().map(|(path, _)| Mapping::new(path))
+    }
+
+    /// As [`Cursor::next_batch`](crate::Cursor::next_batch), for the mappings that are ready.
+    ///
+    /// # Panics
+    ///
+    /// If `buffer` is shorter than `max_rows` rows.
+    #[inline]
+    pub fn next_batch(&mut self, buffer: &mut [u64], max_rows: usize) -> usize {
+        self.fill(buffer, &mut [], max_rows)
+    }
+
+    /// The same, for up to as many rows as `documents` is long. It writes there the number of each row's document.
+    ///
+    /// # Panics
+    ///
+    /// If `buffer` is shorter than so many rows.
+    #[inline]
+    pub fn next_numbered_batch(&mut self, buffer: &mut [u64], documents: &mut [u64]) -> usize {
+        self.fill(buffer, documents, documents.len())
+    }
+
+    #[inline]
+    fn fill(&mut self, buffer: &mut [u64], documents: &mut [u64], max_rows: usize) -> usize {
+        let width = 2 * self.spanner.variable_count();
+        let buffer = &mut buffer[..max_rows.saturating_mul(width)];
+        if self.search.queue.is_empty() {
+            0
+        } else {
+            self.search.queue.fill(buffer, width, documents, max_rows)
+        }
+    }
+
+    /// Passes over the mappings that are ready, without enumerating them, and returns how many they were. After an
+    /// error they are still there.
+    pub fn count(&mut self) -> Result<u64> {
+        if self.search.queue.is_empty() {
+            return Ok(0);
+        }
+        let count = self
+            .metered(0, |_, search, _, meter| search.queue.count(meter).map_err(|stop| meter.error(stop)))?;
+        exact_count(count).inspect(|_| self.search.queue.clear())
+    }
+
+    /// No mapping that is still to be read has a position below this, so the text before it may be dropped.
+    pub fn needed_from(&self) -> u64 {
+        let undecided =
+            if matches!(self.state, State::Finished) { self.written } else { self.search.decided() };
+        self.search.queue.needed_from().unwrap_or(undecided)
+    }
+
+    /// The bytes that the stream holds, apart from its spanner.
+    pub fn memory_usage(&self) -> usize {
+        size_of::<Self>()
+            + self.search.allocated_bytes()
+            + self.search.queue.spare_bytes()
+            + capacity_bytes(&self.text)
+    }
+}
+
+/// Scans as much of `text` as its `rest` allows, and drops what is then no longer needed.
+fn scan(
+    engine: &Engine,
+    search: &mut Search,
+    text: &mut Vec<u8>,
+    rest: Rest,
+    meter: &mut Meter,
+) -> Result<()> {
+    let has_characters = engine.scanner.net.conditions.coding.has_wide_letters();
+    let input = if has_characters { Input::of_characters(text, rest) } else { Input { bytes: text, rest } };
+    while search.step(engine, input, meter)? == Step::GoesOn
+        && (rest != Rest::Awaited || text.len() >= search.wanted(engine))
+    {}
+    search.trim(text);
+    Ok(())
+}
+
+impl fmt::Debug for Stream<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Stream")
+            .field("spanner", &self.spanner)
+            .field("written", &self.written)
+            .finish_non_exhaustive()
+    }
+}

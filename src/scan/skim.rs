@@ -1,0 +1,80 @@
+//! Searches a buffer of many documents for clues, so that the documents without any are never looked at.
+
+use std::ops::Range;
+
+use super::driver::Scanner;
+use super::input::Input;
+use super::reader::Reader;
+use super::segment::{Scratch, Segment};
+use super::text::Text;
+use crate::plan::{Assertions, CLUE_LEN, Plan, is_worth_a_plan, next_segment_len};
+use crate::syntax::ILL_FORMED;
+use crate::util::{Meter, Metered};
+
+/// How far the search of one buffer has come.
+#[derive(Debug, Default)]
+pub(crate) struct Skim {
+    start: usize,
+    plan: Option<Plan>,
+}
+
+impl Scanner {
+    /// Whether a match can have a byte that is in no character. Such bytes of two documents can look like one
+    /// character in their buffer.
+    pub fn reads_ill_formed_bytes(&self) -> bool {
+        let classes = &self.net.conditions.coding.alphabet.classes;
+        classes.iter().any(|class| class.ranges().last().is_some_and(|range| range.1 >= ILL_FORMED))
+    }
+
+    /// Sets `found` to ascending ranges of the next part of `buffer`. A document with a match has a byte in one
+    /// of all those ranges, or is empty and lies in one. Returns whether more of the buffer is left.
+    pub fn skim(
+        &self,
+        skim: &mut Skim,
+        buffer: &[u8],
+        found: &mut Vec<Range<usize>>,
+        scratch: &mut Scratch,
+        meter: &mut Meter,
+    ) -> Metered<bool> {
+        let (net, tuning) = (&self.net, &self.tuning);
+        let len = next_segment_len(net, tuning.longest_segment, 0, meter.limit(), tuning);
+        let own = skim.start..self.segment_end(buffer, skim.start, len);
+        // A clue that starts in this part may end in the next.
+        let bytes = own.start..self.segment_end(buffer, own.end, 4 * CLUE_LEN);
+        let mut text = Text::new(
+            Input::whole(buffer),
+            bytes,
+            &net.conditions.coding,
+            self.kernels,
+            &mut scratch.text,
+            meter,
+        )?;
+        if own.start == 0 && is_worth_a_plan(net, buffer.len(), None, tuning) {
+            skim.plan = Some(Plan::new(net, &text.sample(), Assertions::Ignored, tuning));
+        }
+        let plan = skim.plan.as_ref().unwrap_or_else(|| self.typical_plan(Assertions::Ignored));
+        found.clear();
+        if plan.clues.iter().any(|clue| clue.parts.is_empty()) {
+            return meter.push(found, 0..usize::MAX).map(|()| false);
+        }
+        let reader = Reader::new(text, &net.conditions, plan, &mut scratch.columns, meter)?;
+        let mut segment = Segment::new(net, plan, reader, false, &mut scratch.sets, meter)?;
+        segment.find_clues(meter)?;
+        for index in 0..segment.sets.found.len() {
+            let (id, set) = segment.sets.found[index];
+            // The next segment clears the sets of the places that were touched.
+            meter.push(&mut segment.sets.touched, net.moves[id as usize].source)?;
+            segment.add_term(set, meter)?;
+        }
+        let clues = segment.unite_terms(0, meter)?;
+        let (text, clues) = (&segment.reader.text, segment.sets.store.get(clues));
+        meter.reserve(found, clues.words.len())?;
+        for (index, word) in clues.words().filter(|&(_, word)| word != 0) {
+            let [first, last] = [word.trailing_zeros(), word.ilog2()]
+                .map(|bit| text.document_offset(clues.base(index) + bit as usize));
+            found.push(first..last + 1);
+        }
+        skim.start = own.end;
+        Ok(own.end < buffer.len())
+    }
+}
