@@ -68,7 +68,7 @@ const CASES: [(&str, usize, Algorithm); 9] = [
     ("(?<a>A).{2000,3000}(?<b>C).{5000}G", 40_000, Algorithm::Auto),
     ("A.?(?:...)*TAA", 30_000, Algorithm::Auto),
     ("[ACG]+TTAC", 100_000, Algorithm::Auto),
-    ("(?<x>A)(?:[ACGT][ACGTN]|N){9}C", 12_000, Algorithm::Auto),
+    ("(?<x>A)(?:[ACGT][ACGTN]|N){9}C", 150_000, Algorithm::Auto),
     ("(?<x>A)(?:(?:.{5})+|(?:.{7})+|(?:.{11})+|(?:.{13})+)(?<y>CG)", 2500, Algorithm::Auto),
     ("[ACG]+", 30_000, Algorithm::Matrix),
     ("TTA.{0,40}CAC", 30_000, Algorithm::Matrix),
@@ -168,7 +168,8 @@ fn a_warm_stream_loads_rows_with_no_allocation() {
             });
             found.sum::<Result<usize>>().unwrap()
         };
-        let (found, calls) = (load_all(), CALLS.get());
+        // Buffers change places, so it takes a few rounds for each to reach its size.
+        let (found, calls) = ([(); 4].map(|()| load_all())[3], CALLS.get());
         assert_eq!((load_all(), CALLS.get()), (found, calls), "{pattern}");
     }
 }

@@ -58,6 +58,10 @@ impl MatrixPart {
         }
     }
 
+    pub fn levels_and_width(&self) -> (u64, u64) {
+        self.matrix.levels_and_width()
+    }
+
     pub fn allocated_bytes(&self) -> usize {
         self.matrix.allocated_bytes()
     }

@@ -15,7 +15,7 @@ use super::reader::Reader;
 use super::rows::Rows;
 use super::segment::{Scratch, Segment};
 use super::text::Text;
-use crate::plan::net::Net;
+use crate::plan::net::{Net, Stage};
 use crate::plan::{
     Assertions, BacktrackCredit, NormalForm, Plan, Program, Sample, is_worth_a_plan, next_segment_len,
 };
@@ -66,6 +66,8 @@ pub(crate) struct Scan {
     len: usize,
     /// Earlier segments have decided all mappings whose first marker lies before this offset.
     pub decided: usize,
+    /// No mapping is decided whose first marker lies at or after this offset. It must not be set at the end.
+    pub stop: usize,
     /// The bytes of the document that lie before the input.
     dropped: usize,
     carried: Carried,
@@ -83,12 +85,24 @@ impl Scan {
             start: 0,
             len: tuning.first_segment,
             decided: 0,
+            stop: usize::MAX,
             dropped: 0,
             carried,
             work: 0,
             plan: None,
             attempts,
         }
+    }
+
+    /// Leaves the mappings before the end of `context` to another scan. The input starts with that text, which lies
+    /// so many bytes into the document. The scanner must be able to [split](Scanner::can_split) it.
+    pub fn start_after(&mut self, context: &[u8], dropped: usize, scanner: &Scanner) {
+        let start = if dropped == 0 {
+            0
+        } else {
+            scanner.net.conditions.coding.alphabet.position_from(context, CONTEXT)
+        };
+        (self.start, self.decided, self.dropped) = (start, context.len(), dropped);
     }
 
     /// The bytes that are no longer needed at the start of the input.
@@ -256,6 +270,13 @@ impl Scanner {
         (self.net.lead <= BacktrackCredit::LEAD && !self.net.has_side_runs).then_some(self.net.lead as usize)
     }
 
+    /// Whether the parts of a document can be scanned apart, each with a little of the text before it.
+    pub fn can_split(&self) -> bool {
+        let accepts_unmarked =
+            self.net.accepting.iter().any(|&place| self.net.place(place).stage == Stage::Before);
+        self.lead().is_some() && !accepts_unmarked
+    }
+
     /// Tries the plan's search of the bytes themselves, if it has one.
     fn step_by_bytes(
         &self,
@@ -267,6 +288,7 @@ impl Scanner {
         visit: &mut Visit,
     ) -> Metered<Option<Step>> {
         let has_room = end.offset > scan.decided
+            && end.offset <= scan.stop
             && (input.rest == Rest::None || end.offset + REACH <= input.bytes.len());
         let search = scan.plan.as_ref().and_then(|(plan, _)| plan.byte_search.as_ref());
         let Some(search) = search.filter(|_| has_room) else { return Ok(None) };
@@ -303,6 +325,7 @@ impl Scanner {
         }
         let plan = scan.plan.as_ref().map_or_else(|| self.typical_plan(Assertions::Used), |(plan, _)| plan);
         let from = text.position(scan.decided.min(end.offset) - scan.start);
+        let stop = if scan.stop < end.offset { text.position(scan.stop - scan.start) } else { usize::MAX };
         let enough = if end.step == Step::GoesOn { (text.len / 2).max(2) } else { 0 };
         let reader = Reader::new(text, &net.conditions, plan, columns, meter)?;
         let mut segment = Segment::new(net, plan, reader, end.step == Step::GoesOn, sets, meter)?;
@@ -311,7 +334,8 @@ impl Scanner {
         }
         segment.follow_clues(meter)?;
 
-        let (mut found, mut rows) = (Found { decided: segment.horizon(), accepts_unmarked: false }, None);
+        let (mut found, mut rows) =
+            (Found { decided: segment.horizon().min(stop), accepts_unmarked: false }, None);
         let mut restart =
             Restart { position: found.decided.saturating_sub(net.lead as usize), carries: false };
         if may_backtrack && restart.position >= enough {
@@ -325,15 +349,14 @@ impl Scanner {
             }
             segment.forward(from, meter)?;
             found = segment.decide(purpose, meter)?;
+            found.decided = found.decided.min(stop);
             if end.step != Step::Ended {
                 restart = self.restart(&mut segment, from..found.decided, purpose, &scan.carried, meter)?;
             }
         }
         let is_settled = purpose == Purpose::Match && found.accepts_unmarked;
-        if restart.position < enough && !is_settled {
-            scan.len = scan.len.saturating_mul(GROWTH);
-            return Ok(Step::GoesOn);
-        }
+        // What a segment decides is given at once, even if the segment must then be scanned again.
+        let grows = restart.position < enough && !is_settled;
         let decided = segment.reader.text.document_offset(found.decided).max(scan.decided);
         let flow = visit(
             rows.map_or(Decision::Sets(&mut segment, found), Decision::Rows),
@@ -345,7 +368,9 @@ impl Scanner {
         }
         scan.decided = decided;
         // The first letter of the next segment is there only for assertions to look back at.
-        if restart.position >= 2 {
+        if grows {
+            scan.len = scan.len.saturating_mul(GROWTH);
+        } else if restart.position >= 2 {
             scan.carried.runs.clear();
             if restart.carries {
                 segment.carry(restart.position..found.decided, purpose, &mut scan.carried, meter)?;

@@ -246,6 +246,32 @@ impl Queue {
         filled
     }
 
+    /// Of its parts together: how many have the matrix form, their levels, and the widest level.
+    pub fn measure(&self) -> [u64; 3] {
+        let (mut all, mut rest) = ([0; 3], &self.keys[self.read_keys..]);
+        for (content, _) in &self.parts {
+            let (levels, width) = match content {
+                Content::Rows(len, _) => {
+                    let mut keys = rest.split_off(..*len).unwrap_or_default().to_vec();
+                    keys.retain(|&key| key != Key::NONE);
+                    keys.sort_unstable();
+                    keys.dedup();
+                    let levels = keys.chunk_by(|left, right| left.position() == right.position());
+                    levels.fold((0, 0), |(levels, width), level| (levels + 1, width.max(level.len() as u64)))
+                }
+                Content::Empty => (0, 0),
+                Content::Graph(graph) => graph.levels_and_width(),
+                Content::Matrix(matrix) => matrix.levels_and_width(),
+            };
+            all = [
+                all[0] + u64::from(matches!(content, Content::Matrix(_))),
+                all[1] + levels,
+                all[2].max(width),
+            ];
+        }
+        all
+    }
+
     /// The number of its mappings, which is exact if it fits a `u64`.
     pub fn count(&self, meter: &mut Meter) -> Metered<u128> {
         let (mut total, mut given) = (0_u128, u128::from(self.given));

@@ -16,6 +16,8 @@ struct Progress {
     scan: Scan,
     /// The offset in the document at which the input starts.
     origin: u64,
+    /// No mapping is wanted whose first marker lies at or after this offset.
+    stop: u64,
     /// The mapping that sets no variable comes last, so it waits here from when it is found.
     empty_mapping: EmptyMapping,
 }
@@ -62,6 +64,17 @@ impl Search {
     /// No mapping that is yet to be decided has a position below this.
     pub fn decided(&self) -> u64 {
         self.progress.as_ref().map_or(0, |progress| progress.origin + progress.scan.decided as u64)
+    }
+
+    /// Begins in the middle of a document, after `context`, which starts at the offset `origin`.
+    pub fn start_after(&mut self, engine: &Engine, context: &[u8], origin: u64) {
+        let progress = self.progress.insert(Progress::new(engine, self.algorithm));
+        progress.origin = origin;
+        progress.scan.start_after(context, usize::try_from(origin).unwrap_or(usize::MAX), &engine.scanner);
+    }
+
+    pub fn stop_at(&mut self, engine: &Engine, offset: u64) {
+        self.progress.get_or_insert_with(|| Progress::new(engine, self.algorithm)).stop = offset;
     }
 
     /// The length of input that the next step waits for.
@@ -135,15 +148,8 @@ impl Search {
 
     /// Scans the next segment of the present document, and queues what that decides.
     pub fn step(&mut self, engine: &Engine, input: Input, meter: &mut Meter) -> Result<Step> {
-        let purpose =
-            if engine.tries_graph(self.algorithm) { Purpose::Mappings } else { Purpose::MatrixMappings };
-        let progress = self.progress.get_or_insert_with(|| {
-            Box::new(Progress {
-                scan: Scan::new(purpose, &engine.scanner.tuning),
-                origin: 0,
-                empty_mapping: EmptyMapping::NotFound,
-            })
-        });
+        let progress = self.progress.get_or_insert_with(|| Progress::new(engine, self.algorithm));
+        progress.scan.stop = usize::try_from(progress.stop - progress.origin).unwrap_or(usize::MAX);
         let mut step = Err(Stop::OverBudget);
         if progress.scan.purpose == Purpose::Mappings {
             step = progress.step_as_graph(engine, input, &mut self.queue, meter);
@@ -164,6 +170,12 @@ impl Search {
 }
 
 impl Progress {
+    fn new(engine: &Engine, algorithm: Algorithm) -> Box<Self> {
+        let purpose = if engine.tries_graph(algorithm) { Purpose::Mappings } else { Purpose::MatrixMappings };
+        let scan = Scan::new(purpose, &engine.scanner.tuning);
+        Box::new(Self { scan, origin: 0, stop: u64::MAX, empty_mapping: EmptyMapping::NotFound })
+    }
+
     fn source(&self, from: usize) -> Source {
         Source { document: 0, from: self.origin + from as u64 }
     }

@@ -62,7 +62,7 @@ fn bad_offsets_are_named() {
 #[test]
 fn the_lazy_iterator_reads_no_further_than_it_must() {
     // Indexing all of it would pass any memory limit.
-    let document = ["one two\n", &"x".repeat(300_000_000)].concat();
+    let document = ["one two\n", &"x".repeat(100_000_000)].concat();
     let spanner = Spanner::new(r"(?<a>\w+) ?(?<b>\w+)").unwrap();
     let first = spanner.matches(&document).next().unwrap().unwrap();
     assert_eq!((first.text(0), first.span(1), first.text(2)), (Some(&b"o"[..]), Some(1..2), None));

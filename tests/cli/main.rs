@@ -7,3 +7,4 @@ mod output;
 mod pipes;
 mod records;
 mod terminal;
+mod threads;

@@ -109,9 +109,9 @@ fn stats_go_to_standard_error() {
 }
 
 #[test]
-fn explain_gives_the_plan_for_the_first_document() {
+fn explain_gives_the_plan_for_the_first_file() {
     let plan = |document: &str| spanex::Spanner::new("ab.*c").unwrap().explain(document).unwrap();
-    // With no file it reads nothing, and else it plans for the first document.
+    // With no file it reads nothing, and else it plans for the file's start.
     let long = "ab ".repeat(30_000);
     assert_ne!(plan(""), plan(&long));
     run(&["--explain", "ab.*c"], "").is(0, &plan(""));

@@ -6,13 +6,15 @@ use std::io::{self, BufRead, BufReader, Write};
 use crate::harness::{feed, finish, spanex, unless_stuck};
 
 #[test]
-fn each_document_is_answered_before_the_next_is_sent() {
+fn what_is_decided_is_answered_before_more_is_sent() {
     let cases = [
         ("--lines", [("a\n", "1:match=0-1\ta"), ("ba\n", "2:match=1-2\ta")]),
+        ("--bytes", [("a\n", "match=0-1\ta"), ("ba", "match=3-4\ta")]),
+        ("--fasta", [(">x\na\n", "x:match=0-1\ta"), ("ba", "x:match=2-3\ta")]),
         ("--fasta", [(">x\na\n>y\n", "x:match=0-1\ta"), ("ba\n>z\n", "y:match=1-2\ta")]),
     ];
-    for (flag, exchanges) in cases {
-        let mut child = spanex(&[flag, "a"]).spawn().unwrap();
+    for ((flag, exchanges), threads) in cases.into_iter().flat_map(|case| [(case, "-j1"), (case, "-j3")]) {
+        let mut child = spanex(&[flag, threads, "a"]).spawn().unwrap();
         let mut stdin = child.stdin.take().unwrap();
         let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
         unless_stuck(move || {
@@ -31,6 +33,16 @@ fn limit_and_quiet_do_not_wait_for_the_end() {
         let mut child = spanex(&["--lines", flag, "a"]).spawn().unwrap();
         let mut stdin = child.stdin.take().unwrap();
         stdin.write_all(b"b\na\n").unwrap();
+        finish(child).is(0, stdout);
+    }
+}
+
+#[test]
+fn limit_and_quiet_stop_within_a_document() {
+    for (args, stdout) in [(["--limit=1", "a"], "match=2-3\ta\n"), (["-q", "(?s)b.*a.*"], "")] {
+        let mut child = spanex(&args).spawn().unwrap();
+        let mut stdin = child.stdin.take().unwrap();
+        stdin.write_all(b"b\na").unwrap();
         finish(child).is(0, stdout);
     }
 }

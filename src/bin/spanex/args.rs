@@ -2,11 +2,12 @@
 
 use std::env;
 use std::ffi::OsString;
+use std::num::NonZero;
 use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum};
 use encoding_rs::Encoding;
-use spanex::{Algorithm, CompileOptions, IndexOptions};
+use spanex::{Algorithm, CompileOptions};
 
 use crate::input::{Decoding, Split};
 use crate::output::printable;
@@ -21,7 +22,7 @@ Examples:
   spanex --fasta --count 'TTAC.{0,1000}CACC' genome.fa";
 
 /// Prints every match of a pattern: overlapping ones, and each assignment of its variables
-#[derive(Parser)]
+#[derive(Clone, Parser)]
 #[command(name = "spanex", version, after_help = AFTER_HELP, args_override_self = true)]
 pub struct Args {
     /// A regular expression, whose named groups are the variables
@@ -76,18 +77,21 @@ pub struct Args {
     #[arg(long, help_heading = "Output")]
     #[arg(conflicts_with_all = ["files", "json", "count", "quiet", "limit", "stats"])]
     pub dot: bool,
-    /// Print how the first document would be searched, and search nothing
+    /// Print how the first file would be searched, and search nothing
     #[arg(long, help_heading = "Output")]
     #[arg(conflicts_with_all = ["dot", "json", "count", "quiet", "limit", "stats"])]
     pub explain: bool,
 
+    /// Search on N threads; the default is one for each core
+    #[arg(short = 'j', long, help_heading = "Engine", value_name = "N", value_parser = parse_threads)]
+    threads: Option<NonZero<usize>>,
     /// Build the index by auto (the default) or matrix
     #[arg(long, help_heading = "Engine", value_name = "NAME")]
     #[arg(default_value = "auto", hide_default_value = true, hide_possible_values = true)]
     algorithm: AlgorithmName,
-    /// The most memory for one index, such as 500M or 16G
+    /// The most memory for one search, such as 500M or 16G
     #[arg(long, help_heading = "Engine", value_name = "SIZE", value_parser = parse_size)]
-    memory_limit: Option<usize>,
+    pub memory_limit: Option<usize>,
     /// The largest automaton, in states, transitions and ranges
     #[arg(long, help_heading = "Engine", value_name = "N")]
     size_limit: Option<usize>,
@@ -140,12 +144,17 @@ impl Args {
         options
     }
 
-    pub fn index_options(&self) -> IndexOptions<'static> {
-        let options = IndexOptions::new().algorithm(match self.algorithm {
+    pub fn algorithm(&self) -> Algorithm {
+        match self.algorithm {
             AlgorithmName::Auto => Algorithm::Auto,
             AlgorithmName::Matrix => Algorithm::Matrix,
-        });
-        self.memory_limit.map_or(options, |bytes| options.memory_limit(bytes))
+        }
+    }
+
+    /// A search that may stop early, or that is being measured, takes one thread.
+    pub fn threads(&self) -> usize {
+        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
+        if self.quiet || self.limit.is_some() || self.stats { 1 } else { threads.map_or(1, NonZero::get) }
     }
 
     pub fn decoding(&self) -> Decoding {
@@ -186,6 +195,14 @@ fn parse_encoding(label: &str) -> Result<&'static Encoding, &'static str> {
         .iter()
         .find_map(|spelling| Encoding::for_label_no_replacement(spelling.as_bytes()))
         .ok_or("expected a label of the WHATWG Encoding Standard, such as utf-16le, latin1 or shift_jis")
+}
+
+fn parse_threads(number: &str) -> Result<NonZero<usize>, &'static str> {
+    number
+        .parse()
+        .ok()
+        .filter(|threads: &NonZero<usize>| threads.get() <= 1024)
+        .ok_or("expected a number from 1 to 1024")
 }
 
 fn parse_size(size: &str) -> Result<usize, &'static str> {

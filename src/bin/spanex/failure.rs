@@ -22,7 +22,7 @@ impl Stop {
 
 impl From<TryReserveError> for Stop {
     fn from(_: TryReserveError) -> Self {
-        Self::File("the document does not fit in memory; --lines and --fasta hold one part at a time".into())
+        Self::File("there is no memory left to read it into".into())
     }
 }
 

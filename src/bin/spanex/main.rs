@@ -1,6 +1,6 @@
 //! The `spanex` command, which `docs/cli.md` describes.
 //!
-//! [`input`] turns files into documents, [`search`] runs the pattern on each, and [`output`] writes
+//! [`input`] cuts files into pieces, [`search`] runs the pattern on each, and [`output`] writes
 //! what it finds.
 
 mod args;
@@ -9,6 +9,7 @@ mod input;
 mod output;
 mod pattern;
 mod plan;
+mod pool;
 mod search;
 mod stats;
 
@@ -18,7 +19,6 @@ use std::time::Instant;
 
 use crate::args::Args;
 use crate::output::{Progress, Stdout, report};
-use crate::search::Search;
 
 /// The exit statuses, which are grep's.
 #[derive(Clone, Copy)]
@@ -67,12 +67,11 @@ fn run(args: &Args) -> Status {
         Ok(stdout) => stdout,
         Err(error) => return after_writing(Err(error), Status::Error),
     };
-    let mut search = Search::new(args, &spanner, stdout, &progress);
-    let written = search.run();
-    progress.clear();
-    let status = after_writing(written, search.status());
+    let (written, status, stats) = search::run(args, spanner, stdout, &progress);
+    progress.disable();
+    let status = after_writing(written, status);
     if args.stats {
-        output::write_stderr(&search.stats().summary(compile_time, started.elapsed()));
+        output::write_stderr(&stats.summary(compile_time, started.elapsed()));
     }
     status
 }

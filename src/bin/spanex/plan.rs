@@ -1,44 +1,44 @@
-//! `--explain`: the plan for the first document.
+//! `--explain`: the plan for the start of the first file.
 
 use spanex::Spanner;
 
 use crate::args::Args;
 use crate::failure::{self, Stop};
-use crate::input::{self, Consumer, Document, Source};
-use crate::output::printable;
+use crate::input::{self, Consumer, Piece, Reader, Source};
+use crate::output::{printable, report};
+use crate::pool::Pool;
+
+/// More than a plan takes its sample from.
+const SAMPLED: usize = 1 << 20;
 
 /// The plan, or a message. With no file, standard input is not read and the plan is for typical text.
 pub fn explain(args: &Args, spanner: &Spanner) -> Result<String, String> {
-    let mut first = FirstDocument { spanner, plan: spanner.explain("") };
+    let mut start = Start(Vec::new());
     if let Some(path) = args.files.first() {
         let source =
             input::open(path).map_err(Stop::unreadable).and_then(|file| Source::new(file, args.decoding()));
-        if let Err(Stop::File(message)) =
-            source.and_then(|source| input::read_documents(source, args.split(), &mut first))
-        {
+        let reader = source.map(|source| {
+            Reader { source, piece_len: SAMPLED, buffers: &Pool::new(), consumer: &mut start }
+                .read(args.split())
+        });
+        if let Err(Stop::File(message)) = reader.and_then(|read| read) {
             return Err(format!("{}: {message}", printable(input::name(path))));
         }
     }
-    first.plan.map_err(|error| failure::explain(&error))
+    spanner.explain(start.0).map_err(|error| failure::explain(&error))
 }
 
-struct FirstDocument<'a> {
-    spanner: &'a Spanner,
-    plan: spanex::Result<String>,
-}
+/// Gathers the start of a file's text.
+struct Start(Vec<u8>);
 
-impl Consumer for FirstDocument<'_> {
-    fn document(&mut self, document: Document<'_>) -> Result<(), Stop> {
-        self.plan = self.spanner.explain(document.text);
-        Err(Stop::Enough)
+impl Consumer for Start {
+    fn piece(&mut self, piece: Piece) -> Result<(), Stop> {
+        self.0.extend_from_slice(&piece.text[piece.context()..]);
+        if self.0.len() < SAMPLED / 2 { Ok(()) } else { Err(Stop::Enough) }
     }
 
-    fn before_read(&mut self, _: u64) -> Result<(), Stop> {
-        Ok(())
-    }
-
-    fn warning(&mut self, message: &str) -> Result<(), Stop> {
-        crate::output::report(&format!("warning: {message}"));
+    fn warning(&mut self, message: String) -> Result<(), Stop> {
+        report(&format!("warning: {message}"));
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use spanex::{Index, IndexForm};
+use spanex::IndexStats;
 
 #[derive(Default)]
 pub struct Stats {
@@ -10,27 +10,25 @@ pub struct Stats {
     pub document_bytes: u64,
     /// Wide, as each file may have a count that just fits 64 bits.
     pub mappings: u128,
-    indexes: u64,
-    matrix_indexes: u64,
+    /// The documents that were indexed, and those of them that took the matrix form.
+    pub indexes: u64,
+    pub matrix_indexes: u64,
     levels: u64,
     width: u64,
     index_bytes: usize,
-    index_time: Duration,
+    pub index_time: Duration,
 }
 
 impl Stats {
-    pub fn add_index(&mut self, index: &Index, build_time: Duration) {
-        let stats = index.stats();
-        self.indexes += 1;
-        self.matrix_indexes += u64::from(stats.form == IndexForm::Matrix);
+    /// Adds the measures of some mappings that were held at once.
+    pub fn add_index(&mut self, stats: IndexStats) {
         self.levels += stats.levels;
         self.width = self.width.max(stats.width);
         self.index_bytes = self.index_bytes.max(stats.bytes);
-        self.index_time += build_time;
     }
 
     pub fn summary(&self, compile_time: Duration, total_time: Duration) -> String {
-        let form = match (self.indexes - self.matrix_indexes, self.matrix_indexes) {
+        let form = match (self.indexes.saturating_sub(self.matrix_indexes), self.matrix_indexes) {
             (0, 0) => "none".into(),
             (_, 0) => "graph".into(),
             (0, _) => "matrix".into(),

@@ -1,16 +1,21 @@
-//! From files to documents: a [`Source`] decodes a file, and [`read_documents`] splits it.
+//! From files to [pieces](Piece): a [`Source`] decodes a file, and a [`Reader`] cuts it up.
 
 mod detect;
 mod fasta;
+mod lines;
+mod piece;
 mod source;
 
 use std::fs::File;
 use std::io;
 use std::path::Path;
+use std::sync::Arc;
 
+pub use self::piece::{Contents, Part, Piece, Place, Text};
 pub use self::source::{Decoding, Source};
 use crate::failure::Stop;
 use crate::output::as_file;
+use crate::pool::Pool;
 
 /// The path that stands for standard input.
 pub const STDIN: &str = "-";
@@ -23,28 +28,11 @@ pub enum Split {
     Fasta,
 }
 
-#[derive(Clone, Copy)]
-pub struct Document<'a> {
-    pub place: Place<'a>,
-    pub text: &'a [u8],
-}
-
-/// Which part of its file a document is.
-#[derive(Clone, Copy)]
-pub enum Place<'a> {
-    File,
-    Line(u64),
-    Record(&'a [u8]),
-}
-
 /// Takes what reading a file gives.
 pub trait Consumer {
-    fn document(&mut self, document: Document<'_>) -> Result<(), Stop>;
+    fn piece(&mut self, piece: Piece) -> Result<(), Stop>;
 
-    /// The next read may wait for long, so results that are held back should go out now.
-    fn before_read(&mut self, bytes_read: u64) -> Result<(), Stop>;
-
-    fn warning(&mut self, message: &str) -> Result<(), Stop>;
+    fn warning(&mut self, message: String) -> Result<(), Stop>;
 }
 
 pub fn name(path: &Path) -> &[u8] {
@@ -55,47 +43,70 @@ pub fn open(path: &Path) -> io::Result<File> {
     if path.as_os_str() == STDIN { as_file(io::stdin()) } else { File::open(path) }
 }
 
-pub fn read_documents(mut source: Source, split: Split, consumer: &mut impl Consumer) -> Result<(), Stop> {
-    match split {
-        Split::Whole => {
-            let mut text = Vec::new();
-            text.try_reserve_exact(usize::try_from(source.size().unwrap_or(0)).unwrap_or(usize::MAX))?;
-            while source.append_to(&mut text, consumer)? {}
-            consumer.document(Document { place: Place::File, text: &text })
-        }
-        Split::Lines => read_lines(source, consumer, |consumer, number, text| {
-            if number == 1 && text.contains(&b'\r') {
-                consumer.warning(
-                    r"line 1 has a lone CR; if those end its lines, convert them with tr '\r' '\n'",
-                )?;
-            }
-            consumer.document(Document { place: Place::Line(number), text })
-        }),
-        Split::Fasta => fasta::read_records(source, consumer),
-    }
+pub struct Reader<'a> {
+    pub source: Source,
+    /// A piece has about this many bytes, unless its file ends or keeps it waiting.
+    pub piece_len: usize,
+    pub buffers: &'a Pool<Vec<u8>>,
+    pub consumer: &'a mut dyn Consumer,
 }
 
-/// Hands each line to `visit` as soon as it is whole, with its number and without its LF or CRLF.
-fn read_lines<C: Consumer>(
-    mut source: Source,
-    consumer: &mut C,
-    mut visit: impl FnMut(&mut C, u64, &[u8]) -> Result<(), Stop>,
-) -> Result<(), Stop> {
-    let mut pending = Vec::new();
-    let mut number = 1;
-    loop {
-        let searched = pending.len();
-        let more = source.append_to(&mut pending, consumer)?;
-        let mut start = 0;
-        for end in memchr::memchr_iter(b'\n', &pending[searched..]).map(|at| searched + at) {
-            let line = &pending[start..end];
-            visit(consumer, number, line.strip_suffix(b"\r").unwrap_or(line))?;
-            number += 1;
-            start = end + 1;
+/// What comes after the text that has been read.
+#[derive(Clone, Copy, PartialEq)]
+enum Rest {
+    Ready,
+    Awaited,
+    None,
+}
+
+impl Reader<'_> {
+    pub fn read(mut self, split: Split) -> Result<(), Stop> {
+        match split {
+            Split::Whole => self.read_whole(),
+            Split::Lines => lines::read(self),
+            Split::Fasta => fasta::read(self),
         }
-        pending.drain(..start);
-        if !more {
-            return if pending.is_empty() { Ok(()) } else { visit(consumer, number, &pending) };
+    }
+
+    fn read_whole(&mut self) -> Result<(), Stop> {
+        let (mut part, mut text) = (Part::first(Place::File), self.buffer());
+        loop {
+            let rest = self.fill(&mut text)?;
+            if rest == Rest::None {
+                return self.give(Contents::Part(Part { is_last: true, ..part }), text, rest);
+            }
+            self.give_part(&mut part, &mut text, rest)?;
         }
+    }
+
+    fn buffer(&self) -> Vec<u8> {
+        self.buffers.take().unwrap_or_default()
+    }
+
+    /// Appends about a piece's length to `text`, or less if the next read would wait.
+    fn fill(&mut self, text: &mut Vec<u8>) -> Result<Rest, Stop> {
+        let full = text.len() + self.piece_len;
+        loop {
+            if !self.source.append_to(text, full - text.len(), self.consumer)? {
+                return Ok(Rest::None);
+            } else if self.source.would_wait() {
+                return Ok(Rest::Awaited);
+            } else if text.len() + self.piece_len / 4 >= full {
+                return Ok(Rest::Ready);
+            }
+        }
+    }
+
+    fn give(&mut self, contents: Contents, bytes: Vec<u8>, rest: Rest) -> Result<(), Stop> {
+        let (text, bytes_read) =
+            (Arc::new(Text { bytes, pool: self.buffers.clone() }), self.source.bytes_read());
+        self.consumer.piece(Piece { contents, text, bytes_read, is_waiting: rest == Rest::Awaited })
+    }
+
+    /// Gives a part that is not the last, and leaves the next one in its place.
+    fn give_part(&mut self, part: &mut Part, text: &mut Vec<u8>, rest: Rest) -> Result<(), Stop> {
+        let mut next_text = self.buffer();
+        let next = part.next(text, &mut next_text);
+        self.give(Contents::Part(std::mem::replace(part, next)), std::mem::replace(text, next_text), rest)
     }
 }

@@ -1,14 +1,16 @@
 //! A file as UTF-8, a piece at a time. This is the one place that decodes.
 
 use std::fs::File;
-use std::io::{ErrorKind, Read};
+use std::io::{self, ErrorKind};
 
 use encoding_rs::{Decoder, Encoding, UTF_8};
 
 use super::{Consumer, detect};
 use crate::failure::Stop;
 
-const CHUNK_LEN: usize = 128 << 10;
+/// A read that takes longer than this many nanoseconds is a wait.
+#[cfg(unix)]
+const PATIENCE: i32 = 2_000_000;
 
 /// What the flags say about the encoding.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,12 +38,11 @@ pub struct Source {
     file: File,
     size: Option<u64>,
     conversion: Conversion,
-    /// Its first `filled` bytes are read, and not yet handed on.
-    chunk: Vec<u8>,
-    filled: usize,
+    /// Bytes that are read, and not yet handed on.
+    held: Vec<u8>,
     bytes_read: u64,
     at_end: bool,
-    /// Whether `chunk` holds the sample, which must go out before another read can wait.
+    /// Whether `held` is the sample, which must go out before another read can wait.
     has_sample: bool,
     warning: Option<String>,
 }
@@ -54,16 +55,17 @@ impl Source {
             file,
             size,
             conversion: Conversion::Copy,
-            chunk: vec![0; CHUNK_LEN],
-            filled: 0,
+            held: Vec::new(),
             bytes_read: 0,
             at_end: false,
             has_sample: true,
             warning: None,
         };
         // One line must do, as a pipe may send no more until that line has its answer.
-        while !source.at_end && source.filled < detect::SAMPLE_LEN && !source.sample().contains(&b'\n') {
-            source.read()?;
+        while !source.at_end && source.held.len() < detect::SAMPLE_LEN && !source.sample().contains(&b'\n') {
+            let mut held = std::mem::take(&mut source.held);
+            source.read(&mut held, detect::SAMPLE_LEN)?;
+            source.held = held;
         }
         if decoding != Decoding::Raw {
             source.choose_conversion(decoding)?;
@@ -76,33 +78,53 @@ impl Source {
         self.size
     }
 
-    /// Appends the next piece to `text`, and returns whether more may follow.
-    pub fn append_to(&mut self, text: &mut Vec<u8>, consumer: &mut impl Consumer) -> Result<bool, Stop> {
-        if !std::mem::take(&mut self.has_sample) {
-            consumer.before_read(self.bytes_read)?;
-            self.read()?;
-        }
-        let ready = if matches!(self.conversion, Conversion::Check) { self.check() } else { self.filled };
-        if let Conversion::Decode { decoder, warned } = &mut self.conversion {
-            if decode(decoder, &self.chunk[..ready], self.at_end, text)? && !std::mem::replace(warned, true) {
-                self.warning = Some(format!(
-                    "some bytes are not {} and are read as U+FFFD; name the right encoding with --encoding",
-                    decoder.encoding().name()
-                ));
-            }
+    pub fn bytes_read(&self) -> u64 {
+        self.bytes_read
+    }
+
+    /// Whether the next read would keep its caller waiting.
+    pub fn would_wait(&self) -> bool {
+        self.size.is_none() && !is_readable(&self.file)
+    }
+
+    /// Appends to `text` what one read of about `len` bytes gives, and returns whether more may follow.
+    pub fn append_to(
+        &mut self,
+        text: &mut Vec<u8>,
+        len: usize,
+        consumer: &mut dyn Consumer,
+    ) -> Result<bool, Stop> {
+        let (mut held, start) = (std::mem::take(&mut self.held), text.len());
+        // Bytes that need no decoding are read straight into their place.
+        let raw = if matches!(self.conversion, Conversion::Decode { .. }) {
+            &mut held
         } else {
-            text.try_reserve(ready)?;
-            text.extend_from_slice(&self.chunk[..ready]);
+            text.append(&mut held);
+            &mut *text
+        };
+        if !std::mem::take(&mut self.has_sample) {
+            self.read(raw, len)?;
         }
-        self.consume(ready);
-        if let Some(warning) = self.warning.take() {
-            consumer.warning(&warning)?;
+        match &mut self.conversion {
+            Conversion::Copy => {}
+            Conversion::Check => held.extend(text.drain(start + self.check(&text[start..])..)),
+            Conversion::Decode { decoder, warned } => {
+                if decode(decoder, &held, self.at_end, text)? && !std::mem::replace(warned, true) {
+                    self.warning = Some(format!(
+                        "some bytes are not {} and are read as U+FFFD; name the right encoding with --encoding",
+                        decoder.encoding().name()
+                    ));
+                }
+                held.clear();
+            }
         }
+        self.held = held;
+        self.warning.take().map_or(Ok(()), |warning| consumer.warning(warning))?;
         Ok(!self.at_end)
     }
 
     fn sample(&self) -> &[u8] {
-        &self.chunk[..self.filled.min(detect::SAMPLE_LEN)]
+        &self.held[..self.held.len().min(detect::SAMPLE_LEN)]
     }
 
     fn choose_conversion(&mut self, decoding: Decoding) -> Result<(), Stop> {
@@ -126,44 +148,64 @@ impl Source {
         } else {
             Conversion::Check
         };
-        self.consume(mark_len);
+        self.held.drain(..mark_len);
         Ok(())
     }
 
-    /// Checks the chunk for UTF-8, and returns its length less a character that the read cut short.
-    fn check(&mut self) -> usize {
-        let chunk = &self.chunk[..self.filled];
-        let valid = Encoding::utf8_valid_up_to(chunk);
-        match str::from_utf8(&chunk[valid..]) {
-            Ok(_) => {}
-            Err(error) if error.error_len().is_none() && !self.at_end => return valid,
-            Err(_) => {
-                let offset = self.bytes_read - (chunk.len() - valid) as u64;
-                let fault = format!("byte 0x{:02X} at offset {offset} is not UTF-8", chunk[valid]);
-                self.warning = Some(not_utf8(&fault));
-                self.conversion = Conversion::Copy;
-            }
+    /// Checks the bytes that were last read for UTF-8, and returns their length less a character that the read
+    /// cut short.
+    fn check(&mut self, bytes: &[u8]) -> usize {
+        let Err(error) = simdutf8::compat::from_utf8(bytes) else { return bytes.len() };
+        let valid = error.valid_up_to();
+        if error.error_len().is_none() && !self.at_end {
+            return valid;
         }
-        self.filled
+        let offset = self.bytes_read - (bytes.len() - valid) as u64;
+        self.warning =
+            Some(not_utf8(&format!("byte 0x{:02X} at offset {offset} is not UTF-8", bytes[valid])));
+        self.conversion = Conversion::Copy;
+        bytes.len()
     }
 
-    fn read(&mut self) -> Result<(), Stop> {
+    fn read(&mut self, bytes: &mut Vec<u8>, len: usize) -> Result<(), Stop> {
+        bytes.try_reserve_exact(len)?;
         let len = loop {
-            match self.file.read(&mut self.chunk[self.filled..]) {
+            match read_into_room(&self.file, bytes) {
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 result => break result.map_err(Stop::unreadable)?,
             }
         };
-        self.filled += len;
         self.bytes_read += len as u64;
         self.at_end = len == 0;
         Ok(())
     }
+}
 
-    fn consume(&mut self, len: usize) {
-        self.chunk.copy_within(len..self.filled, 0);
-        self.filled -= len;
-    }
+/// Appends one read to `bytes`, of up to as many as they have room for.
+#[cfg(unix)]
+fn read_into_room(file: &File, bytes: &mut Vec<u8>) -> io::Result<usize> {
+    Ok(rustix::io::read(file, rustix::buffer::spare_capacity(bytes))?)
+}
+
+#[cfg(windows)]
+fn read_into_room(mut file: &File, bytes: &mut Vec<u8>) -> io::Result<usize> {
+    let start = bytes.len();
+    bytes.resize(bytes.capacity(), 0);
+    let read = io::Read::read(&mut file, &mut bytes[start..]);
+    bytes.truncate(start + read.as_ref().map_or(0, |len| *len));
+    read
+}
+
+#[cfg(unix)]
+fn is_readable(file: &File) -> bool {
+    use rustix::event::{PollFd, PollFlags, Timespec, poll};
+    let patience = Timespec { tv_sec: 0, tv_nsec: PATIENCE.into() };
+    poll(&mut [PollFd::new(file, PollFlags::IN)], Some(&patience)).is_ok_and(|ready| ready > 0)
+}
+
+#[cfg(windows)]
+fn is_readable(_: &File) -> bool {
+    false
 }
 
 /// Appends `bytes` to `text` as UTF-8, and returns whether any were ill-formed.

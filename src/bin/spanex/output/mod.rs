@@ -8,4 +8,4 @@ mod stream;
 pub use self::escape::printable;
 pub use self::printer::{Printer, Style};
 pub use self::progress::Progress;
-pub use self::stream::{Stdout, as_file, report, write_stderr};
+pub use self::stream::{Stdout, as_file, is_same_file, report, write_stderr};

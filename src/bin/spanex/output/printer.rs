@@ -2,16 +2,16 @@
 //!
 //! What many lines share (the file, the place in it, each variable's name) is rendered once.
 
-use std::io::{self, BufWriter, Write};
+use std::borrow::Cow;
+use std::io::{self, Write};
 use std::path::Path;
 
 use spanex::{Spanner, UNSET};
 
-use super::Stdout;
 use super::escape::{write_field, write_json_member, write_json_string};
-use crate::input::{self, Document, Place};
+use crate::input;
 
-const BUFFER_LEN: usize = 64 << 10;
+const INFALLIBLE: &str = "a vector takes every write";
 
 // Files, places and text have the colours that grep gives them.
 const FILE_COLOR: &[u8] = b"\x1b[35m";
@@ -27,94 +27,80 @@ pub enum Style {
     Json,
 }
 
-pub struct Printer<'a> {
-    out: BufWriter<Stdout<'a>>,
+pub struct Printer {
     style: Style,
     /// For each variable, what stands between the previous one and its span.
     labels: Vec<Vec<u8>>,
-    /// What each line about the current file starts with.
-    file_prefix: Vec<u8>,
-    /// The same, for the current document.
-    prefix: Vec<u8>,
 }
 
-impl<'a> Printer<'a> {
-    pub fn new(stdout: Stdout<'a>, style: Style, spanner: &Spanner) -> Self {
+impl Printer {
+    pub fn new(style: Style, spanner: &Spanner) -> Self {
         let labels =
             spanner.variable_names().enumerate().map(|(number, name)| style.label(name, number == 0));
-        Self {
-            out: BufWriter::with_capacity(BUFFER_LEN, stdout),
-            style,
-            labels: labels.collect::<io::Result<_>>().expect("a vector takes every write"),
-            file_prefix: Vec::new(),
-            prefix: Vec::new(),
+        Self { style, labels: labels.collect::<io::Result<_>>().expect(INFALLIBLE) }
+    }
+
+    /// What each line about a file starts with. The output names the file if `path` is given.
+    pub fn file_prefix(&self, path: Option<&Path>) -> Vec<u8> {
+        let mut prefix = Vec::from_iter((self.style == Style::Json).then_some(b'{'));
+        if let Some(path) = path {
+            let name = if self.style == Style::Json {
+                path.as_os_str().as_encoded_bytes()
+            } else {
+                input::name(path)
+            };
+            self.style.write_origin(&mut prefix, "file", FILE_COLOR, name).expect(INFALLIBLE);
         }
+        prefix
     }
 
-    pub fn stdout(&self) -> &Stdout<'a> {
-        self.out.get_ref()
-    }
-
-    pub fn flush(&mut self) -> io::Result<()> {
-        self.out.flush()
-    }
-
-    /// Starts on a file, which the output names if `path` is given.
-    pub fn start_file(&mut self, path: Option<&Path>) -> io::Result<()> {
-        let prefix = &mut self.file_prefix;
-        prefix.clear();
-        if self.style == Style::Json {
-            prefix.push(b'{');
-        }
-        let Some(path) = path else { return Ok(()) };
-        let name =
-            if self.style == Style::Json { path.as_os_str().as_encoded_bytes() } else { input::name(path) };
-        self.style.write_origin(prefix, "file", FILE_COLOR, name)
-    }
-
-    pub fn count(&mut self, count: u64) -> io::Result<()> {
-        self.out.write_all(&self.file_prefix)?;
+    pub fn add_line_number(&self, prefix: &mut Vec<u8>, number: u64) {
         match self.style {
-            Style::Json => writeln!(self.out, "\"count\":{count}}}"),
-            _ => writeln!(self.out, "{count}"),
+            Style::Json => write!(prefix, "\"line\":{number},"),
+            style => {
+                style.write_origin(prefix, "line", PLACE_COLOR, itoa::Buffer::new().format(number).as_bytes())
+            }
         }
+        .expect(INFALLIBLE);
     }
 
-    /// Writes the rows of a batch.
-    pub fn mappings(&mut self, document: Document<'_>, batch: &[u64]) -> io::Result<()> {
-        self.start_document(document.place)?;
-        let out = &mut self.out;
-        for row in batch.chunks_exact(2 * self.labels.len()) {
-            out.write_all(&self.prefix)?;
-            for (label, &[start, end]) in self.labels.iter().zip(row.as_chunks().0) {
-                out.write_all(label)?;
-                let span =
-                    (start != UNSET).then(|| (start, end, &document.text[start as usize..end as usize]));
-                match self.style {
-                    Style::Json => write_json_span(out, span)?,
-                    style => write_text_span(out, style, span)?,
-                }
-            }
+    pub fn add_record_name(&self, prefix: &mut Vec<u8>, name: &[u8]) {
+        self.style.write_origin(prefix, "record", PLACE_COLOR, name).expect(INFALLIBLE);
+    }
+
+    pub fn count(&self, out: &mut Vec<u8>, file_prefix: &[u8], count: u64) {
+        out.extend_from_slice(file_prefix);
+        match self.style {
+            Style::Json => writeln!(out, "\"count\":{count}}}"),
+            _ => writeln!(out, "{count}"),
+        }
+        .expect(INFALLIBLE);
+    }
+
+    /// Writes one row of a batch. `text` gives the bytes of a span.
+    #[inline]
+    pub fn mapping<'a>(
+        &self,
+        out: &mut Vec<u8>,
+        prefix: &[u8],
+        row: &[u64],
+        text: impl Fn(u64, u64) -> Cow<'a, [u8]>,
+    ) {
+        out.extend_from_slice(prefix);
+        for (label, &[start, end]) in self.labels.iter().zip(row.as_chunks().0) {
+            out.extend_from_slice(label);
+            let text = (start != UNSET).then(|| text(start, end));
+            let span = text.as_deref().map(|text| (start, end, text));
             match self.style {
-                Style::Json => out.write_all(b"}}\n")?,
-                _ => out.write_all(b"\n")?,
+                Style::Json => write_json_span(out, span),
+                style => write_text_span(out, style, span),
             }
+            .expect(INFALLIBLE);
         }
-        Ok(())
-    }
-
-    fn start_document(&mut self, place: Place<'_>) -> io::Result<()> {
-        let prefix = &mut self.prefix;
-        prefix.clone_from(&self.file_prefix);
-        match place {
-            Place::File => Ok(()),
-            Place::Line(number) if self.style == Style::Json => write!(prefix, "\"line\":{number},"),
-            Place::Line(number) => {
-                let mut digits = itoa::Buffer::new();
-                self.style.write_origin(prefix, "line", PLACE_COLOR, digits.format(number).as_bytes())
-            }
-            Place::Record(name) => self.style.write_origin(prefix, "record", PLACE_COLOR, name),
+        if self.style == Style::Json {
+            out.extend_from_slice(b"}}");
         }
+        out.push(b'\n');
     }
 }
 

@@ -1,8 +1,8 @@
 //! A status line on standard error, when that is a terminal and the work has been silent for a while.
 
-use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::io;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::stream::{is_capable_terminal, write_stderr};
@@ -16,80 +16,92 @@ const ERASE_LINE: &str = "\r\x1b[K";
 const WRAP_OFF: &str = "\x1b[?7l";
 const WRAP_ON: &str = "\x1b[?7h";
 
-/// It has cells, as the library's callback and the output both hold it.
-pub struct Progress {
-    enabled: Cell<bool>,
-    visible: Cell<bool>,
-    next_draw: Cell<Instant>,
-    file_name: RefCell<String>,
-    file_size: Cell<Option<u64>>,
-    bytes_read: Cell<u64>,
+/// Clones are the same line, so that the output and the library's callbacks on any thread can hold it.
+#[derive(Clone)]
+pub struct Progress(Arc<Mutex<State>>);
+
+struct State {
+    is_enabled: bool,
+    is_visible: bool,
+    next_draw: Instant,
+    file_name: String,
+    file_size: Option<u64>,
+    bytes_read: u64,
 }
 
 impl Progress {
     pub fn new(wanted: bool) -> Self {
-        Self {
-            enabled: Cell::new(wanted && is_capable_terminal(&io::stderr())),
-            visible: Cell::new(false),
-            next_draw: Cell::new(Instant::now() + SILENCE),
-            file_name: RefCell::default(),
-            file_size: Cell::new(None),
-            bytes_read: Cell::new(0),
-        }
+        Self(Arc::new(Mutex::new(State {
+            is_enabled: wanted && is_capable_terminal(&io::stderr()),
+            is_visible: false,
+            next_draw: Instant::now() + SILENCE,
+            file_name: String::new(),
+            file_size: None,
+            bytes_read: 0,
+        })))
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn is_enabled(&self) -> bool {
-        self.enabled.get()
+        self.state().is_enabled
     }
 
     /// `name` must be printable.
     pub fn start_file(&self, name: &str, size: Option<u64>) {
-        name.clone_into(&mut self.file_name.borrow_mut());
-        self.file_size.set(size);
-        self.bytes_read.set(0);
+        let mut state = self.state();
+        (state.file_name, state.file_size, state.bytes_read) = (name.into(), size, 0);
     }
 
     pub fn reading(&self, bytes_read: u64) {
-        self.bytes_read.set(bytes_read);
+        let mut state = self.state();
+        state.bytes_read = bytes_read;
         // A pipe that trickles, or a person who types, is not long work.
-        if self.file_size.get().is_some() || bytes_read >= MEGABYTE {
-            self.draw(format_args!("reading"));
+        if state.file_size.is_some() || bytes_read >= MEGABYTE {
+            state.draw(format_args!("searching"));
         }
     }
 
-    pub fn working(&self, activity: &str, done: u64, total: u64) {
-        self.draw(format_args!("{activity} {}%", 100 * u128::from(done) / u128::from(total.max(1))));
+    /// Shows how far one call into the library has come, unless it is just one of a long file's many.
+    pub fn indexing(&self, done: u64, total: u64) {
+        let mut state = self.state();
+        if total >= state.bytes_read / 4 {
+            state.draw(format_args!("indexing {}%", 100 * u128::from(done) / u128::from(total.max(1))));
+        }
     }
 
     pub fn printing(&self, mappings: u128) {
-        self.draw(format_args!("{mappings} mappings"));
+        self.state().draw(format_args!("{mappings} mappings"));
     }
 
     /// Makes way for other writing, until that has been silent for a while.
     pub fn clear(&self) {
-        if self.visible.replace(false) {
+        let mut state = self.state();
+        if std::mem::take(&mut state.is_visible) {
             write_stderr(ERASE_LINE);
         }
-        self.next_draw.set(Instant::now() + SILENCE);
+        state.next_draw = Instant::now() + SILENCE;
     }
 
     pub fn disable(&self) {
+        self.state().is_enabled = false;
         self.clear();
-        self.enabled.set(false);
     }
+}
 
-    fn draw(&self, activity: fmt::Arguments<'_>) {
-        if !self.is_enabled() || Instant::now() < self.next_draw.get() {
+impl State {
+    fn draw(&mut self, activity: fmt::Arguments<'_>) {
+        if !self.is_enabled || Instant::now() < self.next_draw {
             return;
         }
-        let read = match (self.bytes_read.get() / MEGABYTE, self.file_size.get()) {
+        let read = match (self.bytes_read / MEGABYTE, self.file_size) {
             (0, _) => String::new(),
             (read, Some(size)) => format!(" ({read} of {} MB read)", size / MEGABYTE),
             (read, None) => format!(" ({read} MB read)"),
         };
-        let name = self.file_name.borrow();
-        write_stderr(&format!("{ERASE_LINE}{WRAP_OFF}spanex: {activity}{read}: {name}{WRAP_ON}"));
-        self.visible.set(true);
-        self.next_draw.set(Instant::now() + REDRAW);
+        write_stderr(&format!("{ERASE_LINE}{WRAP_OFF}spanex: {activity}{read}: {}{WRAP_ON}", self.file_name));
+        (self.is_visible, self.next_draw) = (true, Instant::now() + REDRAW);
     }
 }

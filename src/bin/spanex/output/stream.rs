@@ -7,10 +7,10 @@ use std::io::{self, IsTerminal, Write};
 use super::{Progress, printable};
 
 /// Standard output, unbuffered, which keeps the progress line out of its way.
-pub struct Stdout<'a> {
+pub struct Stdout {
     file: File,
     destination: Destination,
-    progress: &'a Progress,
+    progress: Progress,
 }
 
 enum Destination {
@@ -20,29 +20,31 @@ enum Destination {
     File(Metadata),
 }
 
-impl<'a> Stdout<'a> {
-    pub fn open(progress: &'a Progress) -> io::Result<Self> {
+impl Stdout {
+    pub fn open(progress: &Progress) -> io::Result<Self> {
         let file = as_file(io::stdout())?;
         let destination = match file.metadata() {
             _ if file.is_terminal() => Destination::Terminal,
             Ok(metadata) if !is_pipe(&metadata) => Destination::File(metadata),
             _ => Destination::Program,
         };
-        Ok(Self { file, destination, progress })
+        Ok(Self { file, destination, progress: progress.clone() })
     }
 
     pub fn is_capable_terminal(&self) -> bool {
         is_capable_terminal(&self.file)
     }
 
-    /// Whether what is written here would be read back from `input`.
-    pub fn writes_to(&self, input: &File) -> bool {
-        matches!(&self.destination, Destination::File(output)
-            if output.is_file() && input.metadata().is_ok_and(|input| is_same_file(&input, output)))
+    /// The file that it writes to, if it is one.
+    pub fn file(&self) -> Option<Metadata> {
+        match &self.destination {
+            Destination::File(output) if output.is_file() => Some(output.clone()),
+            _ => None,
+        }
     }
 }
 
-impl Write for Stdout<'_> {
+impl Write for Stdout {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match self.destination {
             Destination::Terminal => self.progress.clear(),
@@ -96,13 +98,13 @@ fn is_pipe(metadata: &Metadata) -> bool {
 }
 
 #[cfg(unix)]
-fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
+pub fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
     use std::os::unix::fs::MetadataExt;
     (a.dev(), a.ino()) == (b.dev(), b.ino())
 }
 
 /// Stable Rust gives no identity for a file on Windows.
 #[cfg(windows)]
-fn is_same_file(_: &Metadata, _: &Metadata) -> bool {
+pub fn is_same_file(_: &Metadata, _: &Metadata) -> bool {
     false
 }

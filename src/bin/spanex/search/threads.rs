@@ -1,0 +1,83 @@
+//! `-j`: one thread reads, others search pieces ahead, and the caller's writes the results in order.
+
+use std::sync::mpsc::{self, Receiver, SyncSender};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread;
+
+use super::searcher::{Searcher, Searchers};
+use super::writer::Writer;
+use super::{Event, File, Files, SHARED_PIECE_LEN};
+use crate::failure::Stop;
+use crate::input::{Contents, Piece};
+use crate::pool::Pool;
+
+/// A thread prints about this many bytes of a piece's mappings, and leaves any others to the writer.
+const PRINTED_AHEAD: usize = 4 << 20;
+
+/// A piece that has been searched as if nothing came before it.
+pub struct Ahead {
+    pub searcher: Searcher,
+    /// Its first so many mappings, and their lines.
+    pub count: u64,
+    pub lines: Vec<u8>,
+    pub buffers: Pool<Vec<u8>>,
+}
+
+/// A search that fails sends nothing, and the writer then meets the failure in its turn.
+type Job = (Arc<File>, Piece, SyncSender<Ahead>);
+
+/// The threads are not joined, as the reader may be waiting for input that is no longer wanted.
+pub fn run(threads: usize, files: Files, searchers: &Searchers, writer: &mut Writer) -> Result<(), Stop> {
+    let (job_sender, jobs) = mpsc::channel::<Job>();
+    let (jobs, buffers) = (Arc::new(Mutex::new(jobs)), Pool::new());
+    let unstarted = |error| Stop::File(format!("cannot start a thread: {error}; use -j 1"));
+    for _ in 0..threads {
+        let (jobs, searchers, buffers) = (Arc::clone(&jobs), searchers.clone(), buffers.clone());
+        thread::Builder::new().spawn(move || work(&jobs, &searchers, &buffers)).map_err(unstarted)?;
+    }
+    // The bound is what keeps memory small.
+    let (event_sender, events) = mpsc::sync_channel(threads + 2);
+    let can_split = searchers.take().stream.can_split();
+    let read = move || {
+        let mut file = None;
+        files.read(SHARED_PIECE_LEN, &mut |event| {
+            let mut result = None;
+            match (&event, &file) {
+                (Event::Start(next), _) => file = Some(Arc::clone(next)),
+                (Event::Piece(Piece { contents: Contents::Part(part), .. }), _)
+                    if part.start() > 0 && !can_split => {}
+                (Event::Piece(piece), Some(file)) => {
+                    let (sender, receiver) = mpsc::sync_channel(1);
+                    result =
+                        job_sender.send((Arc::clone(file), piece.clone(), sender)).ok().map(|()| receiver);
+                }
+                _ => {}
+            }
+            event_sender.send((event, result)).map_err(|_| Stop::Enough)
+        })
+    };
+    let reader = thread::Builder::new().spawn(read).map_err(unstarted)?;
+    for (event, result) in events {
+        match writer.take(event, result.and_then(|result| result.recv().ok())) {
+            // The writer has noted it, and passes over the rest of the file.
+            Ok(()) | Err(Stop::File(_)) => {}
+            Err(stop) => return Err(stop),
+        }
+    }
+    reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}
+
+fn work(jobs: &Mutex<Receiver<Job>>, searchers: &Searchers, buffers: &Pool<Vec<u8>>) {
+    loop {
+        let Ok((file, piece, result)) = jobs.lock().unwrap_or_else(PoisonError::into_inner).recv() else {
+            return;
+        };
+        let (mut searcher, mut lines) = (searchers.take(), buffers.take().unwrap_or_default());
+        let count = searcher
+            .start(&file, &piece, true)
+            .and_then(|()| searcher.drain(&mut lines, PRINTED_AHEAD, None));
+        if let Ok(count) = count {
+            _ = result.send(Ahead { searcher, count, lines, buffers: buffers.clone() });
+        }
+    }
+}

@@ -1,0 +1,318 @@
+//! Turns the events of the files into output, in order.
+
+use std::io::{self, Write};
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::Instant;
+
+use spanex::Algorithm;
+
+use super::searcher::{Searcher, Searchers};
+use super::threads::Ahead;
+use super::{Event, File};
+use crate::Status;
+use crate::args::Args;
+use crate::failure::{Stop, explain};
+use crate::input::{Contents, Part, Piece, Place};
+use crate::output::{Progress, Stdout, printable, report};
+use crate::stats::Stats;
+
+const BUFFER_LEN: usize = 64 << 10;
+/// The bytes of the next part that a stream first gets, to decide the matches that reach into that part.
+const FIRST_REACH: usize = 1 << 10;
+/// A flush reads all undecided text again. It is left out while that is more than this many bytes and this many
+/// times the new text, which keeps the time linear.
+const FLUSHED_BYTES: u64 = 256 << 10;
+const FLUSHED_TIMES: u64 = 4;
+
+pub struct Writer<'a> {
+    args: &'a Args,
+    searchers: Searchers,
+    stdout: Stdout,
+    progress: &'a Progress,
+    /// Output that is held back.
+    out: Vec<u8>,
+    file: Arc<File>,
+    file_count: u64,
+    /// Why the present file cannot be searched further.
+    file_failure: Option<String>,
+    /// The searcher of a document whose last part is yet to come, and the bytes since it was flushed.
+    open: Option<Searcher>,
+    unflushed: u64,
+    stats: Stats,
+    has_failed: bool,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(args: &'a Args, searchers: Searchers, stdout: Stdout, progress: &'a Progress) -> Self {
+        Self {
+            args,
+            searchers,
+            stdout,
+            progress,
+            out: Vec::new(),
+            file: Arc::new(File { name: String::new(), prefix: Vec::new() }),
+            file_count: 0,
+            file_failure: None,
+            open: None,
+            unflushed: 0,
+            stats: Stats::default(),
+            has_failed: false,
+        }
+    }
+
+    /// A piece may have been searched `ahead`.
+    pub(super) fn take(&mut self, event: Event, ahead: Option<Ahead>) -> Result<(), Stop> {
+        match event {
+            Event::Start(file) => {
+                (self.file, self.file_count, self.open) = (file, 0, None);
+                self.check_limit()
+            }
+            Event::Size(size) => {
+                self.progress.start_file(&self.file.name, size);
+                Ok(())
+            }
+            Event::End(failure) => match self.file_failure.take().or(failure) {
+                Some(message) => {
+                    self.has_failed = true;
+                    self.report(&message)
+                }
+                None => self.end_file(),
+            },
+            _ if self.file_failure.is_some() => Ok(()),
+            Event::Warning(message) => self.report(&format!("warning: {message}")),
+            Event::Piece(piece) => {
+                self.progress.reading(piece.bytes_read);
+                self.search(&piece, ahead).inspect_err(|stop| {
+                    if let Stop::File(message) = stop {
+                        self.file_failure = Some(message.clone());
+                    }
+                })?;
+                if piece.is_waiting { self.flush() } else { Ok(()) }
+            }
+        }
+    }
+
+    /// Ends the search, which has ended with `searched`.
+    pub fn finish(mut self, searched: Result<(), Stop>) -> (io::Result<()>, Status, Stats) {
+        let ended = if matches!(searched, Err(Stop::Enough)) { self.end_file() } else { searched };
+        let written = match ended {
+            Err(Stop::Write(error)) => Err(error),
+            Err(Stop::File(message)) => {
+                self.has_failed = true;
+                report(&message);
+                Ok(())
+            }
+            Ok(()) | Err(Stop::Enough) => Ok(()),
+        };
+        let found = self.stats.mappings > 0;
+        // As in grep, a match settles the question that `--quiet` asks, whatever else failed.
+        let status = match (found, self.has_failed) {
+            (true, failed) if self.args.quiet || !failed => Status::Success,
+            (_, true) => Status::Error,
+            _ => Status::NoMapping,
+        };
+        (written, status, self.stats)
+    }
+
+    fn end_file(&mut self) -> Result<(), Stop> {
+        if self.args.count && !self.args.quiet {
+            self.searchers.count_printer.count(&mut self.out, &self.file.prefix, self.file_count);
+        }
+        self.flush()
+    }
+
+    fn flush(&mut self) -> Result<(), Stop> {
+        let written = self.stdout.write_all(&self.out);
+        self.out.clear();
+        written.map_err(Stop::Write)
+    }
+
+    /// Writes a message about the present file, after the results that came before it.
+    fn report(&mut self, message: &str) -> Result<(), Stop> {
+        let flushed = self.flush();
+        self.progress.clear();
+        report(&format!("{}: {message}", self.file.name));
+        flushed
+    }
+
+    /// How many more mappings are wanted.
+    fn allowance(&self) -> Option<u64> {
+        let limit = if self.args.quiet { Some(self.args.limit.unwrap_or(1).min(1)) } else { self.args.limit };
+        limit.map(|limit| limit - self.stats.mappings as u64)
+    }
+
+    fn check_limit(&self) -> Result<(), Stop> {
+        if self.allowance() == Some(0) { Err(Stop::Enough) } else { Ok(()) }
+    }
+
+    fn search(&mut self, piece: &Piece, ahead: Option<Ahead>) -> Result<(), Stop> {
+        if self.args.stats {
+            self.count_documents(piece);
+        }
+        let part = if let Contents::Part(part) = &piece.contents { Some(part) } else { None };
+        let place = part.map_or(&Place::File, |part| &part.place);
+        let mut searcher = match (self.open.take().zip(part), ahead) {
+            (None, Some(ahead)) => self.adopt(ahead)?,
+            (None, None) => {
+                let (mut searcher, file) = (self.searchers.take(), Arc::clone(&self.file));
+                let started = self.timed(|| searcher.start(&file, piece, piece.is_waiting));
+                if started.is_err() && part.is_none() {
+                    return self.search_one_by_one(searcher, piece);
+                }
+                self.drain_after(started, &mut searcher, place)?;
+                searcher
+            }
+            (Some((open, part)), ahead) => self.go_on(open, (piece, part), ahead)?,
+        };
+        self.drain_after(Ok(()), &mut searcher, place)?;
+        if part.is_some_and(|part| !part.is_last) {
+            self.open = Some(searcher);
+        } else {
+            self.searchers.put(searcher);
+        }
+        Ok(())
+    }
+
+    /// Gives the `open` searcher the next part of its document, and returns the searcher that has that part.
+    ///
+    /// If the part was searched `ahead`, the open searcher takes only as much of it as decides the matches that
+    /// start before it. A match that reaches through the whole part makes the work ahead useless.
+    fn go_on(
+        &mut self,
+        mut open: Searcher,
+        (piece, part): (&Piece, &Part),
+        ahead: Option<Ahead>,
+    ) -> Result<Searcher, Stop> {
+        let (mut written, len) = (part.context, piece.text.len());
+        self.unflushed += (len - written) as u64;
+        let undecided = part.start().saturating_sub(open.stream.needed_from());
+        let may_flush = undecided <= FLUSHED_BYTES + FLUSHED_TIMES * self.unflushed;
+        if may_flush && (ahead.is_some() || piece.is_waiting) {
+            self.unflushed = 0;
+        }
+        if let Some(ahead) = ahead.filter(|_| may_flush) {
+            open.stream.stop_at(part.start());
+            while open.stream.needed_from() < part.start() && written < len {
+                let end = len.min(FIRST_REACH + 4 * written);
+                let flushed = open.write(piece, part, written..end).and_then(|()| open.stream.flush());
+                self.drain_after(flushed, &mut open, &part.place)?;
+                written = end;
+            }
+            if open.stream.needed_from() >= part.start() {
+                self.searchers.put(open);
+                return self.adopt(ahead);
+            }
+            open.stream.stop_at(u64::MAX);
+        }
+        let ended = self.timed(|| {
+            open.write(piece, part, written..len)
+                .and_then(|()| open.end_part(part, may_flush && piece.is_waiting))
+        });
+        self.drain_after(ended, &mut open, &part.place)?;
+        Ok(open)
+    }
+
+    fn adopt(&mut self, Ahead { searcher, count, mut lines, buffers }: Ahead) -> Result<Searcher, Stop> {
+        self.add(count)?;
+        if lines.len() < BUFFER_LEN {
+            self.out.extend_from_slice(&lines);
+        } else {
+            self.flush()?;
+            self.stdout.write_all(&lines).map_err(Stop::Write)?;
+        }
+        lines.clear();
+        buffers.put(lines);
+        Ok(searcher)
+    }
+
+    /// Documents that fail together may each do well alone, and else the error must name the one that fails.
+    fn search_one_by_one(&mut self, mut searcher: Searcher, piece: &Piece) -> Result<(), Stop> {
+        for (place, bytes) in documents(piece) {
+            let started = searcher.start_alone(&self.file, piece, &place, bytes);
+            self.drain_after(started, &mut searcher, &place)?;
+        }
+        self.searchers.put(searcher);
+        Ok(())
+    }
+
+    /// Writes what `searcher` has ready after a call that gave `result`. If that failed, those mappings are the last.
+    fn drain_after(
+        &mut self,
+        result: spanex::Result<()>,
+        searcher: &mut Searcher,
+        place: &Place,
+    ) -> Result<(), Stop> {
+        if self.args.stats {
+            let (index, matrices) = searcher.stream.measure();
+            self.stats.add_index(index);
+            self.stats.matrix_indexes = (self.stats.matrix_indexes + matrices).min(self.stats.indexes);
+        }
+        loop {
+            let allowance = self.allowance();
+            let count = searcher.drain(&mut self.out, BUFFER_LEN, allowance);
+            self.add(count.map_err(|error| refusal(place, &error))?)?;
+            self.check_limit()?;
+            if self.out.len() < BUFFER_LEN {
+                return result.map_err(|error| refusal(place, &error));
+            }
+            self.flush()?;
+            self.progress.printing(self.stats.mappings);
+        }
+    }
+
+    fn add(&mut self, count: u64) -> Result<(), Stop> {
+        self.stats.mappings += u128::from(count);
+        let overflow = || Stop::File("there are more than 2^64 - 1 mappings in all".into());
+        self.file_count = self.file_count.checked_add(count).ok_or_else(overflow)?;
+        Ok(())
+    }
+
+    fn timed<R>(&mut self, work: impl FnOnce() -> R) -> R {
+        let (started, result) = (Instant::now(), work());
+        self.stats.index_time += started.elapsed();
+        result
+    }
+
+    fn count_documents(&mut self, piece: &Piece) {
+        let (count, bytes) = match &piece.contents {
+            Contents::Part(part) => (u64::from(part.start() == 0), piece.text.len() - part.context),
+            _ => documents(piece).fold((0, 0), |(count, len), (_, bytes)| (count + 1, len + bytes.len())),
+        };
+        self.stats.documents += count;
+        self.stats.document_bytes += bytes as u64;
+        self.stats.indexes += if self.args.quiet { 0 } else { count };
+        if self.args.algorithm() == Algorithm::Matrix {
+            self.stats.matrix_indexes = self.stats.indexes;
+        }
+    }
+}
+
+/// The whole documents of `piece`, each with its bytes there.
+fn documents(piece: &Piece) -> Box<dyn Iterator<Item = (Place, Range<usize>)> + '_> {
+    match &piece.contents {
+        Contents::Records(records) => {
+            let records = records.names.iter().zip(records.offsets.windows(2));
+            Box::new(records.map(|(name, ends)| (Place::Record(name.clone()), ends[0]..ends[1])))
+        }
+        &Contents::Lines(first) => {
+            let lines = piece.text.split_inclusive(|&byte| byte == b'\n').zip(first..);
+            Box::new(lines.scan(0, |start, (line, number)| {
+                let bare =
+                    line.strip_suffix(b"\n").map_or(line, |line| line.strip_suffix(b"\r").unwrap_or(line));
+                *start += line.len();
+                Some((Place::Line(number), *start - line.len()..*start - line.len() + bare.len()))
+            }))
+        }
+        Contents::Part(_) => Box::new(std::iter::empty()),
+    }
+}
+
+fn refusal(place: &Place, error: &spanex::Error) -> Stop {
+    let message = explain(error);
+    Stop::File(match place {
+        Place::File => message,
+        Place::Line(number) => format!("line {number}: {message}"),
+        Place::Record(name) => format!("record {}: {message}", printable(name)),
+    })
+}
