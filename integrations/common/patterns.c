@@ -16,6 +16,7 @@ static spanex_status compile(const char *source, size_t len, bool is_bytes, patt
         return status;
     }
     made->variable_count = spanex_spanner_variable_count(made->spanner);
+    made->streams = (stream_pool){0};
     made->references = 1;
     made->is_bytes = is_bytes;
     made->len = len;
@@ -28,11 +29,13 @@ static bool is_same(const pattern *known, const char *source, size_t len, bool i
     return known->len == len && known->is_bytes == is_bytes && !memcmp(known->source, source, len);
 }
 
+static size_t memory_usage(const pattern *known) {
+    return spanex_spanner_memory_usage(known->spanner) + pool_memory_usage(&known->streams);
+}
+
 static void trim(pattern_cache *cache) {
     size_t kept = 1, bytes = 0;
-    while (kept < cache->len &&
-           (bytes += spanex_spanner_memory_usage(cache->entries[kept]->spanner)) <= PATTERN_CACHE_BYTES)
-        kept++;
+    while (kept < cache->len && (bytes += memory_usage(cache->entries[kept])) <= PATTERN_CACHE_BYTES) kept++;
     while (cache->len > kept) pattern_release(cache->entries[--cache->len]);
 }
 
@@ -53,7 +56,7 @@ spanex_status pattern_cache_get(pattern_cache *cache, const char *source, size_t
     }
     if (at > 0) memmove(cache->entries + 1, cache->entries, at * sizeof *cache->entries);
     cache->entries[0] = *out;
-    // Known patterns grow too, as their caches warm up.
+    // Known patterns grow too, as their caches and streams warm up.
     if (!is_known || (at > 0 && ++cache->switches % 16 == 0)) trim(cache);
     return SPANEX_OK;
 }
@@ -69,8 +72,17 @@ pattern *pattern_retain(pattern *compiled) {
 
 void pattern_release(pattern *compiled) {
     if (!compiled || --compiled->references > 0) return;
+    pool_clear(&compiled->streams);
     spanex_spanner_free(compiled->spanner);
     free(compiled);
+}
+
+const char *failure_message(spanex_status status, const spanex_error *error) {
+    if (error) return spanex_error_message(error);
+    // The sum of a document's chunks overflows outside the library, but must read the same.
+    if (status == SPANEX_ERROR_COUNT_OVERFLOW)
+        return "there are more than 2^64 - 1 mappings; narrow the pattern to count them";
+    return spanex_status_name(status);
 }
 
 int message_length(const char *message) {

@@ -2,14 +2,14 @@
 #ifndef SPANEX_SQL_PATTERNS_H
 #define SPANEX_SQL_PATTERNS_H
 
-#include <spanex.h>
-#include <stdbool.h>
+#include "pool.h"
 
-// The most patterns, and the most bytes for all but the one in use.
+// The most patterns, and the most bytes for all but the one in use, with their idle streams.
 enum { PATTERN_CACHE_SIZE = 64, PATTERN_CACHE_BYTES = 128 << 20 };
 
 typedef struct {
     spanex_spanner *spanner;
+    stream_pool streams;
     size_t variable_count;
     size_t references;
     bool is_bytes;
@@ -35,6 +35,8 @@ pattern *pattern_retain(pattern *compiled);
 // Takes NULL too.
 void pattern_release(pattern *compiled);
 
+// Why a call failed. The error may be NULL, and the string lasts as long as it does.
+const char *failure_message(spanex_status status, const spanex_error *error);
 // How much of the library's message to show. Its advice to raise a limit names options that SQL lacks.
 int message_length(const char *message);
 

@@ -1,24 +1,22 @@
-// The mappings of one document, as the rows that SQL gives. Nothing here calls the host, so nothing
-// here can be left by a host's error.
+// The mappings of one document, as the rows that SQL gives. The host is only asked whether to stop, so
+// nothing here can be left by a host's error.
 #ifndef SPANEX_SQL_ROWS_H
 #define SPANEX_SQL_ROWS_H
 
-#include "patterns.h"
-
-// The default of the most bytes that the search of one document may hold.
-#define SQL_MEMORY_LIMIT (1 << 30)
+#include "characters.h"
+#include "feed.h"
 
 // All zero is closed. Close it before it is freed, also after an error.
 typedef struct {
-    pattern *compiled;
-    spanex_cursor *cursor;
-    // NULL if offsets are in bytes.
-    spanex_offset_map *characters;
+    feed source;
+    // If not, offsets are in bytes.
+    bool counts_characters;
+    character_map characters;
     uint64_t limit;
-    // A batch in bytes, and then the same in the host's units.
-    uint64_t *positions;
-    size_t batch_room, batch_len, batch_row;
-    // The number of the current mapping, from 1, or 0 before the first.
+    // The mappings in the stream's batch, and how many of them have been visited.
+    size_t batch_len, batch_used;
+    // The current mapping, and its number from 1, or 0 before the first.
+    const uint64_t *positions;
     uint64_t mapping;
     // In the long form, the current row's variable. It is the number of variables if none is set.
     size_t variable;
@@ -30,21 +28,22 @@ typedef struct {
     size_t byte_start, byte_length;
 } row_span;
 
-// Indexes the document, and stands before the first row. It gives SPANEX_DONE if there is none.
+// Searches up to the first row, and stands before it. It gives SPANEX_DONE if there is none. Later rows are
+// found as they are asked for, so the document and the settings must last until the rows are closed.
 spanex_status rows_open(rows *self, pattern *compiled, const uint8_t *document, size_t len, uint64_t limit,
-                        const spanex_index_options *options, spanex_error **error);
-// Before the first row, makes offsets count the characters of this UTF-8 text.
-spanex_status rows_count_characters(rows *self, const uint8_t *text, size_t len, spanex_error **error);
+                        const search_settings *settings, spanex_error **error);
+// Goes on in a copy of the document, so that the original need not last.
+void rows_move_document(rows *self, const uint8_t *copy);
+// Before the first row, makes offsets count the characters of the document, which is UTF-8.
+spanex_status rows_count_characters(rows *self);
 void rows_close(rows *self);
 
-// The wide form: one row for each mapping. It gives SPANEX_DONE after the last.
-spanex_status rows_next_mapping(rows *self);
-// The long form: one row for each set variable, or one for a mapping that sets none.
-spanex_status rows_next_variable(rows *self);
+// The wide form: one row for each mapping. It gives SPANEX_DONE after the last. After
+// SPANEX_ERROR_CANCELLED it may be called again.
+spanex_status rows_next_mapping(rows *self, spanex_error **error);
+// The same for the long form: one row for each set variable, or one for a mapping that sets none.
+spanex_status rows_next_variable(rows *self, spanex_error **error);
 // False if the current mapping does not set the variable.
 bool rows_span(const rows *self, size_t variable, row_span *span);
-
-spanex_status count_mappings(const pattern *compiled, const uint8_t *document, size_t len,
-                             const spanex_index_options *options, uint64_t *count, spanex_error **error);
 
 #endif

@@ -7,7 +7,7 @@ SPANEX_ARCHIVE ?= $(HERE)/../../target/release/libspanex.a
 EXTENSION = spanex
 DATA = spanex--1.sql
 MODULE_big = spanex
-OBJS = backend.o columns.o scalars.o tables.o patterns.o rows.o
+OBJS = backend.o columns.o scalars.o tables.o characters.o feed.o patterns.o pool.o rows.o settings.o
 PG_CPPFLAGS = -I$(HERE)/../../include -I$(HERE)/../common
 SHLIB_LINK = $(SPANEX_ARCHIVE) -Wl,--version-script=$(HERE)/exports.map -Wl,--gc-sections -lpthread -ldl -lm
 vpath %.c $(HERE)/../common

@@ -14,7 +14,7 @@ PG_MODULE_MAGIC;
 void _PG_init(void);
 
 static pattern_cache patterns;
-static spanex_index_options *options;
+static search_settings settings;
 static int memory_limit_kb = SQL_MEMORY_LIMIT / 1024;
 
 void _PG_init(void) {
@@ -31,14 +31,11 @@ static int32_t should_stop(void *user_data, uint64_t done, uint64_t total) {
     return (QueryCancelPending || ProcDiePending) && INTERRUPTS_CAN_BE_PROCESSED();
 }
 
-const spanex_index_options *index_options(void) {
-    if (!options) {
-        if (!(options = spanex_index_options_new()))
-            ereport(ERROR, errcode(ERRCODE_OUT_OF_MEMORY), errmsg("out of memory"));
-        spanex_index_options_set_progress(options, should_stop, NULL);
-    }
-    spanex_index_options_set_memory_limit(options, (size_t)memory_limit_kb * 1024);
-    return options;
+const search_settings *current_settings(void) {
+    if (!settings.options && !settings_init(&settings, should_stop, NULL))
+        ereport(ERROR, errcode(ERRCODE_OUT_OF_MEMORY), errmsg("out of memory"));
+    settings_set_memory_limit(&settings, (size_t)memory_limit_kb * 1024);
+    return &settings;
 }
 
 static int sql_state(spanex_status status) {
@@ -73,7 +70,7 @@ bool must_retry(spanex_status status, spanex_error **error) {
     if (status >= 0) return false;
     // On the stack, as even allocating could raise an error and leak the handle.
     char message[1024];
-    const char *full = *error ? spanex_error_message(*error) : spanex_status_name(status);
+    const char *full = failure_message(status, *error);
     int len = pg_encoding_mbcliplen(PG_UTF8, full, message_length(full), sizeof message - 1);
     strlcpy(message, full, len + 1);
     uint64 offset = spanex_error_offset(*error);

@@ -26,7 +26,7 @@ typedef struct {
 search read_search(FunctionCallInfo fcinfo);
 
 // With the current memory limit, and a callback that cancels for a pending interrupt.
-const spanex_index_options *index_options(void);
+const search_settings *current_settings(void);
 
 // Frees the error, and raises it. If the call was cancelled for an interrupt that then raises nothing,
 // it returns true, and the call should be made again.

@@ -53,7 +53,7 @@ bool column_value(column wanted, Oid type, const rows *found, const search *s, D
         *value = integer((int64)found->mapping, type);
         break;
     case COLUMN_VARIABLE:
-        bytes = spanex_spanner_variable_name(found->compiled->spanner, wanted.variable);
+        bytes = spanex_spanner_variable_name(found->source.compiled->spanner, wanted.variable);
         *value = PointerGetDatum(server_text(bytes, strlen(bytes)));
         break;
     case COLUMN_START:

@@ -8,8 +8,8 @@ Datum pg_spanex_is_match(PG_FUNCTION_ARGS) {
     spanex_status status;
     uint32_t matched;
     do
-        status = spanex_spanner_is_match(s.compiled->spanner, s.document, s.len, index_options(), &matched,
-                                         &error);
+        status = spanex_spanner_is_match(s.compiled->spanner, s.document, s.len, current_settings()->options,
+                                         &matched, &error);
     while (must_retry(status, &error));
     PG_RETURN_BOOL(matched != 0);
 }
@@ -20,7 +20,7 @@ Datum pg_spanex_count(PG_FUNCTION_ARGS) {
     spanex_error *error = NULL;
     spanex_status status;
     uint64_t count;
-    do status = count_mappings(s.compiled, s.document, s.len, index_options(), &count, &error);
+    do status = count_mappings(s.compiled, s.document, s.len, current_settings(), &count, &error);
     while (must_retry(status, &error));
     if (count > PG_INT64_MAX)
         ereport(

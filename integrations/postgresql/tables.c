@@ -27,18 +27,23 @@ static TupleDesc result_columns(FunctionCallInfo fcinfo) {
     return BlessTupleDesc(list);
 }
 
+static int utf8_length(const uint8_t *utf8, size_t len) {
+    int characters = 0;
+    for (size_t at = 0; at < len; at += pg_utf_mblen(utf8 + at)) characters++;
+    return characters;
+}
+
 static void count_characters(scan *self, Datum original) {
     const search *s = &self->source;
     if (s->is_bytea || GetDatabaseEncoding() == PG_SQL_ASCII) return;
     spanex_error *error = NULL;
-    must_retry(rows_count_characters(&self->found, s->document, s->len, &error), &error);
+    must_retry(rows_count_characters(&self->found), &error);
 
     // The one encoding with characters that are two in Unicode.
     if (GetDatabaseEncoding() != PG_EUC_JIS_2004) return;
     struct varlena *whole = PG_DETOAST_DATUM_PACKED(original);
-    uint64_t characters = s->len;
-    must_retry(spanex_offset_map_convert(self->found.characters, &characters, 1), &error);
-    if (characters != (uint64_t)pg_mbstrlen_with_len(VARDATA_ANY(whole), VARSIZE_ANY_EXHDR(whole)))
+    if (pg_mbstrlen_with_len(VARDATA_ANY(whole), VARSIZE_ANY_EXHDR(whole)) !=
+        utf8_length(s->document, s->len))
         ereport(
             ERROR, errcode(ERRCODE_UNTRANSLATABLE_CHARACTER),
             errmsg(
@@ -67,8 +72,8 @@ static scan *start_scan(FunctionCallInfo fcinfo, FuncCallContext *call, bool is_
     spanex_error *error = NULL;
     spanex_status status;
     do
-        status = rows_open(&self->found, s->compiled, s->document, s->len, (uint64_t)limit, index_options(),
-                           &error);
+        status = rows_open(&self->found, s->compiled, s->document, s->len, (uint64_t)limit,
+                           current_settings(), &error);
     while (must_retry(status, &error));
     if (status == SPANEX_DONE) return NULL;
     count_characters(self, PG_GETARG_DATUM(1));
@@ -99,8 +104,9 @@ static Datum next_row(FunctionCallInfo fcinfo, bool is_wide) {
     scan *self = call->user_fctx;
     if (!self) SRF_RETURN_DONE(call);
     spanex_error *error = NULL;
-    spanex_status status = is_wide ? rows_next_mapping(&self->found) : rows_next_variable(&self->found);
-    must_retry(status, &error);
+    spanex_status status;
+    do status = (is_wide ? rows_next_mapping : rows_next_variable)(&self->found, &error);
+    while (must_retry(status, &error));
     if (status == SPANEX_DONE) SRF_RETURN_DONE(call);
     SRF_RETURN_NEXT(call, make_row(self, call->tuple_desc));
 }

@@ -16,10 +16,7 @@ connection *connection_new(sqlite3 *db) {
     self->db = db;
     self->references = 1;
     self->memory_limit = SQL_MEMORY_LIMIT;
-    self->options = spanex_index_options_new();
-    if (spanex_index_options_set_memory_limit(self->options, SQL_MEMORY_LIMIT) == SPANEX_OK &&
-        spanex_index_options_set_progress(self->options, is_interrupted, db) == SPANEX_OK)
-        return self;
+    if (settings_init(&self->settings, is_interrupted, db)) return self;
     connection_release(self);
     return NULL;
 }
@@ -33,7 +30,7 @@ void connection_release(void *data) {
     connection *self = data;
     if (--self->references > 0) return;
     pattern_cache_clear(&self->patterns);
-    spanex_index_options_free(self->options);
+    settings_free(&self->settings);
     free(self);
 }
 
@@ -50,7 +47,7 @@ outcome outcome_of(spanex_status status, spanex_error *error) {
     if (status >= 0) return (outcome){SQLITE_OK, NULL};
     outcome result = {status == SPANEX_ERROR_CANCELLED ? SQLITE_INTERRUPT : SQLITE_NOMEM, NULL};
     if (status != SPANEX_ERROR_CANCELLED && status != SPANEX_ERROR_OUT_OF_MEMORY) {
-        const char *message = error ? spanex_error_message(error) : spanex_status_name(status);
+        const char *message = failure_message(status, error);
         const char *advice =
             status == SPANEX_ERROR_MEMORY_LIMIT ? ", or raise it with spanex_memory_limit(BYTES)" : "";
         sqlite3_uint64 offset = spanex_error_offset(error);

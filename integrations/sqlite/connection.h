@@ -10,7 +10,7 @@ SQLITE_EXTENSION_INIT3
 typedef struct {
     sqlite3 *db;
     pattern_cache patterns;
-    spanex_index_options *options;
+    search_settings settings;
     sqlite3_int64 memory_limit;
     // One for each function and module, which SQLite destroys in no set order.
     size_t references;

@@ -10,8 +10,8 @@ static void fail(sqlite3_context *context, outcome failure) {
     sqlite3_free(failure.message);
 }
 
-typedef spanex_status measure(const pattern *, const uint8_t *, size_t, const spanex_index_options *,
-                              uint64_t *, spanex_error **);
+typedef spanex_status measure(pattern *, const uint8_t *, size_t, const search_settings *, uint64_t *,
+                              spanex_error **);
 
 static void release(void *compiled) { pattern_release(compiled); }
 
@@ -27,7 +27,7 @@ static inline void answer(sqlite3_context *context, sqlite3_value **arguments, m
     if (!result.code) result = read_document(compiled, arguments[1], &document);
     if (!result.code) {
         spanex_error *error = NULL;
-        spanex_status status = run(compiled, document.bytes, document.len, owner->options, &value, &error);
+        spanex_status status = run(compiled, document.bytes, document.len, &owner->settings, &value, &error);
         result = outcome_of(status, error);
     }
     if (value > INT64_MAX)
@@ -40,11 +40,11 @@ static inline void answer(sqlite3_context *context, sqlite3_value **arguments, m
     if (!kept) sqlite3_set_auxdata(context, 0, pattern_retain(compiled), release);
 }
 
-static spanex_status test_match(const pattern *compiled, const uint8_t *document, size_t len,
-                                const spanex_index_options *options, uint64_t *value, spanex_error **error) {
+static spanex_status test_match(pattern *compiled, const uint8_t *document, size_t len,
+                                const search_settings *settings, uint64_t *value, spanex_error **error) {
     uint32_t matched = 0;
     spanex_status status =
-        spanex_spanner_is_match(compiled->spanner, document, len, options, &matched, error);
+        spanex_spanner_is_match(compiled->spanner, document, len, settings->options, &matched, error);
     *value = matched;
     return status;
 }
@@ -69,7 +69,7 @@ static void memory_limit(sqlite3_context *context, int argument_count, sqlite3_v
         }
         owner->memory_limit = sqlite3_value_int64(arguments[0]);
         uint64_t bytes = (uint64_t)owner->memory_limit;
-        spanex_index_options_set_memory_limit(owner->options, bytes < SIZE_MAX ? bytes : SIZE_MAX);
+        settings_set_memory_limit(&owner->settings, bytes < SIZE_MAX ? bytes : SIZE_MAX);
     }
     sqlite3_result_int64(context, owner->memory_limit);
 }

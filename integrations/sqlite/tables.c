@@ -1,6 +1,5 @@
 #include "tables.h"
 
-#include "characters.h"
 #include "schema.h"
 
 #include <stdlib.h>
@@ -128,10 +127,17 @@ static int close_scan(sqlite3_vtab_cursor *base) {
 static int next(sqlite3_vtab_cursor *base) {
     scan *self = (scan *)base;
     table *source = (table *)base->pVtab;
-    spanex_status status = source->wide ? rows_next_mapping(&self->found) : rows_next_variable(&self->found);
+    spanex_error *error = NULL;
+    spanex_status status = (source->wide ? rows_next_mapping : rows_next_variable)(&self->found, &error);
     self->has_row = status == SPANEX_OK;
     self->row++;
-    return status < 0 ? report(source, outcome_of(status, NULL)) : SQLITE_OK;
+    if (status < 0) return report(source, outcome_of(status, error));
+    // SQLite does not check its text.
+    sqlite3_int64 fault = (sqlite3_int64)self->found.characters.too_long_at;
+    if (!fault) return SQLITE_OK;
+    return report(source, refusal("the document is not UTF-8 at byte %lld, so it has no characters to count; "
+                                  "cast it to BLOB",
+                                  fault));
 }
 
 static outcome read_limit(sqlite3_value *value, sqlite3_int64 *limit) {
@@ -152,13 +158,14 @@ static outcome search(scan *self, const table *source, sqlite3_value *const *arg
 
     spanex_error *error = NULL;
     spanex_status status = rows_open(&self->found, compiled, document.bytes, document.len,
-                                     (uint64_t)self->limit, source->owner->options, &error);
+                                     (uint64_t)self->limit, &source->owner->settings, &error);
     if (status != SPANEX_OK) return outcome_of(status, error);
     if (!(self->document = malloc(document.len + 1))) return (outcome){SQLITE_NOMEM, NULL};
     memcpy(self->document, document.bytes, document.len);
+    rows_move_document(&self->found, (const uint8_t *)self->document);
     self->document_len = document.len;
     self->is_blob = document.is_blob;
-    return document.is_blob ? result : count_characters(&self->found, document.bytes, document.len);
+    return document.is_blob ? result : outcome_of(rows_count_characters(&self->found), NULL);
 }
 
 static int start_scan(sqlite3_vtab_cursor *base, int given, const char *plan_name, int count,
@@ -193,7 +200,7 @@ static void give_bytes(sqlite3_context *context, const char *bytes, size_t len, 
 // A column that is given no result is NULL.
 static int give_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int number) {
     const scan *self = (scan *)base;
-    const pattern *wide = ((table *)base->pVtab)->wide, *compiled = self->found.compiled;
+    const pattern *wide = ((table *)base->pVtab)->wide, *compiled = self->found.source.compiled;
     column wanted = column_at(wide, number);
     size_t variable = wide ? wanted.variable : self->found.variable;
     row_span span = {0};
@@ -239,7 +246,7 @@ static uint64_t hash(uint64_t state, const void *bytes, size_t len) {
 static int give_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid) {
     scan *self = (scan *)base;
     if (!self->identity) {
-        const pattern *compiled = self->found.compiled;
+        const pattern *compiled = self->found.source.compiled;
         uint64_t facts[] = {compiled->len, compiled->is_bytes, self->is_blob, self->found.limit};
         self->identity = hash(hash(0xCBF29CE484222325, compiled->source, compiled->len), self->document,
                               self->document_len);

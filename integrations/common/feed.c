@@ -1,0 +1,104 @@
+#include "feed.h"
+
+// The bytes between two of the feed's own looks at whether the host wants to stop.
+enum { POLL_BYTES = 16 * FEED_CHUNK };
+
+spanex_status feed_open(feed *self, pattern *compiled, const uint8_t *document, size_t len,
+                        const search_settings *settings, spanex_error **error) {
+    pooled_stream *pooled;
+    spanex_status status = pool_take(&compiled->streams, compiled->spanner, settings, &pooled, error);
+    if (status < 0) return status;
+    *self = (feed){.compiled = pattern_retain(compiled),
+                   .settings = settings,
+                   .pooled = pooled,
+                   .document = document,
+                   .len = len,
+                   .is_whole = len <= FEED_CHUNK};
+    return SPANEX_OK;
+}
+
+void feed_close(feed *self) {
+    if (!self->pooled) return;
+    pool_give_back(&self->compiled->streams, self->pooled);
+    pattern_release(self->compiled);
+    self->pooled = NULL;
+}
+
+// Gives the stream more of the document, or its end.
+static spanex_status advance(feed *self, spanex_error **error) {
+    spanex_stream *stream = self->pooled->stream;
+    size_t from = self->written, left = self->len - from;
+    if (self->is_whole || left == 0) {
+        self->written = self->len;
+        self->is_finished = true;
+        return self->is_whole ? spanex_stream_load(stream, self->document, self->len, error)
+                              : spanex_stream_finish(stream, error);
+    }
+    // A quick write ends without calling the callback, and a document may be nothing but quick writes.
+    const search_settings *settings = self->settings;
+    if (from > 0 && from % POLL_BYTES == 0 && settings->should_stop(settings->host, from, self->len))
+        return SPANEX_ERROR_CANCELLED;
+    self->written += left < FEED_CHUNK ? left : FEED_CHUNK;
+    return spanex_stream_write(stream, self->document + from, self->written - from, error);
+}
+
+// A stream that has failed cannot go on, so this goes back to the document's start. It gives SPANEX_OK if
+// another try is worth making at once.
+static spanex_status recover(feed *self, spanex_status failure, spanex_error **error) {
+    spanex_stream_reset(self->pooled->stream);
+    self->written = self->taken = 0;
+    self->is_finished = false;
+    if (failure != SPANEX_ERROR_MEMORY_LIMIT || self->is_whole) return failure;
+    // Written text is copied, and counts against the limit. A load copies none, so with few mappings it may
+    // fit.
+    spanex_error_free(*error);
+    *error = NULL;
+    self->is_whole = true;
+    return SPANEX_OK;
+}
+
+spanex_status feed_next_batch(feed *self, size_t *batch_len, spanex_error **error) {
+    pooled_stream *pooled = self->pooled;
+    // Nothing is ready before the first write.
+    bool may_be_ready = self->written > 0 || self->is_finished;
+    for (;; may_be_ready = true) {
+        uint64_t repeats = self->delivered - self->taken;
+        size_t room = repeats > 0 && repeats < pooled->batch_room ? (size_t)repeats : pooled->batch_room;
+        spanex_status status = may_be_ready
+                                   ? spanex_stream_next_batch(pooled->stream, pooled->batch, room, batch_len)
+                                   : SPANEX_DONE;
+        if (status == SPANEX_OK) {
+            self->taken += *batch_len;
+            if (repeats > 0) continue;
+            self->delivered = self->taken;
+            return SPANEX_OK;
+        }
+        if (status < 0 || self->is_finished) return status;
+        status = advance(self, error);
+        if (status < 0) status = recover(self, status, error);
+        if (status < 0) return status;
+    }
+}
+
+static spanex_status count_ready(feed *self, spanex_error **error) {
+    uint64_t ready;
+    spanex_status status = spanex_stream_count(self->pooled->stream, &ready, error);
+    if (status < 0) return status;
+    if (ready > UINT64_MAX - self->taken) return SPANEX_ERROR_COUNT_OVERFLOW;
+    self->taken += ready;
+    return SPANEX_OK;
+}
+
+spanex_status count_mappings(pattern *compiled, const uint8_t *document, size_t len,
+                             const search_settings *settings, uint64_t *count, spanex_error **error) {
+    feed source = {0};
+    spanex_status status = feed_open(&source, compiled, document, len, settings, error);
+    while (status >= 0 && !source.is_finished) {
+        status = advance(&source, error);
+        if (status >= 0) status = count_ready(&source, error);
+        if (status < 0) status = recover(&source, status, error);
+    }
+    if (status >= 0) *count = source.taken;
+    feed_close(&source);
+    return status;
+}
