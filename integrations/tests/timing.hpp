@@ -37,34 +37,33 @@ inline void race(std::vector<way> ways) {
                LOG_ROWS / w.best / 1e6, w.best / ways[0].best);
 }
 
+// Each search uses one of the two handles, which serve all the lines.
 inline way c_loop(const char *name, const std::vector<std::string> &lines,
-                  uint64_t (*search)(const spanex_spanner *, const std::string &)) {
+                  uint64_t (*search)(const spanex_spanner *, spanex_stream *, const std::string &)) {
     return {name, [&lines, search] {
                 spanex_spanner *spanner = compile(ADDRESS);
+                spanex_stream *stream;
+                CHECK(spanex_stream_new(spanner, nullptr, &stream, nullptr) == SPANEX_OK);
                 uint64_t total = 0;
-                for (const std::string &line : lines) total += search(spanner, line);
+                for (const std::string &line : lines) total += search(spanner, stream, line);
+                spanex_stream_free(stream);
                 spanex_spanner_free(spanner);
                 return std::to_string(total) + ";";
             }};
 }
 
-inline uint64_t test_line(const spanex_spanner *spanner, const std::string &line) {
+inline uint64_t test_line(const spanex_spanner *spanner, spanex_stream *, const std::string &line) {
     uint32_t matched = 0;
     CHECK(spanex_spanner_is_match(spanner, reinterpret_cast<const uint8_t *>(line.data()), line.size(),
                                   nullptr, &matched, nullptr) == SPANEX_OK);
     return matched;
 }
 
-inline uint64_t read_line(const spanex_spanner *spanner, const std::string &line) {
-    spanex_index *index;
-    spanex_cursor *cursor;
+inline uint64_t read_line(const spanex_spanner *, spanex_stream *stream, const std::string &line) {
     uint64_t batch[64][4], mappings = 0;
-    CHECK(spanex_index_build(spanner, reinterpret_cast<const uint8_t *>(line.data()), line.size(), nullptr,
-                             &index, nullptr) == SPANEX_OK);
-    CHECK(spanex_cursor_new(index, &cursor) == SPANEX_OK);
-    for (size_t rows; spanex_cursor_next_batch(cursor, batch[0], 64, &rows) == SPANEX_OK;) mappings += rows;
-    spanex_cursor_free(cursor);
-    spanex_index_free(index);
+    CHECK(spanex_stream_load(stream, reinterpret_cast<const uint8_t *>(line.data()), line.size(), nullptr) ==
+          SPANEX_OK);
+    for (size_t rows; spanex_stream_next_batch(stream, batch[0], 64, &rows) == SPANEX_OK;) mappings += rows;
     return mappings;
 }
 
@@ -73,7 +72,7 @@ inline void race_the_c_loop(host &database, const std::vector<std::string> &line
     std::string arguments = std::string("('") + ADDRESS + "', line)";
     race({c_loop("C loop, is_match", lines, test_line),
           query(database, "spanex_is_match", "SELECT count(*) FROM log WHERE spanex_is_match" + arguments)});
-    race({c_loop("C loop, index and cursor", lines, read_line),
+    race({c_loop("C loop, stream", lines, read_line),
           query(database, "spanex_count", "SELECT sum(spanex_count" + arguments + ") FROM log"),
           query(database, "spanex_matches", "SELECT count(text) / 2 FROM log, spanex_matches" + arguments),
           query(database, "the wide form", "SELECT count(site) FROM log, " + wide)});
