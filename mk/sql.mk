@@ -17,7 +17,7 @@ PGXS_MAKE := $(MAKE) --no-print-directory -C $(SQL_DIR)/postgresql -f $(CURDIR)/
 WITH_CLUSTER := PG_CONFIG=$(PG_CONFIG) integrations/tests/with-cluster $(SQL_DIR)/stage
 WITH_SQLITE := SPANEX_SQLITE=$(SQLITE_EXTENSION)
 
-.PHONY: sqlite postgresql install-postgresql stage-postgresql
+.PHONY: sqlite postgresql install-postgresql stage-postgresql test-sql-common
 
 # It holds the library, and shows only its entry point. It stays loaded, as libspanex.so does.
 sqlite: library
@@ -47,14 +47,21 @@ $(SQL_DIR)/%: integrations/tests/%.cpp $(wildcard integrations/tests/*.hpp c-tes
 	$(CXX) -std=c++17 -O2 -gdwarf-4 $(STRICT) -pthread -Iinclude -Ic-tests $< -o $@ $(HOST_FLAGS) \
 		-L$(LIBRARY_DIR) -lspanex -Wl,-rpath,$(LIBRARY_DIR)
 
-test-sqlite: sqlite $(SQL_DIR)/test_sqlite
+test-sql-common: library
+	$(NEED) valgrind
+	mkdir -p $(SQL_DIR)
+	$(CC) -O2 -gdwarf-4 $(STRICT) -Iinclude -Ic-tests -Iintegrations/common integrations/tests/test_common.c \
+		$(wildcard integrations/common/*.c) -o $(SQL_DIR)/test_common -L$(LIBRARY_DIR) -lspanex -Wl,-rpath,$(LIBRARY_DIR)
+	valgrind --quiet --error-exitcode=99 --leak-check=full $(SQL_DIR)/test_common
+
+test-sqlite: test-sql-common sqlite $(SQL_DIR)/test_sqlite
 	$(NEED) sqlite3 valgrind
 	test "$$(sqlite3 :memory: '.load $(basename $(SQLITE_EXTENSION))' "SELECT spanex_count('a+', 'aaa')")" = 6
 	$(WITH_SQLITE) $(SQL_DIR)/test_sqlite
 	$(WITH_SQLITE) valgrind --quiet --error-exitcode=99 --leak-check=full --show-leak-kinds=definite,indirect \
 		--errors-for-leak-kinds=definite,indirect --fair-sched=yes $(SQL_DIR)/test_sqlite --quick >/dev/null
 
-test-postgresql: stage-postgresql $(SQL_DIR)/test_postgresql
+test-postgresql: test-sql-common stage-postgresql $(SQL_DIR)/test_postgresql
 	$(WITH_CLUSTER) $(SQL_DIR)/test_postgresql
 
 bench-sqlite: sqlite $(SQL_DIR)/bench_sqlite

@@ -31,6 +31,8 @@ public:
     virtual std::string run_of_a(long count) = 0;
     // A table of the numbers from 1 to `count`, in a column `n`.
     virtual std::string numbers(long count) = 0;
+    // A table of a call of spanex_matches whose rows are made as they are read. It has one column, `m`.
+    virtual std::string lazily(const std::string &call) = 0;
     // Whether text can hold these bytes.
     virtual bool holds_as_text(const std::string &bytes) = 0;
 };

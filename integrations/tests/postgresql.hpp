@@ -57,6 +57,7 @@ public:
     std::string numbers(long count) override {
         return "generate_series(1, " + std::to_string(count) + ") AS n";
     }
+    std::string lazily(const std::string &call) override { return "(SELECT " + call + " AS m) AS rows"; }
     bool holds_as_text(const std::string &bytes) override {
         return run("SELECT convert_from($1, 'UTF8')", {{bytes, true}}).rfind("ERROR: ", 0) != 0;
     }

@@ -58,6 +58,7 @@ public:
         return "(WITH RECURSIVE s(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM s LIMIT " +
                std::to_string(count) + ") SELECT n FROM s) AS numbers";
     }
+    std::string lazily(const std::string &call) override { return "(SELECT mapping AS m FROM " + call + ")"; }
     bool holds_as_text(const std::string &) override { return true; }
 
 private:

@@ -10,8 +10,8 @@
 
 // The rows of spanex_matches for one mapping, given as a row of a batch.
 inline std::string expected_rows(size_t number, const uint64_t *row,
-                                 const std::vector<std::string> &variables, const value &document) {
-    spanex::offset_map characters(document.bytes, spanex::offset_unit::characters);
+                                 const std::vector<std::string> &variables, const value &document,
+                                 const spanex::offset_map &characters) {
     std::string rows, mapping = std::to_string(number) + "|";
     for (size_t v = 0; v < variables.size(); v++) {
         if (row[2 * v] == SPANEX_UNSET) continue;
@@ -22,6 +22,12 @@ inline std::string expected_rows(size_t number, const uint64_t *row,
                 std::to_string(units.size()) + "|" + (document.is_blob ? "<" + text + ">" : text) + ";";
     }
     return rows.empty() ? mapping + "NULL|NULL|NULL|NULL;" : rows;
+}
+
+inline std::string expected_rows(size_t number, const uint64_t *row,
+                                 const std::vector<std::string> &variables, const value &document) {
+    return expected_rows(number, row, variables, document,
+                         spanex::offset_map(document.bytes, spanex::offset_unit::characters));
 }
 
 inline void check_case(host &database, const test_case *c, bool as_blob) {
@@ -161,16 +167,15 @@ inline long private_kilobytes(host &database) {
     return kilobytes;
 }
 
-// Each query makes an index of over a megabyte, so a leak in any one would pass the bound. `lazily` makes
-// of a call a table with a column `m`, whose rows are made as they are read.
-inline void memory_stays_flat(host &database, std::string (*lazily)(const std::string &call)) {
+// Each search holds hundreds of kilobytes, so a leak in any one would pass the bound.
+inline void memory_stays_flat(host &database) {
     std::string many = "spanex_matches('a', " + database.run_of_a(400000) + " || 'é'";
     auto round = [&](int number) {
         CHECK_SQL(database, "3;", "SELECT count(*) FROM " + many + ", 3)");
-        CHECK_SQL(database, "1;", "SELECT 1 FROM " + lazily(many + ")") + " LIMIT 1");
-        CHECK_ERROR(
-            database.run("SELECT spanex_count('((' || CAST(m AS text), '') FROM " + lazily(many + ")")),
-            "spanex: ");
+        CHECK_SQL(database, "1;", "SELECT 1 FROM " + database.lazily(many + ")") + " LIMIT 1");
+        CHECK_ERROR(database.run("SELECT spanex_count('((' || CAST(m AS text), '') FROM " +
+                                 database.lazily(many + ")")),
+                    "spanex: ");
         CHECK_SQL(database, "0;", "SELECT spanex_count('\\w{9}" + std::to_string(number) + "', 'a')");
         CHECK_TEXT(database.run_and_cancel(endless(database, "* FROM spanex_matches")).c_str(), "cancelled");
         database.set_memory_limit(500);

@@ -1,6 +1,6 @@
 // The PostgreSQL extension.
 #include "postgresql.hpp"
-#include "surface.hpp"
+#include "streaming.hpp"
 
 static void functions_are_pure(host &db) {
     CHECK_SQL(db, "12|1;",
@@ -18,6 +18,34 @@ static void the_select_list_is_lazy(host &db) {
               "SELECT spanex_matches('a+', repeat('a', 100000)) LIMIT 2");
     CHECK_TEXT(db.run_and_cancel("SELECT count(*) FROM spanex_matches('a+', repeat('a', 20000))").c_str(),
                "cancelled");
+}
+
+static void only_some_calls_stop_early(host &db) {
+    std::string arguments = "('a+', " + easy_then_hard(db),
+                records = "SELECT * FROM spanex_records" + arguments;
+    db.set_memory_limit(LOW_LIMIT);
+    CHECK_SQL(db, "3;", "SELECT (spanex_matches" + arguments + ")).start LIMIT 1 OFFSET 1");
+    CHECK_SQL(db, "1;3;", records + ", 2) AS m(match_start int)");
+    CHECK_ERROR(db.run(records + ") AS m(match_start int) LIMIT 2"), "memory limit");
+    CHECK_ERROR(db.run("SELECT * FROM spanex_matches" + arguments + ") LIMIT 2"), "memory limit");
+    CHECK_ERROR(db.run("SELECT (spanex_matches" + arguments + ")).mapping ORDER BY 1 LIMIT 2"),
+                "memory limit");
+    db.set_memory_limit(1 << 20);
+}
+
+// Two scans with one pattern stay open across statements, and the rollback abandons both.
+static void cursors_take_turns(host &db) {
+    CHECK_SQL(db, "", "BEGIN");
+    CHECK_SQL(db, "", "DECLARE two CURSOR FOR SELECT (spanex_matches('a', repeat('éa', 300000))).start");
+    CHECK_SQL(db, "", "DECLARE three CURSOR FOR SELECT (spanex_matches('a', repeat('€€a', 300000))).start");
+    for (int row = 50000; row <= 200000; row += 50000)
+        for (auto [name, step] : {std::pair<std::string, int>{"two", 2}, {"three", 3}}) {
+            CHECK_SQL(db, "", "MOVE 49999 IN " + name);
+            CHECK_SQL(db, (std::to_string(step * row) + ";").c_str(), "FETCH " + name);
+        }
+    CHECK_ERROR(db.run("SELECT spanex_count('(', '')"), "2201B");
+    CHECK_SQL(db, "", "ROLLBACK");
+    CHECK_SQL(db, "2;", "SELECT start FROM spanex_matches('a', 'éa')");
 }
 
 static void records_have_the_columns_asked_for(host &db) {
@@ -86,7 +114,10 @@ int main() {
     RUN(records_have_the_columns_asked_for(db));
     RUN(toasted_values_work(db));
     RUN(other_encodings_work(db));
-    RUN(memory_stays_flat(db, [](const std::string &call) { return "(SELECT " + call + " AS m) AS rows"; }));
+    run_streaming_tests(db);
+    RUN(only_some_calls_stop_early(db));
+    RUN(cursors_take_turns(db));
+    RUN(memory_stays_flat(db));
     RUN(large_patterns_do_not_pile_up(db));
     RUN(a_million_rows_agree_with_the_library(db));
     RUN(workers_share_the_table(db));

@@ -1,6 +1,6 @@
 // The SQLite extension. `--quick` leaves out the large tests, for valgrind.
 #include "sqlite.hpp"
-#include "surface.hpp"
+#include "streaming.hpp"
 
 static void rows_come_lazily(host &db) {
     std::string five_billion = "SELECT length FROM spanex_matches('a+', " + db.run_of_a(100000) + ")";
@@ -108,6 +108,21 @@ static void ill_formed_text_counts_as_in_substr(host &db) {
     CHECK_ERROR(db.run(query, {"a\xF0\x80\x80\x80\x80"}), "not UTF-8 at byte 2");
 }
 
+static void ill_formed_text_is_refused_where_it_is_searched(host &db) {
+    // The character of five bytes lies across the end of a chunk, long after the only match.
+    std::string document = "a" + std::string(4 * 65536 - 3, ' ') + "\xF0\x80\x80\x80\x80 ";
+    CHECK_ERROR(db.run("SELECT start FROM spanex_matches('a', $1)", {document}), "not UTF-8 at byte 262143");
+    CHECK_SQL(db, "1;", "SELECT start FROM spanex_matches('a', $1) LIMIT 1", {document});
+}
+
+static void a_scan_keeps_the_limit_it_began_with(host &db) {
+    CHECK_SQL(db, "200000|1;",
+              "SELECT count(*), max(spanex_memory_limit(1 + 0 * mapping)) FROM spanex_matches('a', " +
+                  db.run_of_a(200000) + ")");
+    CHECK_ERROR(db.run("SELECT spanex_count('a', 'a')"), "memory limit of 1 bytes");
+    db.set_memory_limit(1 << 20);
+}
+
 int main(int argc, char **) {
     sqlite_host db;
     run_quick_tests(db);
@@ -116,11 +131,13 @@ int main(int argc, char **) {
     RUN(alternatives_of_arguments_lose_no_row(db));
     RUN(wide_tables_have_a_column_for_each_variable(db));
     RUN(ill_formed_text_counts_as_in_substr(db));
+    RUN(ill_formed_text_is_refused_where_it_is_searched(db));
+    RUN(a_scan_keeps_the_limit_it_began_with(db));
     RUN(a_stored_schema_opens_again());
     RUN(utf16_databases_work());
     if (argc == 1) {
-        RUN(memory_stays_flat(
-            db, [](const std::string &call) { return "(SELECT mapping AS m FROM " + call + ")"; }));
+        run_streaming_tests(db);
+        RUN(memory_stays_flat(db));
         RUN(large_patterns_do_not_pile_up(db));
         RUN(a_million_rows_agree_with_the_library(db));
     }
