@@ -14,6 +14,69 @@ static void check_row(const spanex::mapping &m, const test_case *c, size_t row) 
     }
 }
 
+static void check_stream(spanex::stream stream, const test_case *c) {
+    std::string_view document(c->document, c->document_len);
+    size_t row = 0;
+    auto check_ready = [&] {
+        for (const auto &m : stream) check_row(m, c, row++);
+    };
+    for (size_t cut = 0; cut <= document.size(); cut++) {
+        stream.reset();
+        stream.write(document.substr(0, cut));
+        stream.flush();
+        check_ready();
+        stream.write(document.substr(cut));
+        stream.finish();
+        check_ready();
+        CHECK_EQUAL(std::exchange(row, 0), c->row_count);
+    }
+    stream.load(document);
+    check_ready();
+    CHECK_EQUAL(row, c->row_count);
+}
+
+static void check_many(spanex::stream stream, const test_case *c) {
+    std::string document(c->document, c->document_len), buffer = document + document;
+    size_t offsets[] = {0, document.size(), buffer.size()}, seen = 0;
+    spanex::documents twice(buffer, offsets);
+    CHECK(stream.count_many(twice) == std::vector<uint64_t>(2, c->row_count));
+    CHECK(stream.match_many(twice) == std::vector<bool>(2, c->row_count > 0));
+    stream.load_many(twice);
+    for (const auto &m : stream) {
+        CHECK(seen < 2 * c->row_count);
+        CHECK_EQUAL(m.document(), seen / c->row_count);
+        check_row(m, c, seen++ % c->row_count);
+    }
+    CHECK_EQUAL(seen, 2 * c->row_count);
+}
+
+// Has nothing to give at the cut until it is asked to wait.
+struct cut_buffer : std::streambuf {
+    std::string text;
+    cut_buffer(std::string_view document, size_t cut) : text(document) {
+        setg(text.data(), text.data(), text.data() + cut);
+    }
+    int_type underflow() override {
+        setg(text.data(), gptr(), text.data() + text.size());
+        return gptr() == egptr() ? traits_type::eof() : traits_type::to_int_type(*gptr());
+    }
+};
+
+static void check_scan(const spanex::spanner &spanner, spanex::algorithm algorithm, const test_case *c) {
+    std::string_view document(c->document, c->document_len);
+    for (size_t cut = 0; cut <= document.size(); cut++) {
+        cut_buffer buffer(document, cut);
+        std::istream input(&buffer);
+        size_t row = 0;
+        for (const spanex::match &m : spanner.scan(input, {algorithm})) {
+            check_row(m, c, row++);
+            for (size_t v = 0; v < m.size(); v++)
+                CHECK(m[v] ? m.text(c->variables[v]) == m[v]->in(document) : !m.text(v));
+        }
+        CHECK_EQUAL(row, c->row_count);
+    }
+}
+
 static void run(const test_case *c) {
     std::string_view document(c->document, c->document_len);
     spanex::spanner spanner({c->pattern, c->pattern_len}, {c->flags});
@@ -32,6 +95,10 @@ static void run(const test_case *c) {
         CHECK_EQUAL(cursor.seek(row /= 2), c->row_count > 0);
         for (const auto &m : cursor) check_row(m, c, row++);
         CHECK_EQUAL(row, c->row_count);
+
+        check_stream(spanner.stream({algorithm}), c);
+        check_many(spanner.stream({algorithm}), c);
+        check_scan(spanner, algorithm, c);
     }
 }
 

@@ -5,7 +5,8 @@
 //         std::cout << m["key"]->in(text) << '\n';
 //
 // - A call that fails throws spanex::error, or std::bad_alloc.
-// - Objects may be destroyed in any order, and none refers to a pattern or a document.
+// - Objects may be destroyed in any order, and none refers to a pattern or a document. Only a
+//   scanner refers to its input, and `documents` is a view.
 // - Spanners and indexes are cheap to copy, and any number of threads may use one at once.
 //
 // spanex.h says more about each call.
@@ -17,6 +18,8 @@
 
 #include "spanex/base.hpp"
 #include "spanex/index.hpp"
+#include "spanex/scanner.hpp"
+#include "spanex/stream.hpp"
 
 #include <initializer_list>
 #include <utility>
@@ -76,6 +79,14 @@ public:
                                               document.size(), lowered);
         });
         return {std::move(built), handle_};
+    }
+
+    // The stream keeps a copy of the options. The memory limit is on all that it holds.
+    spanex::stream stream(index_options options = {}) const { return {handle_, std::move(options)}; }
+
+    // The mappings of what is left of `input`, with their text. `input` must outlive the scanner.
+    scanner scan(std::istream &input, const index_options &options = {}) const {
+        return {stream(options), handle_, input, options.memory_limit};
     }
 
     // The algebra. Variables are matched by name, and of the options only the limits apply.

@@ -17,6 +17,7 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <utility>
 
 namespace spanex {
 
@@ -59,7 +60,7 @@ struct compile_options {
 
 enum class algorithm : std::uint32_t { automatic = SPANEX_ALGORITHM_AUTO, matrix = SPANEX_ALGORITHM_MATRIX };
 
-// For the calls that can run long.
+// For the calls that can run long, and for streams.
 struct index_options {
     spanex::algorithm algorithm = spanex::algorithm::automatic;
     std::optional<std::size_t> memory_limit{};
@@ -91,6 +92,7 @@ struct deleter {
     void operator()(spanex_index_options *p) const noexcept { spanex_index_options_free(p); }
     void operator()(spanex_offset_map *p) const noexcept { spanex_offset_map_free(p); }
     void operator()(spanex_spanner *p) const noexcept { spanex_spanner_free(p); }
+    void operator()(spanex_stream *p) const noexcept { spanex_stream_free(p); }
     void operator()(char *p) const noexcept { spanex_string_free(p); }
 };
 
@@ -170,24 +172,36 @@ struct watcher {
             return 1;
         }
     }
+
+    // The library's form of the options, which points to this watcher. It is null for the defaults.
+    owned<spanex_index_options> lower() {
+        if (options.algorithm == algorithm::automatic && !options.memory_limit && !options.progress)
+            return nullptr;
+        auto lowered = own(spanex_index_options_new());
+        check(
+            spanex_index_options_set_algorithm(lowered.get(), static_cast<std::uint32_t>(options.algorithm)));
+        if (options.memory_limit)
+            check(spanex_index_options_set_memory_limit(lowered.get(), *options.memory_limit));
+        if (options.progress) check(spanex_index_options_set_progress(lowered.get(), poll, this));
+        return lowered;
+    }
+
+    // Runs `work`, and throws what the callback threw in place of the cancellation.
+    template <class Work> auto watch(Work work) {
+        try {
+            return work();
+        } catch (const error &) {
+            if (thrown) std::rethrow_exception(std::exchange(thrown, nullptr));
+            throw;
+        }
+    }
 };
 
 // Lends `use` the library's form of the options.
 template <class Use> auto with(const index_options &options, Use use) {
-    if (options.algorithm == algorithm::automatic && !options.memory_limit && !options.progress)
-        return use(nullptr);
-    auto lowered = own(spanex_index_options_new());
     watcher watching{options, nullptr};
-    check(spanex_index_options_set_algorithm(lowered.get(), static_cast<std::uint32_t>(options.algorithm)));
-    if (options.memory_limit)
-        check(spanex_index_options_set_memory_limit(lowered.get(), *options.memory_limit));
-    if (options.progress) check(spanex_index_options_set_progress(lowered.get(), watcher::poll, &watching));
-    try {
-        return use(lowered.get());
-    } catch (const error &) {
-        if (watching.thrown) std::rethrow_exception(watching.thrown);
-        throw;
-    }
+    auto lowered = watching.lower();
+    return watching.watch([&] { return use(lowered.get()); });
 }
 
 } // namespace detail

@@ -14,7 +14,51 @@
 
 namespace spanex {
 
-// A span for each variable, or none for one that is unset. A copy outlives its cursor.
+namespace detail {
+
+// An input iterator over what `Source::next` gives.
+template <class Source, class Value> class iterator {
+public:
+    using iterator_category = std::input_iterator_tag;
+    using value_type = Value;
+    using difference_type = std::ptrdiff_t;
+    using pointer = const Value *;
+    using reference = const Value &;
+
+    iterator() = default;
+    explicit iterator(std::shared_ptr<Source> owned) : source_(std::move(owned)), at_(source_->next()) {}
+    explicit iterator(Source &borrowed)
+        : iterator(std::shared_ptr<Source>(std::shared_ptr<Source>(), &borrowed)) {}
+
+    reference operator*() const noexcept { return *at_; }
+    pointer operator->() const noexcept { return at_; }
+    iterator &operator++() {
+        at_ = source_->next();
+        return *this;
+    }
+    // For `*it++`, which must give the value that the step overwrites.
+    std::optional<Value> operator++(int) {
+        std::optional<Value> before = *at_;
+        ++*this;
+        return before;
+    }
+    friend bool operator==(const iterator &a, const iterator &b) noexcept { return a.at_ == b.at_; }
+    friend bool operator!=(const iterator &a, const iterator &b) noexcept { return a.at_ != b.at_; }
+
+private:
+    std::shared_ptr<Source> source_;
+    const Value *at_ = nullptr;
+};
+
+// Batches grow, so that a few mappings cost little and many share the cost of a call.
+inline std::size_t batch_rows(std::size_t last_rows, std::size_t width) noexcept {
+    constexpr std::size_t first_rows = 8, most_positions = 2048;
+    return std::min(std::max(2 * last_rows, first_rows), most_positions / (width + 1) + 1);
+}
+
+} // namespace detail
+
+// A span for each variable, or none for one that is unset. A copy outlives its cursor or stream.
 class mapping {
 public:
     // The number of variables, set or not.
@@ -32,13 +76,19 @@ public:
         return (*this)[detail::variable_index(spanner_.get(), name)];
     }
 
+    // The number of its document after stream::load_many, and otherwise 0.
+    std::size_t document() const noexcept { return document_; }
+
 private:
     friend class cursor;
+    friend class match;
+    friend class stream;
     explicit mapping(detail::shared_spanner spanner)
         : spanner_(std::move(spanner)), row_(2 * spanex_spanner_variable_count(spanner_.get())) {}
 
     detail::shared_spanner spanner_;
     std::vector<std::uint64_t> row_;
+    std::size_t document_ = 0;
 };
 
 // A place in the mappings of an index, for one thread at a time.
@@ -62,42 +112,10 @@ public:
     }
 
     // An input iterator. All the iterators of a cursor share its place.
-    class iterator {
-    public:
-        using iterator_category = std::input_iterator_tag;
-        using value_type = mapping;
-        using difference_type = std::ptrdiff_t;
-        using pointer = const mapping *;
-        using reference = const mapping &;
-
-        iterator() = default;
-        reference operator*() const noexcept { return *at_; }
-        pointer operator->() const noexcept { return at_; }
-        iterator &operator++() {
-            at_ = cursor_->next();
-            return *this;
-        }
-        // For `*it++`, which must give the mapping that the step overwrites.
-        std::optional<mapping> operator++(int) {
-            std::optional<mapping> before = *at_;
-            ++*this;
-            return before;
-        }
-        friend bool operator==(const iterator &a, const iterator &b) noexcept { return a.at_ == b.at_; }
-        friend bool operator!=(const iterator &a, const iterator &b) noexcept { return a.at_ != b.at_; }
-
-    private:
-        friend class cursor;
-        friend class index;
-        explicit iterator(std::shared_ptr<cursor> source)
-            : cursor_(std::move(source)), at_(cursor_->next()) {}
-
-        std::shared_ptr<cursor> cursor_;
-        const mapping *at_ = nullptr;
-    };
+    using iterator = detail::iterator<cursor, mapping>;
 
     // The mappings that are left. The iterator does not own the cursor.
-    iterator begin() { return iterator(std::shared_ptr<cursor>(std::shared_ptr<cursor>(), this)); }
+    iterator begin() { return iterator(*this); }
     iterator end() const noexcept { return {}; }
 
 private:
@@ -108,11 +126,8 @@ private:
         handle_.reset(handle);
     }
 
-    // Batches grow, so that a few mappings cost little and many share the cost of a call.
     bool fetch() {
-        constexpr std::size_t first_rows = 8, most_positions = 2048;
-        std::size_t width = current_.row_.size();
-        std::size_t room = std::min(std::max(2 * fetched_, first_rows), most_positions / (width + 1) + 1);
+        std::size_t width = current_.row_.size(), room = detail::batch_rows(fetched_, width);
         if (batch_.size() < room * width) batch_.resize(room * width);
         taken_ = fetched_ = 0;
         return detail::check(spanex_cursor_next_batch(handle_.get(), batch_.data(), room, &fetched_)) ==
