@@ -1,11 +1,14 @@
 package spanex_test
 
 import (
+	"errors"
+	"io"
 	"net/url"
 	"os"
 	"slices"
 	"strings"
 	"testing"
+	"testing/iotest"
 
 	"spanex"
 )
@@ -59,6 +62,61 @@ func checkCase(t *testing.T, fields []string, algorithm spanex.Algorithm) {
 	equal(t, must(c.Seek(t.Context(), uint64(middle)))(t), want != "-")
 	equal(t, caseText(s, slices.Collect(c.All())), caseText(s, mappings[middle:]))
 	is(t, c.Err(), nil)
+
+	checkStreamCase(t, s, document, want, algorithm)
+	checkManyCase(t, s, document, want, algorithm)
+	checkScanCase(t, s, document, want, algorithm)
+}
+
+func checkStreamCase(t *testing.T, s *spanex.Spanner, document, want string, algorithm spanex.Algorithm) {
+	ctx, stream := t.Context(), must(s.Stream(algorithm))(t)
+	for cut := range len(document) + 1 {
+		is(t, stream.Reset(), nil)
+		is(t, errors.Join(stream.WriteString(ctx, document[:cut]), stream.Flush(ctx)), nil)
+		mappings := slices.Collect(stream.All())
+		is(t, errors.Join(stream.Write(ctx, []byte(document[cut:])), stream.Finish(ctx)), nil)
+		equal(t, caseText(s, slices.AppendSeq(mappings, stream.All())), want)
+	}
+	is(t, stream.LoadString(ctx, document), nil)
+	equal(t, caseText(s, slices.Collect(stream.All())), want)
+	is(t, stream.Err(), nil)
+}
+
+func checkManyCase(t *testing.T, s *spanex.Spanner, document, want string, algorithm spanex.Algorithm) {
+	ctx, stream := t.Context(), must(s.Stream(algorithm))(t)
+	twice := spanex.NewDocuments([]byte(document+document), []int{0, len(document), 2 * len(document)})
+	counts, matched := must(stream.CountMany(ctx, twice))(t), must(stream.MatchMany(ctx, twice))(t)
+	is(t, stream.LoadMany(ctx, twice), nil)
+	var mappings [2][]spanex.Mapping
+	for n, m := range stream.Numbered() {
+		mappings[n] = append(mappings[n], m)
+	}
+	for n := range mappings {
+		equal(t, caseText(s, mappings[n]), want)
+		equal(t, counts[n], uint64(len(mappings[n])))
+		equal(t, matched[n], want != "-")
+	}
+}
+
+func checkScanCase(t *testing.T, s *spanex.Spanner, document, want string, algorithm spanex.Algorithm) {
+	readers := []io.Reader{iotest.OneByteReader(strings.NewReader(document)), iotest.DataErrReader(strings.NewReader(document))}
+	for cut := range len(document) + 1 {
+		readers = append(readers, io.MultiReader(strings.NewReader(document[:cut]), strings.NewReader(document[cut:])))
+	}
+	for _, r := range readers {
+		var mappings []spanex.Mapping
+		for m, err := range s.Scan(t.Context(), r, algorithm) {
+			is(t, err, nil)
+			for v, name := range s.Variables() {
+				span, isSet := m.Span(v)
+				text, hasText := m.NamedText(name)
+				equal(t, hasText, isSet)
+				equal(t, text, document[span.Start:span.End])
+			}
+			mappings = append(mappings, m.Mapping)
+		}
+		equal(t, caseText(s, mappings), want)
+	}
 }
 
 func caseText(s *spanex.Spanner, mappings []spanex.Mapping) string {

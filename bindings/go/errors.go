@@ -9,7 +9,7 @@ import (
 )
 
 // ErrClosed is the error of a call on a value that has been closed, or was never made.
-var ErrClosed = errors.New("spanex: use of a closed spanner, index or cursor")
+var ErrClosed = errors.New("spanex: use of a closed spanner, index, cursor or stream")
 
 // A Code is the kind of an [Error]. Test for one with [errors.Is]. Later versions may add more.
 type Code int32

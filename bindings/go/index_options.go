@@ -22,14 +22,44 @@ import (
 )
 
 // An IndexOption is for the calls that can run long: indexing, matching, counting and seeking.
+// A [Stream] takes them too.
 type IndexOption interface {
 	applyIndex(*indexSettings) error
 }
 
 type indexSettings struct {
-	options  *C.spanex_index_options
-	progress Progress
+	options     *C.spanex_index_options
+	progress    Progress
+	memoryLimit uint64
 }
+
+// defaultMemoryLimit is the library's.
+const defaultMemoryLimit = 4 << 30
+
+// newIndexSettings applies the options. The caller must free the result.
+func newIndexSettings(options []IndexOption) (*indexSettings, error) {
+	s := &indexSettings{options: C.spanex_index_options_new(), memoryLimit: defaultMemoryLimit}
+	if s.options == nil {
+		return nil, check(C.SPANEX_ERROR_OUT_OF_MEMORY)
+	}
+	for _, option := range options {
+		if option == nil {
+			continue
+		}
+		if err := option.applyIndex(s); err != nil {
+			s.free()
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+// watch has the library report to the watcher with this handle.
+func (s *indexSettings) watch(watcher cgo.Handle) error {
+	return check(C.set_watcher(s.options, C.uintptr_t(watcher)))
+}
+
+func (s *indexSettings) free() { C.spanex_index_options_free(s.options) }
 
 // An Algorithm is an [IndexOption] that chooses how an index is built. All give the same mappings in
 // the same order.
@@ -49,8 +79,8 @@ func (a Algorithm) applyIndex(s *indexSettings) error {
 	return nil
 }
 
-// MemoryLimit sets the most bytes that one call may hold, working memory and caches included. The
-// default is 4 GiB.
+// MemoryLimit sets the most bytes that one call or one stream may hold, working memory and caches
+// included. The default is 4 GiB.
 func MemoryLimit(bytes int) IndexOption { return memoryLimit(bytes) }
 
 type memoryLimit int
@@ -59,6 +89,7 @@ func (l memoryLimit) applyIndex(s *indexSettings) error {
 	if err := notNegative("MemoryLimit", int(l)); err != nil {
 		return err
 	}
+	s.memoryLimit = uint64(l)
 	return check(C.spanex_index_options_set_memory_limit(s.options, C.size_t(l)))
 }
 
@@ -66,7 +97,7 @@ func (l memoryLimit) applyIndex(s *indexSettings) error {
 // call. A short call may end without it. done never falls and never passes total.
 //
 // If it panics, the call is cancelled and the panic goes on from there. It must not call
-// [runtime.Goexit], nor read or move the cursor whose Seek is running.
+// [runtime.Goexit], nor use the cursor or stream whose call is running, except to close it.
 type Progress func(done, total uint64)
 
 func (p Progress) applyIndex(s *indexSettings) error {
@@ -82,24 +113,18 @@ func (call longCall) run(ctx context.Context, options []IndexOption) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	var settings indexSettings
-	invoke := func(failure **C.spanex_error) C.spanex_status { return call(settings.options, failure) }
+	var lowered *C.spanex_index_options
+	invoke := func(failure **C.spanex_error) C.spanex_status { return call(lowered, failure) }
 	if len(options) == 0 && ctx.Done() == nil {
 		return explain(invoke)
 	}
 
-	if settings.options = C.spanex_index_options_new(); settings.options == nil {
-		return check(C.SPANEX_ERROR_OUT_OF_MEMORY)
+	settings, err := newIndexSettings(options)
+	if err != nil {
+		return err
 	}
-	defer C.spanex_index_options_free(settings.options)
-	for _, option := range options {
-		if option == nil {
-			continue
-		}
-		if err := option.applyIndex(&settings); err != nil {
-			return err
-		}
-	}
+	defer settings.free()
+	lowered = settings.options
 	if settings.progress == nil && ctx.Done() == nil {
 		return explain(invoke)
 	}
@@ -107,7 +132,7 @@ func (call longCall) run(ctx context.Context, options []IndexOption) error {
 	w := &watcher{ctx: ctx, progress: settings.progress}
 	id := cgo.NewHandle(w)
 	defer id.Delete()
-	if err := check(C.set_watcher(settings.options, C.uintptr_t(id))); err != nil {
+	if err := settings.watch(id); err != nil {
 		return err
 	}
 	return w.outcome(explain(invoke))

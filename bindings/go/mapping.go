@@ -14,7 +14,7 @@ type Span struct{ Start, End int }
 func (s Span) String() string { return fmt.Sprintf("%d-%d", s.Start, s.End) }
 
 // A Mapping gives each variable a span, or leaves it unset. It never changes and holds only Go
-// memory, so it may be kept after its index is closed.
+// memory, so it may be kept after its index or stream is closed.
 type Mapping struct {
 	// The start and end of each variable. SPANEX_UNSET reads as -1.
 	row       []int64

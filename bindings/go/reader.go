@@ -15,6 +15,9 @@ const (
 	batchPositions = 2048
 )
 
+// batchRows gives as many of the wanted rows as a batch may have.
+func batchRows(wanted, width int) int { return max(1, min(wanted, batchPositions/max(2, width))) }
+
 // A reader fetches batches from a cursor of the library, for one goroutine at a time.
 type reader struct {
 	handle    *handle[*C.spanex_cursor]
@@ -55,7 +58,7 @@ func (r *reader) fetch() (batch, error) {
 		return batch{}, err
 	}
 	defer r.handle.release()
-	room := max(1, min(r.nextRows, batchPositions/max(2, r.width)))
+	room := batchRows(r.nextRows, r.width)
 	positions := make([]int64, room*r.width)
 	buffer := (*C.uint64_t)(unsafe.Pointer(unsafe.SliceData(positions)))
 	var rows C.size_t

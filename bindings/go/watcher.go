@@ -9,12 +9,16 @@ import (
 	"runtime/cgo"
 )
 
-// A watcher is the Go side of the progress callback of one call.
+// A watcher is the Go side of the progress callback of one call, or of one stream.
 type watcher struct {
 	ctx      context.Context
 	progress Progress
 	panicked any
+	// Why the callback stopped a call. A failed stream repeats it under later contexts.
+	reason error
 }
+
+var errPanicked = errorf(C.SPANEX_ERROR_CANCELLED, "a panic in Progress stopped the search; reset the stream")
 
 //export spanexGoProgress
 func spanexGoProgress(id C.uintptr_t, done, total C.uint64_t) (stop C.int32_t) {
@@ -22,13 +26,14 @@ func spanexGoProgress(id C.uintptr_t, done, total C.uint64_t) (stop C.int32_t) {
 	// A panic must not unwind through the library, so it waits for the call to return.
 	defer func() {
 		if value := recover(); value != nil {
-			w.panicked, stop = value, 1
+			w.panicked, w.reason, stop = value, errPanicked, 1
 		}
 	}()
 	if w.progress != nil {
 		w.progress(uint64(done), uint64(total))
 	}
-	if w.ctx.Err() != nil {
+	if err := w.ctx.Err(); err != nil {
+		w.reason = err
 		return 1
 	}
 	return 0
@@ -36,11 +41,12 @@ func spanexGoProgress(id C.uintptr_t, done, total C.uint64_t) (stop C.int32_t) {
 
 // outcome turns the library's "cancelled" back into the reason for it.
 func (w *watcher) outcome(err error) error {
-	if w.panicked != nil {
-		panic(w.panicked)
+	if value := w.panicked; value != nil {
+		w.panicked = nil
+		panic(value)
 	}
 	if errors.Is(err, Code(C.SPANEX_ERROR_CANCELLED)) {
-		return w.ctx.Err()
+		return w.reason
 	}
 	return err
 }
