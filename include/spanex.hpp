@@ -5,7 +5,8 @@
 //         std::cout << m["key"]->in(text) << '\n';
 //
 // - A call that fails throws spanex::error, or std::bad_alloc.
-// - Objects may be destroyed in any order, and none refers to a pattern or a document.
+// - Objects may be destroyed in any order, and none refers to a pattern or a document. Only a
+//   scanner refers to its input, and `documents` is a view.
 // - Spanners and indexes are cheap to copy, and any number of threads may use one at once.
 //
 // spanex.h says more about each call.
@@ -15,348 +16,16 @@
 #ifndef SPANEX_HPP
 #define SPANEX_HPP
 
-#include "spanex.h"
+#include "spanex/base.hpp"
+#include "spanex/index.hpp"
+#include "spanex/scanner.hpp"
+#include "spanex/stream.hpp"
 
-#include <algorithm>
-#include <cstddef>
-#include <cstdint>
-#include <exception>
-#include <functional>
 #include <initializer_list>
-#include <iterator>
-#include <memory>
-#include <new>
-#include <optional>
-#include <stdexcept>
-#include <string>
-#include <string_view>
 #include <utility>
 #include <vector>
 
 namespace spanex {
-
-// The version of the library in use.
-inline std::string_view version() noexcept { return spanex_version(); }
-
-// Why a call failed. what() says what to do about it.
-class error : public std::runtime_error {
-public:
-    error(spanex_status status, const std::string &message, std::optional<std::size_t> offset = {})
-        : std::runtime_error(message), status_(status), offset_(offset) {}
-
-    // A SPANEX_ERROR_*.
-    spanex_status status() const noexcept { return status_; }
-    // The byte of the pattern at which the fault stands.
-    std::optional<std::size_t> offset() const noexcept { return offset_; }
-
-private:
-    spanex_status status_;
-    std::optional<std::size_t> offset_;
-};
-
-// Half-open, in bytes.
-struct span {
-    std::size_t start = 0, end = 0;
-
-    std::size_t size() const noexcept { return end - start; }
-    std::string_view in(std::string_view document) const { return document.substr(start, size()); }
-
-    friend bool operator==(span a, span b) noexcept { return a.start == b.start && a.end == b.end; }
-    friend bool operator!=(span a, span b) noexcept { return !(a == b); }
-};
-
-// For the calls that make a spanner. A limit that is not set has the library's default.
-struct compile_options {
-    // SPANEX_FLAG_* values joined by |.
-    std::uint32_t flags = 0;
-    std::optional<std::size_t> pattern_limit{}, nesting_limit{}, variable_limit{}, size_limit{};
-};
-
-enum class algorithm : std::uint32_t { automatic = SPANEX_ALGORITHM_AUTO, matrix = SPANEX_ALGORITHM_MATRIX };
-
-// For the calls that can run long.
-struct index_options {
-    spanex::algorithm algorithm = spanex::algorithm::automatic;
-    std::optional<std::size_t> memory_limit{};
-    // Return false to end the call with SPANEX_ERROR_CANCELLED. What it throws, the call throws.
-    std::function<bool(std::uint64_t done, std::uint64_t total)> progress{};
-};
-
-enum class index_form : std::uint32_t { graph = SPANEX_FORM_GRAPH, matrix = SPANEX_FORM_MATRIX };
-
-struct index_stats {
-    index_form form;
-    std::uint64_t levels, width, bytes;
-};
-
-enum class offset_unit : std::uint32_t { characters = SPANEX_UNIT_CHARACTERS, utf16 = SPANEX_UNIT_UTF16 };
-
-// As the `max` of spanner::followed_by.
-inline constexpr std::uint64_t unbounded = SPANEX_UNBOUNDED;
-
-// Not part of the API.
-namespace detail {
-
-struct deleter {
-    void operator()(spanex_builder *p) const noexcept { spanex_builder_free(p); }
-    void operator()(spanex_compile_options *p) const noexcept { spanex_compile_options_free(p); }
-    void operator()(spanex_cursor *p) const noexcept { spanex_cursor_free(p); }
-    void operator()(spanex_error *p) const noexcept { spanex_error_free(p); }
-    void operator()(spanex_index *p) const noexcept { spanex_index_free(p); }
-    void operator()(spanex_index_options *p) const noexcept { spanex_index_options_free(p); }
-    void operator()(spanex_offset_map *p) const noexcept { spanex_offset_map_free(p); }
-    void operator()(spanex_spanner *p) const noexcept { spanex_spanner_free(p); }
-    void operator()(char *p) const noexcept { spanex_string_free(p); }
-};
-
-template <class T> using owned = std::unique_ptr<T, deleter>;
-using shared_spanner = std::shared_ptr<const spanex_spanner>;
-
-template <class T> owned<T> own(T *handle) {
-    if (!handle) throw std::bad_alloc();
-    return owned<T>(handle);
-}
-
-inline spanex_status check(spanex_status status, const spanex_error *cause = nullptr) {
-    if (status >= 0) return status;
-    if (status == SPANEX_ERROR_OUT_OF_MEMORY) throw std::bad_alloc();
-    if (!cause) throw error(status, spanex_status_name(status));
-    std::uint64_t offset = spanex_error_offset(cause);
-    if (offset == SPANEX_UNSET) throw error(status, spanex_error_message(cause));
-    throw error(status, spanex_error_message(cause), static_cast<std::size_t>(offset));
-}
-
-// Calls a function whose last parameter is the error.
-template <class Function, class... Arguments> spanex_status call(Function function, Arguments... arguments) {
-    spanex_error *cause = nullptr;
-    spanex_status status = function(arguments..., &cause);
-    return check(status, owned<spanex_error>(cause).get());
-}
-
-// Calls a function whose last parameters are a new handle and the error.
-template <class T, class Function, class... Arguments>
-owned<T> make(Function function, Arguments... arguments) {
-    T *handle = nullptr;
-    call(function, arguments..., &handle);
-    return owned<T>(handle);
-}
-
-inline const std::uint8_t *bytes(std::string_view text) noexcept {
-    return reinterpret_cast<const std::uint8_t *>(text.data());
-}
-
-inline const char *c_name(const std::string &name) {
-    if (name.find('\0') != std::string::npos)
-        throw error(SPANEX_ERROR_INVALID_ARGUMENT, "the name of a variable cannot hold NUL");
-    return name.c_str();
-}
-
-inline std::size_t variable_index(const spanex_spanner *spanner, std::string_view name) {
-    for (std::size_t v = 0; const char *known = spanex_spanner_variable_name(spanner, v); v++)
-        if (name == known) return v;
-    throw error(SPANEX_ERROR_UNKNOWN_VARIABLE, "there is no variable named `" + std::string(name) + "`");
-}
-
-inline owned<spanex_compile_options> lower(const compile_options &options) {
-    auto lowered = own(spanex_compile_options_new());
-    auto set = [&](auto setter, std::optional<std::size_t> limit) {
-        if (limit) check(setter(lowered.get(), *limit));
-    };
-    if (spanex_compile_options_set_flags(lowered.get(), options.flags) < 0)
-        throw error(SPANEX_ERROR_INVALID_ARGUMENT, "the flags hold one that is not a SPANEX_FLAG_*");
-    set(spanex_compile_options_set_pattern_limit, options.pattern_limit);
-    set(spanex_compile_options_set_nesting_limit, options.nesting_limit);
-    set(spanex_compile_options_set_variable_limit, options.variable_limit);
-    set(spanex_compile_options_set_size_limit, options.size_limit);
-    return lowered;
-}
-
-// An exception must not unwind through the library, so it cancels the call and waits here.
-struct watcher {
-    const index_options &options;
-    std::exception_ptr thrown;
-
-    static std::int32_t poll(void *data, std::uint64_t done, std::uint64_t total) noexcept {
-        auto *self = static_cast<watcher *>(data);
-        try {
-            return !self->options.progress(done, total);
-        } catch (...) {
-            self->thrown = std::current_exception();
-            return 1;
-        }
-    }
-};
-
-// Lends `use` the library's form of the options.
-template <class Use> auto with(const index_options &options, Use use) {
-    if (options.algorithm == algorithm::automatic && !options.memory_limit && !options.progress)
-        return use(nullptr);
-    auto lowered = own(spanex_index_options_new());
-    watcher watching{options, nullptr};
-    check(spanex_index_options_set_algorithm(lowered.get(), static_cast<std::uint32_t>(options.algorithm)));
-    if (options.memory_limit)
-        check(spanex_index_options_set_memory_limit(lowered.get(), *options.memory_limit));
-    if (options.progress) check(spanex_index_options_set_progress(lowered.get(), watcher::poll, &watching));
-    try {
-        return use(lowered.get());
-    } catch (const error &) {
-        if (watching.thrown) std::rethrow_exception(watching.thrown);
-        throw;
-    }
-}
-
-} // namespace detail
-
-// A span for each variable, or none for one that is unset. A copy outlives its cursor.
-class mapping {
-public:
-    // The number of variables, set or not.
-    std::size_t size() const noexcept { return row_.size() / 2; }
-
-    // Both throw SPANEX_ERROR_UNKNOWN_VARIABLE if the spanner has no such variable.
-    std::optional<span> operator[](std::size_t variable) const {
-        if (variable >= size())
-            throw error(SPANEX_ERROR_UNKNOWN_VARIABLE, "there is no variable " + std::to_string(variable));
-        std::uint64_t start = row_[2 * variable], end = row_[2 * variable + 1];
-        if (start == SPANEX_UNSET) return std::nullopt;
-        return span{static_cast<std::size_t>(start), static_cast<std::size_t>(end)};
-    }
-    std::optional<span> operator[](std::string_view name) const {
-        return (*this)[detail::variable_index(spanner_.get(), name)];
-    }
-
-private:
-    friend class cursor;
-    explicit mapping(detail::shared_spanner spanner)
-        : spanner_(std::move(spanner)), row_(2 * spanex_spanner_variable_count(spanner_.get())) {}
-
-    detail::shared_spanner spanner_;
-    std::vector<std::uint64_t> row_;
-};
-
-// A place in the mappings of an index, for one thread at a time.
-class cursor {
-public:
-    // The next mapping in document order, or null after the last. The next call overwrites it.
-    const mapping *next() {
-        if ((taken_ == fetched_ || !handle_) && !fetch()) return nullptr;
-        std::size_t width = current_.row_.size();
-        std::copy_n(batch_.data() + width * taken_++, width, current_.row_.data());
-        return &current_;
-    }
-
-    // Moves so that the next mapping is the n-th, from 0, and says whether there is one.
-    bool seek(std::uint64_t n, const index_options &options = {}) {
-        spanex_status status = detail::with(options, [&](const spanex_index_options *lowered) {
-            return detail::call(spanex_cursor_seek, handle_.get(), n, lowered);
-        });
-        taken_ = fetched_ = 0;
-        return status == SPANEX_OK;
-    }
-
-    // An input iterator. All the iterators of a cursor share its place.
-    class iterator {
-    public:
-        using iterator_category = std::input_iterator_tag;
-        using value_type = mapping;
-        using difference_type = std::ptrdiff_t;
-        using pointer = const mapping *;
-        using reference = const mapping &;
-
-        iterator() = default;
-        reference operator*() const noexcept { return *at_; }
-        pointer operator->() const noexcept { return at_; }
-        iterator &operator++() {
-            at_ = cursor_->next();
-            return *this;
-        }
-        // For `*it++`, which must give the mapping that the step overwrites.
-        std::optional<mapping> operator++(int) {
-            std::optional<mapping> before = *at_;
-            ++*this;
-            return before;
-        }
-        friend bool operator==(const iterator &a, const iterator &b) noexcept { return a.at_ == b.at_; }
-        friend bool operator!=(const iterator &a, const iterator &b) noexcept { return a.at_ != b.at_; }
-
-    private:
-        friend class cursor;
-        friend class index;
-        explicit iterator(std::shared_ptr<cursor> source)
-            : cursor_(std::move(source)), at_(cursor_->next()) {}
-
-        std::shared_ptr<cursor> cursor_;
-        const mapping *at_ = nullptr;
-    };
-
-    // The mappings that are left. The iterator does not own the cursor.
-    iterator begin() { return iterator(std::shared_ptr<cursor>(std::shared_ptr<cursor>(), this)); }
-    iterator end() const noexcept { return {}; }
-
-private:
-    friend class index;
-    cursor(const spanex_index *source, detail::shared_spanner spanner) : current_(std::move(spanner)) {
-        spanex_cursor *handle = nullptr;
-        detail::check(spanex_cursor_new(source, &handle));
-        handle_.reset(handle);
-    }
-
-    // Batches grow, so that a few mappings cost little and many share the cost of a call.
-    bool fetch() {
-        constexpr std::size_t first_rows = 8, most_positions = 2048;
-        std::size_t width = current_.row_.size();
-        std::size_t room = std::min(std::max(2 * fetched_, first_rows), most_positions / (width + 1) + 1);
-        if (batch_.size() < room * width) batch_.resize(room * width);
-        taken_ = fetched_ = 0;
-        return detail::check(spanex_cursor_next_batch(handle_.get(), batch_.data(), room, &fetched_)) ==
-               SPANEX_OK;
-    }
-
-    detail::owned<spanex_cursor> handle_;
-    mapping current_;
-    std::vector<std::uint64_t> batch_;
-    std::size_t taken_ = 0, fetched_ = 0;
-};
-
-// All the mappings of a spanner on a document. Each loop over it starts from the first.
-class index {
-public:
-    using iterator = spanex::cursor::iterator;
-
-    spanex::cursor cursor() const { return {handle_.get(), spanner_}; }
-    iterator begin() const { return iterator(std::make_shared<spanex::cursor>(cursor())); }
-    iterator end() const noexcept { return {}; }
-
-    // The exact number of mappings. On the graph form it does not enumerate them.
-    std::uint64_t count(const index_options &options = {}) const {
-        std::uint64_t total = 0;
-        detail::with(options, [&](const spanex_index_options *lowered) {
-            return detail::call(spanex_index_count, get(), lowered, &total);
-        });
-        return total;
-    }
-
-    index_stats stats() const {
-        auto measure = [&](std::uint32_t statistic) {
-            std::uint64_t value = 0;
-            detail::check(spanex_index_statistic(get(), statistic, &value));
-            return value;
-        };
-        return {static_cast<index_form>(measure(SPANEX_STATISTIC_FORM)), measure(SPANEX_STATISTIC_LEVELS),
-                measure(SPANEX_STATISTIC_WIDTH), measure(SPANEX_STATISTIC_BYTES)};
-    }
-
-    // The handle, for the C API. It stays this object's.
-    const spanex_index *get() const noexcept { return handle_.get(); }
-
-private:
-    friend class spanner;
-    index(detail::owned<spanex_index> handle, detail::shared_spanner source)
-        : handle_(std::move(handle)), spanner_(std::move(source)) {}
-
-    std::shared_ptr<const spanex_index> handle_;
-    detail::shared_spanner spanner_;
-};
 
 // A compiled pattern or automaton.
 class spanner {
@@ -410,6 +79,14 @@ public:
                                               document.size(), lowered);
         });
         return {std::move(built), handle_};
+    }
+
+    // The stream keeps a copy of the options. The memory limit is on all that it holds.
+    spanex::stream stream(index_options options = {}) const { return {handle_, std::move(options)}; }
+
+    // The mappings of what is left of `input`, with their text. `input` must outlive the scanner.
+    scanner scan(std::istream &input, const index_options &options = {}) const {
+        return {stream(options), handle_, input, options.memory_limit};
     }
 
     // The algebra. Variables are matched by name, and of the options only the limits apply.
