@@ -8,5 +8,4 @@ option(SPANEX_INSTALL "Build the command line too, and add the install rules" ${
 include(cmake/Build.cmake)
 if(SPANEX_INSTALL)
     include(cmake/Install.cmake)
-    install(DIRECTORY include/spanex TYPE INCLUDE)
 endif()

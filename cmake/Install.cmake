@@ -4,6 +4,7 @@ include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
 install(FILES include/spanex.h include/spanex.hpp TYPE INCLUDE)
+install(DIRECTORY include/spanex TYPE INCLUDE)
 install(FILES "${spanex_shared}" "${spanex_libraries}/libspanex.so.0" "${spanex_libraries}/libspanex.so"
     "${spanex_static}" TYPE LIB)
 install(PROGRAMS "${spanex_products}/spanex" TYPE BIN)

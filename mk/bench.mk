@@ -25,8 +25,9 @@ COMPARE := PYTHONPATH=benches SPANEX_BENCH_DIR=$(BENCH_DIR) $(VENV)/bin/python -
 
 .PHONY: bench-setup bench-spellings bench-stages
 
-bench-engine: bench-setup
-	$(COMPARE) --scale $(SCALE) $(SECTIONS)
+bench-engine: bench-setup library
+	$(NEED) ripgrep time
+	SPANEX_COMMAND=$(LIBRARY_DIR)/spanex $(COMPARE) --scale $(SCALE) $(SECTIONS)
 
 bench-spellings: bench-setup
 	$(COMPARE).spellings --scale $(SCALE) $(SEED:%=--seed %) $(CASES:%=--cases %) $(CASE:%=--case %)

@@ -46,5 +46,5 @@ pub use crate::options::{Algorithm, CompileOptions, IndexOptions, Progress};
 
 /// Runs the Rust examples of the manual.
 #[cfg(doctest)]
-#[doc = concat!(include_str!("../README.md"), include_str!("../docs/algebra.md"))]
+#[doc = concat!(include_str!("../README.md"), include_str!("../docs/algebra.md"), include_str!("../docs/streams.md"))]
 struct Manual;

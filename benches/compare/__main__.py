@@ -10,7 +10,7 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
-from . import dictionaries, everyday, growth, paper, peers, word_lists
+from . import command, dictionaries, everyday, growth, paper, peers, word_lists
 from .report import Report
 from .spellings.hunt import spellings
 from .workers import BUILD
@@ -19,6 +19,7 @@ PAGE = Path(__file__).resolve().parents[2] / "docs" / "performance.md"
 SECTIONS = {
     "peers": peers.typical,
     "everyday": everyday.everyday,
+    "command": command.command,
     "spellings": spellings,
     "count": peers.count,
     "length": paper.length,
@@ -46,7 +47,7 @@ def machine() -> str:
         f"{'with' if 'avx2' in processor else 'without'} AVX2, {memory:.0f} GiB.\n"
         f"{platform.freedesktop_os_release()['PRETTY_NAME']}, Rust {rust}, "
         f"pyrematch {version('pyrematch')}, Hyperscan {package_version('libhyperscan-dev')}, "
-        f"PCRE2 {package_version('libpcre2-dev')}."
+        f"PCRE2 {package_version('libpcre2-dev')}, ripgrep {package_version('ripgrep')}."
     )
 
 

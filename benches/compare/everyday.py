@@ -9,7 +9,7 @@ from .everyday_patterns import Task, tasks
 from .report import Report, figure, mappings, total
 from .workers import PEER_LIMIT, Reply, race, rust
 
-PEERS = {"pcre2": "PCRE2", "hyperscan": "Hyperscan"}
+PEERS = {"stream": "as a stream", "pcre2": "PCRE2", "hyperscan": "Hyperscan"}
 LENGTH = 4 * MB
 
 
@@ -24,6 +24,7 @@ def measure(task: Task, document: Document) -> dict[str, Reply]:
     return race(
         {
             "spanex": rust("spanex", task.pattern, document, PEER_LIMIT),
+            "stream": rust("stream", task.pattern, document, PEER_LIMIT),
             "pcre2": workers.pcre2(task.pattern, document),
             "hyperscan": replace(workers.hyperscan(task.pattern, document), may_refuse=True),
         }

@@ -72,8 +72,9 @@ fn main() -> Result<()> {
         let reply = match (text(&job["engine"])?, request.as_str()) {
             ("spanex", "delay") => product(Algorithm::Auto).delay(),
             ("matrix", "delay") => product(Algorithm::Matrix).delay(),
-            ("spanex", _) => product(Algorithm::Auto).enumerate(check),
-            ("matrix", _) => product(Algorithm::Matrix).enumerate(check),
+            ("spanex", _) => product(Algorithm::Auto).enumerate(check, false),
+            ("stream", _) => product(Algorithm::Auto).enumerate(check, true),
+            ("matrix", _) => product(Algorithm::Matrix).enumerate(check, false),
             ("count", _) => product(Algorithm::Auto).count(),
             ("build", _) => product(Algorithm::Auto).build(),
             ("naive", _) => peers::naive(&query, &documents, check),

@@ -11,6 +11,8 @@ use crate::query::Query;
 use crate::{Result, delay, timed};
 
 const BATCH: usize = 1024;
+/// The bytes of one write to a stream.
+const PIECE: usize = 64 << 10;
 
 pub struct Product<'a> {
     pub query: &'a Query,
@@ -19,29 +21,43 @@ pub struct Product<'a> {
 }
 
 impl Product<'_> {
-    /// Compiles, indexes, and writes every mapping to a buffer.
-    pub fn enumerate(&self, check: bool) -> Result<Value> {
+    /// Compiles, searches, and writes every mapping to a buffer. One document is indexed, unless it `streams`.
+    pub fn enumerate(&self, check: bool, streams: bool) -> Result<Value> {
         let (spanner, compile) = timed(|| self.query.compile());
         let spanner = spanner?;
         let width = 2 * spanner.variable_count();
         let mut rows = vec![0; BATCH * width];
         let mut answer = Answer::new(check);
-        let mut drain = |index: &Index| {
-            let mut cursor = index.cursor();
-            while let count @ 1.. = cursor.next_batch(&mut rows, BATCH) {
+        let mut drain = |next_batch: &mut dyn FnMut(&mut [u64]) -> usize| {
+            while let count @ 1.. = next_batch(&mut rows) {
                 answer.add(&rows[..count * width], width);
             }
         };
         let mut reply = json!({ "compile": compile });
-        let search = if let [document] = self.documents {
+        let search = if let ([document], true) = (self.documents, streams) {
+            let mut stream = spanner.stream().algorithm(self.algorithm);
+            let (outcome, seconds) = timed(|| {
+                for piece in document.chunks(PIECE) {
+                    stream.write(piece)?;
+                    drain(&mut |rows| stream.next_batch(rows, BATCH));
+                }
+                stream.finish().map(|()| drain(&mut |rows| stream.next_batch(rows, BATCH)))
+            });
+            outcome?;
+            seconds
+        } else if let [document] = self.documents {
             let (index, build) = timed(|| self.index(&spanner, document));
             let index = index?;
             reply["index"] = build.into();
             reply["bytes"] = index.memory_usage().into();
-            build + timed(|| drain(&index)).1
+            let mut cursor = index.cursor();
+            build + timed(|| drain(&mut |rows| cursor.next_batch(rows, BATCH))).1
         } else {
             // Reading the clock for each line would cost about as much as the line.
-            let each = |document: &&[u8]| self.index(&spanner, document).map(|index| drain(&index));
+            let mut stream = spanner.stream().algorithm(self.algorithm);
+            let each = |document: &&[u8]| {
+                stream.load(document).map(|()| drain(&mut |rows| stream.next_batch(rows, BATCH)))
+            };
             let (outcome, seconds) = timed(|| self.documents.iter().try_for_each(each));
             outcome?;
             seconds

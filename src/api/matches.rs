@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Mapping, Spanner, Stream};
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::options::IndexOptions;
 use crate::scan::{Input, Step};
 use crate::stream::Search;
@@ -15,6 +15,25 @@ use crate::util::Meter;
 
 /// The bytes that a reader is asked for at once.
 const CHUNK: usize = 64 << 10;
+
+/// Says when to flush. Any read may block, but a flush reads all the text that is held again, so one before every read
+/// would take quadratic time. Reads earn this credit, in bytes, and flushes spend it.
+#[derive(Debug)]
+struct FlushCredit(u64);
+
+impl FlushCredit {
+    const AT_FIRST: u64 = 64 << 20;
+    const FOR_EACH_READ: u64 = 1 << 10;
+    const FOR_EACH_BYTE: u64 = 64;
+
+    /// Notes a read of `len` bytes, and says whether to flush after it.
+    fn allows(&mut self, len: usize, held: usize) -> bool {
+        self.0 = self.0.saturating_add(Self::FOR_EACH_READ + Self::FOR_EACH_BYTE * len as u64);
+        // After a full read more is most likely waiting, so only a cheap flush is worth it.
+        let is_wanted = len < CHUNK || held <= 2 * CHUNK;
+        self.0.checked_sub(held as u64).filter(|_| is_wanted).map(|rest| self.0 = rest).is_some()
+    }
+}
 
 /// A mapping that stands by itself, with the text of its variables.
 #[derive(Clone)]
@@ -115,8 +134,11 @@ impl FusedIterator for Matches<'_> {}
 
 impl<'a> Stream<'a> {
     /// Resets the stream, and searches all that `reader` gives. A mapping comes as soon as it is decided, so the
-    /// reader may be one that waits for more. An error of the search is an [`io::Error`] around an
-    /// [`Error`](crate::Error).
+    /// reader may be one that waits for more. Only after a match has stayed open for long may one wait for more
+    /// input, which keeps the time linear.
+    ///
+    /// The memory limit applies to the search and, apart from that, to the undecided text. An error of the search
+    /// is an [`io::Error`] around an [`Error`].
     ///
     /// ```
     /// let reader = std::io::Cursor::new("pay 10 or 20");
@@ -134,7 +156,7 @@ impl<'a> Stream<'a> {
             chunk,
             origin: 0,
             window,
-            unflushed: 0,
+            credit: FlushCredit(FlushCredit::AT_FIRST),
             error: None,
         }
     }
@@ -150,14 +172,26 @@ pub struct ReadMatches<'a, R> {
     /// The text from `origin` on.
     origin: u64,
     window: Arc<Vec<u8>>,
-    /// The bytes read since the last flush.
-    unflushed: usize,
+    credit: FlushCredit,
     error: Option<io::Error>,
 }
 
 impl<R: Read> ReadMatches<'_, R> {
     /// Returns whether there is more.
     fn read(&mut self, reader: &mut R) -> io::Result<bool> {
+        let unneeded = (self.stream.needed_from() - self.origin) as usize;
+        let needed = self.window.len() - unneeded;
+        // The stream may drop the text of a long match, so its own account does not bound the window.
+        if needed > self.stream.memory_limit {
+            let decided = self.stream.needed_from();
+            self.stream.flush().map_err(io::Error::other)?;
+            if self.stream.needed_from() == decided && !self.stream.has_ready() {
+                let limit = self.stream.memory_limit;
+                let message = format!("the undecided text is longer than the memory limit of {limit} bytes");
+                return Err(io::Error::other(Error::new(ErrorKind::MemoryLimit, message)));
+            }
+            return Ok(true);
+        }
         let len = match reader.read(&mut self.chunk) {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => return Ok(true),
             // What was read before an error is still searched.
@@ -165,8 +199,6 @@ impl<R: Read> ReadMatches<'_, R> {
             Ok(0) => return self.stream.finish().map(|()| false).map_err(io::Error::other),
             Ok(len) => len,
         };
-        let unneeded = (self.stream.needed_from() - self.origin) as usize;
-        let needed = self.window.len() - unneeded;
         match Arc::get_mut(&mut self.window) {
             Some(window) if unneeded <= needed => window.try_reserve(len)?,
             Some(window) => self.origin += window.drain(..unneeded).len() as u64,
@@ -177,11 +209,7 @@ impl<R: Read> ReadMatches<'_, R> {
         }
         Arc::make_mut(&mut self.window).extend_from_slice(&self.chunk[..len]);
         self.stream.write(&self.chunk[..len]).map_err(io::Error::other)?;
-        // After a short read the next may block. A flush reads all undecided text again, so while that is long it
-        // waits for a share of new text, which keeps the time linear.
-        self.unflushed += len;
-        if len < self.chunk.len() && needed / 64 <= CHUNK / 16 + self.unflushed {
-            self.unflushed = 0;
+        if self.credit.allows(len, self.stream.held_text()) {
             self.stream.flush().map_err(io::Error::other)?;
         }
         Ok(true)

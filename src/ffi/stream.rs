@@ -270,7 +270,8 @@ pub unsafe extern "C" fn spanex_stream_next_numbered_batch(
 }
 
 /// Passes over the mappings that are ready, without enumerating them, and sets `*count` to how many they
-/// were. To count a document, add up the counts after each write and after the finish.
+/// were. To count a document, add up the counts after each write and after the finish. Each fits 64
+/// bits, but their sum may not.
 #[unsafe(no_mangle)]
 pub extern "C" fn spanex_stream_count(
     stream: Option<&mut spanex_stream>,

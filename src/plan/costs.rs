@@ -111,7 +111,8 @@ pub(crate) fn next_segment_len(net: &Net, len: usize, memory: usize, limit: usiz
         len
     };
     let longest = (SEGMENT_BYTES + SEGMENT_BYTES_PER_MOVE * net.moves.len()).min(tuning.longest_segment);
-    len.clamp(tuning.first_segment.min(1 << 10), longest)
+    // A stream holds the segment's text, which counts against the limit too.
+    len.min(limit / 16).clamp(tuning.first_segment.min(1 << 10), longest)
 }
 
 /// A program has at most this many instructions.

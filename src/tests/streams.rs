@@ -1,12 +1,13 @@
 //! How promptly a stream gives its mappings, and what work and memory that takes.
 
+use std::io::{self, Read};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::Random;
 use crate::checks::tuned;
 use crate::util::Tuning;
-use crate::{Algorithm, CompileOptions, Spanner, Stream};
+use crate::{Algorithm, CompileOptions, Error, ErrorKind, Spanner, Stream};
 
 const BOTH: [Algorithm; 2] = [Algorithm::Auto, Algorithm::Matrix];
 
@@ -146,4 +147,64 @@ fn a_stream_goes_on_in_the_matrix_form_when_the_credit_runs_out() {
     let mut stream = spanner.stream();
     stream.write(&document).and_then(|()| stream.finish()).unwrap();
     assert_eq!(stream.count(), index.count());
+}
+
+#[test]
+fn short_writes_poll_the_callback_as_one_long_write_does() {
+    let (spanner, text) = (Spanner::new("needle").unwrap(), vec![b' '; 16 << 20]);
+    let by_pieces =
+        |len| polls(&spanner, |stream| text.chunks(len).for_each(|piece| stream.write(piece).unwrap()));
+    let (short, long) = (by_pieces(4096), by_pieces(text.len()));
+    assert!(long > 0 && short >= long - 1, "{short} polls for {long}");
+}
+
+#[test]
+fn segments_shrink_to_fit_a_small_limit() {
+    let mut stream = Spanner::new("b").unwrap().stream().memory_limit(100 << 10);
+    stream.write(" ".repeat(8 << 20) + "b").and_then(|()| stream.finish()).unwrap();
+    assert_eq!(stream.count(), Ok(1));
+}
+
+/// It gives its text so many bytes at a time, and must not be read past its end.
+struct Trickle<'a>(&'a [u8], usize);
+
+impl Read for Trickle<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        assert!(!self.0.is_empty(), "the reader would block here");
+        let len = self.1.min(buffer.len());
+        self.0.read(&mut buffer[..len])
+    }
+}
+
+#[test]
+fn a_reader_is_not_asked_for_more_while_a_match_is_decided() {
+    for len in [10, 64 << 10, 128 << 10] {
+        let text = " ".repeat(len - 3) + "ab\n";
+        let mut matches = Spanner::new("ab").unwrap().stream().read(Trickle(text.as_bytes(), usize::MAX));
+        assert_eq!(matches.next().unwrap().unwrap().text(0), Some(&b"ab"[..]));
+    }
+}
+
+#[test]
+fn short_reads_inside_one_long_match_take_linear_work() {
+    let spanner = Spanner::new("a.*b").unwrap();
+    let work = |len| {
+        let (text, polls) = (format!("a{}b\n", " ".repeat(len)), AtomicU64::new(0));
+        let stream = spanner.stream().progress(|_| {
+            polls.fetch_add(1, Ordering::Relaxed);
+            ControlFlow::Continue(())
+        });
+        let reader = Trickle(text.as_bytes(), 8).take(text.len() as u64);
+        assert_eq!(stream.read(reader).map(Result::unwrap).count(), 1);
+        polls.load(Ordering::Relaxed)
+    };
+    let (short, long) = (work(50_000), work(200_000));
+    assert!(short > 0 && long <= 4 * short, "{short} polls, then {long}");
+}
+
+#[test]
+fn a_readers_undecided_text_is_held_to_the_limit() {
+    let stream = Spanner::new("(?<x>a).*b").unwrap().stream().memory_limit(1 << 20);
+    let error = stream.read(b"a".chain(io::repeat(b' ').take(64 << 20))).next().unwrap().unwrap_err();
+    assert_eq!(error.downcast::<Error>().unwrap().kind(), ErrorKind::MemoryLimit);
 }

@@ -66,6 +66,18 @@ impl<'a> Meter<'a> {
         }
     }
 
+    /// Brings the first poll forward by the `work` that earlier calls did since their last poll, so that many
+    /// short calls poll as often as one long one.
+    pub fn after_unpolled(mut self, work: u64) -> Self {
+        self.next_poll = POLL_INTERVAL.saturating_sub(work);
+        self
+    }
+
+    /// The work since the last poll.
+    pub fn unpolled(&self) -> u64 {
+        self.work + POLL_INTERVAL - self.next_poll
+    }
+
     pub fn limit(&self) -> usize {
         self.limit
     }

@@ -34,8 +34,9 @@ fn feed_late(command: &mut Command) -> Outcome {
     let mut child = command.spawn().unwrap();
     let mut stdin = child.stdin.take().unwrap();
     // More than a pipe holds, so the command has started when this returns.
-    stdin.write_all("ab".repeat(200_000).as_bytes()).unwrap();
+    stdin.write_all("ab".repeat(100_000).as_bytes()).unwrap();
     thread::sleep(Duration::from_millis(600));
+    stdin.write_all("ab".repeat(900_000).as_bytes()).unwrap();
     drop(stdin);
     finish(child)
 }
@@ -65,10 +66,10 @@ fn progress_is_erased_before_a_result() {
     let shown = on_screen(|terminal| {
         feed_late(spanex(&["-c", "ab"]).stdout(terminal.try_clone().unwrap()).stderr(terminal)).is(0, "");
     });
-    assert!(shown.contains("spanex: indexing ") && shown.ends_with("\r\x1b[K200000\r\n"), "{shown:?}");
+    assert!(shown.contains(" MB read)") && shown.ends_with("\r\x1b[K1000000\r\n"), "{shown:?}");
 }
 
 #[test]
 fn progress_never_goes_into_a_pipe() {
-    feed_late(&mut spanex(&["-c", "ab"])).is(0, "200000\n");
+    feed_late(&mut spanex(&["-c", "ab"])).is(0, "1000000\n");
 }

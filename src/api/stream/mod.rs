@@ -39,12 +39,14 @@ const KEPT_TEXT: usize = 4 << 20;
 /// of the document's. Every later write, flush or finish gives the same error, until the stream is reset or loaded.
 pub struct Stream<'a> {
     spanner: Spanner,
-    memory_limit: usize,
+    pub(super) memory_limit: usize,
     progress: Option<Box<dyn Fn(Progress) -> ControlFlow<()> + Send + 'a>>,
     search: Search,
     /// What has been written and is still needed.
     text: Vec<u8>,
     written: u64,
+    /// The work on this document since the callback was last polled.
+    unpolled: u64,
     state: State,
 }
 
@@ -70,6 +72,7 @@ impl Spanner {
             search,
             text: Vec::new(),
             written: 0,
+            unpolled: 0,
             state,
         }
     }
@@ -110,11 +113,13 @@ impl<'a> Stream<'a> {
         let progress = self.progress.as_deref().map(|callback| callback as _);
         let options =
             IndexOptions { algorithm: self.search.algorithm, memory_limit: self.memory_limit, progress };
-        let mut meter = Meter::new(&options, total as u64);
+        let mut meter = Meter::new(&options, total as u64).after_unpolled(self.unpolled);
         meter
             .charge(self.search.allocated_bytes() + capacity_bytes(&self.text))
             .map_err(|stop| meter.error(stop))?;
-        work(self.spanner.engine(), &mut self.search, &mut self.text, &mut meter)
+        let result = work(self.spanner.engine(), &mut self.search, &mut self.text, &mut meter);
+        self.unpolled = meter.unpolled();
+        result
     }
 
     /// Puts the stream in `state`, or notes the error.
@@ -158,7 +163,7 @@ impl<'a> Stream<'a> {
     }
 
     /// Makes ready every mapping that later text cannot change or come before: those whose first marker lies
-    /// before that of any run which is still open. It takes time in proportion to the text that is undecided.
+    /// before that of any run which is still open. It takes time in proportion to the text that the stream holds.
     pub fn flush(&mut self) -> Result<()> {
         match &self.state {
             State::Open { is_dirty: true } => {}
@@ -199,7 +204,7 @@ impl<'a> Stream<'a> {
         }
         self.search.reset();
         self.text.clear();
-        (self.written, self.state) = (0, State::Open { is_dirty: false });
+        (self.written, self.unpolled, self.state) = (0, 0, State::Open { is_dirty: false });
     }
 
     /// Resets, writes and finishes in one call, with no copy of `document`. Once the stream is warm, a document of
@@ -263,6 +268,14 @@ impl<'a> Stream<'a> {
         let count = self
             .metered(0, |_, search, _, meter| search.queue.count(meter).map_err(|stop| meter.error(stop)))?;
         exact_count(count).inspect(|_| self.search.queue.clear())
+    }
+
+    pub(super) fn held_text(&self) -> usize {
+        self.text.len()
+    }
+
+    pub(super) fn has_ready(&self) -> bool {
+        !self.search.queue.is_empty()
     }
 
     /// No mapping that is still to be read has a position below this, so the text before it may be dropped.

@@ -25,20 +25,23 @@ impl Reader<'_> {
             return Ok(());
         }
         let conditions = self.conditions;
-        let mut parts = Vec::new();
+        let mut make = |part| self.make_column(part, meter);
         match *conditions.get(id) {
             Condition::Always | Condition::Letter(_) => {}
             Condition::Assertion(assertion) => {
-                _ = look::holds(assertion.0, |flag, is_behind| {
-                    parts.extend((flag != look::EDGE).then(|| conditions.side(flag, is_behind)));
+                let mut made = Ok(());
+                look::holds(assertion.0, |flag, is_behind| {
+                    if flag != look::EDGE {
+                        made = made.and_then(|()| make(conditions.side(flag, is_behind)));
+                    }
                     0
-                })
+                });
+                made?;
             }
-            Condition::All(ref all) => parts.extend(all.iter().map(|part| part.condition)),
-            Condition::Any(ref branches) => parts.extend(branches),
-            Condition::Stretch { body, .. } => parts.push(body),
+            Condition::All(ref all) => all.iter().map(|part| part.condition).try_for_each(make)?,
+            Condition::Any(ref branches) => branches.iter().copied().try_for_each(make)?,
+            Condition::Stretch { body, .. } => make(body)?,
         }
-        parts.iter().try_for_each(|&part| self.make_column(part, meter))?;
 
         let column = self.scratch.used..self.scratch.used + self.text.words() + 1;
         if 8 * column.end > (COLUMN_BYTES + self.text.len / 2).min(meter.limit() / 8) {
