@@ -53,6 +53,17 @@ final class Calls {
     return address;
   }
 
+  /** The library's counts are unsigned. */
+  static long count(long count) {
+    if (count < 0) {
+      throw new SpanexException(
+          SpanexException.Kind.COUNT_OVERFLOW,
+          "there are " + Long.toUnsignedString(count) + " mappings, more than a long holds",
+          -1);
+    }
+    return count;
+  }
+
   static String string(long address) {
     return new Pointer(address).getString(0, "UTF-8");
   }

@@ -8,15 +8,13 @@ import java.util.Iterator;
 import java.util.NoSuchElementException;
 import java.util.Spliterator;
 import java.util.Spliterators;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.LongFunction;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 
 /** A place in the mappings of an index. It serves one thread at a time. */
 public final class Cursor implements Iterator<Mapping>, AutoCloseable {
   /** Enough to share the cost of a native call, and few enough to stay in the processor's cache. */
-  private static final int BATCH_POSITIONS = 4096;
+  static final int BATCH_POSITIONS = 4096;
 
   /** A mapping keeps its batch alive, so the first ones are small. */
   private static final int FIRST_ROWS = 32;
@@ -29,9 +27,6 @@ public final class Cursor implements Iterator<Mapping>, AutoCloseable {
   private final int mostRows;
   private final Mapping.Context context;
   private final boolean closesAtEnd;
-
-  /** The library must never see two calls on one cursor at once, whatever the program does. */
-  private final AtomicBoolean isBusy = new AtomicBoolean();
 
   /** Never reused, as the mappings that point into it may be kept. No document passes 2 GiB. */
   private int[] batch;
@@ -112,7 +107,7 @@ public final class Cursor implements Iterator<Mapping>, AutoCloseable {
       throw new IllegalArgumentException("mappings are counted from 0, so there is none at " + n);
     }
     long status =
-        alone(
+        handle.useAlone(
             cursor ->
                 options.lend(
                     o -> Calls.run(error -> Library.spanex_cursor_seek(cursor, n, o, error))));
@@ -125,7 +120,7 @@ public final class Cursor implements Iterator<Mapping>, AutoCloseable {
       return false;
     }
     int room = Math.min(Math.max(2 * rows, FIRST_ROWS), mostRows);
-    rows = alone(cursor -> read(cursor, room));
+    rows = handle.useAlone(cursor -> read(cursor, room));
     taken = 0;
     if (rows == 0 && closesAtEnd) {
       hasEnded = true;
@@ -146,17 +141,6 @@ public final class Cursor implements Iterator<Mapping>, AutoCloseable {
     }
     batch = positions;
     return (int) count[0];
-  }
-
-  private <T> T alone(LongFunction<T> call) {
-    if (!isBusy.compareAndSet(false, true)) {
-      throw new IllegalStateException("the cursor is in use by another call");
-    }
-    try {
-      return handle.use(call);
-    } finally {
-      isBusy.set(false);
-    }
   }
 
   Cleaner.Cleanable closer() {

@@ -2,6 +2,7 @@ package spanex;
 
 import java.lang.ref.Cleaner;
 import java.lang.ref.Reference;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.LongConsumer;
 import java.util.function.LongFunction;
 
@@ -56,6 +57,7 @@ final class Handle {
 
   private final Shared shared;
   private final Cleaner.Cleanable cleanable;
+  private final AtomicBoolean isBusy = new AtomicBoolean();
 
   Handle(String type, long address, LongConsumer free) {
     shared = new Shared(type, address, free);
@@ -69,6 +71,18 @@ final class Handle {
     } finally {
       shared.release();
       Reference.reachabilityFence(this);
+    }
+  }
+
+  /** For a pointer on which the library must never see two calls at once. */
+  <T> T useAlone(LongFunction<T> call) {
+    if (!isBusy.compareAndSet(false, true)) {
+      throw new IllegalStateException("the " + shared.type + " is in use by another call");
+    }
+    try {
+      return use(call);
+    } finally {
+      isBusy.set(false);
     }
   }
 

@@ -61,20 +61,13 @@ public final class Index implements Iterable<Mapping>, AutoCloseable {
 
   /** As {@link #count()}, with a memory limit or a listener. */
   public long count(IndexOptions options) {
-    long count =
+    return Calls.count(
         handle.use(
             index ->
                 options.lend(
                     o ->
                         Calls.produce(
-                            (out, error) -> Library.spanex_index_count(index, o, out, error))));
-    if (count < 0) {
-      throw new SpanexException(
-          SpanexException.Kind.COUNT_OVERFLOW,
-          "there are " + Long.toUnsignedString(count) + " mappings, more than a long holds",
-          -1);
-    }
-    return count;
+                            (out, error) -> Library.spanex_index_count(index, o, out, error)))));
   }
 
   /** Measures the index, in time at most linear in its size. */

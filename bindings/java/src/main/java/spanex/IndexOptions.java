@@ -1,9 +1,13 @@
 package spanex;
 
 import java.util.Objects;
+import java.util.function.LongSupplier;
 import java.util.function.LongUnaryOperator;
 
-/** Options for the calls that can run long: indexing, matching, counting and seeking. Immutable. */
+/**
+ * Options for the calls that can run long: indexing, matching, counting and seeking. A stream takes
+ * them too. Immutable.
+ */
 public final class IndexOptions {
   private static final long NOT_SET = -1;
 
@@ -12,7 +16,9 @@ public final class IndexOptions {
 
   private final Algorithm algorithm;
   private final long memoryLimit;
-  private final ProgressListener listener;
+
+  /** Null if there is none. */
+  final ProgressListener listener;
 
   private IndexOptions(Algorithm algorithm, long memoryLimit, ProgressListener listener) {
     this.algorithm = algorithm;
@@ -25,7 +31,10 @@ public final class IndexOptions {
     return new IndexOptions(Objects.requireNonNull(algorithm), memoryLimit, listener);
   }
 
-  /** Sets the most native memory that one call may hold, working memory and caches included. */
+  /**
+   * Sets the most native memory that one call or one stream may hold, working memory and caches
+   * included.
+   */
   public IndexOptions withMemoryLimit(long bytes) {
     return new IndexOptions(algorithm, CompileOptions.limit(bytes), listener);
   }
@@ -46,9 +55,17 @@ public final class IndexOptions {
       if (memoryLimit != NOT_SET) {
         Calls.check(Library.spanex_index_options_set_memory_limit(options, memoryLimit));
       }
-      return listener == null ? call.applyAsLong(options) : Watcher.watch(listener, options, call);
+      if (listener != null) {
+        Watcher.install(options);
+      }
+      return watch(() -> call.applyAsLong(options));
     } finally {
       Library.spanex_index_options_free(options);
     }
+  }
+
+  /** Passes the callbacks that the library makes during {@code call} to the listener. */
+  long watch(LongSupplier call) {
+    return listener == null ? call.getAsLong() : Watcher.watch(listener, call);
   }
 }

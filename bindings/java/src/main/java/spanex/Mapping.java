@@ -72,11 +72,16 @@ public final class Mapping {
   }
 
   private int place(int variable) {
+    return first + startMarker(variable, width);
+  }
+
+  /** Where a variable's start stands in a row of {@code width} positions. Its end follows. */
+  static int startMarker(int variable, int width) {
     if (variable < 0 || variable >= width >> 1) {
       throw new SpanexException(
           SpanexException.Kind.UNKNOWN_VARIABLE, "there is no variable " + variable, -1);
     }
-    return first + 2 * variable;
+    return 2 * variable;
   }
 
   private int[] row() {

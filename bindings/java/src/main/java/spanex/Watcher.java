@@ -1,13 +1,16 @@
 package spanex;
 
-import java.util.function.LongUnaryOperator;
+import java.util.function.LongSupplier;
 
 /** The Java side of the progress callback of one call. */
 final class Watcher {
   /** The innermost call of each thread. The library calls back on the thread that called it. */
   private static final ThreadLocal<Watcher> CURRENT = new ThreadLocal<>();
 
-  /** One for all calls, as JNA generates code for each callback object. */
+  /**
+   * One for all calls, as JNA generates code for each callback object. JNA frees that code with the
+   * object, and a stream keeps its address, so it must stay reachable.
+   */
   private static final Library.ProgressCallback CALLBACK =
       (userData, done, total) -> CURRENT.get().shouldContinue(done, total) ? 0 : 1;
 
@@ -18,13 +21,19 @@ final class Watcher {
     this.listener = listener;
   }
 
-  static long watch(ProgressListener listener, long options, LongUnaryOperator call) {
+  /**
+   * Every call that the options reach, also through a stream, must then be under {@link #watch}.
+   */
+  static void install(long options) {
+    Calls.check(Library.spanex_index_options_set_progress(options, CALLBACK, 0));
+  }
+
+  static long watch(ProgressListener listener, LongSupplier call) {
     Watcher outer = CURRENT.get();
     Watcher watcher = new Watcher(listener);
     CURRENT.set(watcher);
     try {
-      Calls.check(Library.spanex_index_options_set_progress(options, CALLBACK, 0));
-      return call.applyAsLong(options);
+      return call.getAsLong();
     } catch (SpanexException failure) {
       throw watcher.thrown == null ? failure : Watcher.<RuntimeException>rethrow(watcher.thrown);
     } finally {
