@@ -12,6 +12,7 @@ import java.io.IOException;
  */
 final class Library {
   static final int OK = 0;
+  static final int INVALID_ARGUMENT = -2;
   static final long UNSET = -1;
 
   interface ProgressCallback extends Callback {
@@ -149,6 +150,37 @@ final class Library {
   static native int spanex_cursor_seek(long cursor, long n, long options, long[] error);
 
   static native void spanex_cursor_free(long cursor);
+
+  static native int spanex_stream_new(long spanner, long options, long[] out, long[] error);
+
+  static native int spanex_stream_write(long stream, long bytes, long len, long[] error);
+
+  static native int spanex_stream_flush(long stream, long[] error);
+
+  static native int spanex_stream_finish(long stream, long[] error);
+
+  static native int spanex_stream_reset(long stream);
+
+  static native int spanex_stream_load(long stream, long document, long len, long[] error);
+
+  static native int spanex_stream_load_many(long stream, long[] documents, long[] error);
+
+  static native int spanex_stream_count_many(
+      long stream, long[] documents, long[] counts, long[] error);
+
+  static native int spanex_stream_match_many(
+      long stream, long[] documents, byte[] matched, long[] error);
+
+  static native int spanex_stream_next_numbered_batch(
+      long stream, long buffer, long documents, long maxRows, long[] rows);
+
+  static native int spanex_stream_count(long stream, long[] count, long[] error);
+
+  static native long spanex_stream_needed_from(long stream);
+
+  static native long spanex_stream_memory_usage(long stream);
+
+  static native void spanex_stream_free(long stream);
 
   static native int spanex_offset_map_build(
       long document, long len, int unit, long[] out, long[] error);

@@ -245,6 +245,16 @@ public final class Spanner implements AutoCloseable {
     }
   }
 
+  /** A reusable handle that searches a document as it arrives, or many documents in turn. */
+  public SpannerStream stream() {
+    return stream(IndexOptions.DEFAULT);
+  }
+
+  /** As {@link #stream()}, with options that hold for all its calls. */
+  public SpannerStream stream(IndexOptions options) {
+    return handle.use(spanner -> new SpannerStream(spanner, variables, options));
+  }
+
   private void requireUtf8Mode() {
     if (isBytes) {
       throw new IllegalArgumentException(
@@ -380,7 +390,10 @@ public final class Spanner implements AutoCloseable {
     }
   }
 
-  /** Frees the spanner, as soon as the calls that use it are done. Its indexes stay usable. */
+  /**
+   * Frees the spanner, as soon as the calls that use it are done. Its indexes and streams stay
+   * usable.
+   */
   @Override
   public void close() {
     handle.close();

@@ -3,7 +3,9 @@ package spanex;
 import static java.util.stream.Collectors.joining;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import java.util.Iterator;
 import org.junit.jupiter.api.function.Executable;
 
 final class Checks {
@@ -12,6 +14,19 @@ final class Checks {
   static String all(Index index) {
     try (index) {
       return index.stream().map(Mapping::toString).collect(joining());
+    }
+  }
+
+  /** The mappings that are left, or in a stream those that are ready. */
+  static String all(Iterator<Match> matches) {
+    StringBuilder text = new StringBuilder();
+    matches.forEachRemaining(text::append);
+    return text.toString();
+  }
+
+  static void assertClosed(Executable... calls) {
+    for (Executable call : calls) {
+      assertTrue(assertThrows(IllegalStateException.class, call).getMessage().contains("closed"));
     }
   }
 

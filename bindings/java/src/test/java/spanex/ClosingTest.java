@@ -4,6 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
+import static spanex.Checks.assertClosed;
 
 import java.util.Iterator;
 import java.util.List;
@@ -14,16 +15,9 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.function.Executable;
 
 @Timeout(60)
 class ClosingTest {
-  private static void assertClosed(Executable... calls) {
-    for (Executable call : calls) {
-      assertTrue(assertThrows(IllegalStateException.class, call).getMessage().contains("closed"));
-    }
-  }
-
   @Test
   void eachOutlivesItsParentAndThrowsOnceClosed() {
     Spanner spanner = Spanner.compile("é");
