@@ -2,6 +2,8 @@ package spanex;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.InputStream;
+import java.io.Reader;
 import java.nio.ByteBuffer;
 import java.util.Collection;
 import java.util.List;
@@ -253,6 +255,27 @@ public final class Spanner implements AutoCloseable {
   /** As {@link #stream()}, with options that hold for all its calls. */
   public SpannerStream stream(IndexOptions options) {
     return handle.use(spanner -> new SpannerStream(spanner, variables, options));
+  }
+
+  /** The mappings of all that {@code input} gives, with their text and with offsets in bytes. */
+  public Matches matches(InputStream input) {
+    return matches(input, IndexOptions.DEFAULT);
+  }
+
+  /** As {@link #matches(InputStream)}, with options. */
+  public Matches matches(InputStream input, IndexOptions options) {
+    return new Matches(this, new ByteSource(input), options);
+  }
+
+  /** The mappings that a string of all the reader's text has, with offsets in UTF-16 units. */
+  public Matches matches(Reader reader) {
+    return matches(reader, IndexOptions.DEFAULT);
+  }
+
+  /** As {@link #matches(Reader)}, with options. */
+  public Matches matches(Reader reader, IndexOptions options) {
+    requireUtf8Mode();
+    return new Matches(this, new CharSource(reader), options);
   }
 
   private void requireUtf8Mode() {

@@ -28,9 +28,7 @@ class CasesTest {
   @ParameterizedTest
   @MethodSource("spanex.SharedCase#all")
   void passes(SharedCase c) {
-    Flag[] flags =
-        c.flags().chars().mapToObj(f -> Flag.values()["imsRxb".indexOf(f)]).toArray(Flag[]::new);
-    try (Spanner spanner = Spanner.compile(c.pattern(), flags)) {
+    try (Spanner spanner = c.compile()) {
       assertEquals(c.variables(), spanner.variables());
       assertEquals(!c.mappings().isEmpty(), spanner.isMatch(c.document()));
       for (Algorithm algorithm : Algorithm.values()) {

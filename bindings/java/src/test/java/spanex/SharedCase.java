@@ -48,6 +48,12 @@ public record SharedCase(
     return text.equals("_") ? null : new Span(Integer.parseInt(ends[0]), Integer.parseInt(ends[1]));
   }
 
+  public Spanner compile() {
+    return Spanner.compile(
+        pattern,
+        flags.chars().mapToObj(f -> Flag.values()["imsRxb".indexOf(f)]).toArray(Flag[]::new));
+  }
+
   /** Whether the case can be run on a string. */
   public boolean isText() {
     return !flags.contains("b") && Arrays.equals(before(document.length).getBytes(UTF_8), document);
