@@ -4,42 +4,33 @@ import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.Queue;
-import java.util.concurrent.atomic.AtomicLong;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.types.UTF8String;
-import spanex.Index;
-import spanex.Mapping;
-import spanex.OffsetMap;
-import spanex.OffsetUnit;
+import spanex.Match;
 import spanex.Span;
+import spanex.SpanexException;
 
-/** The rows of one document. It closes its index at their end. */
-final class Rows implements Iterator<InternalRow>, AutoCloseable {
-  /** For the tests. */
-  static final AtomicLong OPEN = new AtomicLong();
-
-  private final Index index;
-  private final Iterator<Mapping> mappings;
+/** The rows of one document. It gives its stream back at their end. */
+final class Rows implements Iterator<InternalRow> {
+  private final Search search;
+  private final Feed feed;
+  private final byte[] pattern;
   private final byte[] document;
-
-  /** Null for a binary document. */
-  private final OffsetMap characters;
-
+  private final boolean isBinary;
   private final Queue<InternalRow> ready = new ArrayDeque<>();
   private final long limit;
-  private boolean isClosed;
   private long number;
 
-  Rows(Index index, byte[] document, boolean isBinary, long limit) {
-    this.index = index;
-    this.mappings = index.iterator();
+  Rows(Search search, byte[] pattern, byte[] document, boolean isBinary, long limit) {
+    this.search = search;
+    this.feed = search.feed(pattern, document);
+    this.pattern = pattern;
     this.document = document;
-    this.characters = isBinary ? null : OffsetMap.of(document, OffsetUnit.CHARACTERS);
+    this.isBinary = isBinary;
     this.limit = limit;
-    OPEN.incrementAndGet();
   }
 
   static StructType schema(boolean isBinary) {
@@ -54,10 +45,11 @@ final class Rows implements Iterator<InternalRow>, AutoCloseable {
   @Override
   public boolean hasNext() {
     if (ready.isEmpty()) {
-      if (!isClosed && number < limit && mappings.hasNext()) {
-        add(mappings.next());
+      Match mapping = number < limit ? Search.explained(this::nextMapping) : null;
+      if (mapping != null) {
+        add(mapping);
       } else {
-        close();
+        feed.close();
       }
     }
     return !ready.isEmpty();
@@ -69,26 +61,37 @@ final class Rows implements Iterator<InternalRow>, AutoCloseable {
     return ready.remove();
   }
 
-  private void add(Mapping mapping) {
+  private Match nextMapping() {
+    try {
+      return feed.next();
+    } catch (SpanexException failure) {
+      feed.close();
+      // It can take much less memory to see that there is no mapping than to search for them all.
+      if (failure.kind() == SpanexException.Kind.MEMORY_LIMIT
+          && !search.isMatch(pattern, document)) {
+        return null;
+      }
+      throw failure;
+    }
+  }
+
+  private void add(Match mapping) {
     // Spark itself looks only between the rows of its input.
     if (++number % 1024 == 0) {
       Search.stopIfKilled();
     }
     for (int v = 0; v < mapping.variables().size(); v++) {
-      UTF8String name = UTF8String.fromString(mapping.variables().get(v));
-      mapping
-          .span(v)
-          .ifPresent(
-              bytes -> {
-                byte[] text = Arrays.copyOfRange(document, bytes.start(), bytes.end());
-                Span units = characters == null ? bytes : characters.convert(bytes);
-                add(
-                    number,
-                    name,
-                    units.start() + 1,
-                    units.length(),
-                    characters == null ? text : UTF8String.fromBytes(text));
-              });
+      if (mapping.start(v) >= 0) {
+        Span bytes = new Span((int) mapping.start(v), (int) mapping.end(v));
+        byte[] text = Arrays.copyOfRange(document, bytes.start(), bytes.end());
+        Span units = isBinary ? bytes : feed.inCharacters(bytes);
+        add(
+            number,
+            UTF8String.fromString(mapping.variables().get(v)),
+            units.start() + 1,
+            units.length(),
+            isBinary ? text : UTF8String.fromBytes(text));
+      }
     }
     if (ready.isEmpty()) {
       add(number, null, null, null, null);
@@ -97,18 +100,5 @@ final class Rows implements Iterator<InternalRow>, AutoCloseable {
 
   private void add(Object... values) {
     ready.add(new GenericInternalRow(values));
-  }
-
-  @Override
-  public void close() {
-    if (isClosed) {
-      return;
-    }
-    isClosed = true;
-    OPEN.decrementAndGet();
-    index.close();
-    if (characters != null) {
-      characters.close();
-    }
   }
 }

@@ -5,10 +5,8 @@ import java.util.Arrays;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.spark.TaskContext;
-import spanex.Index;
 import spanex.IndexOptions;
 import spanex.SpanexException;
-import spanex.Spanner;
 
 /** One call in a query, as it runs in a task. A null argument gives null. */
 final class Search implements Serializable {
@@ -26,14 +24,14 @@ final class Search implements Serializable {
     this.memoryLimit = memoryLimit;
   }
 
-  private <T> T withSpanner(byte[] pattern, Function<Spanner, T> call) {
+  private <T> T withPattern(byte[] pattern, Function<Patterns.Entry, T> call) {
     while (true) {
       Patterns.Entry entry = last;
       if (entry == null || entry.isEvicted() || !Arrays.equals(entry.source, pattern)) {
         last = entry = Patterns.get(pattern, isBytes);
       }
       try {
-        return call.apply(entry.spanner());
+        return call.apply(entry);
       } catch (IllegalStateException closed) {
         if (!entry.isEvicted()) {
           throw closed;
@@ -45,20 +43,29 @@ final class Search implements Serializable {
   Boolean isMatch(byte[] pattern, byte[] document) {
     return pattern == null || document == null
         ? null
-        : explained(() -> withSpanner(pattern, spanner -> spanner.isMatch(document, options())));
+        : explained(
+            () -> withPattern(pattern, entry -> entry.spanner().isMatch(document, options())));
   }
 
   Long count(byte[] pattern, byte[] document) {
     if (pattern == null || document == null) {
       return null;
     }
-    try (Index index = index(pattern, document)) {
-      return explained(() -> index.count(options()));
+    try (Feed feed = feed(pattern, document)) {
+      return explained(feed::count);
     }
   }
 
-  Index index(byte[] pattern, byte[] document) {
-    return explained(() -> withSpanner(pattern, spanner -> spanner.index(document, options())));
+  /** Starts the search of a document, with a stream of the present task. */
+  Feed feed(byte[] pattern, byte[] document) {
+    return withPattern(
+        pattern,
+        entry ->
+            StreamPool.ofTask()
+                .lend(
+                    new StreamPool.Key(entry, memoryLimit),
+                    () -> entry.spanner().stream(options()),
+                    document));
   }
 
   /** Catalyst takes two calls for one, as in GROUP BY, only if their functions are equal. */
@@ -91,7 +98,7 @@ final class Search implements Serializable {
     }
   }
 
-  private static <T> T explained(Supplier<T> call) {
+  static <T> T explained(Supplier<T> call) {
     try {
       return call.get();
     } catch (SpanexException failure) {

@@ -258,6 +258,57 @@ class SparkTest {
   }
 
   @Test
+  void aLimitStopsTheSearchOfALargeDocument() {
+    // No limit this low holds the mappings of the long run at the end.
+    String call = "spanex_matches('a+', repeat('é a ', 50000) || repeat('a', 4000000)";
+    spark.conf().set(Search.MEMORY_LIMIT, "2m");
+    try {
+      assertEquals(List.of("3", "7"), lines(spark.sql("SELECT start FROM " + call + ") LIMIT 2")));
+      assertEquals(List.of("3", "7"), lines(spark.sql("SELECT start FROM " + call + ", 2)")));
+      assertFails(Search.MEMORY_LIMIT, "SELECT max(start) FROM " + call + ")");
+    } finally {
+      spark.conf().unset(Search.MEMORY_LIMIT);
+    }
+  }
+
+  private static long streamsMade() {
+    return onEachExecutor(() -> StreamPool.MADE.get()).values().stream().mapToLong(n -> n).sum();
+  }
+
+  @Test
+  void theRowsOfATaskShareAStream() {
+    long before = streamsMade();
+    assertEquals(
+        List.of("300"),
+        lines(
+            spark.sql(
+                "SELECT count(*) FROM range(0, 1000, 1, 4), LATERAL spanex_matches('7',"
+                    + " string(id))")));
+    assertEquals(before + 4, streamsMade());
+  }
+
+  @Test
+  void generatorsWithOnePatternNest() {
+    assertEquals(
+        List.of("1|1|1", "2|1|1", "2|2|3", "2|3|1", "3|1|1"),
+        lines(
+            spark.sql(
+                "SELECT a.mapping, b.mapping, spanex_count('x+', b.text) FROM range(0, 1, 1, 1),"
+                    + " LATERAL spanex_matches('x+', repeat('x', 2 + id)) a,"
+                    + " LATERAL spanex_matches('x+', a.text) b")));
+  }
+
+  @Test
+  void theDriverLeavesNoStreamOpen() {
+    long before = StreamPool.MADE.get();
+    assertEquals(
+        List.of("3", "0"),
+        lines(spark.sql("SELECT spanex_count('a+', d) FROM VALUES 'aa', 'b' AS t(d)")));
+    assertTrue(StreamPool.MADE.get() > before);
+    assertEquals(0, StreamPool.OPEN.get());
+  }
+
+  @Test
   void aCancelledJobFreesItsExecutors() throws InterruptedException {
     for (String work :
         List.of(
@@ -285,14 +336,15 @@ class SparkTest {
         spark.sparkContext().cancelAllJobs();
       }
       assertTrue(assertThrows(Exception.class, job::join).getMessage().contains("cancel"));
-      noIndexIsLeftOpen();
+      noStreamIsLeftOpen();
     }
   }
 
   /** However a query ended. */
   @AfterEach
-  void noIndexIsLeftOpen() {
-    assertEquals(List.of(0L, 0L), List.copyOf(onEachExecutor(() -> Rows.OPEN.get()).values()));
+  void noStreamIsLeftOpen() {
+    assertEquals(
+        List.of(0L, 0L), List.copyOf(onEachExecutor(() -> StreamPool.OPEN.get()).values()));
   }
 
   @Test
