@@ -292,7 +292,7 @@ spanex_status spanex_stream_write(spanex_stream *stream,
 
 // Makes ready every mapping that later text cannot change or come before: those whose first marker lies
 // before that of any run which is still open. Call it before waiting for more input. It takes time in
-// proportion to the text that is undecided.
+// proportion to the text that the stream holds.
 spanex_status spanex_stream_flush(spanex_stream *stream, spanex_error **error);
 
 // Ends the document, which makes all its mappings ready. A second finish does nothing.

@@ -40,11 +40,12 @@ def machine() -> str:
     processor = Path("/proc/cpuinfo").read_text()
     model = re.search(r"model name\s*: (.*)", processor)
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
+    vectors = "with AVX-512" if "avx512vbmi" in processor else "with AVX2" if "avx2" in processor else "no AVX2"
     rust = subprocess.check_output(["rustc", "--version"], text=True).split()[1]
     return (
         f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores"
         f"{' of a virtual machine' * ('hypervisor' in processor)}, "
-        f"{'with' if 'avx2' in processor else 'without'} AVX2, {memory:.0f} GiB.\n"
+        f"{vectors}, {memory:.0f} GiB.\n"
         f"{platform.freedesktop_os_release()['PRETTY_NAME']}, Rust {rust}, "
         f"pyrematch {version('pyrematch')}, Hyperscan {package_version('libhyperscan-dev')}, "
         f"PCRE2 {package_version('libpcre2-dev')}, ripgrep {package_version('ripgrep')}."

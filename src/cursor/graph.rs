@@ -118,7 +118,7 @@ impl GraphWalk {
         let (rank, mut children) = (self.top.rest.start, List::END);
         if let Some(lane) = graph.lane(self.top.rest.lane) {
             let mut last = Key::NONE;
-            for lane in aligned(graph, lane) {
+            for lane in graph.aligned(lane) {
                 let key = graph.key(lane, rank);
                 if std::mem::replace(&mut last, key) != key {
                     self.path.push(key.marker(), graph.origin + key.position());
@@ -176,14 +176,6 @@ impl GraphWalk {
         self.template = template;
         room - rows.room()
     }
-}
-
-/// `lane`, and then those that its nodes are aligned with.
-#[inline(always)]
-fn aligned<'a>(graph: &'a Graph, lane: &'a Lane) -> impl Iterator<Item = &'a Lane> {
-    let next =
-        |lane: &&Lane| if let Children::Aligned(next) = lane.children { graph.lane(next) } else { None };
-    std::iter::successors(Some(lane), next)
 }
 
 /// The rows of a batch that are still to be written.
@@ -290,7 +282,7 @@ impl<'a> Rows<'a> {
         }
         let rows = self.take(count, template);
         for (level, lane) in [lane, last].into_iter().enumerate() {
-            for lane in aligned(graph, lane) {
+            for lane in graph.aligned(lane) {
                 write_column(
                     graph.origin,
                     lane,
@@ -334,7 +326,7 @@ impl<'a> Rows<'a> {
 #[inline(always)]
 fn write_columns(graph: &Graph, lane: &Lane, rank: u32, rows: &mut [u64], width: usize) {
     let ranks = rank as usize..rank as usize + rows.len() / width;
-    for lane in aligned(graph, lane) {
+    for lane in graph.aligned(lane) {
         write_column(graph.origin, lane, graph.keys(lane, ranks.clone()), rows, width);
     }
 }

@@ -73,7 +73,7 @@ pub unsafe extern "C" fn spanex_stream_write(
 
 /// Makes ready every mapping that later text cannot change or come before: those whose first marker lies
 /// before that of any run which is still open. Call it before waiting for more input. It takes time in
-/// proportion to the text that is undecided.
+/// proportion to the text that the stream holds.
 #[unsafe(no_mangle)]
 pub extern "C" fn spanex_stream_flush(
     stream: Option<&mut spanex_stream>,

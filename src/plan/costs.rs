@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::Program;
-use super::net::{ConditionId, Net, Stage};
+use super::net::{ConditionId, Label, Move, Net, Stage};
 use crate::syntax::Repeat;
 use crate::util::Tuning;
 
@@ -137,11 +137,18 @@ impl BacktrackCredit {
     const SHORT_DOCUMENT: usize = 2 << 10;
     /// With sparse sets, a start costs as much as this many runs of the backtracker.
     const SPARSE_RUNS: f32 = 3.0;
-    /// With dense sets, a move costs as much as this many instructions for each word. In linking a match, a
-    /// marker costs this many, and a place where runs fork between markers this many.
-    const DENSE_MOVE: f32 = 0.35;
+    /// With dense sets, a step costs as much as this many instructions for each word, a repeat of one class this
+    /// many, and a repeat of a group this many.
+    const DENSE_STEP: f32 = 0.15;
+    const DENSE_REPEAT: f32 = 0.55;
+    const DENSE_GROUP: f32 = 3.0;
+    /// In linking a match, a marker costs this many, and a place where runs fork between markers this many.
     const MARKER: f32 = 0.5;
     const FORK: f32 = 2.5;
+    /// Further forks cost little, as their branches mostly come to the same lists.
+    const COSTLY_FORKS: usize = 4;
+    /// Going back to a choice is seldom predicted by the processor, and so costs this many instructions.
+    pub const TURNING_BACK: isize = 2;
     /// Sets cost this many times as much in wide text.
     const WIDE: usize = 4;
     /// Runs that may read more letters than this before their first marker are carried from one segment to
@@ -168,19 +175,25 @@ impl BacktrackCredit {
         tuning: &Tuning,
     ) -> Option<Self> {
         let words = (len / 64 + 1) * if is_wide { Self::WIDE } else { 1 };
-        let moves = net.moves.iter().take(64).filter(|next| net.longest_read(next.label) > 0).count();
+        let move_cost = |next: &Move| match next.label {
+            _ if net.longest_read(next.label) == 0 => 0.0,
+            Label::Step { .. } => Self::DENSE_STEP,
+            Label::Repeat { repeat, .. } if net.conditions.test(repeat.body).is_none() => Self::DENSE_GROUP,
+            _ => Self::DENSE_REPEAT,
+        };
+        let moves: f32 = net.moves.iter().take(64).map(move_cost).sum();
         let forks = net
             .places
             .iter()
             .take(64)
             .filter(|place| place.stage == Stage::Between && place.moves.len() > 1)
             .count();
-        let dense = Self::DENSE_MOVE * (moves * words) as f32 / starts.max(1) as f32;
+        let dense = moves * words as f32 / starts.max(1) as f32;
         let sparse = Self::SPARSE_RUNS * (program.longest_run * if is_wide { Self::WIDE } else { 1 }) as f32;
-        let linking = Self::MARKER * program.width as f32 + Self::FORK * forks as f32;
+        let linking = Self::MARKER * program.width as f32 + Self::FORK * forks.min(Self::COSTLY_FORKS) as f32;
         let [each, matching] =
             [dense.min(sparse), linking].map(|credit| tuning.backtrack_credit as f32 * credit);
-        let at_first = ((each + matching) * (8 + starts / 16) as f32) as isize;
+        let at_first = ((each + matching) * (8 + starts.min(words) / 16) as f32) as isize;
         let credit =
             Self { at_first, for_each_start: each.ceil() as isize, for_each_match: matching as isize };
         (each + matching >= program.longest_run.min(8) as f32).then_some(credit)

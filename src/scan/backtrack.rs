@@ -8,8 +8,9 @@ use std::ops::Range;
 
 use super::rows::{Key, Rows};
 use crate::automaton::machine::{SIDES, Side, look, utf8};
+use crate::plan::BacktrackCredit;
 use crate::plan::net::Net;
-use crate::plan::program::{Address, END, Instruction, LetterClass, Op, Program, RepeatOp};
+use crate::plan::program::{Address, END, Instruction, Leading, LetterClass, Op, Program, RepeatOp};
 use crate::syntax::Mode;
 use crate::util::bits::{low_bits, ones};
 use crate::util::{Meter, Metered, Stop, capacity_bytes};
@@ -99,7 +100,12 @@ impl<'a> Backtracker<'a> {
             let (word, mut padded) = (&document[base..], [0; WORD]);
             let word = pad(word, &mut padded);
             let before = self.kernels.classify_word(&starts.before, word);
-            let first = self.kernels.classify_word(&starts.first, word) & low_bits(document.len() - base);
+            let inside = low_bits(document.len() - base);
+            let mut first = self.kernels.classify_word(&starts.first, word) & inside;
+            if let Some(Leading { halts, dead_ends }) = &starts.leading {
+                let dead_ends = self.kernels.classify_word(dead_ends, word) & inside;
+                first &= !spread_down(dead_ends, !self.kernels.classify_word(halts, word));
+            }
             for start in ones(first & (before << 1 | carry)).map(|bit| base + bit) {
                 if document[start].is_ascii() || alphabet.position_from(document, start) == start {
                     self.run_from(start, meter)?;
@@ -213,6 +219,7 @@ impl<'a> Backtracker<'a> {
             self.check_credit()?;
             let Some(choice) = self.scratch.choices.pop() else { return Ok(()) };
             Choice { address, markers, offset, letters } = choice;
+            self.credit -= BacktrackCredit::TURNING_BACK;
         }
     }
 
@@ -311,6 +318,16 @@ impl<'a> Backtracker<'a> {
         };
         (behind, ahead)
     }
+}
+
+/// Adds to `bits` those of `passes` from which an unbroken row of `passes` leads up to one of them.
+#[inline(always)]
+fn spread_down(mut bits: u64, mut passes: u64) -> u64 {
+    for shift in [1, 2, 4, 8, 16] {
+        bits |= passes & bits >> shift;
+        passes &= passes >> shift;
+    }
+    bits | passes & bits >> 32
 }
 
 /// The first 64 of `bytes`. If they are fewer, it copies them to `padded`.

@@ -89,6 +89,10 @@ impl Queue {
         self.part_bytes + capacity_bytes(&self.keys) + self.parts.capacity() * size_of::<(Content, Source)>()
     }
 
+    pub fn used_bytes(&self) -> usize {
+        self.part_bytes + size_of_val(&self.keys[..]) + self.parts.len() * size_of::<(Content, Source)>()
+    }
+
     pub fn spare_bytes(&self) -> usize {
         self.spare.allocated_bytes()
     }

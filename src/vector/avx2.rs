@@ -22,23 +22,9 @@ pub fn widened<R>(work: impl FnOnce() -> R) -> R {
 
 #[target_feature(enable = "avx2")]
 pub fn probe(bank: &Bank, bytes: &[u8], masks: &mut [u64], ahead: usize) {
-    // A fixed number of tests keeps their tables in registers.
-    macro_rules! unrolled {
-        ($kernel:ident, $tests:expr) => {
-            match $tests.len() {
-                0 => $kernel::<0>($tests, bytes, masks, ahead),
-                1 => $kernel::<1>($tests, bytes, masks, ahead),
-                2 => $kernel::<2>($tests, bytes, masks, ahead),
-                3 => $kernel::<3>($tests, bytes, masks, ahead),
-                4 => $kernel::<4>($tests, bytes, masks, ahead),
-                5 => $kernel::<5>($tests, bytes, masks, ahead),
-                _ => $kernel::<6>($tests, bytes, masks, ahead),
-            }
-        };
-    }
     match bank {
-        Bank::Exact(tests) => unrolled!(exact, tests),
-        Bank::Buckets(probes) => unrolled!(buckets, probes),
+        Bank::Exact(tests) => unrolled!(exact(tests, bytes, masks, ahead)),
+        Bank::Buckets(probes) => unrolled!(buckets(probes, bytes, masks, ahead)),
     }
 }
 
@@ -173,7 +159,7 @@ pub fn outside(set: &ByteTable, bytes: &[u8]) -> u64 {
 /// The processor's own prefetching stops at the end of each page. The address need not be valid.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn prefetch(bytes: &[u8], ahead: usize) {
+pub fn prefetch(bytes: &[u8], ahead: usize) {
     _mm_prefetch::<_MM_HINT_T1>(bytes.as_ptr().wrapping_add(ahead).cast());
 }
 

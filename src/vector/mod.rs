@@ -1,8 +1,26 @@
 //! The vector kernels, each with a portable twin that gives the same bits.
 #![allow(unsafe_code)]
 
+/// Calls a kernel with the number of its tests as a constant, which keeps their tables in registers.
+#[cfg(target_arch = "x86_64")]
+macro_rules! unrolled {
+    ($kernel:ident($tests:expr, $($rest:expr),*)) => {
+        match $tests.len() {
+            0 => $kernel::<0>($tests, $($rest),*),
+            1 => $kernel::<1>($tests, $($rest),*),
+            2 => $kernel::<2>($tests, $($rest),*),
+            3 => $kernel::<3>($tests, $($rest),*),
+            4 => $kernel::<4>($tests, $($rest),*),
+            5 => $kernel::<5>($tests, $($rest),*),
+            _ => $kernel::<6>($tests, $($rest),*),
+        }
+    };
+}
+
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod portable;
 mod table;
 #[cfg(test)]
@@ -16,11 +34,13 @@ pub(crate) const WORD: usize = 64;
 pub(crate) const REACH: usize = 64;
 pub(crate) const MAX_PROBES: usize = 6;
 
-/// Which instructions to use. Only [`Kernels::new`] makes one, so AVX2 means the processor has it.
+/// Which instructions to use. Only [`Kernels::new`] makes one, so the processor has those that it names.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Kernels {
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     avx2: bool,
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
+    avx512: bool,
     /// How many bytes ahead a search asks the processor to fetch.
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     prefetch: u32,
@@ -54,7 +74,11 @@ impl Kernels {
     pub fn new(vectors: bool) -> Self {
         #[cfg(target_arch = "x86_64")]
         let vectors = vectors && avx2::is_available();
-        Self { avx2: vectors, prefetch: 0 }
+        #[cfg(target_arch = "x86_64")]
+        let avx512 = vectors && avx512::is_available();
+        #[cfg(not(target_arch = "x86_64"))]
+        let avx512 = false;
+        Self { avx2: vectors, avx512, prefetch: 0 }
     }
 
     pub fn prefetching(self, bytes: usize) -> Self {
@@ -79,7 +103,10 @@ impl Kernels {
     pub fn probe(self, bank: &Bank, bytes: &[u8], masks: &mut [u64]) {
         let bytes = &bytes[..masks.len() * WORD + REACH];
         #[cfg(target_arch = "x86_64")]
-        if self.avx2 {
+        if self.avx512 {
+            // SAFETY: `new` found that the processor has the parts of AVX-512 that this needs.
+            return unsafe { avx512::probe(bank, bytes, masks, self.prefetch as usize) };
+        } else if self.avx2 {
             // SAFETY: `new` found that the processor has AVX2.
             return unsafe { avx2::probe(bank, bytes, masks, self.prefetch as usize) };
         }
@@ -104,7 +131,10 @@ impl Kernels {
     #[inline]
     pub fn classify(self, table: &ByteTable, bytes: &[u8], masks: &mut [u64]) {
         #[cfg(target_arch = "x86_64")]
-        if self.avx2 {
+        if self.avx512 {
+            // SAFETY: `new` found that the processor has the parts of AVX-512 that this needs.
+            return unsafe { avx512::classify(table, bytes, masks, self.prefetch as usize) };
+        } else if self.avx2 {
             // SAFETY: `new` found that the processor has AVX2.
             return unsafe { avx2::classify(table, bytes, masks, self.prefetch as usize) };
         }

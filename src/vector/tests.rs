@@ -4,7 +4,8 @@ use super::*;
 use crate::tests::Random;
 
 fn cases() -> impl Iterator<Item = (Kernels, Random)> {
-    (0..400).map(|seed| (Kernels::new(seed % 2 == 0), Random(seed / 2)))
+    let all = [Kernels::new(false), Kernels { avx512: false, ..Kernels::new(true) }, Kernels::new(true)];
+    (0..200).flat_map(move |seed| all.map(|kernels| (kernels, Random(seed))))
 }
 
 #[test]

@@ -63,3 +63,28 @@ fn any_other_write_error_is_reported() {
         feed(spanex(args).stdout(read_only), "a").says(2, "", "cannot write to standard output");
     }
 }
+
+#[test]
+fn a_failure_is_reported_while_the_pipe_is_open() {
+    let line = format!("{}\n", "a".repeat(200));
+    let pattern: String = (0..16).map(|number| format!("(?<v{number}>a*)")).collect();
+    for threads in ["-j1", "-j3"] {
+        let mut child = spanex(&["--lines", "-c", threads, &pattern]).spawn().unwrap();
+        let mut stdin = child.stdin.take().unwrap();
+        stdin.write_all(format!("b\n{line}").as_bytes()).unwrap();
+        finish(child).says(2, "", "line 2: there are more than");
+    }
+}
+
+#[test]
+fn a_result_comes_from_a_pipe_that_never_runs_dry() {
+    for args in [["--lines", "-j1"], ["--lines", "-j3"], ["--bytes", "-j1"]] {
+        let mut child = spanex(&args).arg("needle").spawn().unwrap();
+        let (mut stdin, stdout) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+        stdin.write_all(b"needle\n").unwrap();
+        std::thread::spawn(move || while stdin.write_all(b"hay\n").is_ok() {});
+        let line = unless_stuck(|| BufReader::new(stdout).lines().next().unwrap().unwrap());
+        child.kill().and_then(|()| child.wait()).unwrap();
+        assert!(line.ends_with("match=0-6\tneedle"), "{line}");
+    }
+}

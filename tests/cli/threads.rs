@@ -120,3 +120,21 @@ fn a_large_input_needs_no_memory_in_proportion() {
             .is(0, &format!("{count}\n"));
     }
 }
+
+#[test]
+fn the_memory_limit_leaves_out_the_document() {
+    let document = format!("BEGIN{}END", " ".repeat(3 << 20));
+    run(&["-c", "--memory-limit=2M", "(?s)BEGIN.*END"], &document).is(0, "1\n");
+    run(&["-c", "--memory-limit=32K", "needle"], &document).is(1, "0\n");
+}
+
+#[test]
+fn a_long_record_gives_the_same_before_a_fault_on_any_threads() {
+    let sequence = text(&["A", "C", "G", "T"], 1_500_000);
+    let folder = folder("fault", &[("input", format!(">x\n{sequence}\nNN>y\n").as_bytes())]);
+    let expected = expected(&Spanner::new("(?<m>GATTACA)").unwrap(), "x:", &sequence);
+    for threads in ["-j1", "-j3"] {
+        let mut command = spanex(&["--fasta", threads, "(?<m>GATTACA)", "input"]);
+        feed(command.current_dir(&folder), "").says(2, &expected, "a sequence cannot hold '>'");
+    }
+}

@@ -17,6 +17,17 @@ impl Stream<'_> {
         self.load_each(Lines { text, next: 0 })
     }
 
+    /// Leaves the document's text out of what the memory limit covers.
+    #[must_use]
+    pub fn exempt_text(self) -> Self {
+        Self { charges_text: false, ..self }
+    }
+
+    /// About the bytes that the mappings which are ready take.
+    pub fn ready_bytes(&self) -> usize {
+        self.search.queue.used_bytes()
+    }
+
     /// Whether several streams can each take a part of one document.
     pub fn can_split(&self) -> bool {
         self.spanner.engine().scanner.can_split()

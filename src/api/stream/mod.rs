@@ -44,6 +44,8 @@ pub struct Stream<'a> {
     search: Search,
     /// What has been written and is still needed.
     text: Vec<u8>,
+    /// Whether `text` counts against the memory limit.
+    charges_text: bool,
     written: u64,
     /// The work on this document since the callback was last polled.
     unpolled: u64,
@@ -71,6 +73,7 @@ impl Spanner {
             progress: None,
             search,
             text: Vec::new(),
+            charges_text: true,
             written: 0,
             unpolled: 0,
             state,
@@ -114,9 +117,8 @@ impl<'a> Stream<'a> {
         let options =
             IndexOptions { algorithm: self.search.algorithm, memory_limit: self.memory_limit, progress };
         let mut meter = Meter::new(&options, total as u64).after_unpolled(self.unpolled);
-        meter
-            .charge(self.search.allocated_bytes() + capacity_bytes(&self.text))
-            .map_err(|stop| meter.error(stop))?;
+        let text_bytes = if self.charges_text { capacity_bytes(&self.text) } else { 0 };
+        meter.charge(self.search.allocated_bytes() + text_bytes).map_err(|stop| meter.error(stop))?;
         let result = work(self.spanner.engine(), &mut self.search, &mut self.text, &mut meter);
         self.unpolled = meter.unpolled();
         result
@@ -144,6 +146,7 @@ impl<'a> Stream<'a> {
             }
         }
         self.written += bytes.len() as u64;
+        let charges_text = self.charges_text;
         let result = self.metered(bytes.len(), |engine, search, text, meter| {
             let mut rest = bytes;
             while !rest.is_empty() {
@@ -151,6 +154,9 @@ impl<'a> Stream<'a> {
                 let wanted = search.wanted(engine);
                 let piece;
                 (piece, rest) = rest.split_at(rest.len().min(wanted.saturating_sub(text.len()).max(3)));
+                if !charges_text {
+                    text.try_reserve(piece.len()).map_err(|_| Error::out_of_memory())?;
+                }
                 meter.extend(text, piece).map_err(|stop| meter.error(stop))?;
                 if text.len() >= wanted {
                     meter.without_progress(|meter| scan(engine, search, text, Rest::Awaited, meter))?;

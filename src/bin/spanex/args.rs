@@ -154,7 +154,13 @@ impl Args {
     /// A search that may stop early, or that is being measured, takes one thread.
     pub fn threads(&self) -> usize {
         let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
-        if self.quiet || self.limit.is_some() || self.stats { 1 } else { threads.map_or(1, NonZero::get) }
+        // Under a small limit, whether a search fits would depend on where the text is cut.
+        let is_tight = self.memory_limit.is_some_and(|bytes| bytes < 16 << 20);
+        if self.quiet || self.limit.is_some() || self.stats || is_tight {
+            1
+        } else {
+            threads.map_or(1, NonZero::get)
+        }
     }
 
     pub fn decoding(&self) -> Decoding {

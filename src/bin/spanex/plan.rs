@@ -18,7 +18,7 @@ pub fn explain(args: &Args, spanner: &Spanner) -> Result<String, String> {
         let source =
             input::open(path).map_err(Stop::unreadable).and_then(|file| Source::new(file, args.decoding()));
         let reader = source.map(|source| {
-            Reader { source, piece_len: SAMPLED, buffers: &Pool::new(), consumer: &mut start }
+            Reader { source, piece_len: &SAMPLED.into(), buffers: &Pool::new(), consumer: &mut start }
                 .read(args.split())
         });
         if let Err(Stop::File(message)) = reader.and_then(|read| read) {

@@ -140,6 +140,14 @@ impl Graph {
         self.lanes.get(id as usize)
     }
 
+    /// `lane`, and then those that its nodes are aligned with.
+    #[inline(always)]
+    pub fn aligned<'a>(&'a self, lane: &'a Lane) -> impl Iterator<Item = &'a Lane> {
+        let next =
+            |lane: &&Lane| if let Children::Aligned(next) = lane.children { self.lane(next) } else { None };
+        std::iter::successors(Some(lane), next)
+    }
+
     #[inline(always)]
     pub fn key(&self, lane: &Lane, rank: u32) -> Key {
         Key(self.keys[lane.keys + rank as usize].0.wrapping_add(lane.shift))

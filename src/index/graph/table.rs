@@ -7,7 +7,7 @@
 //!
 //! A mapping that is shorter than the others repeats its last key, which a cursor passes over.
 
-use super::{Children, Graph, Key, LaneId, List};
+use super::{Children, Graph, Key, Lane, LaneId, List};
 use crate::util::{Meter, Metered};
 
 /// How much of a graph was there before the present segment.
@@ -27,6 +27,13 @@ impl Graph {
             keys: self.keys.len(),
             pieces: self.pieces.len(),
         }
+    }
+
+    fn truncate(&mut self, sizes: Sizes) {
+        self.lanes.truncate(sizes.lanes);
+        self.lists.truncate(sizes.lists);
+        self.keys.truncate(sizes.keys);
+        self.pieces.truncate(sizes.pieces);
     }
 
     /// Adds the mappings that `keys` has as rows of `width` keys, padded with [`Key::NONE`], and returns their list.
@@ -72,7 +79,7 @@ impl Graph {
     }
 
     /// Makes the lanes from `first` on the columns of a table, and returns the list of its mappings.
-    fn align_from(&mut self, first: LaneId) -> List {
+    pub(super) fn align_from(&mut self, first: LaneId) -> List {
         for lane in (first + 1..self.lanes.len() as LaneId).rev() {
             self.set_children(lane - 1, Children::Aligned(lane));
         }
@@ -86,6 +93,9 @@ pub(super) struct Tabulator {
     lists: Vec<List>,
     /// The table, column by column.
     keys: Vec<Key>,
+    /// For each mapping, the rank of its second node, and the lanes that it passes.
+    ranks: Vec<u32>,
+    lanes: Vec<Lane>,
 }
 
 impl Tabulator {
@@ -99,9 +109,13 @@ impl Tabulator {
         meter: &mut Meter,
     ) -> Metered<List> {
         let (lists, rows) = (&graph.lists[before.lists..], root.len());
-        let Some(lane) = graph.lane(root.lane).filter(|_| rows > 0 && !lists.is_empty()) else {
+        if graph.lane(root.lane).is_none() || rows == 0 || lists.is_empty() {
             return Ok(root);
-        };
+        }
+        if let Some(root) = self.unfold(root, before, graph, meter)? {
+            return Ok(root);
+        }
+        let (lane, lists) = (&graph.lanes[root.lane as usize], &graph.lists[before.lists..]);
         if lists.iter().any(|list| list.len() != 1) {
             return Ok(root);
         }
@@ -125,15 +139,78 @@ impl Tabulator {
             }
         }
 
-        graph.lanes.truncate(before.lanes);
-        graph.lists.truncate(before.lists);
-        graph.keys.truncate(before.keys);
-        graph.pieces.truncate(before.pieces);
+        graph.truncate(before);
         for column in self.keys.chunks(rows) {
             meter.extend(&mut graph.keys, column)?;
             graph.add_lane(graph.keys.len() - rows, None, false, meter)?;
         }
         Ok(graph.align_from(before.lanes as LaneId))
+    }
+
+    /// The same where the nodes of `root` have their few children in one lane, with no choice after those. A node
+    /// with two children gets two rows, as `dog` does for `\w+(?:'s)?` in `dog's`.
+    fn unfold(
+        &mut self,
+        root: List,
+        before: Sizes,
+        graph: &mut Graph,
+        meter: &mut Meter,
+    ) -> Metered<Option<List>> {
+        let lane = graph.lanes[root.lane as usize];
+        let Children::Listed(first) = lane.children else { return Ok(None) };
+        let lists = &graph.lists[first..][root.ranks()];
+        let Some(second) = graph.lane(lists[0].lane).filter(|second| second.last_children == Children::None)
+        else {
+            return Ok(None);
+        };
+        let (rows, strays) = lists
+            .iter()
+            .fold((0, 0), |(rows, strays), list| (rows + list.len(), strays | list.lane ^ lists[0].lane));
+        self.lanes.clear();
+        for &lane in [&lane].into_iter().chain(graph.aligned(second)) {
+            meter.push(&mut self.lanes, lane)?;
+        }
+        // A lane that shares the keys of the one before still does so in the table.
+        let is_shifted =
+            |pair: &[Lane]| pair[0].keys == pair[1].keys && pair[0].marker.and(pair[1].marker).is_some();
+        let own = || self.lanes[1..].windows(2).filter(|pair| !is_shifted(pair)).map(|pair| &pair[1]);
+        let room = graph.keys.len() - before.keys + size_of_val(lists) / size_of::<Key>();
+        if strays != 0 || rows > root.len() + root.len() / 8 || rows * (2 + own().count()) > room {
+            return Ok(None);
+        }
+
+        meter.spend(rows * self.lanes.len())?;
+        meter.lengthen(&mut self.keys, rows, Key::NONE)?;
+        meter.lengthen(&mut self.ranks, rows, 0)?;
+        self.keys.truncate(rows);
+        let mut row = 0;
+        for (key, list) in graph.keys(&lane, root.ranks()).zip(lists) {
+            for rank in list.start..list.end {
+                (self.keys[row], self.ranks[row], row) = (key, rank, row + 1);
+            }
+        }
+        for lane in [second].into_iter().chain(own()) {
+            meter.reserve(&mut self.keys, rows)?;
+            self.keys.extend(graph.keys_at(lane, &self.ranks[..rows]));
+        }
+        graph.truncate(before);
+        let mut columns = self.keys.chunks(rows);
+        for (number, lane) in self.lanes.iter().enumerate() {
+            let pair =
+                (number >= 2).then(|| &self.lanes[number - 1..=number]).filter(|pair| is_shifted(pair));
+            if let Some(pair) = pair {
+                let earlier = graph.lanes[graph.lanes.len() - 1];
+                let shift = earlier.shift.wrapping_add(lane.shift.wrapping_sub(pair[0].shift));
+                meter.push(
+                    &mut graph.lanes,
+                    Lane { shift, marker: lane.marker, is_copy: lane.is_copy, ..earlier },
+                )?;
+            } else {
+                meter.extend(&mut graph.keys, columns.next().unwrap_or_default())?;
+                graph.add_lane(graph.keys.len() - rows, lane.marker, false, meter)?;
+            }
+        }
+        Ok(Some(graph.align_from(before.lanes as LaneId)))
     }
 
     /// Adds the key of each of the lists. Returns whether any of those nodes has children.

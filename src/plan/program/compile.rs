@@ -4,14 +4,15 @@
 use hashbrown::HashMap;
 
 use super::{
-    Address, BRANCHES, ChoiceOp, END, First, Instruction, LetterClass, Op, Program, RepeatOp, Starts,
-    TruthTable,
+    Address, BRANCHES, ChoiceOp, END, First, Instruction, Leading, LetterClass, Op, Program, RepeatOp,
+    Starts, TruthTable,
 };
 use crate::automaton::Look;
 use crate::automaton::machine::{SIDES, Side, look};
 use crate::plan::net::{Net, letters};
 use crate::plan::{Sample, costs};
 use crate::syntax::{Assertion, Class, ClassId, Expression, Marker, Mode, Node, NodeId, Repeat};
+use crate::vector::ByteTable;
 
 /// A repeat of just so many letters, up to this, is an instruction for each.
 const SPELT_OUT: u64 = 2;
@@ -55,7 +56,14 @@ pub(super) fn compile(expression: &Expression, net: &Net) -> Option<Program> {
         instructions: Vec::new(),
         entry: 0,
         classes: Vec::new(),
-        starts: Starts { is_anchored: false, may_be_at_end: false, first, before, required: Vec::new() },
+        starts: Starts {
+            is_anchored: false,
+            may_be_at_end: false,
+            first,
+            before,
+            leading: None,
+            required: Vec::new(),
+        },
         sides,
         width: 0,
         longest_run: 0,
@@ -326,6 +334,22 @@ impl Compiler<'_> {
         }
     }
 
+    fn leading(&self, mut address: Address) -> Option<Leading> {
+        loop {
+            let Instruction { op, next, .. } = &self.out.instructions[address as usize];
+            match op {
+                Op::Assertion(_) | Op::Empty => address = *next,
+                Op::Repeat(repeat) if repeat.min < repeat.max => {
+                    let is_dead_end =
+                        |&byte: &u8| repeat.halts.contains(byte) && !repeat.exits.contains(byte);
+                    let dead_ends = ByteTable::of_bytes((0..0x80).filter(is_dead_end));
+                    return Some(Leading { halts: repeat.halts, dead_ends });
+                }
+                _ => return None,
+            }
+        }
+    }
+
     fn starts(&self, entry: Address) -> Starts {
         let groups = self.by_side.iter().map(|group| group.1).chain([First::NON_ASCII]);
         let before = groups
@@ -352,6 +376,7 @@ impl Compiler<'_> {
             may_be_at_end: self.first(entry).contains(END),
             first: self.first(entry).table(),
             before: before.table(),
+            leading: self.leading(entry).filter(|_| !is_anchored),
             required,
         }
     }

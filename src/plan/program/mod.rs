@@ -95,6 +95,7 @@ pub(crate) struct Starts {
     /// The first byte of a match, and the byte before that.
     pub first: ByteTable,
     pub before: ByteTable,
+    pub leading: Option<Leading>,
     /// Every match has a byte of each of these.
     pub required: Vec<ByteTable>,
 }
@@ -126,4 +127,12 @@ impl Program {
             + capacity_bytes(&self.instructions)
             + choices * size_of::<ChoiceOp>()
     }
+}
+
+/// A repeat with which every run starts. A start is ruled out if the first of `halts` after it is a dead end: in
+/// `\w+\.`, a word before a space.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Leading {
+    pub halts: ByteTable,
+    pub dead_ends: ByteTable,
 }

@@ -7,6 +7,9 @@ use super::{Contents, Part, Place, Reader, Rest};
 use crate::failure::Stop;
 use crate::output::printable;
 
+/// A record is searched as it is read from this many residues on. A shorter one gives no results if it has a fault.
+const STREAMED: u64 = 1 << 20;
+
 /// What the present line has turned out to be.
 #[derive(Clone, Copy, PartialEq)]
 enum Line {
@@ -40,16 +43,21 @@ pub fn read(reader: Reader) -> Result<(), Stop> {
         let parsed = fasta.parse(&raw, rest);
         // The records before a fault are still searched.
         fasta.give_whole(rest)?;
-        parsed?;
-        match &mut fasta.record {
-            Some(part)
-                if fasta.text.len() >= fasta.reader.piece_len / 2
-                    || rest == Rest::Awaited && fasta.text.len() > part.context =>
-            {
+        if let Some(part) = &mut fasta.record {
+            let is_long = part.origin + fasta.text.len() as u64 >= STREAMED;
+            // Before a fault all is given, so that the results do not depend on where the pieces end.
+            let rest = if parsed.is_err() { Rest::Awaited } else { rest };
+            let is_due = match (&parsed, rest) {
+                (Err(_), _) => is_long,
+                (_, Rest::Awaited) => fasta.text.len() > part.context,
+                _ => is_long && fasta.text.len() >= fasta.reader.piece_len() / 2,
+            };
+            if is_due {
                 fasta.reader.give_part(part, &mut fasta.text, rest)?;
             }
-            _ if rest == Rest::None => return Ok(()),
-            _ => {}
+        }
+        if parsed.is_err() || rest == Rest::None {
+            return parsed;
         }
     }
 }

@@ -32,7 +32,7 @@ pub fn read(mut reader: Reader) -> Result<(), Stop> {
             let count = memchr::memchr_iter(b'\n', &lines).count();
             reader.give(Contents::Lines(number), lines, rest)?;
             number += count as u64;
-        } else if text.len() >= reader.piece_len {
+        } else if text.len() >= reader.piece_len() {
             // A CR at the end may turn out to be part of the line's end.
             let held = text.pop_if(|byte| *byte == b'\r');
             reader.give_part(long_line.get_or_insert(Part::first(Place::Line(number))), &mut text, rest)?;

@@ -10,6 +10,8 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
 
 pub use self::piece::{Contents, Part, Piece, Place, Text};
 pub use self::source::{Decoding, Source};
@@ -19,6 +21,9 @@ use crate::pool::Pool;
 
 /// The path that stands for standard input.
 pub const STDIN: &str = "-";
+
+/// A pipe that takes longer than this to fill a piece counts as waiting, though it never runs dry.
+const PATIENCE: Duration = Duration::from_millis(50);
 
 /// What one document is.
 #[derive(Clone, Copy)]
@@ -45,8 +50,8 @@ pub fn open(path: &Path) -> io::Result<File> {
 
 pub struct Reader<'a> {
     pub source: Source,
-    /// A piece has about this many bytes, unless its file ends or keeps it waiting.
-    pub piece_len: usize,
+    /// A piece has about this many bytes, unless its file ends or keeps it waiting. Other threads may change it.
+    pub piece_len: &'a AtomicUsize,
     pub buffers: &'a Pool<Vec<u8>>,
     pub consumer: &'a mut dyn Consumer,
 }
@@ -79,27 +84,38 @@ impl Reader<'_> {
         }
     }
 
+    fn piece_len(&self) -> usize {
+        self.piece_len.load(Ordering::Relaxed)
+    }
+
     fn buffer(&self) -> Vec<u8> {
         self.buffers.take().unwrap_or_default()
     }
 
     /// Appends about a piece's length to `text`, or less if the next read would wait.
     fn fill(&mut self, text: &mut Vec<u8>) -> Result<Rest, Stop> {
-        let full = text.len() + self.piece_len;
+        let (piece_len, started) = (self.piece_len(), Instant::now());
+        let full = text.len() + piece_len;
         loop {
             if !self.source.append_to(text, full - text.len(), self.consumer)? {
                 return Ok(Rest::None);
-            } else if self.source.would_wait() {
+            } else if self.source.would_wait() || self.source.size().is_none() && started.elapsed() > PATIENCE
+            {
                 return Ok(Rest::Awaited);
-            } else if text.len() + self.piece_len / 4 >= full {
+            } else if text.len() + piece_len / 4 >= full {
                 return Ok(Rest::Ready);
             }
         }
     }
 
-    fn give(&mut self, contents: Contents, bytes: Vec<u8>, rest: Rest) -> Result<(), Stop> {
-        let (text, bytes_read) =
-            (Arc::new(Text { bytes, pool: self.buffers.clone() }), self.source.bytes_read());
+    fn give(&mut self, contents: Contents, mut bytes: Vec<u8>, rest: Rest) -> Result<(), Stop> {
+        let mut pool = Some(self.buffers.clone());
+        // An open match keeps its pieces, so a short one must not hold on to a whole buffer.
+        if bytes.len() < bytes.capacity() / 16 {
+            let copy = bytes.clone();
+            drop(Text { bytes: std::mem::replace(&mut bytes, copy), pool: pool.take() });
+        }
+        let (text, bytes_read) = (Arc::new(Text { bytes, pool }), self.source.bytes_read());
         self.consumer.piece(Piece { contents, text, bytes_read, is_waiting: rest == Rest::Awaited })
     }
 

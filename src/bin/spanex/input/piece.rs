@@ -79,7 +79,7 @@ impl Part {
 /// Bytes whose vector goes back to a pool, as fresh memory costs a page fault for every few lines.
 pub struct Text {
     pub(super) bytes: Vec<u8>,
-    pub(super) pool: Pool<Vec<u8>>,
+    pub(super) pool: Option<Pool<Vec<u8>>>,
 }
 
 impl Deref for Text {
@@ -92,7 +92,9 @@ impl Deref for Text {
 
 impl Drop for Text {
     fn drop(&mut self) {
-        self.bytes.clear();
-        self.pool.put(std::mem::take(&mut self.bytes));
+        if let Some(pool) = &self.pool {
+            self.bytes.clear();
+            pool.put(std::mem::take(&mut self.bytes));
+        }
     }
 }

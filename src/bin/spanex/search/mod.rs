@@ -12,6 +12,7 @@ use std::fs::Metadata;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use spanex::Spanner;
 
@@ -29,11 +30,15 @@ use crate::stats::Stats;
 const PIECE_LEN: usize = 128 << 10;
 const SHARED_PIECE_LEN: usize = 1 << 20;
 
+#[derive(Default)]
 pub struct File {
     /// As messages name it.
     name: String,
     /// What each of its lines of output starts with.
     prefix: Vec<u8>,
+    is_last: bool,
+    /// Tells a reader on another thread that the rest is not wanted.
+    has_failed: AtomicBool,
 }
 
 enum Event {
@@ -75,7 +80,7 @@ pub fn run(
     let mut writer = Writer::new(args, searchers.clone(), stdout, progress);
     let searched = match args.threads() {
         threads @ 2.. if files.are_worth_threads() => threads::run(threads, files, &searchers, &mut writer),
-        _ => files.read(PIECE_LEN, &mut |event| writer.take(event, None)),
+        _ => files.read(&AtomicUsize::new(PIECE_LEN), &mut |event| writer.take(event, None)),
     };
     writer.finish(searched)
 }
@@ -108,11 +113,17 @@ impl Files {
         !matches!(&self.args.files[..], [only] if only.metadata().is_ok_and(is_small))
     }
 
-    fn read(&self, piece_len: usize, mut sink: Sink) -> Result<(), Stop> {
+    fn read(&self, piece_len: &AtomicUsize, mut sink: Sink) -> Result<(), Stop> {
         let stdin = [PathBuf::from(input::STDIN)];
-        for path in if self.args.files.is_empty() { &stdin[..] } else { &self.args.files } {
+        let paths = if self.args.files.is_empty() { &stdin[..] } else { &self.args.files };
+        for (number, path) in (1..).zip(paths) {
             let prefix = self.printer.file_prefix(self.args.shows_file_names().then_some(path));
-            sink(Event::Start(Arc::new(File { name: printable(input::name(path)), prefix })))?;
+            sink(Event::Start(Arc::new(File {
+                name: printable(input::name(path)),
+                prefix,
+                is_last: number == paths.len(),
+                has_failed: false.into(),
+            })))?;
             match self.read_file(path, piece_len, &mut sink) {
                 Ok(()) => sink(Event::End(None))?,
                 Err(Stop::File(message)) => sink(Event::End(Some(message)))?,
@@ -122,7 +133,7 @@ impl Files {
         Ok(())
     }
 
-    fn read_file(&self, path: &Path, piece_len: usize, sink: &mut Sink) -> Result<(), Stop> {
+    fn read_file(&self, path: &Path, piece_len: &AtomicUsize, sink: &mut Sink) -> Result<(), Stop> {
         let file = input::open(path).map_err(Stop::unreadable)?;
         if self
             .output

@@ -45,7 +45,7 @@ impl Searchers {
 
     pub fn take(&self) -> Searcher {
         self.idle.take().unwrap_or_else(|| {
-            let mut stream = self.spanner.stream().algorithm(self.algorithm);
+            let mut stream = self.spanner.stream().algorithm(self.algorithm).exempt_text();
             if let Some(bytes) = self.memory_limit {
                 stream = stream.memory_limit(bytes);
             }

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use spanex::Algorithm;
@@ -24,6 +25,9 @@ const FIRST_REACH: usize = 1 << 10;
 /// times the new text, which keeps the time linear.
 const FLUSHED_BYTES: u64 = 256 << 10;
 const FLUSHED_TIMES: u64 = 4;
+/// Before a wait, longer flushes are paid for from a credit of so many bytes, which each piece adds so many to.
+const FIRST_CREDIT: u64 = 64 << 20;
+const PIECE_CREDIT: u64 = 64 << 10;
 
 pub struct Writer<'a> {
     args: &'a Args,
@@ -39,6 +43,7 @@ pub struct Writer<'a> {
     /// The searcher of a document whose last part is yet to come, and the bytes since it was flushed.
     open: Option<Searcher>,
     unflushed: u64,
+    credit: u64,
     stats: Stats,
     has_failed: bool,
 }
@@ -51,11 +56,12 @@ impl<'a> Writer<'a> {
             stdout,
             progress,
             out: Vec::new(),
-            file: Arc::new(File { name: String::new(), prefix: Vec::new() }),
+            file: Arc::default(),
             file_count: 0,
             file_failure: None,
             open: None,
             unflushed: 0,
+            credit: FIRST_CREDIT,
             stats: Stats::default(),
             has_failed: false,
         }
@@ -86,11 +92,16 @@ impl<'a> Writer<'a> {
                 self.search(&piece, ahead).inspect_err(|stop| {
                     if let Stop::File(message) = stop {
                         self.file_failure = Some(message.clone());
+                        self.file.has_failed.store(true, Ordering::Relaxed);
                     }
                 })?;
-                if piece.is_waiting { self.flush() } else { Ok(()) }
+                self.flush()
             }
         }
+    }
+
+    pub(super) fn is_on_last_file(&self) -> bool {
+        self.file.is_last
     }
 
     /// Ends the search, which has ended with `searched`.
@@ -160,7 +171,11 @@ impl<'a> Writer<'a> {
                 if started.is_err() && part.is_none() {
                     return self.search_one_by_one(searcher, piece);
                 }
-                self.drain_after(started, &mut searcher, place)?;
+                match self.drain_after(started, &mut searcher, place) {
+                    // A count that fails has added nothing.
+                    Err(Stop::File(_)) if part.is_none() => return self.search_one_by_one(searcher, piece),
+                    drained => drained?,
+                }
                 searcher
             }
             (Some((open, part)), ahead) => self.go_on(open, (piece, part), ahead)?,
@@ -187,7 +202,11 @@ impl<'a> Writer<'a> {
         let (mut written, len) = (part.context, piece.text.len());
         self.unflushed += (len - written) as u64;
         let undecided = part.start().saturating_sub(open.stream.needed_from());
-        let may_flush = undecided <= FLUSHED_BYTES + FLUSHED_TIMES * self.unflushed;
+        let mut may_flush = undecided <= FLUSHED_BYTES + FLUSHED_TIMES * self.unflushed;
+        self.credit += PIECE_CREDIT;
+        if !may_flush && piece.is_waiting && undecided <= self.credit {
+            (may_flush, self.credit) = (true, self.credit - undecided);
+        }
         if may_flush && (ahead.is_some() || piece.is_waiting) {
             self.unflushed = 0;
         }

@@ -6,7 +6,7 @@ use crate::util::{Meter, Metered, Stop};
 
 impl Linking<'_, '_> {
     /// Appends to the graph a key for each live position of the move `id`, with `label` as its marker.
-    fn add_keys(&mut self, id: MoveId, label: u32, meter: &mut Meter) -> Metered {
+    pub(super) fn add_keys(&mut self, id: MoveId, label: u32, meter: &mut Meter) -> Metered {
         let (text, keys) = (&self.segment.reader.text, &mut self.graph.keys);
         let (start, first) = (text.start, keys.len());
         let Some(live) = self.segment.live_at(id) else { return Ok(()) };
@@ -111,7 +111,12 @@ impl Linking<'_, '_> {
 
 /// Sorts `keys`, which are sorted rows with these `ends`, by merging neighbours until one row is left. The
 /// standard library's sort does the same, but allocates where the meter cannot see.
-fn merge_rows(keys: &mut [Key], spare: &mut [Key], ends: &mut Vec<usize>, meter: &mut Meter) -> Metered {
+pub(super) fn merge_rows(
+    keys: &mut [Key],
+    spare: &mut [Key],
+    ends: &mut Vec<usize>,
+    meter: &mut Meter,
+) -> Metered {
     while ends.len() > 1 {
         let mut start = 0;
         for pair in 0..ends.len().div_ceil(2) {

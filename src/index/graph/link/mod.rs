@@ -6,6 +6,7 @@
 
 mod across;
 mod cycle;
+mod fixed;
 mod lanes;
 
 use std::ops::Range;
@@ -99,6 +100,7 @@ pub(crate) struct Linker {
     edges: Edges,
     rows: Vec<u32>,
     windows: Vec<Window>,
+    shapes: Vec<fixed::Shape>,
     cycle: cycle::CycleScratch,
     /// Vectors that are not in use.
     spare_lists: Vec<Vec<List>>,
@@ -239,6 +241,11 @@ impl Linking<'_, '_> {
         let (net, before, earlier_roots) = (self.segment.net, self.graph.sizes(), self.linker.roots.len());
         let mut markers = std::mem::take(&mut self.linker.markers);
         markers.sort_unstable();
+        let firsts = markers.partition_point(|next| next.region == markers[0].region);
+        if self.link_fixed(&markers[..firsts], decided, meter)? {
+            self.linker.markers = markers;
+            return Ok(());
+        }
         for moves in markers.chunk_by(|left, right| left.region == right.region) {
             self.add_lane(moves, meter)?;
         }

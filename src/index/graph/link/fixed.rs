@@ -1,0 +1,92 @@
+//! Links a union of rules whose markers lie at fixed distances, such as `(?<g>.{20})GG|CC(?<r>.{20})`.
+//!
+//! The first marker of such a mapping tells all the others, so the [table](crate::index::graph::table) that
+//! linking would end with is written at once.
+
+use super::lanes::merge_rows;
+use super::{Key, LaneId, Linker, Linking, MarkerMove};
+use crate::plan::net::{Label, Move, Stage};
+use crate::util::{Meter, Metered};
+
+/// A table with more columns than this takes more memory than lists do.
+const COLUMNS: usize = 4;
+
+/// The keys of a mapping whose first marker is at the position 0. A short one repeats its last.
+pub(super) type Shape = [Key; COLUMNS];
+
+impl Linking<'_, '_> {
+    /// The shape of the mappings that begin with the move `first`, and the number of their markers.
+    fn shape(&self, first: &MarkerMove) -> Option<(Shape, usize)> {
+        let net = self.segment.net;
+        let (mut shape, mut len) = ([Key::new(0, first.marker); COLUMNS], 1);
+        let (mut place, mut letters) = (net.moves[first.id as usize].target, 0);
+        while net.place(place).stage != Stage::After {
+            let mut moves = net.moves_from(place);
+            let (Some((_, &Move { label, target, .. })), None, None) =
+                (moves.next(), moves.next(), &net.place(place).cycle)
+            else {
+                return None;
+            };
+            match label {
+                Label::Step { len, .. } => letters += len,
+                Label::Marker(marker) if len < COLUMNS => {
+                    shape[len..].fill(Key::new(letters, marker));
+                    len += 1;
+                }
+                _ => return None,
+            }
+            place = target;
+        }
+        Some((shape, len))
+    }
+
+    /// Adds the mappings that begin with the sorted moves `firsts` before the position `decided`, if each move has
+    /// a shape and a marker of its own. Returns whether they do.
+    pub(super) fn link_fixed(
+        &mut self,
+        firsts: &[MarkerMove],
+        decided: usize,
+        meter: &mut Meter,
+    ) -> Metered<bool> {
+        let has_twins = firsts.windows(2).any(|pair| pair[0].marker == pair[1].marker);
+        if firsts.len() < 2 || has_twins || !self.segment.reader.text.letters_are_bytes() {
+            return Ok(false);
+        }
+        self.linker.shapes.clear();
+        let mut width = 0;
+        for first in firsts {
+            let Some((shape, len)) = self.shape(first) else { return Ok(false) };
+            meter.push(&mut self.linker.shapes, shape)?;
+            width = width.max(len);
+        }
+
+        // As in a shared lane, keys have the number of their move in place of its marker.
+        let (first_key, first_lane) = (self.graph.keys.len(), self.graph.lanes.len() as LaneId);
+        self.linker.row_ends.clear();
+        for (first, number) in firsts.iter().zip(0..) {
+            self.add_keys(first.id, number, meter)?;
+            meter.push(&mut self.linker.row_ends, self.graph.keys.len() - first_key)?;
+        }
+        let Linker { spare_keys, row_ends, shapes, roots, .. } = &mut *self.linker;
+        let keys = &mut self.graph.keys[first_key..];
+        meter.lengthen(spare_keys, keys.len(), Key::NONE)?;
+        merge_rows(keys, spare_keys, row_ends, meter)?;
+        let end = self.segment.reader.text.document_offset(decided) as u64;
+        let rows = keys.partition_point(|key| key.position() < end);
+        spare_keys[..rows].copy_from_slice(&keys[..rows]);
+        self.graph.keys.truncate(first_key);
+        if rows == 0 {
+            return Ok(true);
+        }
+        #[expect(clippy::needless_range_loop, reason = "it indexes each shape, not the shapes")]
+        for column in 0..width {
+            meter.reserve(&mut self.graph.keys, rows)?;
+            meter.spend(rows)?;
+            self.graph.keys.extend(spare_keys[..rows].iter().map(|key| {
+                Key(Key::new(key.position() as usize, 0).0 + shapes[key.marker() as usize][column].0)
+            }));
+            self.graph.add_lane(self.graph.keys.len() - rows, None, false, meter)?;
+        }
+        meter.push(roots, self.graph.align_from(first_lane)).map(|()| true)
+    }
+}
