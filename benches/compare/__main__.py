@@ -40,7 +40,9 @@ def machine() -> str:
     processor = Path("/proc/cpuinfo").read_text()
     model = re.search(r"model name\s*: (.*)", processor)
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
-    vectors = "with AVX-512" if "avx512vbmi" in processor else "with AVX2" if "avx2" in processor else "no AVX2"
+    vectors = (
+        "with AVX-512" if "avx512vbmi" in processor else "with AVX2" if "avx2" in processor else "no AVX2"
+    )
     rust = subprocess.check_output(["rustc", "--version"], text=True).split()[1]
     return (
         f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores"

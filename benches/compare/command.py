@@ -11,7 +11,9 @@ from .corpora import DNA, MB, SERVER_LOG, Corpus
 from .report import Report, figure, megabytes, milliseconds
 from .workers import BUILD
 
-LENGTH, PIPE_LENGTH, ROUNDS = 90 * MB, 1000 * MB, 5
+LENGTH, PIPE_LENGTH, ROUNDS = 90 * MB, 1000 * MB, 7
+# Commands that take more seconds than this together get two rounds.
+SLOW = 3
 # No two matches of these overlap, so both programs print the same matches.
 WITH_A_LITERAL = [
     r"Failed password",
@@ -20,8 +22,8 @@ WITH_A_LITERAL = [
     r"\b(?:denied|refused|timeout)\b",
 ]
 WITHOUT_A_LITERAL = [r"\b[A-Z][a-z]{2} +\d{1,2}\b", r"\b[0-9a-f]{12,}\b", r"\b[A-Z]{4,}\b"]
-# Counting these takes much longer than reading the text.
-COSTLY = [r"\b(?<a>\w+)\W+(?<b>\w+)\W+(?<c>\w+)\b", r"\b(?<key>\w+)=.{0,80}\b(?<number>\d+)\b"]
+# Counting the first takes far longer than reading the text, and the second a few times as long.
+COSTLY = [r"\b(?<a>\w+)\b.{1,40}\b(?<b>[a-z]+)\b.{1,40}:", r"\b(?<key>\w+)=.{0,80}\b(?<number>\d+)\b"]
 PIPED = [(SERVER_LOG, r"\b\d{1,3}(?:\.\d{1,3}){3}\b"), (DNA, "TTAC.{0,1000}CACC")]
 
 Command = list[str | Path]
@@ -35,7 +37,9 @@ def race(commands: Mapping[str, Command], output: Path) -> dict[str, float]:
     """The least seconds of each, in turns. All must print as many lines, or the same single line."""
     seconds = dict.fromkeys(commands, float("inf"))
     answers = set()
-    for _ in range(ROUNDS):
+    for turn in range(ROUNDS):
+        if turn >= 2 and sum(seconds.values()) > SLOW:
+            break
         for name, arguments in commands.items():
             with output.open("wb") as file:
                 began = time.perf_counter()

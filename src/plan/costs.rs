@@ -62,6 +62,8 @@ const PLAN_LIFE: u64 = 16;
 /// Short segments stay in the cache, but each costs some time for every move. These bytes balance the two.
 const SEGMENT_BYTES: usize = 96 << 10;
 const SEGMENT_BYTES_PER_MOVE: usize = 1 << 10;
+/// An overlap is scanned several times, so a segment may also grow to this many times that.
+const SEGMENT_OVERLAPS: usize = 24;
 /// A segment grows while its sets take less than this many bytes, and shrinks at four times as many.
 const SEGMENT_MEMORY: usize = 1 << 20;
 
@@ -100,8 +102,14 @@ pub(crate) fn is_worth_leaps(repeat: Repeat<ConditionId>, runs: usize, words: us
     doublings.is_some_and(|doublings| 8 * runs >= words * doublings)
 }
 
-/// The bytes for the segment after one of `len` bytes, whose sets took `memory`.
-pub(crate) fn next_segment_len(net: &Net, len: usize, memory: usize, limit: usize, tuning: &Tuning) -> usize {
+/// The bytes for the segment after one of `len` bytes, whose sets took `memory` and which it overlaps by `overlap`.
+pub(crate) fn next_segment_len(
+    net: &Net,
+    [len, overlap]: [usize; 2],
+    memory: usize,
+    limit: usize,
+    tuning: &Tuning,
+) -> usize {
     let allowed = SEGMENT_MEMORY.min(limit / 64);
     let len = if memory < allowed {
         4 * len
@@ -110,7 +118,9 @@ pub(crate) fn next_segment_len(net: &Net, len: usize, memory: usize, limit: usiz
     } else {
         len
     };
-    let longest = (SEGMENT_BYTES + SEGMENT_BYTES_PER_MOVE * net.moves.len()).min(tuning.longest_segment);
+    let longest = (SEGMENT_BYTES + SEGMENT_BYTES_PER_MOVE * net.moves.len())
+        .max(overlap.saturating_mul(SEGMENT_OVERLAPS))
+        .min(tuning.longest_segment);
     // A stream holds the segment's text, which counts against the limit too.
     len.min(limit / 16).clamp(tuning.first_segment.min(1 << 10), longest)
 }
@@ -131,7 +141,7 @@ pub(crate) struct BacktrackCredit {
 
 impl BacktrackCredit {
     /// Setting up a segment takes as long as this many instructions, and this many more for each move.
-    const SEGMENT: usize = 150;
+    const SEGMENT: usize = 400;
     const SEGMENT_MOVE: usize = 25;
     /// A longer document is searched for clues first.
     const SHORT_DOCUMENT: usize = 2 << 10;
@@ -160,7 +170,7 @@ impl BacktrackCredit {
     pub fn for_document(program: &Program, len: usize, tuning: &Tuning) -> Option<isize> {
         let credit = Self::SEGMENT
             + Self::SEGMENT_MOVE * program.longest_run.min(32)
-            + len.min(Self::SHORT_DOCUMENT) / 4;
+            + len.min(Self::SHORT_DOCUMENT) / 2;
         ((len <= Self::SHORT_DOCUMENT || program.starts.is_anchored) && tuning.backtracks_documents)
             .then_some((credit * tuning.backtrack_credit) as isize)
     }

@@ -411,7 +411,7 @@ impl Scanner {
 
     /// After a segment that ended at `end` and whose sets took `memory`, makes the next one begin at `start`.
     fn move_on(&self, scan: &mut Scan, [start, decided, end]: [usize; 3], memory: usize, meter: &Meter) {
-        let len = next_segment_len(&self.net, scan.len, memory, meter.limit(), &self.tuning);
+        let len = next_segment_len(&self.net, [scan.len, end - start], memory, meter.limit(), &self.tuning);
         (scan.start, scan.len, scan.decided) =
             (start, len.max(self.tuning.overlaps.saturating_mul(end - start)), decided);
     }

@@ -11,11 +11,22 @@ use crate::plan::{Assertions, CLUE_LEN, Plan, is_worth_a_plan, next_segment_len}
 use crate::syntax::ILL_FORMED;
 use crate::util::{Meter, Metered};
 
-/// How far the search of one buffer has come.
+/// A plan serves later buffers of the same text until it has searched this many bytes.
+const PLAN_LIFE: usize = 8 << 20;
+
+/// How far the search of a buffer has come.
 #[derive(Debug, Default)]
 pub(crate) struct Skim {
     start: usize,
     plan: Option<Plan>,
+    plan_life: usize,
+}
+
+impl Skim {
+    /// Goes to the start of another buffer.
+    pub fn rewind(&mut self) {
+        self.start = 0;
+    }
 }
 
 impl Scanner {
@@ -37,7 +48,7 @@ impl Scanner {
         meter: &mut Meter,
     ) -> Metered<bool> {
         let (net, tuning) = (&self.net, &self.tuning);
-        let len = next_segment_len(net, tuning.longest_segment, 0, meter.limit(), tuning);
+        let len = next_segment_len(net, [tuning.longest_segment, 0], 0, meter.limit(), tuning);
         let own = skim.start..self.segment_end(buffer, skim.start, len);
         // A clue that starts in this part may end in the next.
         let bytes = own.start..self.segment_end(buffer, own.end, 4 * CLUE_LEN);
@@ -49,9 +60,11 @@ impl Scanner {
             &mut scratch.text,
             meter,
         )?;
-        if own.start == 0 && is_worth_a_plan(net, buffer.len(), None, tuning) {
+        if skim.plan_life == 0 && is_worth_a_plan(net, buffer.len(), None, tuning) {
             skim.plan = Some(Plan::new(net, &text.sample(), Assertions::Ignored, tuning));
+            skim.plan_life = PLAN_LIFE;
         }
+        skim.plan_life = skim.plan_life.saturating_sub(own.len());
         let plan = skim.plan.as_ref().unwrap_or_else(|| self.typical_plan(Assertions::Ignored));
         found.clear();
         if plan.clues.iter().any(|clue| clue.parts.is_empty()) {

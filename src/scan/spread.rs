@@ -51,6 +51,17 @@ impl Carry {
         self.in_time = own.max(earlier.saturating_sub(WORD));
         low_bits(earlier)
     }
+
+    /// Moves the deadline past words that runs reach all of. Only the last of their `entries` matters.
+    #[inline(always)]
+    fn pass_whole<const BACKWARD: bool>(&mut self, entries: &[u64], max: usize) {
+        let from_end = |back: usize| entries[if BACKWARD { back } else { entries.len() - 1 - back }];
+        let last = (0..entries.len()).find(|&back| from_end(back) != 0);
+        let own = last.map_or(0, |back| {
+            max.saturating_sub(mirror::<BACKWARD>(from_end(back)).leading_zeros() as usize + WORD * back)
+        });
+        self.in_time = own.max(self.in_time.saturating_sub(WORD * entries.len()));
+    }
 }
 
 /// Carries go upward only, so going backward each word is mirrored.
@@ -129,6 +140,13 @@ fn spread_everywhere<const BACKWARD: bool>(
                 letters[0] = column[0] << 1;
                 and_shifted(&mut letters[1..], column, WORD - 1);
             }
+        }
+        let is_covered = carry.is_unbroken && (max.is_none() || carry.in_time >= WORD * len);
+        if is_covered && letters.iter().fold(u64::MAX, |all, word| all & word) == u64::MAX {
+            carry.pass_whole::<BACKWARD>(set, max.unwrap_or(0));
+            set.fill(u64::MAX);
+            meter.spend(len)?;
+            continue;
         }
         for (letters, word) in letters.iter_mut().zip(&mut *set) {
             (*letters, *word) = (mirror::<BACKWARD>(*letters), mirror::<BACKWARD>(*word));

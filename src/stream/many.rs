@@ -23,10 +23,12 @@ pub(crate) trait Documents {
     fn search(
         &mut self,
         engine: &Engine,
+        skim: &mut Skim,
         meter: &mut Meter,
         mut search: impl FnMut(u64, &[u8], &mut Meter) -> Result<()>,
     ) -> Result<()> {
-        let (mut skim, mut found, scanner) = (Skim::default(), Vec::new(), &engine.scanner);
+        skim.rewind();
+        let (mut found, scanner) = (Vec::new(), &engine.scanner);
         let takes_all = self.buffer().len() < scanner.tuning.first_segment / 16
             || scanner.reads_ill_formed_bytes() && self.splits_character();
         let mut goes_on = true;
@@ -36,7 +38,7 @@ pub(crate) trait Documents {
             } else {
                 engine.with_scratch(meter, |scratch, _, meter| {
                     let bytes = capacity_bytes(&found);
-                    let goes_on = scanner.skim(&mut skim, self.buffer(), &mut found, scratch, meter)?;
+                    let goes_on = scanner.skim(skim, self.buffer(), &mut found, scratch, meter)?;
                     meter.hand_over(capacity_bytes(&found) - bytes);
                     Ok(goes_on)
                 })

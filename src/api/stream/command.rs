@@ -14,7 +14,10 @@ impl Stream<'_> {
 
     /// As [`load_many`](Self::load_many), for the lines of `text`. A line's number is the offset at which it starts.
     pub fn load_lines(&mut self, text: &[u8]) -> Result<()> {
-        self.load_each(Lines { text, next: 0 })
+        let mut skim = std::mem::take(&mut self.lines_skim);
+        let loaded = self.load_each(Lines { text, next: 0 }, &mut skim);
+        self.lines_skim = skim;
+        loaded
     }
 
     /// Leaves the document's text out of what the memory limit covers.

@@ -11,7 +11,7 @@ use super::{Mapping, Spanner};
 use crate::error::{Error, ErrorKind, Result};
 use crate::index::Engine;
 use crate::options::{Algorithm, IndexOptions, Progress};
-use crate::scan::{Input, Rest, Step};
+use crate::scan::{Input, Rest, Skim, Step};
 use crate::stream::Search;
 use crate::util::{Meter, capacity_bytes};
 
@@ -50,6 +50,8 @@ pub struct Stream<'a> {
     /// The work on this document since the callback was last polled.
     unpolled: u64,
     state: State,
+    /// Lines come in many buffers of one file, which share a plan.
+    lines_skim: Skim,
 }
 
 #[derive(Debug)]
@@ -76,6 +78,7 @@ impl Spanner {
             charges_text: true,
             written: 0,
             unpolled: 0,
+            lines_skim: Skim::default(),
             state,
         }
     }

@@ -5,6 +5,9 @@ use std::ops::Range;
 use super::Reader;
 use crate::plan::net::ConditionId;
 use crate::util::bits::{comb, low_bits};
+use crate::vector::WORD;
+
+const READ_AHEAD: usize = 64;
 
 impl Reader<'_> {
     /// The first of every `stride`-th position of `range` at which `body` fails, or else one at or past
@@ -33,6 +36,14 @@ impl Reader<'_> {
                 break;
             }
             position += span;
+            // A column is passed a whole word at a time, and a little further than asked, for the next run.
+            if let Some(column) = self.column(body).filter(|_| stride == 1 && position < range.end) {
+                let words =
+                    column.iter().skip(position / WORD).take((range.end - position) / WORD + READ_AHEAD);
+                let whole = words.take_while(|&&word| word == u64::MAX).count();
+                (position, self.unpaid) =
+                    (position.max((position / WORD + whole) * WORD), self.unpaid + whole);
+            }
         }
         absorb(holding, range.start..position);
         position

@@ -29,7 +29,7 @@ pub fn read(mut reader: Reader) -> Result<(), Stop> {
             return reader.give(Contents::Lines(number), text, rest);
         } else if let Some(last) = first_end.and_then(|_| memchr::memrchr(b'\n', &text)) {
             let lines = split_off_front(&mut text, Some(last + 1), &reader);
-            let count = memchr::memchr_iter(b'\n', &lines).count();
+            let count = bytecount::count(&lines, b'\n');
             reader.give(Contents::Lines(number), lines, rest)?;
             number += count as u64;
         } else if text.len() >= reader.piece_len() {

@@ -17,6 +17,8 @@ const BATCH_POSITIONS: usize = 2048;
 /// Up to this limit, a count steps through the mappings, which is faster than counting the rest too.
 const STEPPED: u64 = 1 << 16;
 
+const STEP: usize = 64 << 10;
+
 /// Makes searchers, and keeps those that are idle.
 #[derive(Clone)]
 pub struct Searchers {
@@ -114,6 +116,18 @@ impl Searcher {
 
     /// Searches `piece`, whatever came before it. With `flushes`, a part gives all that it can.
     pub fn start(&mut self, file: &File, piece: &Piece, flushes: bool) -> spanex::Result<()> {
+        self.start_in_steps(file, piece, flushes, &mut |_| Ok(()))
+    }
+
+    /// The same. It calls `between` after each step of a long part, as mappings are read fastest while they are
+    /// in the cache.
+    pub fn start_in_steps(
+        &mut self,
+        file: &File,
+        piece: &Piece,
+        flushes: bool,
+        between: &mut dyn FnMut(&mut Self) -> spanex::Result<()>,
+    ) -> spanex::Result<()> {
         self.start_file(file);
         let part = match &piece.contents {
             Contents::Part(part) => part,
@@ -134,7 +148,10 @@ impl Searcher {
         } else {
             self.stream.reset();
         }
-        self.write(piece, part, part.context..piece.text.len())?;
+        for start in (part.context..piece.text.len().max(part.context + 1)).step_by(STEP) {
+            self.write(piece, part, start..piece.text.len().min(start + STEP))?;
+            between(self)?;
+        }
         self.end_part(part, flushes)
     }
 
@@ -225,7 +242,7 @@ impl Searcher {
                 if self.at.is_none_or(|at| at.0 as u64 != number) =>
             {
                 let (start, line) = self.at.unwrap_or((0, *first));
-                let line = line + memchr::memchr_iter(b'\n', &text[start..number as usize]).count() as u64;
+                let line = line + bytecount::count(&text[start..number as usize], b'\n') as u64;
                 self.at = Some((number as usize, line));
                 self.prefix.truncate(self.file_prefix_len);
                 printer.add_line_number(&mut self.prefix, line);

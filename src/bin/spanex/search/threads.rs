@@ -101,11 +101,17 @@ fn work(jobs: &Mutex<Receiver<Job>>, searchers: &Searchers, buffers: &Pool<Vec<u
             return;
         };
         let (mut searcher, mut lines) = (searchers.take(), buffers.take().unwrap_or_default());
-        let started = searcher.start(&file, &piece, true);
-        let ready_bytes = searcher.stream.ready_bytes();
-        let count = started.and_then(|()| searcher.drain(&mut lines, PRINTED_AHEAD, None));
+        let (mut count, mut ready_bytes) = (Some(0_u64), 0);
+        let mut drain = |searcher: &mut Searcher| {
+            ready_bytes = searcher.stream.ready_bytes().max(ready_bytes);
+            let more = searcher.drain(&mut lines, PRINTED_AHEAD, None)?;
+            count = count.and_then(|count| count.checked_add(more));
+            Ok(())
+        };
+        let searched =
+            searcher.start_in_steps(&file, &piece, true, &mut drain).and_then(|()| drain(&mut searcher));
         pace.note(piece.text.len(), ready_bytes + lines.len());
-        if let Ok(count) = count {
+        if let (Ok(()), Some(count)) = (searched, count) {
             _ = result.send(Ahead { searcher, count, lines, buffers: buffers.clone() });
         }
     }
