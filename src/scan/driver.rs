@@ -355,8 +355,13 @@ impl Scanner {
             }
         }
         let is_settled = purpose == Purpose::Match && found.accepts_unmarked;
-        // What a segment decides is given at once, even if the segment must then be scanned again.
+        // Mappings that are decided are given at once, even if the segment must then be scanned again. The other
+        // purposes decide nothing then, as they have open runs before that position which were not carried.
         let grows = restart.position < enough && !is_settled;
+        if grows && !purpose.is_for_mappings() {
+            scan.len = scan.len.saturating_mul(GROWTH);
+            return Ok(Step::GoesOn);
+        }
         let decided = segment.reader.text.document_offset(found.decided).max(scan.decided);
         let flow = visit(
             rows.map_or(Decision::Sets(&mut segment, found), Decision::Rows),
