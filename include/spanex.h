@@ -346,7 +346,8 @@ spanex_status spanex_stream_next_numbered_batch(spanex_stream *stream,
                                                 size_t *rows);
 
 // Passes over the mappings that are ready, without enumerating them, and sets `*count` to how many they
-// were. To count a document, add up the counts after each write and after the finish.
+// were. To count a document, add up the counts after each write and after the finish. Each fits 64
+// bits, but their sum may not.
 spanex_status spanex_stream_count(spanex_stream *stream, uint64_t *count, spanex_error **error);
 
 // No mapping still to be read has a position below this, so the caller may drop the text before it. It

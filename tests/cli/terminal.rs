@@ -66,7 +66,7 @@ fn progress_is_erased_before_a_result() {
     let shown = on_screen(|terminal| {
         feed_late(spanex(&["-c", "ab"]).stdout(terminal.try_clone().unwrap()).stderr(terminal)).is(0, "");
     });
-    assert!(shown.contains(" MB read)") && shown.ends_with("\r\x1b[K1000000\r\n"), "{shown:?}");
+    assert!(shown.contains(": (standard input)") && shown.ends_with("\r\x1b[K1000000\r\n"), "{shown:?}");
 }
 
 #[test]

@@ -32,10 +32,11 @@ impl First {
             _ => 0xF0 | letter >> 18,
         } as usize;
         let is_ill_formed = |&(_, last): &(Letter, Letter)| last > Letter::from(char::MAX);
-        let ranges =
-            class.ranges().iter().map(|&(first, last)| first_byte(first)..=first_byte(last).min(0xFF));
-        Self::new(ranges.flatten())
-            | if class.ranges().last().is_some_and(is_ill_formed) { Self::NON_ASCII } else { Self::NONE }
+        let ill_formed =
+            if class.ranges().last().is_some_and(is_ill_formed) { Self::NON_ASCII } else { Self::NONE };
+        let of_range =
+            |&(first, last): &(Letter, Letter)| Self::new(first_byte(first)..first_byte(last).min(0xFF) + 1);
+        class.ranges().iter().map(of_range).fold(ill_formed, Self::bitor)
     }
 
     pub fn contains(self, member: usize) -> bool {
