@@ -53,7 +53,7 @@ def race(commands: Mapping[str, Command], output: Path) -> dict[str, float]:
 
 
 def beside_ripgrep(pattern: str, log: Path, output: Path) -> list[str]:
-    commands = {
+    commands: dict[str, Command] = {
         "ripgrep": ["rg", "--no-config", "-j1", "-no", pattern, log],
         "whole": spanex("-j1", pattern, log),
         "lines": spanex("-j1", "--lines", pattern, log),
