@@ -201,9 +201,9 @@ impl Tabulator {
             if let Some(pair) = pair {
                 let earlier = graph.lanes[graph.lanes.len() - 1];
                 let shift = earlier.shift.wrapping_add(lane.shift.wrapping_sub(pair[0].shift));
-                meter.push(
-                    &mut graph.lanes,
+                graph.push_lane(
                     Lane { shift, marker: lane.marker, is_copy: lane.is_copy, ..earlier },
+                    meter,
                 )?;
             } else {
                 meter.extend(&mut graph.keys, columns.next().unwrap_or_default())?;

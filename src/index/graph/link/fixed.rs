@@ -60,13 +60,8 @@ impl Linking<'_, '_> {
             width = width.max(len);
         }
 
-        // As in a shared lane, keys have the number of their move in place of its marker.
         let (first_key, first_lane) = (self.graph.keys.len(), self.graph.lanes.len() as LaneId);
-        self.linker.row_ends.clear();
-        for (first, number) in firsts.iter().zip(0..) {
-            self.add_keys(first.id, number, meter)?;
-            meter.push(&mut self.linker.row_ends, self.graph.keys.len() - first_key)?;
-        }
+        self.add_numbered_keys(firsts, meter)?;
         let Linker { spare_keys, row_ends, shapes, roots, .. } = &mut *self.linker;
         let keys = &mut self.graph.keys[first_key..];
         meter.lengthen(spare_keys, keys.len(), Key::NONE)?;

@@ -6,7 +6,7 @@ use crate::util::{Meter, Metered, Stop};
 
 impl Linking<'_, '_> {
     /// Appends to the graph a key for each live position of the move `id`, with `label` as its marker.
-    pub(super) fn add_keys(&mut self, id: MoveId, label: u32, meter: &mut Meter) -> Metered {
+    fn add_keys(&mut self, id: MoveId, label: u32, meter: &mut Meter) -> Metered {
         let (text, keys) = (&self.segment.reader.text, &mut self.graph.keys);
         let (start, first) = (text.start, keys.len());
         let Some(live) = self.segment.live_at(id) else { return Ok(()) };
@@ -20,6 +20,19 @@ impl Linking<'_, '_> {
                     }
                 },
             );
+        }
+        Ok(())
+    }
+
+    /// Appends a row of keys for each of `moves`, and notes where the rows end, for [`merge_rows`]. A key has the
+    /// number of its move in place of its marker, so that it tells where it came from after the merge.
+    pub(super) fn add_numbered_keys(&mut self, moves: &[MarkerMove], meter: &mut Meter) -> Metered {
+        let first_key = self.graph.keys.len();
+        self.linker.row_ends.clear();
+        for (next, number) in moves.iter().zip(0..) {
+            Key::can_hold(0, number as usize + 1).then_some(()).ok_or(Stop::OverBudget)?;
+            self.add_keys(next.id, number, meter)?;
+            meter.push(&mut self.linker.row_ends, self.graph.keys.len() - first_key)?;
         }
         Ok(())
     }
@@ -67,16 +80,13 @@ impl Linking<'_, '_> {
         let (net, first_key, lane) =
             (self.segment.net, self.graph.keys.len(), self.graph.lanes.len() as LaneId);
         let first_rank = self.linker.ranks.len();
-        self.linker.row_ends.clear();
+        self.add_numbered_keys(moves, meter)?;
         self.linker.next_ranks.clear();
-        // Until they are sorted, keys have the number of their move in place of its marker.
-        for (next, number) in moves.iter().zip(0..) {
-            let ranks = first_rank + self.graph.keys.len() - first_key;
+        let mut ranks = first_rank;
+        for (next, &end) in moves.iter().zip(&self.linker.row_ends) {
             self.linker.nodes[next.id as usize] = Nodes { lane, ranks: Some(ranks) };
-            Key::can_hold(0, number as usize + 1).then_some(()).ok_or(Stop::OverBudget)?;
-            self.add_keys(next.id, number, meter)?;
             meter.push(&mut self.linker.next_ranks, (ranks, next.marker))?;
-            meter.push(&mut self.linker.row_ends, self.graph.keys.len() - first_key)?;
+            ranks = first_rank + end;
         }
         let Linker { spare_keys, row_ends, next_ranks, ranks, .. } = &mut *self.linker;
         let keys = &mut self.graph.keys[first_key..];
