@@ -44,9 +44,9 @@ public:
         CHECK_SQL(*this, "", "SET statement_timeout = 20");
         std::string result = run(sql);
         // On a busy machine, even this can time out.
-        while (run("RESET statement_timeout").find("statement timeout") != std::string::npos) {
+        while (was_cancelled(run("RESET statement_timeout"))) {
         }
-        return result.find("statement timeout") != std::string::npos ? "cancelled" : result;
+        return was_cancelled(result) ? "cancelled" : result;
     }
 
     void set_memory_limit(long kilobytes) override {
@@ -64,6 +64,10 @@ public:
 
 private:
     static constexpr Oid BOOL = 16, BYTEA = 17, TEXT = 25;
+
+    // By the SQLSTATE and not the message: the server calls a timeout a "user request" if it falls
+    // between two of the messages that make up a query.
+    static bool was_cancelled(const std::string &result) { return result.rfind("ERROR: 57014 ", 0) == 0; }
 
     // The SQLSTATE, and then the message with its detail and hint.
     static std::string describe(const PGresult *result) {
