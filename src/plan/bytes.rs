@@ -1,6 +1,6 @@
-//! For wide text, a search of the bytes themselves for where matches start.
+//! A search of the bytes themselves for where matches start.
 //!
-//! With the backtracker, which reads bytes too, such text then needs neither checking nor numbering.
+//! With the backtracker, which reads bytes too, the text then needs neither checking nor numbering.
 
 use super::net::{Conditions, Label, Net};
 use super::search::{BUCKETS, Letters, choose_probes};
@@ -17,11 +17,13 @@ pub(crate) struct ByteSearch {
     /// The first bytes of the letters that the bank leaves out, if there are any. `(?i)д` also matches the
     /// archaic `ᲁ`, which is a byte longer. The search cannot be used on text that has one of these bytes.
     pub left_out: Option<ByteTable>,
+    pub is_wide: bool,
 }
 
 /// `None` unless every clue stands at the start of its match, and few places pass.
 pub(super) fn choose(clues: &[Clue], net: &Net, sample: &Sample) -> Option<ByteSearch> {
-    let (sample, conditions) = (sample.bytes.as_deref()?, &net.conditions);
+    let (is_wide, conditions) = (sample.bytes.is_some(), &net.conditions);
+    let sample = sample.bytes.as_deref().unwrap_or(sample);
     let is_at_start = |clue: &Clue| match net.moves[clue.of as usize].label {
         Label::Repeat { .. } => false,
         label => net.depths[clue.of as usize] as usize == net.longest_read(label),
@@ -44,8 +46,10 @@ pub(super) fn choose(clues: &[Clue], net: &Net, sample: &Sample) -> Option<ByteS
     let (cost, bank) =
         choose_probes(&letters.iter().map(|letters| vec![letters]).collect::<Vec<_>>(), sample);
     let left_out = (!left_out.is_empty()).then(|| ByteTable::of_bytes(left_out.into_iter()));
-    (cost < costs::NUMBERING && spelt.iter().all(|tables| !tables.is_empty()))
-        .then_some(ByteSearch { bank, left_out })
+    // In plain text all that it spares is the check for ASCII, which takes as long as one for those bytes.
+    let pays =
+        if is_wide { cost < costs::NUMBERING } else { cost < costs::PLAIN_BYTE_SEARCH && left_out.is_none() };
+    (pays && spelt.iter().all(|tables| !tables.is_empty())).then_some(ByteSearch { bank, left_out, is_wide })
 }
 
 /// The bytes that may stand at each offset of `clue`, as far as its letters are few and of one length.

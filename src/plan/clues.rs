@@ -46,12 +46,12 @@ pub(super) fn clues_of(net: &Net, of: MoveId, sample: &Sample, rates: &[f32]) ->
             Label::Step { condition, len } => (Some(condition), Some(len)),
             Label::Words(list) => (Some(net.word_lists[list as usize].first), None),
             // A run reads the body once, or else goes on to the next move.
-            Label::Repeat { repeat: Repeat { body, min: 0, max, stride: 1 }, ticks: None }
+            Label::Repeat { repeat: Repeat { body, min: 0, max, stride }, ticks: None }
                 if clue.rate > WEAK_CLUE && done.len() + growing.len() < MAX_BRANCHES =>
             {
                 let mut once = vec![clue.clone()];
                 Speller { net, rates, room: 1 }.add(&mut once, body, offset);
-                ways.push((once, (max == Some(1)).then_some(1)));
+                ways.push((once, (max == Some(stride.into())).then_some(stride as usize)));
                 (None, Some(0))
             }
             Label::Repeat { .. } => (None, None),

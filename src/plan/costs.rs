@@ -49,6 +49,8 @@ pub(super) const SPELT_CLUES: usize = 8;
 
 /// Checking and numbering the letters in 64 bytes of wide text, and finding one of them.
 pub(super) const NUMBERING: f32 = 30.0;
+/// In plain text, a search of the bytes that costs more than this has too many false hits for the backtracker.
+pub(super) const PLAIN_BYTE_SEARCH: f32 = 4.0;
 
 /// A net of more moves than this is run from its start, with no clues.
 pub(super) const PLANNED_MOVES: usize = 50_000;
@@ -144,7 +146,8 @@ impl BacktrackCredit {
     const SEGMENT: usize = 400;
     const SEGMENT_MOVE: usize = 25;
     /// A longer document is searched for clues first.
-    const SHORT_DOCUMENT: usize = 2 << 10;
+    pub const SHORT_DOCUMENT: usize = 2 << 10;
+    const ADVANCED_STARTS: usize = 32;
     /// With sparse sets, a start costs as much as this many runs of the backtracker.
     const SPARSE_RUNS: f32 = 3.0;
     /// With dense sets, a step costs as much as this many instructions for each word, a repeat of one class this
@@ -203,7 +206,9 @@ impl BacktrackCredit {
         let linking = Self::MARKER * program.width as f32 + Self::FORK * forks.min(Self::COSTLY_FORKS) as f32;
         let [each, matching] =
             [dense.min(sparse), linking].map(|credit| tuning.backtrack_credit as f32 * credit);
-        let at_first = ((each + matching) * (8 + starts.min(words) / 16) as f32) as isize;
+        // The first few starts are paid for in advance, as one costly start says little about the others.
+        let advanced = starts.clamp(8, Self::ADVANCED_STARTS) + starts.min(words) / 16;
+        let at_first = ((each + matching) * advanced as f32) as isize;
         let credit =
             Self { at_first, for_each_start: each.ceil() as isize, for_each_match: matching as isize };
         (each + matching >= program.longest_run.min(8) as f32).then_some(credit)

@@ -63,8 +63,14 @@ pub(super) fn choose(net: &Net, sample: &Sample, rates: &[f32], tuning: &Tuning)
         for (id, next) in exits(net, place) {
             let beyond = best[target(next) as usize];
             moves += move_count(net, next) + beyond.moves - shared.moves;
-            let (own_cost, own) =
-                weigh(net, id, distances[place as usize], beyond.moves, (sample, rates), tuning);
+            // A marker has the clues of the one move after it, which has been weighed already.
+            let adds_nothing = matches!(next.label, Label::Marker(_))
+                && net.place(next.target).moves.len() == 1
+                && tuning.arbitrary_cut.is_none();
+            let (own_cost, own) = match adds_nothing && beyond.cost.is_finite() {
+                true => (f32::INFINITY, Vec::new()),
+                false => weigh(net, id, distances[place as usize], beyond.moves, (sample, rates), tuning),
+            };
             cuts[id as usize] = (own_cost <= beyond.cost).then_some(own);
             cost += own_cost.min(beyond.cost);
         }

@@ -29,11 +29,6 @@ impl Attempts {
         left.is_none()
     }
 
-    /// Whether no attempt has failed since one was last due.
-    pub fn is_due_again(&self) -> bool {
-        self.pause == 0
-    }
-
     pub fn note(&mut self, has_succeeded: bool) {
         self.failures = if has_succeeded { 0 } else { self.failures + 1 };
         self.pause = 1 << (2 * self.failures.min(4)) >> 2;
@@ -115,7 +110,7 @@ impl Scanner {
     /// the `bytes` of the document.
     pub(super) fn backtrack_bytes<'s>(
         &self,
-        ByteSearch { bank, left_out }: &ByteSearch,
+        ByteSearch { bank, left_out, is_wide }: &ByteSearch,
         input: Input,
         [bytes, owned]: [Range<usize>; 2],
         scratch: &'s mut Scratch,
@@ -143,7 +138,7 @@ impl Scanner {
             meter.spend(masks.len())?;
         }
         starts.clip(0..bytes.len());
-        let stretch = Stretch { input, len: bytes.len(), is_wide: true, owned };
+        let stretch = Stretch { input, len: bytes.len(), is_wide: *is_wide, owned };
         self.backtrack(stretch, starts.view(), |offset| bytes.start + offset, &mut scratch.backtrack, meter)
     }
 

@@ -10,7 +10,7 @@ use super::rows::{Key, Rows};
 use crate::automaton::machine::{SIDES, Side, look, utf8};
 use crate::plan::BacktrackCredit;
 use crate::plan::net::Net;
-use crate::plan::program::{Address, END, Instruction, Leading, LetterClass, Op, Program, RepeatOp};
+use crate::plan::program::{Address, END, Instruction, Leading, LetterClass, Op, Program, RepeatOp, Starts};
 use crate::syntax::Mode;
 use crate::util::bits::{low_bits, ones};
 use crate::util::{Meter, Metered, Stop, capacity_bytes};
@@ -260,15 +260,16 @@ impl<'a> Backtracker<'a> {
     #[inline(always)]
     fn next_exit(&mut self, repeat: &RepeatOp, mut offset: usize, mut letters: usize) -> Metered<Exit> {
         loop {
-            while let [first @ 0xC0..=0xFF, second, third, ..] = self.document[offset..]
-                && repeat.wide_passes >> (first - 0xC0) & 1 == 1
-                && second & 0xC0 == 0x80
-                && (first < 0xE0 || third & 0xC0 == 0x80)
-                && letters < repeat.max
+            while let Some(half) = self.document[offset..].first_chunk()
+                && !half[0].is_ascii()
+                && !repeat.wide_halts.contains(half[0])
                 && self.credit > 0
             {
-                (offset, letters) = (offset + 2 + usize::from(first >= 0xE0), letters + 1);
-                self.credit -= isize::from(letters.is_multiple_of(2));
+                let (bytes, passed) = self.pass_wide_letters(&repeat.wide_halts, half, repeat.max - letters);
+                (offset, letters, self.credit) = (offset + bytes, letters + passed, self.credit - 2);
+                if bytes < half.len() - 3 {
+                    break;
+                }
             }
             let may_leave = letters >= repeat.min
                 && (repeat.stride == 1 || (letters - repeat.min).is_multiple_of(repeat.stride));
@@ -283,6 +284,18 @@ impl<'a> Backtracker<'a> {
             (offset, letters, self.credit) = (end + passed, letters + 1 + passed, self.credit - 1);
             self.check_credit()?;
         }
+    }
+
+    /// The bytes and the number of up to `most` well-formed letters at the start of `half`, before any of `halts`.
+    #[inline(always)]
+    fn pass_wide_letters(&self, halts: &ByteTable, half: &[u8; WORD / 2], most: usize) -> (usize, usize) {
+        let find = |table: &ByteTable| u64::from(self.kernels.classify_half(table, half));
+        let [continuing, two_or_more, three_or_more] = &self.program.utf8;
+        let expected = find(two_or_more) << 1 | find(three_or_more) << 2;
+        let first_fault = (find(halts) | expected ^ find(continuing) | 1 << half.len()).trailing_zeros();
+        let positions = !expected & low_bits(first_fault as usize + 1);
+        let letters = most.min(positions.count_ones() as usize - 1);
+        (self.kernels.select(positions, letters), letters)
     }
 
     /// The number of bytes from `offset` to the first of `halts` or to the end, but at most `most`.
@@ -339,10 +352,16 @@ fn pad<'a>(bytes: &'a [u8], padded: &'a mut [u8; WORD]) -> &'a [u8; WORD] {
     })
 }
 
-/// Whether `document` has each of the bytes that every match has.
+/// Whether `document` has the bytes that every match has, as far as that is quick to see.
 #[inline(always)]
 pub(super) fn has_required_bytes(program: &Program, document: &[u8], kernels: Kernels) -> bool {
-    for required in &program.starts.required {
+    let Starts { is_anchored, may_be_at_end, first, required, .. } = &program.starts;
+    if *is_anchored && !document.first().map_or(*may_be_at_end, |&byte| first.contains(byte)) {
+        return false;
+    } else if document.len() > BacktrackCredit::SHORT_DOCUMENT {
+        return true;
+    }
+    for required in required {
         if !kernels.has_any(required, document) {
             return false;
         }

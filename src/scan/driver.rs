@@ -74,12 +74,14 @@ pub(crate) struct Scan {
     /// The work so far, and the plan for this document with the work that had been done when it was made.
     work: u64,
     plan: Option<(Plan, u64)>,
+    /// Those from a search of the bytes, and those from the clues that were found among the letters.
+    byte_attempts: Attempts,
     attempts: Attempts,
 }
 
 impl Scan {
     pub fn new(purpose: Purpose, tuning: &Tuning) -> Self {
-        let (carried, attempts) = Default::default();
+        let (carried, byte_attempts, attempts) = Default::default();
         Self {
             purpose,
             start: 0,
@@ -90,6 +92,7 @@ impl Scan {
             carried,
             work: 0,
             plan: None,
+            byte_attempts,
             attempts,
         }
     }
@@ -251,13 +254,14 @@ impl Scanner {
         let may_backtrack = scan.purpose == Purpose::Mappings
             && end.step != Step::NeedsText
             && self.lead().is_some()
-            && self.program.is_some()
-            && scan.attempts.is_due();
-        let step = match may_backtrack && (!needs_plan || self.tuning.always_plans) {
+            && self.program.is_some();
+        let by_bytes =
+            may_backtrack && (!needs_plan || self.tuning.always_plans) && scan.byte_attempts.is_due();
+        let step = match by_bytes {
             true => self.step_by_bytes(scan, input, end, scratch, meter, visit)?,
             false => None,
         };
-        let choices = [needs_plan, may_backtrack && scan.attempts.is_due_again()];
+        let choices = [needs_plan, may_backtrack && step.is_none() && scan.attempts.is_due()];
         let step =
             step.map_or_else(|| self.step_by_letters(scan, (input, end), choices, scratch, meter, visit), Ok);
         scan.work += meter.work() - work;
@@ -295,7 +299,7 @@ impl Scanner {
         let owned = scan.decided..if end.step == Step::Ended { usize::MAX } else { end.offset };
         let rows =
             self.backtrack_bytes(search, input, [scan.start..end.offset, owned.clone()], scratch, meter)?;
-        scan.attempts.note(rows.is_some());
+        scan.byte_attempts.note(rows.is_some());
         let Some(rows) = rows else { return Ok(None) };
         let flow = visit(Decision::Rows(rows), owned, meter)?;
         let alphabet = &self.net.conditions.coding.alphabet;

@@ -6,7 +6,7 @@ use super::store::Set;
 use crate::plan::is_worth_leaps;
 use crate::plan::net::{ConditionId, Conditions, Label, MoveId, Part, letters};
 use crate::syntax::Repeat;
-use crate::util::bits::{ones, ones_descending};
+use crate::util::bits::ones;
 use crate::util::{Meter, Metered};
 use crate::vector::WORD;
 
@@ -187,7 +187,8 @@ impl Segment<'_> {
                 }
                 let origin = set.origin as usize;
                 let words = reader.text.len.saturating_sub(origin) / WORD + 1;
-                if ticks.is_none() && is_worth_leaps(repeat, set.count(), words) {
+                let runs = set.count();
+                if ticks.is_none() && is_worth_leaps(repeat, runs, words) {
                     reader.ask(repeat.body, words, meter)?;
                     if let Some(column) = reader.column(repeat.body) {
                         let all = work.make_dense(0..words, meter)?;
@@ -198,27 +199,10 @@ impl Segment<'_> {
                     }
                 }
                 ruler.prepare(reader, repeat, ticks, meter)?;
-                let mut add = |index: usize, bits: u64| {
-                    accumulator.add(index, bits);
-                    Ok(())
-                };
-                if BACKWARD {
-                    for (index, word) in set.words().rev() {
-                        for bit in ones_descending(word) {
-                            let entries = ruler.entries(reader, set.base(index) + bit, meter)?;
-                            ruler.mark(entries, &mut add)?;
-                        }
-                        meter.spend(4 * word.count_ones() as usize)?;
-                    }
-                } else {
-                    for (index, word) in set.words() {
-                        for bit in ones(word) {
-                            let exits = ruler.exits(reader, set.base(index) + bit, meter)?;
-                            ruler.mark(exits, &mut add)?;
-                        }
-                        meter.spend(4 * word.count_ones() as usize)?;
-                    }
+                for condition in [repeat.body].into_iter().chain(ticks) {
+                    reader.ask(condition, runs, meter)?;
                 }
+                ruler.cross::<BACKWARD>(reader, set, accumulator, meter)?;
                 accumulator.drain(work, meter)
             },
         )

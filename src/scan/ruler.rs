@@ -6,10 +6,11 @@
 
 use std::ops::Range;
 
+use super::positions::{Accumulator, View};
 use super::reader::{Reader, absorb};
 use crate::plan::net::{ConditionId, letters};
 use crate::syntax::Repeat;
-use crate::util::bits::{comb, low_bits};
+use crate::util::bits::{comb, low_bits, ones, ones_descending};
 use crate::util::{Meter, Metered};
 use crate::vector::WORD;
 
@@ -81,8 +82,11 @@ impl Ruler {
             }
         };
         let frame = self.frame(entry);
-        let end =
-            reader.next_break(self.body, self.stride, entry..last.min(len), &mut self.frames[frame].holding);
+        let holding = &mut self.frames[frame].holding;
+        if holding.start <= entry && last.min(len) <= holding.end {
+            return Ok(first..last.min(len) + 1);
+        }
+        let end = reader.next_break(self.body, self.stride, entry..last.min(len), holding);
         reader.pay(self.body, meter)?;
         Ok(first..end.min(last).min(len) + 1)
     }
@@ -107,6 +111,47 @@ impl Ruler {
             reader.previous_break(self.body, self.stride, first..exit, &mut self.frames[frame].holding);
         reader.pay(self.body, meter)?;
         Ok(start.max(first)..end)
+    }
+
+    /// Adds to `ends` where the runs of `set` can leave, or with `BACKWARD`, could have entered.
+    #[inline(always)]
+    pub(super) fn cross<const BACKWARD: bool>(
+        &mut self,
+        reader: &mut Reader,
+        set: View,
+        ends: &mut Accumulator,
+        meter: &mut Meter,
+    ) -> Metered {
+        let mut add = |index: usize, bits: u64| {
+            ends.add(index, bits);
+            Ok(())
+        };
+        let mut words = set.words().filter(|&(_, word)| word != 0);
+        while let Some((index, mut word)) = if BACKWARD { words.next_back() } else { words.next() } {
+            // The runs that cannot take one turn stay where they are, and are not measured one by one.
+            let base = set.base(index);
+            let turn = base.checked_sub(if BACKWARD { self.stride } else { 0 });
+            if let Some(turn) = turn.filter(|_| self.min == 0 && word.count_ones() > 2) {
+                let staying = u128::from(word & !reader.word(self.body, turn));
+                word ^= staying as u64;
+                let staying = staying << (base % WORD);
+                add(base / WORD, staying as u64)?;
+                add(base / WORD + 1, (staying >> WORD) as u64)?;
+            }
+            if BACKWARD {
+                for bit in ones_descending(word) {
+                    let entries = self.entries(reader, base + bit, meter)?;
+                    self.mark(entries, &mut add)?;
+                }
+            } else {
+                for bit in ones(word) {
+                    let exits = self.exits(reader, base + bit, meter)?;
+                    self.mark(exits, &mut add)?;
+                }
+            }
+            meter.spend(1 + 4 * word.count_ones() as usize)?;
+        }
+        Ok(())
     }
 
     /// Gives `add` the index and bits of each word of `range`'s positions, less those that the last
@@ -190,7 +235,7 @@ impl Tally {
             }
             words += 1;
         }
-        reader.ask(ticks, words, meter)?;
+        if reader.column(ticks).is_some() { meter.spend(words) } else { reader.ask(ticks, words, meter) }?;
         Ok(found)
     }
 }

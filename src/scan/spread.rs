@@ -43,6 +43,32 @@ impl Carry {
         sum ^ letters | entries
     }
 
+    /// [`unbroken`](Self::unbroken) on up to a chunk of words, in loops that are vectorised. What a word carries
+    /// out does not depend on what it is brought, unless the body holds all through it.
+    #[inline(always)]
+    fn unbroken_all<const BACKWARD: bool>(&mut self, set: &mut [u64], letters: &[u64]) {
+        let (len, mut carries) = (set.len(), [0; CHUNK + 1]);
+        // The carry out of word `i` is at `i + out`, and the one into it at `i + into`.
+        let (out, into) = if BACKWARD { (0, 1) } else { (1, 0) };
+        carries[into * len] = self.is_unbroken.into();
+        let mut has_whole_word = false;
+        for ((carry, &entries), &letters) in carries[out..].iter_mut().zip(&*set).zip(letters) {
+            *carry = u64::from((entries & letters).wrapping_add(letters) < letters);
+            has_whole_word |= letters == u64::MAX;
+        }
+        if has_whole_word {
+            let mut carry = carries[into * len];
+            for index in (0..len).map(|index| if BACKWARD { len - 1 - index } else { index }) {
+                carry = carries[index + out] | carry & u64::from(letters[index] == u64::MAX);
+                carries[index + out] = carry;
+            }
+        }
+        for ((word, &letters), &carry) in set.iter_mut().zip(letters).zip(&carries[into..]) {
+            *word |= (*word & letters).wrapping_add(letters).wrapping_add(carry) ^ letters;
+        }
+        self.is_unbroken = carries[out * len] != 0;
+    }
+
     /// The positions that lie before the deadline of a run from an earlier word.
     #[inline(always)]
     fn in_time(&mut self, entries: u64, max: usize) -> u64 {
@@ -87,7 +113,10 @@ pub(super) fn spread<const BACKWARD: bool>(
         Some(Quick::Column(column)) if set.words.len() > words / 4 => {
             let out = out.make_dense(0..words, meter)?;
             set.write_dense(out);
-            return spread_everywhere::<BACKWARD>(column, origin, max, out, meter);
+            return reader.text.kernels.widest(
+                #[inline(always)]
+                || spread_everywhere::<BACKWARD>(column, origin, max, out, meter),
+            );
         }
         Some(quick) => spread_nearby::<BACKWARD>(
             #[inline(always)]
@@ -151,18 +180,15 @@ fn spread_everywhere<const BACKWARD: bool>(
         for (letters, word) in letters.iter_mut().zip(&mut *set) {
             (*letters, *word) = (mirror::<BACKWARD>(*letters), mirror::<BACKWARD>(*word));
         }
-        let order = (0..len).map(|index| if BACKWARD { len - 1 - index } else { index });
         if let Some(max) = max {
             entries.copy_from_slice(set);
             smear_all(set, max);
-            for index in order {
+            for index in (0..len).map(|index| if BACKWARD { len - 1 - index } else { index }) {
                 let in_time = set[index] | carry.in_time(entries[index], max);
                 set[index] = in_time & carry.unbroken(entries[index], letters[index]);
             }
         } else {
-            for index in order {
-                set[index] = carry.unbroken(set[index], letters[index]);
-            }
+            carry.unbroken_all::<BACKWARD>(set, letters);
         }
         for word in set {
             *word = mirror::<BACKWARD>(*word);

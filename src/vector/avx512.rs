@@ -6,10 +6,42 @@ use std::arch::x86_64::*;
 
 use super::avx2::prefetch;
 use super::table::Shape;
-use super::{Bank, ByteTable, Probe, REACH, WORD, each_word};
+use super::{Bank, ByteTable, PairTable, Probe, REACH, WORD, each_word};
 
 pub fn is_available() -> bool {
-    is_x86_feature_detected!("avx512bw") && is_x86_feature_detected!("avx512vbmi")
+    let moves_bytes = is_x86_feature_detected!("avx512bw")
+        && is_x86_feature_detected!("avx512vbmi")
+        && is_x86_feature_detected!("avx512vbmi2");
+    let counts_bits = is_x86_feature_detected!("avx512vpopcntdq") && is_x86_feature_detected!("gfni");
+    moves_bytes && counts_bits && is_x86_feature_detected!("avx512vl")
+}
+
+#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512vl,avx512vpopcntdq,gfni")]
+#[target_feature(enable = "bmi1,bmi2,lzcnt,popcnt")]
+pub fn widened<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+#[inline]
+#[target_feature(enable = "avx512bw,avx512vbmi2")]
+pub fn compress(bytes: &[u8; WORD], kept: u64) -> [u8; WORD] {
+    store(_mm512_maskz_compress_epi8(kept, load(bytes)))
+}
+
+#[inline]
+#[target_feature(enable = "avx512bw,avx512vbmi")]
+pub fn look_up_pairs(table: &PairTable, bytes: &[u8; WORD + 1]) -> ([u8; WORD], u64) {
+    let (firsts, seconds) = (load(bytes), load(&bytes[1..]));
+    let all = _mm512_cmpge_epu8_mask(firsts, _mm512_set1_epi8(0xC0_u8 as i8));
+    // One script has few different first bytes, and each takes one permutation.
+    let (mut out, mut left) = (firsts, all);
+    while left != 0 {
+        let first = bytes[left.trailing_zeros() as usize];
+        let alike = _mm512_cmpeq_epi8_mask(firsts, _mm512_set1_epi8(first as i8));
+        out = _mm512_mask_permutexvar_epi8(out, alike, seconds, load(&table[usize::from(first) % 64]));
+        left &= !alike;
+    }
+    (store(out), _mm512_mask_testn_epi8_mask(all, out, out))
 }
 
 #[target_feature(enable = "avx512bw,avx512vbmi")]
@@ -102,6 +134,15 @@ fn load(bytes: &[u8]) -> __m512i {
     let bytes = &bytes[..WORD];
     // SAFETY: the slice holds the 64 bytes that are read, and the load needs no alignment.
     unsafe { _mm512_loadu_si512(bytes.as_ptr().cast()) }
+}
+
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn store(vector: __m512i) -> [u8; WORD] {
+    let mut bytes = [0; WORD];
+    // SAFETY: the array holds the 64 bytes that are written, and the store needs no alignment.
+    unsafe { _mm512_storeu_si512(bytes.as_mut_ptr().cast(), vector) };
+    bytes
 }
 
 #[inline]

@@ -22,10 +22,12 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod portable;
+mod shuffler;
 mod table;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use self::shuffler::{PairTable, Shuffler};
 pub(crate) use self::table::ByteTable;
 
 /// The positions that one mask covers.
@@ -95,6 +97,27 @@ impl Kernels {
             return unsafe { avx2::widened(work) };
         }
         work()
+    }
+
+    /// The same, with the widest vectors. Each use is compiled once more, so it is kept for loops over whole sets.
+    #[inline(always)]
+    pub fn widest<R>(self, work: impl FnOnce() -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx512 {
+            // SAFETY: `new` found that the processor has those parts of AVX-512, and the bit instructions.
+            return unsafe { avx512::widened(work) };
+        }
+        self.widened(work)
+    }
+
+    /// The kernels that rearrange the bytes of a whole word, if the processor has instructions for that.
+    #[inline(always)]
+    pub fn shuffler(self) -> Option<Shuffler> {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx512 {
+            return Some(Shuffler::new());
+        }
+        None
     }
 
     /// Sets `masks` to the positions of `bytes` that pass `bank`. There are [`REACH`]

@@ -9,6 +9,28 @@ fn cases() -> impl Iterator<Item = (Kernels, Random)> {
 }
 
 #[test]
+fn a_shuffler_compresses_bytes_and_looks_up_pairs() {
+    let Some(shuffler) = Kernels::new(true).shuffler() else {
+        return eprintln!("not tested: this processor has no instructions for a shuffler");
+    };
+    for mut random in (0..200).map(Random) {
+        let letters = [b'a', 0x80, 0xBF, 0xC0, 0xD1, 0xFF, random.below(256) as u8];
+        let bytes: [u8; WORD + 1] = std::array::from_fn(|_| random.pick(&letters));
+        let kept = (0..WORD).fold(0, |kept, bit| kept | (random.below(2) as u64) << bit);
+        let members: Vec<_> = crate::util::bits::ones(kept).map(|bit| bytes[bit]).collect();
+        assert_eq!(shuffler.compress(bytes.first_chunk().unwrap(), kept)[..members.len()], members);
+
+        let table: PairTable = std::array::from_fn(|_| std::array::from_fn(|_| random.below(4) as u8));
+        let (entries, zeros) = shuffler.look_up_pairs(&table, &bytes);
+        for (at, pair) in bytes.windows(2).enumerate() {
+            let entry =
+                (pair[0] >= 0xC0).then(|| table[usize::from(pair[0] % 64)][usize::from(pair[1] % 64)]);
+            assert_eq!((entries[at], zeros >> at & 1 == 1), (entry.unwrap_or(pair[0]), entry == Some(0)));
+        }
+    }
+}
+
+#[test]
 fn probes_find_exactly_the_positions_that_pass() {
     for (kernels, mut random) in cases() {
         let words = 1 + random.below(64);

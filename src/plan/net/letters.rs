@@ -10,7 +10,7 @@ use super::conditions::LetterSet;
 use crate::automaton::machine::{Alphabet, LookSet, Symbol, WIDE, look};
 use crate::syntax::{Class, Letter, Mode};
 use crate::util::capacity_bytes;
-use crate::vector::{Bank, ByteTable};
+use crate::vector::{Bank, ByteTable, PairTable};
 
 const WIDE_CODES: usize = 128;
 /// The most wide characters that a [`Spelling`] searches for.
@@ -71,6 +71,8 @@ pub(crate) struct CodeTable {
     pairs: Box<[u16; 1 << 12]>,
     /// By the low six bits of the third byte.
     blocks: Vec<[u8; 64]>,
+    /// The codes among `pairs`, and 0 for its other entries.
+    pub by_two_bytes: Box<PairTable>,
 }
 
 impl CodeTable {
@@ -91,7 +93,11 @@ impl CodeTable {
             pairs[0x800 + first / 64] = if splits == 0 { block[0].into() } else { 256 + blocks.len() as u16 };
             blocks.extend((splits > 0).then_some(block));
         }
-        Self { pairs, blocks }
+        let mut by_two_bytes = Box::new([[0; 64]; 64]);
+        for (code, &entry) in by_two_bytes.as_flattened_mut().iter_mut().zip(&*pairs) {
+            *code = u8::try_from(entry).unwrap_or(0);
+        }
+        Self { pairs, blocks, by_two_bytes }
     }
 
     /// The code of the character that `bytes` start with, unless it has four bytes.
@@ -105,7 +111,7 @@ impl CodeTable {
     }
 
     fn allocated_bytes(&self) -> usize {
-        size_of_val(&*self.pairs) + capacity_bytes(&self.blocks)
+        size_of_val(&*self.pairs) + size_of::<PairTable>() + capacity_bytes(&self.blocks)
     }
 }
 

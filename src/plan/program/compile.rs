@@ -65,6 +65,7 @@ pub(super) fn compile(expression: &Expression, net: &Net) -> Option<Program> {
             required: Vec::new(),
         },
         sides,
+        utf8: [0x80..=0xBF, 0xC0..=0xFF, 0xE0..=0xFF].map(ByteTable::of_bytes),
         width: 0,
         longest_run: 0,
     };
@@ -251,16 +252,22 @@ impl Compiler<'_> {
         } else {
             self.first_after(if min > 0 { first } else { First::ALL }, next)
         };
-        let whole =
-            if self.mode == Mode::Utf8 { whole_first_bytes(&self.expression.classes[body]) } else { 0 };
+        let halts = !self.whole_letters(first) | exits;
+        let wide_halts = match self.mode {
+            Mode::Utf8 => {
+                let whole = whole_first_bytes(&self.expression.classes[body]);
+                halts & !(whole & !exits | First::new(0x80..0xC0))
+            }
+            Mode::Bytes => First::ALL,
+        };
         let repeat = RepeatOp {
             class,
             min: letters(min),
             max: letters(max.unwrap_or(u64::MAX)),
             stride: stride as usize,
             exits: exits.table(),
-            halts: (!self.whole_letters(first) | exits).table(),
-            wide_passes: whole & !exits.high_bytes(),
+            halts: halts.table(),
+            wide_halts: wide_halts.table(),
             is_greedy: stride == 1 && first & exits & !First::NON_ASCII == First::NONE,
         };
         self.add(Op::Repeat(repeat), if min > 0 { first } else { first | self.first(next) }, next)
@@ -369,7 +376,7 @@ impl Compiler<'_> {
             .collect();
         required.sort_by(|left, right| left.0.total_cmp(&right.0));
         required.dedup();
-        let rare = required.into_iter().take_while(|&(share, _)| share < costs::RARE_BYTE && !is_anchored);
+        let rare = required.into_iter().take_while(|&(share, _)| share < costs::RARE_BYTE);
         let required = rare.take(REQUIRED).map(|(_, first)| first.table()).collect();
         Starts {
             is_anchored,
@@ -382,9 +389,9 @@ impl Compiler<'_> {
     }
 }
 
-/// A bit for each byte from 0xC0 up that starts only characters of `class`, of two or three bytes, whatever
+/// The bytes from 0xC0 up that start only characters of `class`, of two or three bytes, whatever
 /// bytes continue it. That leaves out 0xE0 and 0xED, which also start sequences that are not characters.
-fn whole_first_bytes(class: &Class) -> u64 {
+fn whole_first_bytes(class: &Class) -> First {
     let is_whole = |&byte: &u32| {
         let (first, len) =
             if byte < 0xE0 { ((byte & 0x1F) << 6, 1 << 6) } else { ((byte & 0xF) << 12, 1 << 12) };
@@ -392,7 +399,7 @@ fn whole_first_bytes(class: &Class) -> u64 {
         !matches!(byte, 0xE0 | 0xED)
             && range.is_some_and(|range| range.0 <= first && first + len - 1 <= range.1)
     };
-    (0xC2..0xF0).filter(is_whole).fold(0, |bytes, byte| bytes | 1 << (byte - 0xC0))
+    First::new((0xC2..0xF0).filter(is_whole).map(|byte| byte as usize))
 }
 
 /// The bits, the mask and the length of [`Op::Bytes`], for one letter or for an ASCII letter in both cases.

@@ -43,11 +43,6 @@ impl First {
         self.0[member / 64] >> (member % 64) & 1 == 1
     }
 
-    /// A bit for each of its bytes from 0xC0 up.
-    pub fn high_bytes(self) -> u64 {
-        self.0[3]
-    }
-
     pub fn members(self) -> impl Iterator<Item = usize> {
         self.0.into_iter().enumerate().flat_map(|(index, word)| ones(word).map(move |bit| 64 * index + bit))
     }

@@ -69,8 +69,9 @@ pub(crate) struct RepeatOp {
     pub exits: ByteTable,
     /// Those, and all bytes that are not letters of the class. A run passes the others unseen.
     pub halts: ByteTable,
-    /// The first bytes, from 0xC0 up, whose characters are all in the class and are not exits.
-    pub wide_passes: u64,
+    /// The halts, less the bytes that continue a character and those that start only letters of the class and
+    /// are not exits. A run passes well-formed text that has none of these.
+    pub wide_halts: ByteTable,
     /// Whether its stride is 1 and no ASCII letter of the class is an exit, as in `\w+=`. In ASCII text a run then
     /// has no choice but to read all it can.
     pub is_greedy: bool,
@@ -108,6 +109,8 @@ pub(crate) struct Program {
     pub starts: Starts,
     /// What assertions see of each ASCII byte.
     pub sides: [Side; 0x80],
+    /// The bytes that continue a UTF-8 character, that start one of two bytes or more, and of three or more.
+    pub utf8: [ByteTable; 3],
     /// The most markers in a mapping.
     pub width: usize,
     /// The most instructions that a run takes, if it goes round no cycle.

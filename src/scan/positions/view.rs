@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::read_bits;
 use crate::util::bits::{low_bits, ones};
-use crate::vector::{Kernels, WORD};
+use crate::vector::{Kernels, Shuffler, WORD};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct View<'a> {
@@ -151,11 +151,41 @@ impl<'a> View<'a> {
     /// Sets the front of `out` to `convert` of each member. `out` must have room for [`SPILL`] more.
     #[inline(always)]
     pub fn write_to<T>(self, out: &mut [T], kernels: Kernels, convert: impl Fn(usize) -> T) {
-        if out.len() < 2 * self.words.len() {
+        if let Some(shuffler) = kernels.shuffler() {
+            self.write_compressed(out, kernels, shuffler, convert);
+        } else if out.len() < 2 * self.words.len() {
             self.write_in_groups::<2, T>(out, kernels, convert);
         } else {
-            self.write_in_groups::<SPILL, T>(out, kernels, convert);
+            self.write_in_groups::<6, T>(out, kernels, convert);
         }
+    }
+
+    /// One instruction lists the members of a word, and they are converted a vector at a time.
+    #[inline(always)]
+    fn write_compressed<T>(
+        self,
+        out: &mut [T],
+        kernels: Kernels,
+        shuffler: Shuffler,
+        convert: impl Fn(usize) -> T,
+    ) {
+        let (numbers, mut len) = (std::array::from_fn(|bit| bit as u8), 0);
+        self.for_each_word(
+            kernels,
+            #[inline(always)]
+            |base, word| {
+                let (bits, count) = (shuffler.compress(&numbers, word), word.count_ones() as usize);
+                for (group, bits) in bits.as_chunks::<SPILL>().0.iter().enumerate() {
+                    for (slot, &bit) in out[len + SPILL * group..][..SPILL].iter_mut().zip(bits) {
+                        *slot = convert(base.wrapping_add(bit.into()));
+                    }
+                    if count <= SPILL * (group + 1) {
+                        break;
+                    }
+                }
+                len += count;
+            },
+        );
     }
 
     /// Writing a fixed number at a time spares the mispredicted branch that would end each word.
@@ -189,4 +219,4 @@ impl<'a> View<'a> {
 }
 
 /// See [`View::write_to`].
-pub(crate) const SPILL: usize = 6;
+pub(crate) const SPILL: usize = 8;

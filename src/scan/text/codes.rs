@@ -63,7 +63,7 @@ impl<'a> Text<'a> {
         let mut slots = words.start - *first_coded..words.end - *first_coded;
         while let Some(start) = slots.find(|&slot| self.note_coded(slot)) {
             let end = slots.find(|&slot| !self.note_coded(slot)).unwrap_or(slots.end);
-            self.kernels.widened(
+            self.kernels.widest(
                 #[inline(always)]
                 || self.encode_slots(start..end),
             );
@@ -77,12 +77,13 @@ impl<'a> Text<'a> {
         std::mem::replace(bits, *bits | own) & own == 0
     }
 
-    /// It takes 64 bytes at a time, and so may write the first codes of the next word too.
     #[inline(always)]
     fn encode_slots(&mut self, slots: Range<usize>) {
         let position = WORD * (self.scratch.first_coded + slots.start);
         let len = self.len.saturating_sub(position).min(WORD * slots.len());
         let (mut offset, mut filled) = (if len == 0 { 0 } else { self.offset(position) }, 0);
+        // It writes 64 codes at a time, and so may spill into the next word, which is put back at the end.
+        let next_word = self.scratch.codes[slots.end];
         let codes = self.scratch.codes[slots.start..=slots.end].as_flattened_mut();
         let table = (self.is_well_formed && !self.is_plain).then(|| self.coding.table());
         while filled < len {
@@ -96,9 +97,21 @@ impl<'a> Text<'a> {
             }
             let starts = read_bits(&self.scratch.starts, offset) & low_bits(bytes.len());
             if let Some((table, bytes)) = table.zip(bytes.first_chunk::<{ WORD + 2 }>()) {
-                for (index, start) in ones(starts).map(|start| start % WORD).enumerate() {
-                    let code = table.code([bytes[start], bytes[start + 1], bytes[start + 2]]);
-                    out[index % WORD] = code.unwrap_or_else(|| slowly(start));
+                let code = |start: usize| {
+                    table
+                        .code([bytes[start], bytes[start + 1], bytes[start + 2]])
+                        .unwrap_or_else(|| slowly(start))
+                };
+                if let Some((shuffler, bytes)) = self.kernels.shuffler().zip(bytes.first_chunk()) {
+                    let (codes, unknown) = shuffler.look_up_pairs(&table.by_two_bytes, bytes);
+                    out.copy_from_slice(&shuffler.compress(&codes, starts));
+                    for start in ones(unknown & starts) {
+                        out[(starts & low_bits(start)).count_ones() as usize] = code(start);
+                    }
+                } else {
+                    for (index, start) in ones(starts).enumerate() {
+                        out[index % WORD] = code(start % WORD);
+                    }
                 }
             } else {
                 out.iter_mut().zip(ones(starts)).for_each(|(code, start)| *code = slowly(start));
@@ -106,6 +119,7 @@ impl<'a> Text<'a> {
             (offset, filled) = (offset + WORD, filled + starts.count_ones() as usize);
         }
         codes[len..WORD * slots.len()].fill(0);
+        self.scratch.codes[slots.end] = next_word;
     }
 
     /// A bit for each of the 64 letters from `position` on that passes `test`. It keeps no codes.

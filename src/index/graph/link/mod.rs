@@ -223,7 +223,7 @@ fn append<T: Clone + Default>(
     kernels: Kernels,
     meter: &mut Meter,
 ) -> Metered {
-    kernels.widened(
+    kernels.widest(
         #[inline(always)]
         || {
             let (start, count) = (out.len(), set.count());
@@ -298,7 +298,7 @@ impl Linking<'_, '_> {
     }
 
     fn count(&self, set: Option<View>) -> usize {
-        self.kernels.widened(
+        self.kernels.widest(
             #[inline(always)]
             || set.map_or(0, |set| set.count()),
         )
