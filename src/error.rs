@@ -9,7 +9,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 pub enum ErrorKind {
     /// The pattern is not well formed.
     Syntax,
-    /// The pattern uses look-around or a backreference.
+    /// The pattern uses a backreference, look-around that is unbounded or has a variable, or too many mismatches.
     Unsupported,
     /// The pattern could bind a variable twice in one match.
     VariableRebound,
@@ -59,6 +59,11 @@ impl Error {
     /// The same error, placed at a byte offset of the pattern.
     pub(crate) fn at(self, offset: usize) -> Self {
         Self { offset: Some(offset), ..self }
+    }
+
+    /// The same error, with its offset changed by `change` if it has one.
+    pub(crate) fn map_offset(self, change: impl FnOnce(usize) -> usize) -> Self {
+        Self { offset: self.offset.map(change), ..self }
     }
 
     pub(crate) fn out_of_memory() -> Self {

@@ -42,7 +42,7 @@ pub use crate::api::{
     ReadMatches, Spanner, Stream, UNSET,
 };
 pub use crate::error::{Error, ErrorKind, Result};
-pub use crate::options::{Algorithm, CompileOptions, IndexOptions, Progress};
+pub use crate::options::{Algorithm, CompileOptions, IndexOptions, Progress, Selection};
 
 /// Runs the Rust examples of the manual.
 #[cfg(doctest)]

@@ -22,6 +22,7 @@ pub struct CompileOptions {
     pub(crate) crlf: bool,
     pub(crate) ignore_whitespace: bool,
     pub(crate) bytes: bool,
+    pub(crate) within_lines: bool,
     pub(crate) pattern_limit: usize,
     pub(crate) nesting_limit: usize,
     pub(crate) variable_limit: usize,
@@ -37,6 +38,7 @@ impl Default for CompileOptions {
             crlf: false,
             ignore_whitespace: false,
             bytes: false,
+            within_lines: false,
             pattern_limit: 1 << 20,
             nesting_limit: 250,
             variable_limit: 1024,
@@ -88,6 +90,14 @@ impl CompileOptions {
         Self { bytes: yes, ..self }
     }
 
+    /// Makes a pattern match in each line of a text as if that line, without its LF, were the document. It is for
+    /// `spanex --lines`, and is not part of the API.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn within_lines(self, yes: bool) -> Self {
+        Self { within_lines: yes, ..self }
+    }
+
     /// The most bytes that a pattern may have. The default is 1 MiB.
     #[must_use]
     pub fn pattern_limit(self, bytes: usize) -> Self {
@@ -123,6 +133,43 @@ impl CompileOptions {
              use fewer, or raise the variable limit in the compile options"
         );
         Err(Error::new(ErrorKind::VariableLimit, message))
+    }
+}
+
+/// Which mappings a [selected](crate::Spanner::select) spanner keeps.
+///
+/// A mapping's *extent* runs from its first marker to its last. A selection keeps some extents, and all the mappings
+/// of those. A mapping that sets no variable has no extent, and always stays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Selection {
+    /// For each start, the longest extent, as under `(*LONGEST)`.
+    Longest,
+    /// For each start, the shortest extent, as under `(*SHORTEST)`.
+    Shortest,
+    /// The extents that lie inside no other, as under `(*MAXIMAL)`.
+    Maximal,
+    /// The extents with no other inside them, as under `(*MINIMAL)`.
+    Minimal,
+    /// The leftmost, longest extent, and then the same among those that start at or after its end and end after
+    /// it, as under `(*DISJOINT)`.
+    Disjoint,
+}
+
+impl Selection {
+    /// Whether an extent that stays is the longest of its start, and not the shortest.
+    pub(crate) fn prefers_longest(self) -> bool {
+        !matches!(self, Self::Shortest | Self::Minimal)
+    }
+
+    /// Whether an extent can be dropped for one that starts later.
+    pub(crate) fn looks_ahead(self) -> bool {
+        self == Self::Minimal
+    }
+
+    /// Whether an extent can be dropped for one that starts earlier.
+    pub(crate) fn looks_back(self) -> bool {
+        matches!(self, Self::Maximal | Self::Disjoint)
     }
 }
 

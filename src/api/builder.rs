@@ -112,7 +112,7 @@ impl Builder {
     pub fn build(&self, options: &CompileOptions) -> Result<Spanner> {
         let automaton = self.0.lower(options)?;
         automaton.check_sequential()?;
-        Ok(Spanner::from_automaton(automaton, None, Tuning::default()))
+        Ok(Spanner::from_automaton(automaton, None, None, Tuning::default()))
     }
 
     /// Like [`build`](Self::build), but it makes the automaton sequential by dropping the other runs.
@@ -122,7 +122,7 @@ impl Builder {
         let automaton = self.0.lower(options)?;
         let is_sequential = automaton.check_sequential().is_ok();
         let automaton = if is_sequential { automaton } else { automaton.into_sequential()? };
-        Ok(Spanner::from_automaton(automaton, None, Tuning::default()))
+        Ok(Spanner::from_automaton(automaton, None, None, Tuning::default()))
     }
 
     fn add(&mut self, source: u32, reads: Reads, target: u32) -> Result<()> {

@@ -2,6 +2,7 @@
 
 mod algebra;
 mod builder;
+mod command;
 mod cursor;
 mod index;
 mod matches;

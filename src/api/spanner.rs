@@ -7,7 +7,7 @@ use super::Index;
 use crate::automaton::Automaton;
 use crate::error::Result;
 use crate::index::Engine;
-use crate::options::{CompileOptions, IndexOptions};
+use crate::options::{CompileOptions, IndexOptions, Selection};
 use crate::plan::NormalForm;
 use crate::syntax;
 use crate::util::{Meter, Tuning};
@@ -36,18 +36,19 @@ impl Spanner {
     }
 
     pub(crate) fn with_tuning(pattern: &str, options: &CompileOptions, tuning: Tuning) -> Result<Self> {
-        let (expression, variables) = syntax::parse(pattern, options)?;
+        let syntax::Parsed { expression, variables, selection, .. } = syntax::parse(pattern, options)?;
         let automaton = Automaton::compile(&expression, variables, options)?;
-        Ok(Self::from_automaton(automaton, NormalForm::of_expression(&expression), tuning))
+        Ok(Self::from_automaton(automaton, NormalForm::of_expression(&expression), selection, tuning))
     }
 
     /// `automaton` must be sequential. Without a `normal_form`, one is worked out from it.
     pub(crate) fn from_automaton(
         automaton: Automaton,
         normal_form: Option<NormalForm>,
+        selection: Option<Selection>,
         tuning: Tuning,
     ) -> Self {
-        Self(Arc::new(Engine::new(automaton, normal_form, tuning)))
+        Self(Arc::new(Engine::new(automaton, normal_form, selection, tuning)))
     }
 
     pub(crate) fn engine(&self) -> &Engine {
@@ -81,12 +82,6 @@ impl Spanner {
     /// About the bytes that the spanner holds, with the caches that it keeps between calls.
     pub fn memory_usage(&self) -> usize {
         size_of::<Engine>() + self.0.allocated_bytes()
-    }
-
-    /// How `document` would be searched, in plain words. It is for `spanex --explain`, and is not part of the API.
-    #[doc(hidden)]
-    pub fn explain(&self, document: impl AsRef<[u8]>) -> Result<String> {
-        self.0.explain(document.as_ref(), &mut Meter::new(&IndexOptions::new(), 0))
     }
 
     /// Indexes `document` with the default options.

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use super::{Automaton, ClassId, Label, Mode, Repeat, StateId};
 use crate::error::{Error, Result};
 use crate::options::CompileOptions;
-use crate::syntax::{Expression, Node, NodeId};
+use crate::syntax::{Expression, Node, NodeId, Tolerant};
 
 impl Automaton {
     /// A sequential automaton for the `expression` of a pattern.
@@ -59,7 +59,25 @@ impl Compiler<'_> {
                 let repeat = Repeat { body: self.classes[repeat.body as usize], ..repeat };
                 self.automaton.add_repeat(source, repeat, target)?;
             }
-            Node::Graph(_) | Node::Ahead(_) | Node::Behind(_) => unreachable!("no pattern has such a node"),
+            Node::LookAround(_) => {
+                let label = self.automaton.add_look_around(self.expression, node)?;
+                self.automaton.add_transition(source, label, target)?;
+            }
+            &Node::Tolerant(tolerant) => self.unroll(tolerant, source, target)?,
+            Node::OneBinds(binding) => self.pending.push((binding.ladder, source, target)),
+            // In a pattern's graph, no transition leads into the first state or out of the last.
+            Node::Graph(transitions) => {
+                let mut states = HashMap::<_, _>::from([(0, source), (1, target)]);
+                for &(from, label, to) in transitions {
+                    for state in [from, to] {
+                        if !states.contains_key(&state) {
+                            states.insert(state, self.automaton.add_state()?);
+                        }
+                    }
+                    self.pending.push((label, states[&from], states[&to]));
+                }
+            }
+            Node::Trailing(_) | Node::Leading(_) => unreachable!("no pattern has such a node"),
             Node::Choice(branches) => {
                 self.pending.extend(branches.iter().rev().map(|&branch| (branch, source, target)))
             }
@@ -90,6 +108,32 @@ impl Compiler<'_> {
                     self.automaton.add_transition(source, Label::Empty, target)?;
                 }
             }
+        }
+        Ok(())
+    }
+
+    /// Gives each number of letters a state for each number of mismatches among them.
+    fn unroll(
+        &mut self,
+        Tolerant { repeat, wrong, mismatches }: Tolerant,
+        source: StateId,
+        target: StateId,
+    ) -> Result<()> {
+        let [right, wrong] = [repeat.body, wrong].map(|class| Label::Letter(self.classes[class as usize]));
+        let mut states = vec![source];
+        for len in 1..=repeat.max.unwrap_or(repeat.min) {
+            let count = (states.len() + 1).min(mismatches as usize + 1);
+            let next = (0..count).map(|_| self.automaton.add_state()).collect::<Result<Vec<_>>>()?;
+            for (label, next) in [(right, &next[..]), (wrong, &next[1..])] {
+                states
+                    .iter()
+                    .zip(next)
+                    .try_for_each(|(&state, &next)| self.automaton.add_transition(state, label, next))?;
+            }
+            for &state in next.iter().filter(|_| len >= repeat.min) {
+                self.automaton.add_transition(state, Label::Empty, target)?;
+            }
+            states = next;
         }
         Ok(())
     }

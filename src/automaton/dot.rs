@@ -27,6 +27,7 @@ impl Automaton {
                     )
                 }
                 Label::Look(look) => (Assertion(look).describe(), ", style=dashed"),
+                Label::LookAround(id) => (self.look_arounds.describe(id, &[], self.mode), ", style=dashed"),
             };
             dot += &format!("  {source} -> {} [label=\"{}\"{style}];\n", transition.target, quote(&text));
         }

@@ -19,6 +19,7 @@ use crate::options::CompileOptions;
 pub(crate) use crate::syntax::{
     Class, ClassId, Classes, ILL_FORMED, Letter, MAX_BOUND, Marker, Mode, Repeat,
 };
+use crate::syntax::{Expression, NodeId};
 use crate::util::capacity_bytes;
 
 pub(crate) type StateId = u32;
@@ -36,6 +37,8 @@ pub(crate) enum Label {
     Marker(Marker),
     /// Reads nothing, and may be taken only where the assertion holds.
     Look(Look),
+    /// The same, for the look-around that has this number in [`Automaton::look_arounds`].
+    LookAround(NodeId),
 }
 
 impl Label {
@@ -56,6 +59,7 @@ pub(crate) struct Automaton {
     pub mode: Mode,
     pub variables: Vec<String>,
     classes: Classes,
+    pub look_arounds: Expression,
     states: Vec<Vec<Transition>>,
     size: usize,
     size_limit: usize,
@@ -72,6 +76,7 @@ impl Automaton {
             mode,
             variables,
             classes: Classes::default(),
+            look_arounds: Expression::default(),
             states: vec![Vec::new(); 2],
             size: 2,
             // State and class numbers must fit their types whatever the caller allows.
@@ -101,6 +106,12 @@ impl Automaton {
             self.grow(class.ranges().len())?;
         }
         Ok(id)
+    }
+
+    /// The label for the look-around `id` of `expression`.
+    fn add_look_around(&mut self, expression: &Expression, id: NodeId) -> Result<Label> {
+        self.grow(usize::try_from(expression.facts(id).leaves).unwrap_or(usize::MAX))?;
+        Ok(Label::LookAround(self.look_arounds.import(expression, id)))
     }
 
     pub fn add_transition(&mut self, source: StateId, label: Label, target: StateId) -> Result<()> {
@@ -160,7 +171,7 @@ impl Automaton {
     pub fn allocated_bytes(&self) -> usize {
         let transitions: usize = self.states.iter().map(capacity_bytes).sum();
         let names: usize = self.variables.iter().map(String::capacity).sum();
-        let classes = self.classes.allocated_bytes();
+        let classes = self.classes.allocated_bytes() + self.look_arounds.allocated_bytes();
         capacity_bytes(&self.states) + transitions + capacity_bytes(&self.variables) + names + classes
     }
 

@@ -74,6 +74,16 @@ impl Terms<'_> {
             return None;
         }
         assert_mappings(&spanner, self.document, &rows, &(&description, self.is_bytes, self.tuning));
+        if self.choices.one_in(3) {
+            let selection = self.choices.pick(&oracle::SELECTIONS).1;
+            let case = (selection, &description, self.is_bytes, self.tuning);
+            assert_mappings(
+                &spanner.select(selection).unwrap(),
+                self.document,
+                &oracle::select(rows, selection),
+                &case,
+            );
+        }
         Some(Known { spanner, mappings, description })
     }
 

@@ -1,5 +1,6 @@
 //! Draws patterns, documents and thresholds from a string of bytes. Zeros give the simplest.
 
+use super::oracle::SELECTIONS;
 use crate::util::{MatrixTuning, Tuning};
 
 const CLASSES: [&str; 20] = [
@@ -167,7 +168,9 @@ impl<'a> Choices<'a> {
 
     pub fn pattern(&mut self) -> String {
         let depth = self.pick(&[0, 1, 2, 2]);
-        self.sequence(depth, &mut NAMES.to_vec())
+        let selection = if self.one_in(3) { self.pick(&SELECTIONS).0 } else { "" };
+        let mismatches = if self.one_in(8) { self.pick(&["(*MISMATCHES=1)", "(*MISMATCHES=2)"]) } else { "" };
+        format!("{selection}{mismatches}{}", self.sequence(depth, &mut NAMES.to_vec()))
     }
 
     /// A pattern whose groups take their names from `free`, so that no match binds one twice.
@@ -183,6 +186,7 @@ impl<'a> Choices<'a> {
                 format!("(?:{}){repeat}", self.pick(&GROUPS))
             }
             2 | 3 => format!("(?:{}){}", self.favour(&CLASSES), self.repeat(&[0, 1, 2, 3, 5, 12, 34, 70])),
+            4 if self.one_in(2) => self.look_around(2),
             4 => self.favour(&LOOKS).into(),
             5 | 6 if !free.is_empty() => {
                 let name = free.remove(self.below(free.len()));
@@ -195,6 +199,9 @@ impl<'a> Choices<'a> {
             }
             5 | 6 => String::new(),
             7 => format!("(?:{})?", self.sequence(depth - 1, free)),
+            8 if self.one_in(2) => {
+                format!("(?:{}){}", self.sequence(depth - 1, free), self.repeat(&[0, 1, 2, 2, 6]))
+            }
             8 => format!("(?:{}){}", self.sequence(depth - 1, &mut Vec::new()), self.repeat(&[0, 1, 2])),
             _ => {
                 let (before, mut branches) = (free.clone(), Vec::new());
@@ -206,6 +213,21 @@ impl<'a> Choices<'a> {
                 format!("(?:{})", branches.join("|"))
             }
         }
+    }
+
+    /// One with at most `depth` more inside it.
+    fn look_around(&mut self, depth: usize) -> String {
+        let opening = self.pick(&["(?=", "(?!", "(?<=", "(?<!"]);
+        let parts = (0..self.pick(&[1, 1, 2, 3])).map(|_| match self.below(8) {
+            4 => self.favour(&LOOKS).into(),
+            5 if depth > 0 => self.look_around(depth - 1),
+            6 => format!("(?:{}|{}|)", self.favour(&CLASSES), self.favour(&CLASSES)),
+            7 => {
+                format!("(?:{}){}", self.favour(&CLASSES), self.pick(&["?", "{2}", "{1,3}", "{0,9}", "{5}"]))
+            }
+            _ => self.favour(&CLASSES).into(),
+        });
+        format!("{opening}{})", parts.collect::<String>())
     }
 
     fn repeat(&mut self, counts: &[usize]) -> String {

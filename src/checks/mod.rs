@@ -91,7 +91,12 @@ pub(crate) fn tuned(pattern: &str, options: &CompileOptions, tuning: Tuning) -> 
 /// The same spanner, under other thresholds.
 pub(crate) fn retuned(spanner: &Spanner, tuning: Tuning) -> Spanner {
     let normal_form = NormalForm::of_expression(&spanner.engine().normal_form.expression);
-    Spanner::from_automaton(spanner.automaton().clone(), normal_form, tuning)
+    Spanner::from_automaton(
+        spanner.automaton().clone(),
+        normal_form,
+        spanner.engine().scanner.selection,
+        tuning,
+    )
 }
 
 /// Any pattern compiles or is refused with an offset inside it, and what compiles can be run.

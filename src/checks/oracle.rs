@@ -4,32 +4,98 @@
 
 use std::collections::BTreeSet;
 
-use regex_syntax::hir::{Class, Hir, HirKind, Look};
+use regex_syntax::hir::{Class, Hir, HirKind, Look, Repetition};
+use regex_syntax::utf8::{Utf8Range, Utf8Sequences};
 
 use super::{Row, in_document_order};
-use crate::UNSET;
+use crate::{Selection, UNSET};
 
 /// The oracle gives up when it has more partial matches than this.
 const MAX_RUNS: usize = 20_000;
 
-/// Partial matches: how far each has read, and what it has bound.
-type Runs = BTreeSet<(usize, Row)>;
+pub(crate) const SELECTIONS: [(&str, Selection); 5] = [
+    ("(*LONGEST)", Selection::Longest),
+    ("(*SHORTEST)", Selection::Shortest),
+    ("(*MAXIMAL)", Selection::Maximal),
+    ("(*MINIMAL)", Selection::Minimal),
+    ("(*DISJOINT)", Selection::Disjoint),
+];
 
-/// `None` if there are too many to list. Every `(?<` in `pattern` must open a named group.
-pub(crate) fn mappings(pattern: &str, is_bytes: bool, document: &[u8]) -> Option<Vec<Row>> {
-    let named = if pattern.contains("(?<") { pattern.to_owned() } else { format!("(?<match>{pattern})") };
-    // Each group is renamed after its variable and its own place, as the parser wants unique names.
-    let mut parts = named.split("(?<");
-    let (mut unique, mut names) = (parts.next()?.to_owned(), Vec::new());
-    for (group, part) in parts.enumerate() {
-        let (name, rest) = part.split_once('>').unwrap();
-        names.extend((!names.contains(&name)).then_some(name));
-        unique += &format!("(?<g{group}_{}>{rest}", names.iter().position(|other| *other == name)?);
+/// A partial match: how far it has read, how many mismatches it may still have, and what it has bound.
+type Run = (usize, u32, Row);
+type Runs = BTreeSet<Run>;
+
+/// `None` if there are too many to list. Every `(?<`, `(?=` and `(?!` in `pattern` must open a group.
+pub(crate) fn mappings(mut pattern: &str, is_bytes: bool, document: &[u8]) -> Option<Vec<Row>> {
+    let (mut selection, mut mismatches) = (None, 0);
+    while pattern.starts_with("(*") {
+        let (option, rest) = pattern.split_at(pattern.find(')').unwrap() + 1);
+        match SELECTIONS.iter().find(|(name, _)| *name == option) {
+            Some(known) => selection = Some(known.1),
+            None => mismatches = option["(*MISMATCHES=".len()..option.len() - 1].parse().unwrap(),
+        }
+        pattern = rest;
     }
-    let hir =
-        regex_syntax::ParserBuilder::new().utf8(!is_bytes).unicode(!is_bytes).build().parse(&unique).unwrap();
-    let starts = positions(document, is_bytes).into_iter().map(|start| (start, vec![UNSET; 2 * names.len()]));
-    Some(in_document_order(run(&hir, document, starts.collect())?.into_iter().map(|(_, row)| row)))
+    let (hir, variables) = parse(pattern, is_bytes);
+    let starts = positions(document, is_bytes).into_iter();
+    let starts = starts.map(|start| (start, mismatches, vec![UNSET; 2 * variables]));
+    let ends = Oracle { document, is_bytes }.run(&hir, true, starts.collect())?;
+    let rows = in_document_order(ends.into_iter().map(|(.., row)| row));
+    Some(selection.map_or(rows.clone(), |selection| select(rows, selection)))
+}
+
+/// The tree and the number of variables. The parser wants unique names and knows no look-around, so each group is
+/// named after its meaning and its place: `variable0_3`, `not_ahead_4`.
+fn parse(pattern: &str, is_bytes: bool) -> (Hir, usize) {
+    let look_arounds = [("=", "ahead"), ("!", "not_ahead"), ("<=", "behind"), ("<!", "not_behind")];
+    let mut parts = pattern.split("(?");
+    let (mut unique, mut names) = (parts.next().unwrap().to_owned(), Vec::new());
+    for (place, part) in parts.enumerate() {
+        let look_around =
+            look_arounds.iter().find_map(|(opening, meaning)| Some((meaning, part.strip_prefix(opening)?)));
+        unique += &match (look_around, part.strip_prefix('<').and_then(|named| named.split_once('>'))) {
+            (Some((meaning, rest)), _) => format!("(?<{meaning}_{place}>{rest}"),
+            (None, Some((name, rest))) => {
+                names.extend((!names.contains(&name)).then_some(name));
+                let variable = names.iter().position(|other| *other == name).unwrap();
+                format!("(?<variable{variable}_{place}>{rest}")
+            }
+            (None, None) => format!("(?{part}"),
+        };
+    }
+    if names.is_empty() {
+        unique = format!("(?<variable0_>{unique})");
+    }
+    let mut parser = regex_syntax::ParserBuilder::new();
+    (parser.utf8(!is_bytes).unicode(!is_bytes).build().parse(&unique).unwrap(), names.len().max(1))
+}
+
+/// Those of `rows` that `selection` keeps, in the same order.
+pub(crate) fn select(mut rows: Vec<Row>, selection: Selection) -> Vec<Row> {
+    let extent = |row: &Row| {
+        let set = || row.iter().copied().filter(|&position| position != UNSET);
+        set().min().zip(set().max())
+    };
+    let all: BTreeSet<(u64, u64)> = rows.iter().filter_map(extent).collect();
+    let unbeaten = |beats: fn((u64, u64), (u64, u64)) -> bool| {
+        let is_beaten = |own| all.iter().any(|&other| other != own && beats(other, own));
+        all.iter().copied().filter(|&own| !is_beaten(own)).collect()
+    };
+    let kept: BTreeSet<(u64, u64)> = match selection {
+        Selection::Longest => unbeaten(|other, own| other.0 == own.0 && other.1 > own.1),
+        Selection::Shortest => unbeaten(|other, own| other.0 == own.0 && other.1 < own.1),
+        Selection::Maximal => unbeaten(|other, own| other.0 <= own.0 && own.1 <= other.1),
+        Selection::Minimal => unbeaten(|other, own| own.0 <= other.0 && other.1 <= own.1),
+        Selection::Disjoint => {
+            let best_after = |end: Option<u64>| {
+                let later = all.iter().filter(|next| end.is_none_or(|end| next.0 >= end && next.1 > end));
+                later.min_by_key(|next| (next.0, std::cmp::Reverse(next.1))).copied()
+            };
+            std::iter::successors(best_after(None), |last| best_after(Some(last.1))).collect()
+        }
+    };
+    rows.retain(|row| extent(row).is_none_or(|extent| kept.contains(&extent)));
+    rows
 }
 
 /// The offsets that are not inside a well-formed character, or in bytes mode all offsets.
@@ -44,58 +110,129 @@ fn character(bytes: &[u8]) -> Option<char> {
     bytes[..bytes.len().min(4)].utf8_chunks().next()?.valid().chars().next()
 }
 
-fn run(hir: &Hir, document: &[u8], runs: Runs) -> Option<Runs> {
-    let read = |runs: Runs, len: &dyn Fn(usize) -> Option<usize>| {
-        runs.into_iter().filter_map(|(at, row)| Some((at + len(at)?, row))).collect()
-    };
-    let mark = |runs: Runs, marker: usize| {
-        let marked = runs.into_iter().map(|(at, mut row)| {
-            row[marker] = at as u64;
-            (at, row)
-        });
-        marked.collect()
-    };
-    let runs: Runs = match hir.kind() {
-        HirKind::Empty => runs,
-        HirKind::Literal(literal) => {
-            read(runs, &|at| document[at..].starts_with(&literal.0).then_some(literal.0.len()))
-        }
-        HirKind::Class(Class::Unicode(class)) => read(runs, &|at| {
-            let next = character(&document[at..])?;
-            class.iter().any(|range| (range.start()..=range.end()).contains(&next)).then_some(next.len_utf8())
-        }),
-        HirKind::Class(Class::Bytes(class)) => read(runs, &|at| {
-            let next = document.get(at)?;
-            class.iter().any(|range| (range.start()..=range.end()).contains(next)).then_some(1)
-        }),
-        HirKind::Look(look) => read(runs, &|at| holds(*look, &document[..at], &document[at..]).then_some(0)),
-        HirKind::Capture(group) => match group.name.as_ref().and_then(|name| name.split_once('_')) {
-            Some((_, variable)) => {
-                let open = 2 * variable.parse::<usize>().unwrap();
-                mark(run(&group.sub, document, mark(runs, open))?, open + 1)
+/// What a named group stands for. See [`parse`].
+fn meaning(hir: &Hir) -> Option<&str> {
+    let HirKind::Capture(group) = hir.kind() else { return None };
+    Some(group.name.as_ref()?.rsplit_once('_')?.0)
+}
+
+struct Oracle<'a> {
+    document: &'a [u8],
+    is_bytes: bool,
+}
+
+impl Oracle<'_> {
+    /// What becomes of `runs` through `hir`. Unless it `binds`, its variables are plain groups.
+    fn run(&self, hir: &Hir, binds: bool, mut runs: Runs) -> Option<Runs> {
+        let runs: Runs = match hir.kind() {
+            _ if runs.is_empty() => runs,
+            HirKind::Empty => runs,
+            HirKind::Literal(literal) => {
+                let letters: Vec<u32> = match self.is_bytes {
+                    true => literal.0.iter().map(|&byte| byte.into()).collect(),
+                    false => str::from_utf8(&literal.0).unwrap().chars().map(u32::from).collect(),
+                };
+                letters.into_iter().fold(runs, |runs, letter| self.read(runs, &[(letter, letter)]))
             }
-            None => run(&group.sub, document, runs)?,
-        },
-        HirKind::Concat(parts) => parts.iter().try_fold(runs, |runs, part| run(part, document, runs))?,
-        HirKind::Alternation(branches) => {
-            let each: Option<Vec<Runs>> =
-                branches.iter().map(|branch| run(branch, document, runs.clone())).collect();
-            each?.into_iter().flatten().collect()
-        }
-        HirKind::Repetition(repeat) => {
-            let mut newest = (0..repeat.min).try_fold(runs, |runs, _| run(&repeat.sub, document, runs))?;
-            let mut all = newest.clone();
-            for _ in repeat.min..repeat.max.unwrap_or(u32::MAX) {
-                newest = run(&repeat.sub, document, newest)?;
-                newest.retain(|run| all.insert(run.clone()));
-                if newest.is_empty() || all.len() > MAX_RUNS {
-                    break;
+            HirKind::Class(Class::Unicode(class)) if self.is_bytes => {
+                let spellings = class.iter().flat_map(|range| Utf8Sequences::new(range.start(), range.end()));
+                let read =
+                    |runs, range: &Utf8Range| self.read(runs, &[(range.start.into(), range.end.into())]);
+                spellings.flat_map(|bytes| bytes.as_slice().iter().fold(runs.clone(), read)).collect()
+            }
+            HirKind::Class(Class::Unicode(class)) => {
+                let ranges = class.iter().map(|range| (range.start().into(), range.end().into()));
+                self.read(runs, &ranges.collect::<Vec<_>>())
+            }
+            HirKind::Class(Class::Bytes(class)) => {
+                let ranges = class.iter().map(|range| (range.start().into(), range.end().into()));
+                self.read(runs, &ranges.collect::<Vec<_>>())
+            }
+            HirKind::Look(look) => {
+                runs.retain(|&(at, ..)| holds(*look, &self.document[..at], &self.document[at..]));
+                runs
+            }
+            HirKind::Capture(group) => match meaning(hir).map(|name| (name, name.strip_prefix("variable"))) {
+                Some((_, Some(variable))) if binds => {
+                    let open = 2 * variable.parse::<usize>().unwrap();
+                    mark(self.run(&group.sub, binds, mark(runs, open))?, open + 1)
                 }
+                Some((look_around, None)) => {
+                    let places = self.places(&group.sub, look_around.ends_with("behind"))?;
+                    runs.retain(|(at, ..)| places.contains(at) != look_around.starts_with("not"));
+                    runs
+                }
+                _ => self.run(&group.sub, binds, runs)?,
+            },
+            HirKind::Concat(parts) => {
+                parts.iter().try_fold(runs, |runs, part| self.run(part, binds, runs))?
             }
-            all
+            HirKind::Alternation(branches) => {
+                let each: Option<Vec<Runs>> =
+                    branches.iter().map(|branch| self.run(branch, binds, runs.clone())).collect();
+                each?.into_iter().flatten().collect()
+            }
+            HirKind::Repetition(repeat) => self.repeat(repeat, binds, runs)?,
+        };
+        (runs.len() <= MAX_RUNS).then_some(runs)
+    }
+
+    /// Reads a letter of the class `ranges`, or as a mismatch any other but a line feed.
+    fn read(&self, runs: Runs, ranges: &[(u32, u32)]) -> Runs {
+        let step = |(at, spare, row): Run| {
+            let (letter, len) = match self.is_bytes {
+                true => (u32::from(*self.document.get(at)?), 1),
+                false => character(&self.document[at..]).map(|next| (next.into(), next.len_utf8()))?,
+            };
+            if ranges.iter().any(|&(first, last)| (first..=last).contains(&letter)) {
+                Some((at + len, spare, row))
+            } else {
+                (letter != 10).then_some((at + len, spare.checked_sub(1)?, row))
+            }
+        };
+        runs.into_iter().filter_map(step).collect()
+    }
+
+    /// The offsets at which an exact match of `body` starts, or for `ends` ends.
+    fn places(&self, body: &Hir, ends: bool) -> Option<BTreeSet<usize>> {
+        let starts = positions(self.document, self.is_bytes).into_iter().map(|at| (at, 0, vec![at as u64]));
+        let matches = self.run(body, false, starts.collect())?.into_iter();
+        Some(matches.map(|(end, _, start)| if ends { end } else { start[0] as usize }).collect())
+    }
+
+    /// Exactly one repetition binds, so runs are kept apart by whether it is still to come or has been.
+    fn repeat(&self, repeat: &Repetition, binds: bool, runs: Runs) -> Option<Runs> {
+        let binds = binds && repeat.sub.properties().explicit_captures_len() > 0;
+        let again = |[before, after]: [Runs; 2]| {
+            let mut after = self.run(&repeat.sub, false, after)?;
+            after.extend(self.run(&repeat.sub, true, before.clone())?);
+            Some([self.run(&repeat.sub, false, before)?, after])
+        };
+        let without_turns = if repeat.min == 0 { runs.clone() } else { Runs::new() };
+        let first = if binds { [runs, Runs::new()] } else { [Runs::new(), runs] };
+        let mut newest = (0..repeat.min).try_fold(first, |runs, _| again(runs))?;
+        let mut all = newest.clone();
+        for _ in repeat.min..repeat.max.unwrap_or(u32::MAX) {
+            newest = again(newest)?;
+            newest
+                .iter_mut()
+                .zip(&mut all)
+                .for_each(|(newest, all)| newest.retain(|run| all.insert(run.clone())));
+            if newest.iter().all(Runs::is_empty) {
+                break;
+            }
+            (all[1].len() <= MAX_RUNS).then_some(())?;
         }
-    };
-    (runs.len() <= MAX_RUNS).then_some(runs)
+        Some(&all[1] | &without_turns)
+    }
+}
+
+fn mark(runs: Runs, marker: usize) -> Runs {
+    let marked = runs.into_iter().map(|(at, spare, mut row)| {
+        row[marker] = at as u64;
+        (at, spare, row)
+    });
+    marked.collect()
 }
 
 fn holds(look: Look, before: &[u8], after: &[u8]) -> bool {

@@ -13,12 +13,24 @@ use super::failure::Failure;
 use super::handle::{GuardedHandle, free};
 use super::spanner::{make_spanner, spanex_spanner};
 use super::status::spanex_status;
-use crate::Spanner;
+use crate::{Selection, Spanner};
 
 /// As the `max` of spanex_spanner_followed_by: no upper bound.
 pub const SPANEX_UNBOUNDED: u64 = u64::MAX;
 /// A flag of spanex_spanner_dictionary: a word counts only with \b at both ends.
 pub const SPANEX_DICTIONARY_WHOLE_WORDS: u32 = 1;
+
+/// A selection: for each start, the longest extent. An extent runs from a mapping's first marker to its last.
+pub const SPANEX_SELECT_LONGEST: u32 = 1;
+/// A selection: for each start, the shortest extent.
+pub const SPANEX_SELECT_SHORTEST: u32 = 2;
+/// A selection: the extents that lie inside no other.
+pub const SPANEX_SELECT_MAXIMAL: u32 = 3;
+/// A selection: the extents with no other inside them.
+pub const SPANEX_SELECT_MINIMAL: u32 = 4;
+/// A selection: the leftmost, longest extent, and then the same among those that start at or after its end
+/// and end after it.
+pub const SPANEX_SELECT_DISJOINT: u32 = 5;
 
 /// Clones the spanner out of a handle. The operation then runs outside the guard of the handle, so a
 /// panic in the operation does not poison an operand.
@@ -96,6 +108,28 @@ pub unsafe extern "C" fn spanex_spanner_rename(
         let (old, new) =
             unsafe { (strings(old_names, count, "old_names")?, strings(new_names, count, "new_names")?) };
         Ok(operand(spanner, "spanner")?.rename(&old.into_iter().zip(new).collect::<Vec<_>>(), options)?)
+    })
+}
+
+/// Makes a spanner with the mappings whose extents `selection`, a SPANEX_SELECT_*, keeps. A mapping that
+/// sets no variable always stays. Selection comes last: to pass the result, or a pattern that starts with an
+/// option such as (*LONGEST), to any call here that makes a spanner is SPANEX_ERROR_INVALID_ARGUMENT.
+#[unsafe(no_mangle)]
+pub extern "C" fn spanex_spanner_select(
+    spanner: Option<&spanex_spanner>,
+    selection: u32,
+    out: Option<&mut MaybeUninit<Box<spanex_spanner>>>,
+    error: Option<&mut MaybeUninit<*mut spanex_error>>,
+) -> spanex_status {
+    make_spanner(None, out, error, |_| {
+        Ok(operand(spanner, "spanner")?.select(match selection {
+            SPANEX_SELECT_LONGEST => Selection::Longest,
+            SPANEX_SELECT_SHORTEST => Selection::Shortest,
+            SPANEX_SELECT_MAXIMAL => Selection::Maximal,
+            SPANEX_SELECT_MINIMAL => Selection::Minimal,
+            SPANEX_SELECT_DISJOINT => Selection::Disjoint,
+            _ => return Err(Failure::Invalid("selection", "is not a SPANEX_SELECT_* value")),
+        })?)
     })
 }
 

@@ -26,7 +26,8 @@ pub const SPANEX_ERROR_OUT_OF_MEMORY: spanex_status = -5;
 pub const SPANEX_ERROR_CANCELLED: spanex_status = -6;
 /// The pattern is not well formed.
 pub const SPANEX_ERROR_SYNTAX: spanex_status = -7;
-/// The pattern uses look-around or a backreference.
+/// The pattern uses a backreference, look-around that is unbounded or has a variable, or too many
+/// mismatches.
 pub const SPANEX_ERROR_UNSUPPORTED: spanex_status = -8;
 /// The pattern could bind a variable twice in one match.
 pub const SPANEX_ERROR_VARIABLE_REBOUND: spanex_status = -9;

@@ -9,10 +9,10 @@ use super::matrix::MatrixEngine;
 use crate::automaton::Automaton;
 use crate::automaton::machine::unrolled_size;
 use crate::error::{Error, Result};
-use crate::options::Algorithm;
+use crate::options::{Algorithm, Selection};
 use crate::plan::net::Net;
 use crate::plan::{self, NormalForm};
-use crate::scan::{Decision, Key, Purpose, Scanner, Scratch};
+use crate::scan::{Decision, Key, Purpose, Scanner, Scratch, Sieve};
 use crate::util::{Meter, Metered, Pool, Stop, Tuning};
 
 /// Working memory is kept for the next call if it is no more than this many bytes, and so many for each move.
@@ -38,7 +38,12 @@ pub(crate) struct Engine {
 
 impl Engine {
     /// `automaton` must be sequential, and `normal_form` must have the same mappings.
-    pub fn new(automaton: Automaton, normal_form: Option<NormalForm>, tuning: Tuning) -> Self {
+    pub fn new(
+        automaton: Automaton,
+        normal_form: Option<NormalForm>,
+        selection: Option<Selection>,
+        tuning: Tuning,
+    ) -> Self {
         let automaton = automaton.trim();
         let with_net = |form: NormalForm| Some((Net::new(&form, automaton.mode, &tuning)?, form));
         let planned =
@@ -47,7 +52,7 @@ impl Engine {
         Self {
             fixed_bytes: automaton.allocated_bytes() + normal_form.expression.allocated_bytes(),
             unrolling: Some(unrolled_size(&automaton)).filter(|&size| size <= automaton.size_limit() as u64),
-            scanner: Scanner::new(net, &normal_form, tuning),
+            scanner: Scanner::new(net, &normal_form, selection, tuning),
             automaton,
             normal_form,
             pool: Pool::new(),
@@ -98,6 +103,7 @@ impl Engine {
             &self.automaton,
             &self.scanner.net,
             self.scanner.program.is_some(),
+            self.scanner.selection,
             sample,
             &self.scanner.tuning,
         ))
@@ -245,8 +251,15 @@ impl Engine {
             None | Some(Err(Stop::MemoryLimit)) => None,
             Some(Err(stop)) => return Err(meter.error(stop)),
         };
-        let matrix = engine.index(document, starts.as_deref(), meter).map_err(|stop| meter.error(stop))?;
-        Ok(matrix.map(Form::Matrix))
+        let matrix = engine.index(document, starts.as_deref(), meter).and_then(|matrix| {
+            match (matrix, self.scanner.selection) {
+                (Some(matrix), Some(selection)) => {
+                    matrix.select(&mut Sieve::new(selection), 0..u64::MAX, meter)
+                }
+                (matrix, _) => Ok(matrix),
+            }
+        });
+        Ok(matrix.map_err(|stop| meter.error(stop))?.map(Form::Matrix))
     }
 
     /// A bit for each byte offset at which the matrix form has to start a run. It is empty if there is no match.

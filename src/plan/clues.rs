@@ -55,14 +55,14 @@ pub(super) fn clues_of(net: &Net, of: MoveId, sample: &Sample, rates: &[f32]) ->
                 (None, Some(0))
             }
             Label::Repeat { .. } => (None, None),
-            Label::Marker(_) | Label::LookAhead | Label::LookBehind => (None, Some(0)),
+            Label::Marker(_) | Label::SideFork | Label::SideJoin => (None, Some(0)),
         };
         let mut clues = vec![clue];
         if let Some(condition) = condition {
             let room = MAX_CLUES.saturating_sub(done.len() + growing.len());
             Speller { net, rates, room }.add(&mut clues, condition, offset);
         }
-        let onward = || net.moves_from(next.target).filter(|(_, next)| next.label != Label::LookAhead);
+        let onward = || net.moves_from(next.target).filter(|(_, next)| next.label != Label::SideFork);
         let branches = net.place(next.target).moves.len();
         ways.push((clues, len));
         for (clue, len) in
@@ -123,8 +123,8 @@ impl Speller<'_> {
                     clues.extend(copies);
                 }
             }
-            Condition::Any(_) | Condition::Always => {}
-            Condition::Letter(_) | Condition::Assertion(_) => {
+            Condition::Any(_) | Condition::Always | Condition::Earlier { .. } => {}
+            Condition::Letter(_) | Condition::Assertion(_) | Condition::LookAround { .. } => {
                 for clue in clues {
                     clue.parts.push(Part { offset, condition });
                     clue.rate *= rate;

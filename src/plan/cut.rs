@@ -9,7 +9,7 @@
 //! where they all meet again.
 
 use super::clues::{Clue, clues_of};
-use super::net::{Label, Move, MoveId, Net, PlaceId, START};
+use super::net::{Label, Move, MoveId, Net, PlaceId, START, Ticks};
 use super::{Guide, Sample, costs};
 use crate::util::Tuning;
 
@@ -100,7 +100,7 @@ pub(super) fn choose(net: &Net, sample: &Sample, rates: &[f32], tuning: &Tuning)
 /// The moves by which the main run can leave `place`, or the cycle that it lies on.
 fn exits(net: &Net, place: PlaceId) -> impl Iterator<Item = (MoveId, &Move)> {
     let moves = net.component(place).flat_map(|member| net.moves_from(member));
-    moves.filter(|(_, next)| !net.is_on_cycle(next) && next.label != Label::LookAhead)
+    moves.filter(|(_, next)| !net.is_on_cycle(next) && next.label != Label::SideFork)
 }
 
 /// The cost for each word of text of starting the scan from the clues of one move, and those clues.
@@ -174,7 +174,7 @@ fn distances(net: &Net, rates: &[f32]) -> Vec<Distance> {
 fn letters_read(net: &Net, next: &Move, rates: &[f32]) -> f32 {
     match next.label {
         Label::Repeat { repeat, ticks } => {
-            let unit = if ticks.is_some() { costs::TICK_LETTERS } else { 1.0 };
+            let unit = if Ticks::are_counted(ticks) { costs::TICK_LETTERS } else { 1.0 };
             let until_break = repeat.stride as f32 / (1.0 - rates[repeat.body as usize]).max(1e-9);
             until_break.min(repeat.max.map_or(f32::MAX, |max| unit * (max - repeat.min) as f32))
         }
@@ -195,7 +195,7 @@ fn guides(net: &Net, clues: &[Clue]) -> Vec<Guide> {
         if exits(net, place).next().is_some() && exits(net, place).all(|exit| leads_to_clue(&exit)) {
             is_before_clues[place as usize] = true;
             for (id, next) in net.component(place).flat_map(|member| net.moves_from(member)) {
-                if guides[id as usize] == Guide::None && next.label != Label::LookAhead {
+                if guides[id as usize] == Guide::None && next.label != Label::SideFork {
                     guides[id as usize] = Guide::BeforeClue;
                 }
             }

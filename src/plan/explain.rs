@@ -1,8 +1,9 @@
 //! Puts a plan into plain words, for `spanex --explain`.
 
-use super::net::{Condition, Label, Net, Unrolled};
+use super::net::{Condition, Label, Net, Ticks, Unrolled};
 use super::{Assertions, BacktrackCredit, Clue, Guide, Method, NormalForm, Plan, Sample};
 use crate::automaton::Automaton;
+use crate::options::Selection;
 use crate::util::Tuning;
 use crate::vector::Bank;
 
@@ -15,6 +16,7 @@ pub(crate) fn explain(
     automaton: &Automaton,
     net: &Net,
     has_program: bool,
+    selection: Option<Selection>,
     sample: Option<Sample>,
     tuning: &Tuning,
 ) -> String {
@@ -33,6 +35,12 @@ pub(crate) fn explain(
     if has_program {
         let place = if net.lead <= BacktrackCredit::LEAD { " and where few runs start" } else { "" };
         text += &format!("In a short document{place}, runs are followed one at a time instead.\n");
+    }
+    if let Some(selection) = selection {
+        text += &format!(
+            "Last, the index is trimmed to the {} extents.\n",
+            format!("{selection:?}").to_lowercase()
+        );
     }
 
     let unrolled = net.unrolled.iter().map(|&Unrolled { body, copies }| {
@@ -89,6 +97,8 @@ fn describe_clue(clue: &Clue, net: &Net) -> String {
         offset = part.offset;
         if let Condition::Assertion(assertion) = conditions.get(part.condition) {
             text += &assertion.describe();
+        } else if let Condition::LookAround { .. } = conditions.get(part.condition) {
+            text += "⟨look-around⟩";
         } else if let Some(class) =
             conditions.test(part.condition).and_then(|test| test.class(&conditions.coding))
         {
@@ -107,14 +117,15 @@ fn describe_moves(net: &Net, plan: &Plan) -> Vec<String> {
     let (mut lines, mut steps, mut before_clues) = (Vec::new(), 0, 0);
     for (next, &guide) in net.moves.iter().zip(&plan.guides) {
         match next.label {
-            Label::EMPTY | Label::Marker(_) | Label::LookAhead | Label::LookBehind => continue,
+            Label::EMPTY | Label::Marker(_) | Label::SideFork | Label::SideJoin => continue,
             Label::Step { .. } => steps += 1,
             Label::Words(list) => {
                 lines.push(format!("a list of {} words, in a trie", net.word_lists[list as usize].count));
             }
             Label::Repeat { repeat, ticks } => {
                 let unit = match repeat.stride {
-                    _ if ticks.is_some() => "copies of a group".into(),
+                    _ if Ticks::are_counted(ticks) => "copies of a group".into(),
+                    _ if ticks.is_some() => "letters, with mismatches".into(),
                     1 => "letters".into(),
                     stride => format!("letters, {stride} at a time"),
                 };

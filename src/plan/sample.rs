@@ -86,7 +86,11 @@ impl Sample {
                     self.share(|code| conditions.tests[test as usize].codes.contains(code))
                 }
                 // What holds everywhere is left out of every clue.
-                Condition::Assertion(_) if assertions == Assertions::Ignored => 1.0,
+                Condition::Assertion(_) | Condition::LookAround { .. }
+                    if assertions == Assertions::Ignored =>
+                {
+                    1.0
+                }
                 Condition::Assertion(assertion) => match assertion.0 {
                     Look::Start | Look::End => 0.0,
                     line if LookSet::singleton(line).contains_anchor_line() => {
@@ -99,6 +103,9 @@ impl Sample {
                     branches.iter().map(|&branch| rate(branch)).sum::<f32>().min(1.0)
                 }
                 Condition::Stretch { body, len } => rate(body).powf(len as f32),
+                Condition::Earlier { body, .. } => rate(body),
+                Condition::LookAround { body, is_negated: true, .. } => (1.0 - rate(body)).max(UNSEEN),
+                Condition::LookAround { body, .. } => rate(body),
             });
         }
         rates

@@ -9,6 +9,7 @@ use super::input::{Input, Rest};
 use super::positions::View;
 use super::rows::Rows;
 use super::segment::{Scratch, Segment};
+use super::sieve::Sieve;
 use super::text::CHUNK;
 use crate::plan::{BacktrackCredit, ByteSearch};
 use crate::util::bits::ones;
@@ -42,6 +43,7 @@ struct Stretch<'a> {
     is_wide: bool,
     /// The byte offsets of the first markers that it is to decide.
     owned: Range<usize>,
+    sieve: &'a mut Option<Sieve>,
 }
 
 impl Scanner {
@@ -80,7 +82,8 @@ impl Scanner {
                 meter.spend((credit - backtracker.credit) as usize).and(followed)
             },
         );
-        sorted_rows(followed, scratch, meter)
+        let mut sieve = self.selection.map(Sieve::new).filter(|_| !stops_at_first);
+        finish_rows(followed, 0..usize::MAX, &mut sieve, scratch, meter)
     }
 
     /// The mappings of `segment` whose first markers are at these `positions`.
@@ -95,7 +98,13 @@ impl Scanner {
         let starts = segment.starts(positions.end, meter)?;
         let text = &segment.reader.text;
         let owned = text.document_offset(positions.start)..text.document_offset(positions.end);
-        let stretch = Stretch { input, len: text.bytes.len(), is_wide: text.is_wide(), owned };
+        let stretch = Stretch {
+            input,
+            len: text.bytes.len(),
+            is_wide: text.is_wide(),
+            owned,
+            sieve: &mut segment.sieve,
+        };
         self.backtrack(
             stretch,
             segment.sets.store.get(starts),
@@ -113,6 +122,7 @@ impl Scanner {
         ByteSearch { bank, left_out, is_wide }: &ByteSearch,
         input: Input,
         [bytes, owned]: [Range<usize>; 2],
+        sieve: &mut Option<Sieve>,
         scratch: &'s mut Scratch,
         meter: &mut Meter,
     ) -> Metered<Option<&'s Rows>> {
@@ -138,7 +148,7 @@ impl Scanner {
             meter.spend(masks.len())?;
         }
         starts.clip(0..bytes.len());
-        let stretch = Stretch { input, len: bytes.len(), is_wide: *is_wide, owned };
+        let stretch = Stretch { input, len: bytes.len(), is_wide: *is_wide, owned, sieve };
         self.backtrack(stretch, starts.view(), |offset| bytes.start + offset, &mut scratch.backtrack, meter)
     }
 
@@ -146,7 +156,7 @@ impl Scanner {
     #[inline(always)]
     fn backtrack<'s>(
         &self,
-        Stretch { input, len, is_wide, owned }: Stretch,
+        Stretch { input, len, is_wide, owned, sieve }: Stretch,
         starts: View,
         offset_of: impl Fn(usize) -> usize,
         scratch: &'s mut BacktrackScratch,
@@ -167,7 +177,7 @@ impl Scanner {
                 let credit = credit.ok_or(Stop::OverBudget)?;
                 let mut backtracker =
                     Backtracker::new((program, &self.net), input.bytes, self.kernels, scratch, meter)?;
-                (backtracker.credit, backtracker.owned) = (credit.at_first, owned);
+                (backtracker.credit, backtracker.owned) = (credit.at_first, owned.clone());
                 for (first, words) in (0..).step_by(WORD).zip(starts.words.chunks(WORD)) {
                     for slot in ones(self.kernels.non_zero(words)) {
                         for bit in ones(words[slot]) {
@@ -191,14 +201,17 @@ impl Scanner {
                 }
             },
         );
-        sorted_rows(followed, scratch, meter)
+        finish_rows(followed, owned, sieve, scratch, meter)
     }
 }
 
-/// `None` if the backtracker's credit ran out while it `followed` the runs.
+/// `None` if the backtracker's credit ran out while it `followed` the runs, or if a selection leaves most of the
+/// `owned` offsets undecided.
 #[inline]
-fn sorted_rows<'s>(
+fn finish_rows<'s>(
     followed: Metered,
+    owned: Range<usize>,
+    sieve: &mut Option<Sieve>,
     scratch: &'s mut BacktrackScratch,
     meter: &mut Meter,
 ) -> Metered<Option<&'s Rows>> {
@@ -206,5 +219,9 @@ fn sorted_rows<'s>(
         return Ok(None);
     }
     followed.and_then(|()| scratch.rows.sort(meter))?;
-    Ok(Some(&scratch.rows))
+    scratch.rows.decided = owned.end;
+    let Some(sieve) = sieve else { return Ok(Some(&scratch.rows)) };
+    scratch.rows.select(sieve, meter)?;
+    Ok(Some(&scratch.rows)
+        .filter(|rows| rows.decided == owned.end || rows.decided > owned.start.midpoint(owned.end)))
 }

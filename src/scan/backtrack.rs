@@ -10,7 +10,9 @@ use super::rows::{Key, Rows};
 use crate::automaton::machine::{SIDES, Side, look, utf8};
 use crate::plan::BacktrackCredit;
 use crate::plan::net::Net;
-use crate::plan::program::{Address, END, Instruction, Leading, LetterClass, Op, Program, RepeatOp, Starts};
+use crate::plan::program::{
+    Address, END, Instruction, Leading, LetterClass, LookAroundOp, Op, Program, RepeatOp, Starts,
+};
 use crate::syntax::Mode;
 use crate::util::bits::{low_bits, ones};
 use crate::util::{Meter, Metered, Stop, capacity_bytes};
@@ -169,6 +171,9 @@ impl<'a> Backtracker<'a> {
                     (table[usize::from(behind) % SIDES] >> (usize::from(ahead) % SIDES) & 1 == 1)
                         .then_some(offset)
                 }
+                Op::LookAround(around) => {
+                    (self.has_letters(around, offset) != around.is_negated).then_some(offset)
+                }
                 Op::Choice(choice) => {
                     let mut viable = choice.viable[self.byte_at(offset).map_or(END, usize::from)];
                     while viable & viable.wrapping_sub(1) != 0 {
@@ -254,6 +259,22 @@ impl<'a> Backtracker<'a> {
         self.credit -= 1;
         let (letter, len) = utf8::letter_at(self.document, offset);
         self.program.classes[class.index as usize].contains(letter).then_some(offset + len)
+    }
+
+    /// Whether the letters of a look-around stand beside `offset`.
+    #[inline(always)]
+    fn has_letters(&mut self, around: &LookAroundOp, offset: usize) -> bool {
+        let (document, alphabet) = (self.document, &self.net.conditions.coding.alphabet);
+        self.credit -= around.letters.len() as isize / 4;
+        let mut letters = around.letters.iter();
+        let beyond = letters.try_fold(offset, |offset, class| match around.is_behind {
+            true => {
+                let start = (offset > 0).then(|| offset - alphabet.symbol_before(document, offset).1)?;
+                self.after_letter(class, start).map(|_| start)
+            }
+            false => self.after_letter(class, offset),
+        });
+        beyond.is_some()
     }
 
     /// For a run that has read so many `letters` of a repeat, and has halted at `offset`.

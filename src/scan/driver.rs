@@ -14,7 +14,9 @@ use super::input::{CONTEXT, Input, Rest};
 use super::reader::Reader;
 use super::rows::Rows;
 use super::segment::{Scratch, Segment};
+use super::sieve::Sieve;
 use super::text::Text;
+use crate::options::Selection;
 use crate::plan::net::{Net, Stage};
 use crate::plan::{
     Assertions, BacktrackCredit, NormalForm, Plan, Program, Sample, is_worth_a_plan, next_segment_len,
@@ -51,6 +53,7 @@ type Visit<'a> = dyn FnMut(Decision, Range<usize>, &mut Meter) -> Metered<Contro
 pub(crate) struct Scanner {
     pub net: Net,
     pub program: Option<Program>,
+    pub selection: Option<Selection>,
     pub tuning: Tuning,
     pub(super) kernels: Kernels,
     /// For text that is too short to repay a plan of its own: one with assertions, and one without.
@@ -71,6 +74,7 @@ pub(crate) struct Scan {
     /// The bytes of the document that lie before the input.
     dropped: usize,
     carried: Carried,
+    pub sieve: Option<Sieve>,
     /// The work so far, and the plan for this document with the work that had been done when it was made.
     work: u64,
     plan: Option<(Plan, u64)>,
@@ -80,16 +84,17 @@ pub(crate) struct Scan {
 }
 
 impl Scan {
-    pub fn new(purpose: Purpose, tuning: &Tuning) -> Self {
+    pub fn new(purpose: Purpose, scanner: &Scanner) -> Self {
         let (carried, byte_attempts, attempts) = Default::default();
         Self {
             purpose,
             start: 0,
-            len: tuning.first_segment,
+            len: scanner.tuning.first_segment,
             decided: 0,
             stop: usize::MAX,
             dropped: 0,
             carried,
+            sieve: scanner.selection.map(Sieve::new),
             work: 0,
             plan: None,
             byte_attempts,
@@ -117,6 +122,7 @@ impl Scan {
     pub fn drop_front(&mut self, bytes: usize) {
         (self.start, self.decided, self.dropped) =
             (self.start - bytes, self.decided - bytes, self.dropped.saturating_add(bytes));
+        self.sieve.iter_mut().for_each(|sieve| sieve.drop_front(bytes as u64));
     }
 
     /// The length of input that the next segment waits for.
@@ -159,11 +165,12 @@ impl End {
 }
 
 impl Scanner {
-    pub fn new(net: Net, form: &NormalForm, tuning: Tuning) -> Self {
+    pub fn new(net: Net, form: &NormalForm, selection: Option<Selection>, tuning: Tuning) -> Self {
         let program = Program::new(form, &net).filter(|_| tuning.backtrack_credit > 0);
         Self {
             net,
             program,
+            selection,
             tuning,
             kernels: Kernels::new(tuning.vectors),
             typical_plans: Default::default(),
@@ -217,7 +224,7 @@ impl Scanner {
         meter: &mut Meter,
         visit: &mut Visit,
     ) -> Metered<bool> {
-        let mut scan = Scan::new(purpose, &self.tuning);
+        let mut scan = Scan::new(purpose, self);
         loop {
             match self.step(&mut scan, Input::whole(document), scratch, meter, visit)? {
                 Step::GoesOn if purpose == Purpose::Starts => {}
@@ -276,9 +283,15 @@ impl Scanner {
 
     /// Whether the parts of a document can be scanned apart, each with a little of the text before it.
     pub fn can_split(&self) -> bool {
-        let accepts_unmarked =
-            self.net.accepting.iter().any(|&place| self.net.place(place).stage == Stage::Before);
-        self.lead().is_some() && !accepts_unmarked
+        let is_near = |lead: usize| lead + self.net.conditions.behind <= BacktrackCredit::LEAD as usize + 1;
+        self.lead().is_some_and(is_near)
+            && !self.accepts_unmarked()
+            && !self.selection.is_some_and(Selection::looks_back)
+    }
+
+    /// Whether a mapping can set no variable.
+    pub fn accepts_unmarked(&self) -> bool {
+        self.net.accepting.iter().any(|&place| self.net.place(place).stage == Stage::Before)
     }
 
     /// Tries the plan's search of the bytes themselves, if it has one.
@@ -297,17 +310,25 @@ impl Scanner {
         let search = scan.plan.as_ref().and_then(|(plan, _)| plan.byte_search.as_ref());
         let Some(search) = search.filter(|_| has_room) else { return Ok(None) };
         let owned = scan.decided..if end.step == Step::Ended { usize::MAX } else { end.offset };
-        let rows =
-            self.backtrack_bytes(search, input, [scan.start..end.offset, owned.clone()], scratch, meter)?;
+        let rows = self.backtrack_bytes(
+            search,
+            input,
+            [scan.start..end.offset, owned],
+            &mut scan.sieve,
+            scratch,
+            meter,
+        )?;
         scan.byte_attempts.note(rows.is_some());
         let Some(rows) = rows else { return Ok(None) };
-        let flow = visit(Decision::Rows(rows), owned, meter)?;
+        let decided = rows.decided.min(end.offset);
+        let flow = visit(Decision::Rows(rows), scan.decided..rows.decided, meter)?;
         let alphabet = &self.net.conditions.coding.alphabet;
         let back = |offset: usize| {
             if offset <= scan.start { offset } else { offset - alphabet.symbol_before(input.bytes, offset).1 }
         };
-        let start = (0..=self.net.lead).fold(end.offset, |offset, _| back(offset));
-        self.move_on(scan, [start, end.offset, end.offset], 0, meter);
+        let start =
+            (0..self.net.lead as usize + self.net.conditions.behind).fold(decided, |offset, _| back(offset));
+        self.move_on(scan, [start, decided, end.offset], 0, meter);
         Ok(Some(end.after(flow)))
     }
 
@@ -320,7 +341,7 @@ impl Scanner {
         meter: &mut Meter,
         visit: &mut Visit,
     ) -> Metered<Step> {
-        let (net, purpose) = (&self.net, scan.purpose);
+        let (net, purpose, context) = (&self.net, scan.purpose, self.net.conditions.behind);
         let mut text =
             Text::new(input, scan.start..end.offset, &net.conditions.coding, self.kernels, text, meter)?;
         if needs_plan {
@@ -330,9 +351,11 @@ impl Scanner {
         let plan = scan.plan.as_ref().map_or_else(|| self.typical_plan(Assertions::Used), |(plan, _)| plan);
         let from = text.position(scan.decided.min(end.offset) - scan.start);
         let stop = if scan.stop < end.offset { text.position(scan.stop - scan.start) } else { usize::MAX };
-        let enough = if end.step == Step::GoesOn { (text.len / 2).max(2) } else { 0 };
+        let enough = if end.step == Step::GoesOn { (text.len / 2).max(context + 1) } else { 0 };
         let reader = Reader::new(text, &net.conditions, plan, columns, meter)?;
         let mut segment = Segment::new(net, plan, reader, end.step == Step::GoesOn, sets, meter)?;
+        segment.sieve = scan.sieve;
+        segment.reader.make_shared_columns(meter)?;
         if !segment.find_clues(meter)? && end.step == Step::Ended && scan.carried.runs.is_empty() {
             return Ok(Step::Ended);
         }
@@ -346,7 +369,12 @@ impl Scanner {
             rows = self.backtrack_segment(input, &mut segment, from..found.decided, backtrack, meter)?;
             scan.attempts.note(rows.is_some());
         }
-        if rows.is_none() {
+        if let Some(rows) = rows {
+            if rows.decided < segment.reader.text.document_offset(found.decided) {
+                found.decided = segment.reader.text.position(rows.decided - scan.start);
+                restart.position = found.decided.saturating_sub(net.lead as usize);
+            }
+        } else {
             for &(place, set) in &scan.carried.runs {
                 let set = segment.sets.store.add(scan.carried.store.get(set), meter)?;
                 segment.take_over(place, set);
@@ -375,17 +403,18 @@ impl Scanner {
         if flow.is_break() || end.step == Step::Ended || is_settled {
             return Ok(End { step: Step::Ended, ..end }.after(flow));
         }
-        scan.decided = decided;
-        // The first letter of the next segment is there only for assertions to look back at.
+        (scan.decided, scan.sieve) = (decided, segment.sieve);
         if grows {
             scan.len = scan.len.saturating_mul(GROWTH);
-        } else if restart.position >= 2 {
+        } else if restart.position > context {
             scan.carried.runs.clear();
             if restart.carries {
                 segment.carry(restart.position..found.decided, purpose, &mut scan.carried, meter)?;
             }
-            let (start, memory) =
-                (segment.reader.text.document_offset(restart.position - 1), segment.sets.store.used_bytes());
+            let (start, memory) = (
+                segment.reader.text.document_offset(restart.position - context),
+                segment.sets.store.used_bytes(),
+            );
             self.move_on(scan, [start, decided, end.offset], memory, meter);
         }
         Ok(end.step)

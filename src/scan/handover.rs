@@ -3,12 +3,16 @@
 //! A segment *decides* the mappings that start in it before its first open run, which is a run that
 //! reaches the segment's end. Runs that have not read a marker do not hold it back. The next segment
 //! starts early enough to follow them again. If they started too long ago, they are *carried* into it, as the positions at which they are in each place near the cut.
+//!
+//! A selection of short extents does not wait for every open run. In `(*SHORTEST)a.*b` the run from the first `a`
+//! stays open for ever, but the first `b` decides that start.
 
 use std::ops::Range;
 
 use super::segment::{Goal, Segment};
 use super::store::{Set, Store};
-use crate::plan::net::{Label, Net, PlaceId, START, Stage, letters};
+use crate::options::Selection;
+use crate::plan::net::{Label, Move, Net, PlaceId, START, Stage, letters};
 use crate::syntax::Repeat;
 use crate::util::{Meter, Metered, capacity_bytes};
 use crate::vector::WORD;
@@ -60,7 +64,7 @@ impl Segment<'_> {
             self.add_term(self.sets.moves[id as usize].towards[Goal::Clue as usize], meter)?;
         }
         let starts = self.unite_terms(0, meter)?;
-        self.clipped(starts, usize::from(!self.reader.text.is_first())..end, meter)
+        self.clipped(starts, self.context()..end, meter)
     }
 
     /// Runs the backward passes that `purpose` needs.
@@ -69,20 +73,72 @@ impl Segment<'_> {
         let mut accepting = net.accepting.iter().filter(|&&place| is_carried(net, place, purpose));
         let accepts_unmarked = accepting.any(|&place| !self.sets.places[place as usize].reached.is_empty());
         let is_marked = self.sets.reached.iter().any(|&place| net.place(place).stage != Stage::Before);
-        if purpose == Purpose::Starts || purpose.is_for_mappings() && is_marked {
-            self.backward(Goal::Live, purpose != Purpose::Mappings, meter)?;
-            if !is_last {
-                self.backward(Goal::Open, purpose == Purpose::Starts, meter)?;
-            }
+        let has_mappings = purpose.is_for_mappings() && is_marked;
+        let selection = self.sieve.map(|sieve| sieve.selection).filter(|_| has_mappings && !is_last);
+        if selection.is_some_and(Selection::looks_ahead) {
+            self.marker_limit = Some(self.horizon());
+        }
+        if purpose == Purpose::Starts || has_mappings {
+            self.find_live_and_open(purpose, meter)?;
         }
         let mut decided = self.horizon();
-        if purpose.is_for_mappings() && !is_last {
-            let moves = self.sets.reached.iter().flat_map(|&place| net.moves_from(place));
-            let first_markers = moves.filter(|(_, next)| net.is_first_marker(next));
-            let open = first_markers.map(|(id, _)| self.sets.moves[id as usize].towards[Goal::Open as usize]);
-            decided = open.filter_map(|set| self.sets.store.get(set).first_from(0)).fold(decided, usize::min);
+        if has_mappings && !is_last {
+            decided = self.first_open_marker(|next| net.is_first_marker(next));
+            // That takes a second pass, which a short overlap does not repay unless a flush wants all it can get.
+            let is_held_back = decided < if self.fringe == 0 { self.horizon() } else { self.horizon() / 2 };
+            if selection.is_some_and(|selection| {
+                selection.looks_ahead() || !selection.prefers_longest() && is_held_back
+            }) {
+                decided = self.decide_shortest(purpose, meter)?;
+            }
         }
         Ok(Found { decided, accepts_unmarked })
+    }
+
+    fn find_live_and_open(&mut self, purpose: Purpose, meter: &mut Meter) -> Metered {
+        self.backward(Goal::Live, purpose != Purpose::Mappings, meter)?;
+        if self.reader.text.is_last() {
+            Ok(())
+        } else {
+            self.backward(Goal::Open, purpose == Purpose::Starts, meter)
+        }
+    }
+
+    /// The first position at which an open run takes a marker move that `counts`, or else the horizon.
+    fn first_open_marker(&self, counts: impl Fn(&Move) -> bool) -> usize {
+        let moves = self.sets.reached.iter().flat_map(|&place| self.net.moves_from(place));
+        let markers = moves.filter(|(_, next)| matches!(next.label, Label::Marker(_)) && counts(next));
+        let open = markers.map(|(id, _)| self.sets.moves[id as usize].towards[Goal::Open as usize]);
+        open.filter_map(|set| self.sets.store.get(set).first_from(0)).fold(self.horizon(), usize::min)
+    }
+
+    /// The first start whose shortest extent, or one inside that, later text could still change.
+    ///
+    /// It finds a position before which no open run can have its last marker, and makes only the mappings that end
+    /// before there live. A start that has one of those is decided.
+    fn decide_shortest(&mut self, purpose: Purpose, meter: &mut Meter) -> Metered<usize> {
+        let net = self.net;
+        let limit = self.first_open_marker(|next| net.place(next.target).may_end || net.has_side_runs);
+        if self.marker_limit.replace(limit) != Some(limit) {
+            self.find_live_and_open(purpose, meter)?;
+        }
+        let [open, live] = [Goal::Open, Goal::Live].map(|goal| self.first_markers(goal, meter));
+        let (open, live) = (self.sets.store.get(open?), self.sets.store.get(live?));
+        meter.spend(open.words.len())?;
+        Ok(open.first_outside(live).map_or(self.horizon(), |start| start.min(self.horizon())))
+    }
+
+    /// The positions of the first markers that lead to `goal`.
+    fn first_markers(&mut self, goal: Goal, meter: &mut Meter) -> Metered<Set> {
+        let net = self.net;
+        for index in 0..self.sets.reached.len() {
+            for (id, _) in
+                net.moves_from(self.sets.reached[index]).filter(|(_, next)| net.is_first_marker(next))
+            {
+                self.add_term(self.sets.moves[id as usize].towards[goal as usize], meter)?;
+            }
+        }
+        self.unite_terms(0, meter)
     }
 
     /// The first position at which a run starts whose first marker could lie at or after `cut`. `None` if that
@@ -152,7 +208,7 @@ impl Segment<'_> {
         Ok(restart)
     }
 
-    /// Notes the carried runs at `positions`, for a segment that starts one letter before those.
+    /// Notes the carried runs at `positions`, for a segment that starts its context before those.
     pub(super) fn carry(
         &mut self,
         positions: Range<usize>,
@@ -178,8 +234,9 @@ impl Segment<'_> {
                     self.advance(id, meter)?
                 };
             }
-            let set = self.sets.store.moved(set, 1 - positions.start as isize, meter)?;
-            self.load_from(0, set, 1..positions.len() + 1, meter)?;
+            let context = net.conditions.behind;
+            let set = self.sets.store.moved(set, context as isize - positions.start as isize, meter)?;
+            self.load_from(0, set, context..context + positions.len(), meter)?;
             let set = self.save(meter)?;
             if !set.is_empty() {
                 let set = carried.store.add(self.sets.store.get(set), meter)?;
@@ -208,7 +265,7 @@ impl Segment<'_> {
         let text = &self.reader.text;
         // The automaton of a follows starts where a side run does, which the net does not tell.
         if self.net.has_side_runs {
-            let first = text.document_offset(usize::from(!text.is_first())) - bytes.start;
+            let first = text.document_offset(self.context().min(text.len)) - bytes.start;
             meter.refill(starts, bytes.len() / WORD + 1, u64::MAX)?;
             starts[first / WORD] <<= first % WORD;
             return Ok(());

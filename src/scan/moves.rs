@@ -4,7 +4,7 @@ use super::segment::{Goal, Segment, SetScratch};
 use super::spread::spread;
 use super::store::Set;
 use crate::plan::is_worth_leaps;
-use crate::plan::net::{ConditionId, Conditions, Label, MoveId, Part, letters};
+use crate::plan::net::{ConditionId, Conditions, Label, MoveId, Part, Ticks, letters};
 use crate::syntax::Repeat;
 use crate::util::bits::ones;
 use crate::util::{Meter, Metered};
@@ -15,7 +15,7 @@ impl Segment<'_> {
     pub(super) fn advance(&mut self, id: MoveId, meter: &mut Meter) -> Metered<Set> {
         let entries = self.sets.moves[id as usize].reached;
         match self.net.moves[id as usize].label {
-            Label::EMPTY | Label::Marker(_) | Label::LookAhead | Label::LookBehind => return Ok(entries),
+            Label::EMPTY | Label::Marker(_) | Label::SideFork | Label::SideJoin => return Ok(entries),
             Label::Step { condition, len } => {
                 self.load(entries, 0..self.positions().end.saturating_sub(len), meter)?;
                 self.filter(condition, meter)?;
@@ -43,7 +43,7 @@ impl Segment<'_> {
         // Whatever has reached a place with one way in has passed that way's condition.
         let has_passed = entries.is_some() && self.net.is_only_way_in(next);
         match next.label {
-            Label::EMPTY | Label::Marker(_) | Label::LookAhead | Label::LookBehind => {
+            Label::EMPTY | Label::Marker(_) | Label::SideFork | Label::SideJoin => {
                 return entries
                     .filter(|_| !has_passed)
                     .map_or(Ok(exits), |entries| self.intersection(exits, entries, meter));
@@ -86,7 +86,8 @@ impl Segment<'_> {
     /// its own clues reach.
     pub(super) fn near_end(&mut self, id: MoveId, look: usize, meter: &mut Meter) -> Metered<Set> {
         let (label, end) = (self.net.moves[id as usize].label, self.positions().end);
-        self.sets.work.fill(end.saturating_sub(2 + self.net.longest_read(label).max(look))..end, meter)?;
+        let reach = 2 + self.net.conditions.ahead + self.net.longest_read(label).max(look);
+        self.sets.work.fill(end.saturating_sub(reach)..end, meter)?;
         if let Label::Repeat { repeat, ticks } = label {
             let exits = self.save(meter)?;
             self.cross_backward(exits, None, Repeat { min: 0, ..repeat }, ticks, meter)?;
@@ -98,13 +99,14 @@ impl Segment<'_> {
     pub(super) fn undecided(&mut self, id: MoveId, meter: &mut Meter) -> Metered<Set> {
         let (label, entries) = (self.net.moves[id as usize].label, self.sets.moves[id as usize].reached);
         let (len, end) = (self.reader.text.len, self.positions().end);
-        let near = end.saturating_sub(2 + self.net.longest_read(label))..end;
+        let ahead = self.net.conditions.ahead;
+        let near = end.saturating_sub(2 + ahead + self.net.longest_read(label))..end;
         match label {
             // A side run that arrives at the end may yet pass an assertion there.
             _ if self.net.has_side_runs && self.net.longest_read(label) == 0 => {
-                self.load(entries, len..end, meter)?
+                self.load(entries, len.saturating_sub(ahead)..end, meter)?
             }
-            Label::EMPTY | Label::Marker(_) | Label::LookAhead | Label::LookBehind => return Ok(Set::EMPTY),
+            Label::EMPTY | Label::Marker(_) | Label::SideFork | Label::SideJoin => return Ok(Set::EMPTY),
             Label::Repeat { repeat: Repeat { max: Some(0), .. }, ticks: None } => return Ok(Set::EMPTY),
             Label::Step { condition, .. } => {
                 self.load(entries, near, meter)?;
@@ -114,8 +116,9 @@ impl Segment<'_> {
                 self.sets.work.fill(near, meter)?;
                 self.keep_unknown(repeat.body, meter)?;
                 // A run must have a turn left.
-                let max =
-                    repeat.max.map(|max| if ticks.is_some() { max } else { max - u64::from(repeat.stride) });
+                let max = repeat
+                    .max
+                    .map(|max| if Ticks::are_counted(ticks) { max } else { max - u64::from(repeat.stride) });
                 let turns = self.save(meter)?;
                 self.cross_backward(turns, Some(entries), Repeat { min: 0, max, ..repeat }, ticks, meter)?;
             }
@@ -156,7 +159,7 @@ impl Segment<'_> {
         exits: Set,
         entries: Option<Set>,
         repeat: Repeat<ConditionId>,
-        ticks: Option<ConditionId>,
+        ticks: Option<Ticks>,
         meter: &mut Meter,
     ) -> Metered {
         let exits =
@@ -170,7 +173,7 @@ impl Segment<'_> {
         &mut self,
         set: Set,
         repeat: Repeat<ConditionId>,
-        ticks: Option<ConditionId>,
+        ticks: Option<Ticks>,
         meter: &mut Meter,
     ) -> Metered {
         let (reader, SetScratch { store, work, spare, accumulator, ruler, leaps, .. }) =
@@ -199,7 +202,7 @@ impl Segment<'_> {
                     }
                 }
                 ruler.prepare(reader, repeat, ticks, meter)?;
-                for condition in [repeat.body].into_iter().chain(ticks) {
+                for condition in [repeat.body].into_iter().chain(ticks.map(Ticks::condition)) {
                     reader.ask(condition, runs, meter)?;
                 }
                 ruler.cross::<BACKWARD>(reader, set, accumulator, meter)?;

@@ -66,10 +66,7 @@ impl Segment<'_> {
             let guided = self.sets.moves[id as usize].towards[Goal::Clue as usize];
             let is_on_cycle = net.is_on_cycle(next);
             let mut entries = match self.plan.guides[id as usize] {
-                // The first letter of a later segment is there only for assertions to look back at.
-                _ if next.source == START => {
-                    self.clipped(guided, usize::from(!self.reader.text.is_first())..usize::MAX, meter)?
-                }
+                _ if next.source == START => self.clipped(guided, self.context()..usize::MAX, meter)?,
                 Guide::Clue | Guide::BeforeClue if !is_on_cycle => {
                     self.intersection(reached, guided, meter)?
                 }
@@ -97,7 +94,7 @@ impl Segment<'_> {
         meter.spend(net.incoming.of(place).len())?;
         for &id in net.incoming.of(place) {
             let entries = self.sets.moves[id as usize].reached;
-            if net.moves[id as usize].label == Label::LookBehind {
+            if net.moves[id as usize].label == Label::SideJoin {
                 side_run = Some(entries);
             } else if !entries.is_empty() {
                 let exits = self.advance(id, meter)?;
@@ -142,7 +139,7 @@ impl Segment<'_> {
                 let entries = self.departures(id, goal, meter)?;
                 self.sets.moves[id as usize].towards[goal as usize] = entries;
                 match next.label {
-                    Label::LookAhead if goal == Goal::Live => side_run = Some(entries),
+                    Label::SideFork if goal == Goal::Live => side_run = Some(entries),
                     // Runs may start anywhere, so the start needs no set of its own.
                     _ if place == START && goal == Goal::Clue => {}
                     _ => self.add_term(entries, meter)?,
@@ -187,11 +184,11 @@ impl Segment<'_> {
                 own.towards[goal as usize]
             }
             (Goal::Open, _)
-                if self.cut.is_some() && (net.is_first_marker(next) || next.label == Label::LookBehind) =>
+                if self.cut.is_some() && (net.is_first_marker(next) || next.label == Label::SideJoin) =>
             {
                 return self.clipped(own.reached, self.cut.unwrap_or(0)..usize::MAX, meter);
             }
-            (Goal::Live | Goal::Open, _) if own.reached.is_empty() || next.label == Label::LookBehind => {
+            (Goal::Live | Goal::Open, _) if own.reached.is_empty() || next.label == Label::SideJoin => {
                 return Ok(Set::EMPTY);
             }
             _ => {
@@ -207,7 +204,11 @@ impl Segment<'_> {
                 self.retreat(id, exits, goal, meter)?
             }
         };
-        let is_shallow = (net.depths[id as usize] as usize).saturating_add(look) < self.fringe;
+        if let (Label::Marker(_), Some(limit)) = (next.label, self.marker_limit) {
+            return self.hold_back(id, entries, goal, limit, meter);
+        }
+        let is_shallow =
+            (net.depths[id as usize] as usize).saturating_add(look + net.conditions.ahead) < self.fringe;
         if goal == Goal::Live || self.reader.text.is_last() || goal == Goal::Clue && is_shallow {
             return Ok(entries);
         }
@@ -216,6 +217,25 @@ impl Segment<'_> {
         let first = self.sets.terms.len();
         self.add_term(entries, meter)?;
         self.add_term(tail, meter)?;
+        self.unite_terms(first, meter)
+    }
+
+    /// Of the `entries` of a marker move for `goal`, makes those from the position `limit` on open and not live.
+    fn hold_back(
+        &mut self,
+        id: MoveId,
+        entries: Set,
+        goal: Goal,
+        limit: usize,
+        meter: &mut Meter,
+    ) -> Metered<Set> {
+        if goal == Goal::Live {
+            return self.clipped(entries, 0..limit, meter);
+        }
+        let first = self.sets.terms.len();
+        let late = self.clipped(self.sets.moves[id as usize].reached, limit..usize::MAX, meter)?;
+        self.add_term(entries, meter)?;
+        self.add_term(late, meter)?;
         self.unite_terms(first, meter)
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::sieve::Sieve;
 use crate::syntax::Marker;
 use crate::util::{Meter, Metered, capacity_bytes};
 
@@ -42,7 +43,10 @@ pub(crate) struct Rows {
     pub keys: Vec<Key>,
     /// Whether the mapping that sets no variable was found. It has no row.
     pub has_empty_mapping: bool,
+    /// They are all the mappings whose first marker lies in some range of offsets, which ends here.
+    pub decided: usize,
     is_unsorted: bool,
+    kept: Vec<u32>,
     order: Vec<usize>,
     spare: Vec<Key>,
 }
@@ -60,7 +64,10 @@ impl Rows {
     }
 
     pub(super) fn allocated_bytes(&self) -> usize {
-        capacity_bytes(&self.keys) + capacity_bytes(&self.order) + capacity_bytes(&self.spare)
+        capacity_bytes(&self.keys)
+            + capacity_bytes(&self.order)
+            + capacity_bytes(&self.kept)
+            + capacity_bytes(&self.spare)
     }
 
     /// Adds the mapping of a run that has read `keys`, if the position of its first marker is among `owned`.
@@ -111,5 +118,29 @@ impl Rows {
         order.iter().try_for_each(|&start| meter.extend(spare, row(start)))?;
         std::mem::swap(keys, spare);
         meter.spend(4 * spare.len())
+    }
+
+    /// Drops the sorted rows that `sieve` does. If a row could yet be dropped for one that starts at or after
+    /// `decided`, it moves that back to the row's start.
+    pub(super) fn select(&mut self, sieve: &mut Sieve, meter: &mut Meter) -> Metered {
+        let Self { width, keys, kept, decided, .. } = self;
+        let (width, count) = (*width, keys.len().checked_div(*width).unwrap_or(0));
+        let start_of = |row: usize| keys[row * width].position();
+        let end_of = |row: usize| {
+            keys[row * width..][..width]
+                .iter()
+                .rfind(|&&key| key != Key::NONE)
+                .map_or(0, |key| key.position())
+        };
+        sieve.sift(count, (start_of, end_of), u64::MAX, kept, meter)?;
+        if sieve.selection.looks_ahead() {
+            let settled = kept.partition_point(|&row| end_of(row as usize) < *decided as u64);
+            *decided = kept.drain(settled..).next().map_or(*decided, |row| start_of(row as usize) as usize);
+        }
+        for (slot, &row) in kept.iter().enumerate().filter(|&(slot, &row)| slot != row as usize) {
+            keys.copy_within(row as usize * width..(row as usize + 1) * width, slot * width);
+        }
+        keys.truncate(kept.len() * width);
+        Ok(())
     }
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::positions::{Accumulator, View};
 use super::reader::{Reader, absorb};
-use crate::plan::net::{ConditionId, letters};
+use crate::plan::net::{ConditionId, Ticks, letters};
 use crate::syntax::Repeat;
 use crate::util::bits::{comb, low_bits, ones, ones_descending};
 use crate::util::{Meter, Metered};
@@ -28,7 +28,7 @@ pub(crate) struct Ruler {
     stride: usize,
     min: usize,
     max: usize,
-    ticks: Option<ConditionId>,
+    ticks: Option<Ticks>,
     /// One counts `min` ticks, and the other `max`.
     tallies: [Tally; 2],
     frames: Vec<Frame>,
@@ -40,7 +40,7 @@ impl Ruler {
         &mut self,
         reader: &mut Reader,
         repeat: Repeat<ConditionId>,
-        ticks: Option<ConditionId>,
+        ticks: Option<Ticks>,
         meter: &mut Meter,
     ) -> Metered {
         (self.body, self.stride) = (repeat.body, repeat.stride as usize);
@@ -72,7 +72,11 @@ impl Ruler {
         let len = reader.text.len;
         let (first, last) = match self.ticks {
             None => (entry + self.min, entry + self.max),
-            Some(ticks) => {
+            Some(Ticks::AtMost(ticks, most)) => {
+                let one_too_many = self.tallies[0].find(reader, ticks, entry, most as isize, meter)?;
+                (entry + self.min, one_too_many.unwrap_or(len).min(entry + self.max))
+            }
+            Some(Ticks::Counted(ticks)) => {
                 let [fewest, most] = &mut self.tallies;
                 let first = match self.min as isize {
                     0 => entry,
@@ -97,7 +101,12 @@ impl Ruler {
         let frame = self.frame(exit);
         let (first, end) = match self.ticks {
             None => (exit.checked_sub(self.max).unwrap_or(frame), (exit + 1).saturating_sub(self.min)),
-            Some(ticks) => {
+            Some(Ticks::AtMost(ticks, most)) => {
+                let one_too_many = self.tallies[0].find(reader, ticks, exit, -1 - most as isize, meter)?;
+                let first = one_too_many.map_or(0, |tick| tick + 1).max(exit.saturating_sub(self.max));
+                (first, (exit + 1).saturating_sub(self.min))
+            }
+            Some(Ticks::Counted(ticks)) => {
                 let [fewest, most] = &mut self.tallies;
                 let after = |tick: Option<usize>| tick.map_or(0, |tick| tick + 1);
                 let end = match self.min as isize {

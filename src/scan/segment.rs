@@ -8,6 +8,7 @@ use super::leaps::Leaps;
 use super::positions::{Accumulator, Positions, View};
 use super::reader::{ColumnScratch, Reader};
 use super::ruler::Ruler;
+use super::sieve::Sieve;
 use super::store::{Set, Store};
 use super::text::TextScratch;
 use crate::plan::Plan;
@@ -87,6 +88,10 @@ pub(crate) struct Segment<'a> {
     pub(super) fringe: usize,
     /// Once it is set, a run counts as open if its first marker lies at or after this position.
     pub(super) cut: Option<usize>,
+    /// Once it is set, a run that reads any marker at or after this position counts as open, and not as live.
+    pub(super) marker_limit: Option<usize>,
+    /// If the spanner has a selection, what that has made of the earlier segments.
+    pub sieve: Option<Sieve>,
 }
 
 impl<'a> Segment<'a> {
@@ -113,7 +118,7 @@ impl<'a> Segment<'a> {
         // A side run can start after the first marker, so it cannot be left to the next segment.
         let has_fringe = may_wait && !reader.text.is_last() && !net.has_side_runs;
         let fringe = if has_fringe { (reader.text.len / 8).min(FRINGE) } else { 0 };
-        Ok(Self { net, reader, plan, sets, fringe, cut: None })
+        Ok(Self { net, reader, plan, sets, fringe, cut: None, marker_limit: None, sieve: None })
     }
 
     /// All the positions of the segment.
@@ -124,7 +129,17 @@ impl<'a> Segment<'a> {
 
     /// No mapping is decided whose first marker lies at or after this position.
     pub(super) fn horizon(&self) -> usize {
-        if self.reader.text.is_last() { self.positions().end } else { self.reader.text.len - self.fringe }
+        let unsure = self.fringe.max(self.net.conditions.ahead);
+        if self.reader.text.is_last() {
+            self.positions().end
+        } else {
+            self.reader.text.len.saturating_sub(unsure)
+        }
+    }
+
+    /// The letters at its start that are there only to be looked back at. No run starts among them.
+    pub(super) fn context(&self) -> usize {
+        if self.reader.text.is_first() { 0 } else { self.net.conditions.behind }
     }
 
     /// The places that runs have reached, in order.

@@ -80,7 +80,7 @@ impl Search {
     /// The length of input that the next step waits for.
     pub fn wanted(&self, engine: &Engine) -> usize {
         self.progress.as_ref().map_or_else(
-            || Scan::new(Purpose::Mappings, &engine.scanner.tuning).wanted(),
+            || Scan::new(Purpose::Mappings, &engine.scanner).wanted(),
             |progress| progress.scan.wanted(),
         )
     }
@@ -172,7 +172,7 @@ impl Search {
 impl Progress {
     fn new(engine: &Engine, algorithm: Algorithm) -> Box<Self> {
         let purpose = if engine.tries_graph(algorithm) { Purpose::Mappings } else { Purpose::MatrixMappings };
-        let scan = Scan::new(purpose, &engine.scanner.tuning);
+        let scan = Scan::new(purpose, &engine.scanner);
         Box::new(Self { scan, origin: 0, stop: u64::MAX, empty_mapping: EmptyMapping::NotFound })
     }
 
@@ -266,7 +266,15 @@ impl Progress {
             let Some(mut matrix) = matrix_engine.index(&input.bytes[bytes], Some(&starts), meter)? else {
                 return Ok(step);
             };
-            matrix.move_by(self.origin + first as u64);
+            matrix.move_by(first as u64);
+            if let Some(sieve) = &mut self.scan.sieve {
+                let Some(selected) = matrix.select(sieve, offsets.start as u64..offsets.end as u64, meter)?
+                else {
+                    return Ok(step);
+                };
+                matrix = selected;
+            }
+            matrix.move_by(self.origin);
             let range = self.origin + offsets.start as u64..self.origin.saturating_add(offsets.end as u64);
             let queue_bytes = queue.allocated_bytes();
             if let Some(content) =

@@ -4,7 +4,10 @@ use std::sync::LazyLock;
 
 use regex_syntax::hir::Hir;
 
-use super::{Assertion, Class, Expression, ILL_FORMED, Letter, Mode, Node, NodeId, Repeat};
+use super::{
+    Assertion, Class, Expression, ILL_FORMED, Letter, LookAround, Mode, Node, NodeId, OneBinds, Repeat,
+    Tolerant,
+};
 
 /// The ranges of a class that are shown.
 const SHOWN: usize = 8;
@@ -151,8 +154,19 @@ impl Writer<'_> {
             Node::Graph(ref transitions) => {
                 self.write(&format!("⟨an automaton of {} transitions⟩", transitions.len()))
             }
-            Node::Ahead(body) => self.group("(?=", &[body]),
-            Node::Behind(body) => self.group("(?<=", &[body]),
+            Node::OneBinds(OneBinds { marked, min, max, .. }) => {
+                self.group("(?:", &[marked])?;
+                self.bounds(min.into(), Some(max.into()))
+            }
+            Node::Tolerant(Tolerant { mismatches, .. }) => {
+                self.write(&format!("⟨a repeat with {mismatches} mismatches⟩"))
+            }
+            Node::LookAround(LookAround { body, is_behind, is_negated }) => self.group(
+                ["(?=", "(?!", "(?<=", "(?<!"][2 * usize::from(is_behind) + usize::from(is_negated)],
+                &[body],
+            ),
+            Node::Trailing(body) => self.group("(?=", &[body]),
+            Node::Leading(body) => self.group("(?<=", &[body]),
         }
     }
 }

@@ -8,12 +8,6 @@ pub(super) fn of_parser(kind: &ast::ErrorKind) -> Error {
     use ast::ErrorKind::*;
     let unsupported = |message| Error::new(ErrorKind::Unsupported, message);
     let advice = match kind {
-        UnsupportedLookAround => {
-            return unsupported(
-                "look-around is not supported; match the context itself and put a named group around \
-                 the part that you want, as in `a(?<x>b)c`, since matches may overlap",
-            );
-        }
         UnsupportedBackreference => {
             return unsupported(
                 "backreferences are not supported; give each part its own named group, and compare \
@@ -64,9 +58,49 @@ pub(super) fn of_translator(kind: &hir::ErrorKind) -> Error {
     Error::new(ErrorKind::Syntax, format!("{kind}; {advice}"))
 }
 
-pub(super) fn rebound(name: &str, advice: &str) -> Error {
+pub(super) fn misplaced_option() -> Error {
     Error::new(
-        ErrorKind::VariableRebound,
-        format!("the variable `{name}` could be bound twice in one match; {advice}"),
+        ErrorKind::Syntax,
+        "an option such as (*LONGEST) must stand at the very start of the pattern; move it there",
     )
 }
+
+pub(super) fn rebound(name: &str) -> Error {
+    let message = format!(
+        "the variable `{name}` could be bound twice in one match; rename one group, or put them in different \
+         branches. To get each item of a list, write one group under a repeat, as in `^(?:(?<{name}>[^;]+)(?:;|$))+$`"
+    );
+    Error::new(ErrorKind::VariableRebound, message)
+}
+
+/// What is wrong with the body of a look-around.
+#[derive(Clone, Copy)]
+pub(super) enum BadBody {
+    HasVariable,
+    Unbounded,
+    /// It is one group, and one of the other two. Other engines need `(?=(…))` to find overlapping matches.
+    OverlapIdiom,
+}
+
+pub(super) fn of_look_around(fault: BadBody) -> Error {
+    let message = match fault {
+        BadBody::OverlapIdiom => {
+            "this look-around is not supported, nor needed: matches overlap already, so drop the look-ahead and write \
+             `(?<x>...)` in place of `(?=(...))`"
+        }
+        BadBody::HasVariable => {
+            "a variable in look-around is not supported; matches overlap already, so drop the look-around and match \
+             the context itself, as in `a(?<x>b)c`"
+        }
+        BadBody::Unbounded => {
+            "look-around of unbounded length is not supported; give its repeats a bound, as in `(?=.{0,100}c)`, or \
+             match the context itself and put a named group around the part that you want, as in `(?<x>b).*c`"
+        }
+    };
+    Error::new(ErrorKind::Unsupported, message)
+}
+
+pub(super) const LAZY_ADVICE: &str = "a lazy repeat such as `*?` means the plain one here, as every match is found; \
+    for the shortest match from each start, begin the pattern with (*SHORTEST)";
+pub(super) const POSSESSIVE_ADVICE: &str = "a repeat such as `++` is not possessive here, as every match is found; \
+    for the longest match from each start, begin the pattern with (*LONGEST), or with (*MAXIMAL) for whole runs";

@@ -8,7 +8,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use hashbrown::{DefaultHashBuilder, HashTable};
 use regex_syntax::hir::Look;
 
-use super::{Class, ClassId, Classes, MAX_BOUND, Marker, Repeat};
+use super::{Class, ClassId, Classes, MAX_BOUND, Marker, OneBinds, Repeat, Tolerant};
 use crate::util::capacity_bytes;
 
 pub(crate) type NodeId = u32;
@@ -29,13 +29,24 @@ impl Hash for Assertion {
     }
 }
 
-/// No pattern gives one of the last three kinds. They come from the algebra.
+/// Holds where a match of `body` starts (or ends, if `is_behind`), or else where none does. The body has a bounded
+/// length and no marker.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct LookAround {
+    pub body: NodeId,
+    pub is_behind: bool,
+    pub is_negated: bool,
+}
+
+/// No pattern gives one of the last two kinds. They come from the algebra.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
     Empty,
     /// Its `max` is not 0, and its `min` is not 0 unless its `stride` is 1.
     Repeat(Repeat),
+    Tolerant(Tolerant),
     Assertion(Assertion),
+    LookAround(LookAround),
     Marker(Marker),
     Sequence(Box<[NodeId]>),
     Choice(Box<[NodeId]>),
@@ -45,13 +56,14 @@ pub(crate) enum Node {
         min: u32,
         max: Option<u32>,
     },
+    OneBinds(OneBinds),
     /// An automaton from state 0 to state 1, as the source, label and target of each transition. A state
     /// has at most one loop, whose label is a star.
     Graph(Box<[(u32, NodeId, u32)]>),
     /// Reads nothing, and holds where a match of its body, which has no marker, starts.
-    Ahead(NodeId),
+    Trailing(NodeId),
     /// The same, where a match of its body ends.
-    Behind(NodeId),
+    Leading(NodeId),
 }
 
 /// What is known of a node without walking it.
@@ -62,8 +74,10 @@ pub(crate) struct Facts {
     /// Bounds on the letters in a match.
     pub min_len: u64,
     pub max_len: Option<u64>,
-    /// Whether it holds a marker, or an `Ahead` or `Behind`. Those only ever stand beside a marker.
+    /// Whether it holds a marker, or a `Trailing` or `Leading`. Those only ever stand beside a marker.
     pub is_marked: bool,
+    /// The most letters before a match and after it that its assertions and look-around look at.
+    pub overhang: [u32; 2],
     /// The number of levels below it.
     pub depth: u32,
 }
@@ -147,11 +161,25 @@ impl Expression {
         let adopt = |all: Facts, child: Facts| Facts {
             leaves: all.leaves.saturating_add(child.leaves),
             is_marked: all.is_marked || child.is_marked,
+            overhang: [0, 1].map(|side| all.overhang[side].max(child.overhang[side])),
             depth: all.depth.max(child.depth + 1),
             ..all
         };
         let facts = match *node {
-            Node::Empty | Node::Assertion(_) => Facts { leaves: 1, ..zero_width },
+            Node::Empty => Facts { leaves: 1, ..zero_width },
+            Node::Assertion(_) => Facts { leaves: 1, overhang: [1, 1], ..zero_width },
+            Node::LookAround(LookAround { body, is_behind, .. }) => {
+                let (mut facts, len) = (adopt(zero_width, self.facts(body)), self.facts(body).max_len);
+                let overhang = &mut facts.overhang[usize::from(!is_behind)];
+                *overhang =
+                    overhang.saturating_add(len.and_then(|len| len.try_into().ok()).unwrap_or(u32::MAX));
+                facts
+            }
+            Node::Tolerant(Tolerant { repeat: Repeat { min, max, .. }, mismatches, .. }) => {
+                let leaves = max.unwrap_or(min).saturating_mul(u64::from(mismatches) + 1);
+                Facts { leaves, min_len: min, max_len: max, ..zero_width }
+            }
+            Node::OneBinds(OneBinds { ladder, .. }) => adopt(Facts::default(), self.facts(ladder)),
             Node::Marker(_) => Facts { is_marked: true, ..zero_width },
             Node::Repeat(Repeat { min, max, .. }) => {
                 Facts { leaves: 1, min_len: min, max_len: max, ..zero_width }
@@ -183,12 +211,38 @@ impl Expression {
             Node::Graph(ref transitions) => {
                 transitions.iter().map(|&(_, label, _)| self.facts(label)).fold(Facts::default(), adopt)
             }
-            Node::Ahead(body) | Node::Behind(body) => {
+            Node::Trailing(body) | Node::Leading(body) => {
                 Facts { is_marked: true, ..adopt(zero_width, self.facts(body)) }
             }
         };
         let max_len = facts.max_len.filter(|&max| max <= MAX_BOUND);
         Facts { min_len: facts.min_len.min(MAX_BOUND), max_len, ..facts }
+    }
+
+    /// Copies in a look-around of `other`, or a part of its body.
+    pub fn import(&mut self, other: &Self, id: NodeId) -> NodeId {
+        let mut all = |nodes: &[NodeId]| nodes.iter().map(|&node| self.import(other, node)).collect();
+        let node = match *other.node(id) {
+            Node::Sequence(ref parts) => Node::Sequence(all(parts)),
+            Node::Choice(ref branches) => Node::Choice(all(branches)),
+            Node::Copies { body, min, max } => Node::Copies { body: self.import(other, body), min, max },
+            Node::LookAround(around) => {
+                Node::LookAround(LookAround { body: self.import(other, around.body), ..around })
+            }
+            Node::Repeat(repeat) => {
+                Node::Repeat(Repeat { body: self.classes.add(&other.classes[repeat.body]), ..repeat })
+            }
+            ref leaf @ (Node::Empty | Node::Assertion(_)) => leaf.clone(),
+            ref other => unreachable!("no look-around holds {other:?}"),
+        };
+        self.add(node)
+    }
+
+    /// All the assertions that it has stored.
+    pub fn assertions(&self) -> impl Iterator<Item = Look> {
+        self.nodes.iter().filter_map(|(node, _)| {
+            if let Node::Assertion(assertion) = node { Some(assertion.0) } else { None }
+        })
     }
 
     /// One letter of `class`.

@@ -6,13 +6,12 @@
 use hashbrown::HashMap;
 use regex_syntax::ast::{self, Ast};
 use regex_syntax::hir::translate::TranslatorBuilder;
-use regex_syntax::hir::{self, HirKind};
+use regex_syntax::hir::{self, HirKind, Look};
 use regex_syntax::utf8::Utf8Sequences;
 
 use super::cost::cost;
-use super::errors;
-use super::names::Source;
-use super::{Assertion, Class, Expression, Node, NodeId};
+use super::source::Source;
+use super::{Assertion, Class, Expression, LookAround, Node, NodeId, errors, iupac};
 use crate::error::{Error, Result};
 use crate::options::CompileOptions;
 
@@ -63,13 +62,14 @@ impl Flags {
 pub(super) struct Leaves<'a> {
     source: &'a Source<'a>,
     options: &'a CompileOptions,
+    is_iupac: bool,
     known: HashMap<(&'a str, Flags), NodeId>,
     budget: usize,
 }
 
 impl<'a> Leaves<'a> {
-    pub fn new(source: &'a Source<'a>, options: &'a CompileOptions) -> Self {
-        Self { source, options, known: HashMap::new(), budget: options.size_limit.max(1 << 20) }
+    pub fn new(source: &'a Source<'a>, is_iupac: bool, options: &'a CompileOptions) -> Self {
+        Self { source, options, is_iupac, known: HashMap::new(), budget: options.size_limit.max(1 << 20) }
     }
 
     pub fn node(&mut self, leaf: &Ast, flags: Flags, expression: &mut Expression) -> Result<NodeId> {
@@ -79,6 +79,8 @@ impl<'a> Leaves<'a> {
         }
         let too_large =
             || Error::too_large(self.options.size_limit).at(self.source.offset(leaf.span().start));
+        let expanded = self.is_iupac.then(|| iupac::expand(leaf)).flatten();
+        let leaf = expanded.as_ref().unwrap_or(leaf);
         let cost = if flags.unicode { cost(leaf, flags.case_insensitive) } else { 0 };
         self.budget = self.budget.checked_sub(cost).ok_or_else(too_large)?;
         let translated = TranslatorBuilder::new()
@@ -93,23 +95,27 @@ impl<'a> Leaves<'a> {
             .map_err(|error| {
                 errors::of_translator(error.kind()).at(self.source.offset(error.span().start))
             })?;
-        let node = lower(translated.into_kind(), self.options.bytes, expression);
+        let node = lower(translated.into_kind(), self.options, expression);
         self.known.insert((text, flags), node);
         Ok(node)
     }
 }
 
-fn lower(leaf: HirKind, is_bytes: bool, expression: &mut Expression) -> NodeId {
+fn lower(leaf: HirKind, options: &CompileOptions, expression: &mut Expression) -> NodeId {
+    let line_feed = Class::new(options.within_lines.then_some((b'\n'.into(), b'\n'.into())));
+    let letter = |class: Class, expression: &mut Expression| expression.letter(&class.difference(&line_feed));
     let mut sequence = |ranges: &mut dyn Iterator<Item = (u32, u32)>| {
-        let letters = ranges.map(|range| expression.letter(&Class::new([range]))).collect();
+        let letters = ranges.map(|range| letter(Class::new([range]), expression)).collect();
         expression.sequence(letters)
     };
     match leaf {
         HirKind::Literal(hir::Literal(bytes)) => match str::from_utf8(&bytes) {
-            Ok(text) if !is_bytes => sequence(&mut text.chars().map(|letter| (letter.into(), letter.into()))),
+            Ok(text) if !options.bytes => {
+                sequence(&mut text.chars().map(|letter| (letter.into(), letter.into())))
+            }
             _ => sequence(&mut bytes.iter().map(|&byte| (byte.into(), byte.into()))),
         },
-        HirKind::Class(hir::Class::Unicode(class)) if is_bytes => {
+        HirKind::Class(hir::Class::Unicode(class)) if options.bytes => {
             let spellings = class.iter().flat_map(|range| Utf8Sequences::new(range.start(), range.end()));
             let branches = spellings.map(|bytes| {
                 sequence(&mut bytes.into_iter().map(|range| (range.start.into(), range.end.into())))
@@ -117,10 +123,29 @@ fn lower(leaf: HirKind, is_bytes: bool, expression: &mut Expression) -> NodeId {
             let branches = branches.collect();
             expression.choice(branches)
         }
-        HirKind::Class(hir::Class::Unicode(class)) => expression.letter(&Class::of_unicode(&class)),
-        HirKind::Class(hir::Class::Bytes(class)) => expression
-            .letter(&Class::new(class.iter().map(|range| (range.start().into(), range.end().into())))),
+        HirKind::Class(hir::Class::Unicode(class)) => letter(Class::of_unicode(&class), expression),
+        HirKind::Class(hir::Class::Bytes(class)) => letter(
+            Class::new(class.iter().map(|range| (range.start().into(), range.end().into()))),
+            expression,
+        ),
+        HirKind::Look(look) if options.within_lines => look_within_line(look, expression),
         HirKind::Look(look) => expression.add(Node::Assertion(Assertion(look))),
         other => unreachable!("a leaf translated to {other:?}"),
     }
+}
+
+/// What holds in a line of a text where `look` would hold in that line alone.
+fn look_within_line(look: Look, expression: &mut Expression) -> NodeId {
+    let own = expression.add(Node::Assertion(Assertion(match look {
+        Look::Start | Look::StartCRLF => Look::StartLF,
+        Look::End | Look::EndCRLF => Look::EndLF,
+        _ => look,
+    })));
+    if !matches!(look, Look::StartCRLF | Look::EndCRLF) {
+        return own;
+    }
+    let body = expression.letter(&Class::new([(b'\r'.into(), b'\r'.into())]));
+    let beside_return = LookAround { body, is_behind: look == Look::StartCRLF, is_negated: false };
+    let beside_return = expression.add(Node::LookAround(beside_return));
+    expression.choice(vec![own, beside_return])
 }

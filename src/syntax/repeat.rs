@@ -70,3 +70,12 @@ impl Repeat {
         is_one.then_some(Self { min: sum(self.min, next.min)?, max, ..self })
     }
 }
+
+/// A bounded repeat, with a `min` of at least 1 and a stride of 1, of whose letters up to `mismatches` may be of the
+/// class `wrong` instead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Tolerant {
+    pub repeat: Repeat,
+    pub wrong: ClassId,
+    pub mismatches: u32,
+}

@@ -43,6 +43,10 @@ fn the_oracle_and_the_engine_pass_the_shared_cases() {
         assert!(spanner.variable_names().eq(variables.split(',')), "{name}");
         assert_mappings(&spanner, &document, &expected, &name);
 
+        // The oracle reads no motifs. `motifs.rs` holds those to the same patterns spelt out.
+        if pattern.contains("(*IUPAC)") || pattern.contains("(*PROSITE)") {
+            continue;
+        }
         let inline: String =
             flags.matches(['i', 'm', 's', 'R', 'x']).map(|flag| format!("(?{flag})")).collect();
         let pattern = inline + &pattern.replace("(?P<", "(?<");

@@ -44,8 +44,7 @@ fn seeded_automata_and_algebra() {
 
 #[test]
 fn seeded_text_as_patterns() {
-    const PIECES: &str =
-        r"( ) (?<x> (?P<y> (?: (?i) (?x) (?-u) [ ] [^ \ \w \b \p{L} \xFF { } {2} {0,40} , * + ? | a é # - ^";
+    const PIECES: &str = r"( ) (?<x> (?P<y> (?: (?= (?<! (*IUPAC) (*PROSITE) (*MISMATCHES=1) (*MAXIMAL) (2) (?i) (?x) (?-u) [ ] [^ \ \w \b \p{L} \xFF { } {2} {0,40} , * + ? | a é # - ^";
     check_seeded(3000, |bytes| {
         let pieces: Vec<_> = PIECES.split(' ').collect();
         let text = bytes[2..][..usize::from(bytes[1] % 12)]

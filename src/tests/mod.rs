@@ -3,6 +3,7 @@
 mod bounds;
 mod cases;
 mod differential;
+mod motifs;
 mod plans;
 mod streams;
 

@@ -160,6 +160,9 @@ impl Join<'_> {
                     }
                     label
                 }
+                Label::LookAround(id) => {
+                    self.product.add_look_around(&sides[side].automaton.look_arounds, id)?
+                }
                 label => label,
             };
             self.add(source, label, next)?;

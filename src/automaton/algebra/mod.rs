@@ -100,6 +100,7 @@ impl Automaton {
                     }
                     Label::Marker(marker) => numbers[marker as usize / 2]
                         .map_or(Label::Empty, |variable| Label::Marker(2 * variable + marker % 2)),
+                    Label::LookAround(id) => self.add_look_around(&other.look_arounds, id)?,
                     Label::Empty | Label::Look(_) => label,
                 };
                 self.add_transition(states[state as usize], label, states[target as usize])?;

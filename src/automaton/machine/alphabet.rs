@@ -265,6 +265,12 @@ impl Alphabet {
         (self.symbols[symbol as usize].ahead, self.side_after(symbol))
     }
 
+    /// The automaton's assertions that hold at `position`.
+    pub(super) fn holding_at(&self, document: &[u8], position: usize) -> LookSet {
+        let ahead = if position < document.len() { self.symbol_at(document, position).0 } else { self.end() };
+        self.holding(self.side_before(document, position), ahead)
+    }
+
     /// The automaton's assertions that hold between `behind` and `symbol`.
     #[inline]
     pub fn holding(&self, behind: Side, symbol: Symbol) -> LookSet {

@@ -62,7 +62,7 @@ impl Closure {
         &mut self,
         machine: &Machine,
         roots: impl IntoIterator<Item = StateId>,
-        follow: impl Fn(&FreeMove) -> bool,
+        mut follow: impl FnMut(&FreeMove) -> bool,
     ) -> &StateSet {
         self.0.clear();
         for root in roots {

@@ -11,6 +11,7 @@ impl Alphabet {
                 Label::Look(look) => looks.insert(look),
                 _ => looks,
             });
+        let looks = automaton.look_arounds.assertions().fold(looks, LookSet::insert);
         Self::new(automaton.mode, automaton.classes(), looks)
     }
 }
@@ -28,7 +29,9 @@ impl Machine {
         let Lowering { state_count, mut letters, free, .. } = lowering;
         letters.sort_by_key(|(state, letter)| (*state, letter.symbol));
         let letters = ByState::new(state_count as usize, letters);
-        Ok(Self { alphabet, letters, free: ByState::new(state_count as usize, free) })
+        let has_look_arounds = free.iter().any(|(_, free)| matches!(free.guard, Guard::LookAround(_)));
+        let (free, look_arounds) = (ByState::new(state_count as usize, free), automaton.look_arounds.clone());
+        Ok(Self { alphabet, letters, free, has_look_arounds, look_arounds })
     }
 }
 
@@ -56,6 +59,7 @@ impl Lowering<'_> {
             Label::Repeat(repeat) => self.add_repeat(source, repeat, target),
             Label::Empty => self.add_free(source, Guard::Nothing, target),
             Label::Look(look) => self.add_free(source, Guard::Look(look), target),
+            Label::LookAround(id) => self.add_free(source, Guard::LookAround(id), target),
             Label::Marker(marker) => self.add_free(source, Guard::Marker(marker), target),
         }
     }

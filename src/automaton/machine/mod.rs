@@ -6,6 +6,7 @@
 mod alphabet;
 mod closure;
 pub(crate) mod look;
+mod look_around;
 mod lower;
 pub(crate) mod utf8;
 
@@ -16,6 +17,7 @@ pub(crate) use self::closure::{Closure, StateSet};
 pub(crate) use self::look::{SIDES, Side};
 pub(crate) use self::lower::unrolled_size;
 use super::{Automaton, ClassId, Look, Marker, StateId};
+use crate::syntax::{Expression, NodeId};
 use crate::util::capacity_bytes;
 
 pub(crate) const START: StateId = Automaton::START;
@@ -36,6 +38,7 @@ pub(crate) struct LetterMove {
 pub(crate) enum Guard {
     Nothing,
     Look(Look),
+    LookAround(NodeId),
     Marker(Marker),
 }
 
@@ -46,9 +49,14 @@ pub(crate) struct FreeMove {
 }
 
 impl FreeMove {
-    /// Whether its assertion, if it has one, is among those that hold.
-    pub fn is_allowed(&self, holding: LookSet) -> bool {
-        !matches!(self.guard, Guard::Look(look) if !holding.contains(look))
+    /// Whether its assertion is among those that hold, or its look-around `holds`, if it has either.
+    #[inline]
+    pub fn is_allowed(&self, holding: LookSet, holds: impl FnOnce(NodeId) -> bool) -> bool {
+        match self.guard {
+            Guard::Look(look) => holding.contains(look),
+            Guard::LookAround(id) => holds(id),
+            Guard::Nothing | Guard::Marker(_) => true,
+        }
     }
 
     pub fn marker(&self) -> Option<Marker> {
@@ -97,6 +105,8 @@ pub(crate) struct Machine {
     pub alphabet: Alphabet,
     pub letters: ByState<LetterMove>,
     pub free: ByState<FreeMove>,
+    pub has_look_arounds: bool,
+    look_arounds: Expression,
 }
 
 impl Machine {
@@ -105,7 +115,8 @@ impl Machine {
     }
 
     pub fn allocated_bytes(&self) -> usize {
-        self.letters.allocated_bytes() + self.free.allocated_bytes() + self.alphabet.allocated_bytes()
+        let moves = self.letters.allocated_bytes() + self.free.allocated_bytes();
+        moves + self.alphabet.allocated_bytes() + self.look_arounds.allocated_bytes()
     }
 
     /// Calls `visit` with each state that `symbol` leads to from `state`.

@@ -16,10 +16,12 @@
 //!
 //! The [linker](link) makes the lanes of each segment from its live positions.
 
+mod copy;
 mod counts;
 mod edges;
 mod link;
 mod masks;
+mod select;
 mod settle;
 mod table;
 mod union;

@@ -13,10 +13,10 @@ use crate::util::{Meter, Metered};
 /// How much of a graph was there before the present segment.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Sizes {
-    lanes: usize,
-    lists: usize,
-    keys: usize,
-    pieces: usize,
+    pub lanes: usize,
+    pub lists: usize,
+    pub keys: usize,
+    pub pieces: usize,
 }
 
 impl Graph {
@@ -29,7 +29,7 @@ impl Graph {
         }
     }
 
-    fn truncate(&mut self, sizes: Sizes) {
+    pub(super) fn truncate(&mut self, sizes: Sizes) {
         self.lanes.truncate(sizes.lanes);
         self.lists.truncate(sizes.lists);
         self.keys.truncate(sizes.keys);

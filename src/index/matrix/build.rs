@@ -65,7 +65,7 @@ impl Builder {
 
 /// Turns passages into kept levels.
 #[derive(Debug, Default)]
-struct LevelWriter {
+pub(super) struct LevelWriter {
     /// Leads from the vertices of the last level read to those of the next kept level.
     onward: BitMatrixBuf,
     /// Room for the product of a passage and `onward`.
@@ -79,7 +79,7 @@ struct LevelWriter {
 
 impl LevelWriter {
     /// An index with only the level of the final vertex.
-    fn begin_document(&mut self, meter: &mut Meter) -> Metered<Matrix> {
+    pub fn begin_document(&mut self, meter: &mut Meter) -> Metered<Matrix> {
         self.onward.set_identity(1, meter)?;
         meter.refill(&mut self.recent, RECENT, ([u32::MAX; 3], 0))?;
         let mut matrix = Matrix::default();
@@ -91,7 +91,7 @@ impl LevelWriter {
 
     /// Goes back over the level at `position`, and keeps the level if it has a marker.
     #[inline(never)]
-    fn add_level(
+    pub fn add_level(
         &mut self,
         matrix: &mut Matrix,
         position: usize,

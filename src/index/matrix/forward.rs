@@ -3,13 +3,17 @@
 //! A transition reads a symbol and one more bit, which says whether a new run starts before the letter.
 //! So a row of the table has two columns for each symbol, and starts cost the same however dense they are.
 //!
+//! Where a run meets a look-around, the letter does not tell the transition. The look-arounds are then decided on
+//! the text, and the transition is remembered apart, together with those that held.
+//!
 //! Each transition has a number, its [`Step`]. From a step, the backward pass recovers all that the
 //! forward pass knew at a position, so the trace needs only one word there.
 
 use super::cache::{Cache, Clearing};
 use crate::automaton::StateId;
-use crate::automaton::machine::{ACCEPT, Closure, LookSet, Machine, SIDES, START, Side, Symbol};
-use crate::util::{Meter, Metered, Stop};
+use crate::automaton::machine::{ACCEPT, Closure, FreeMove, LookSet, Machine, SIDES, START, Side, Symbol};
+use crate::syntax::NodeId;
+use crate::util::{Interner, Meter, Metered, Stop};
 
 /// Where a state's row begins in the table, so that a look-up needs no multiplication. In direct mode
 /// the table is empty, and this is the state's plain number.
@@ -41,6 +45,8 @@ struct Origin {
     state: u32,
     symbol: Symbol,
     starts: bool,
+    /// If a run met a look-around, the number of the transition's key in [`Forward::guarded_keys`].
+    guarded: Option<u32>,
 }
 
 /// What a [`Step`] says about its position.
@@ -52,8 +58,20 @@ pub(super) struct StepView<'a> {
     /// The symbol of the letter after the position.
     pub symbol: Symbol,
     /// The assertions that hold at the position.
-    pub holding: LookSet,
+    holding: LookSet,
+    /// The look-arounds that runs met at the position and that held, sorted.
+    held: &'a [NodeId],
 }
+
+impl StepView<'_> {
+    #[inline]
+    pub fn allows(&self, free: &FreeMove) -> bool {
+        free.is_allowed(self.holding, |id| self.held.binary_search(&id).is_ok())
+    }
+}
+
+/// The words of a key in [`Forward::guarded_keys`] before its look-arounds.
+const GUARDED_HEADER: usize = 3;
 
 #[derive(Debug)]
 pub(super) struct Forward {
@@ -62,6 +80,10 @@ pub(super) struct Forward {
     pub cache: Cache,
     table: Vec<Transition>,
     row_len: usize,
+    /// The transitions on which a run met a look-around. Each key is a state, a symbol, whether a run starts, and then
+    /// the look-arounds that held.
+    guarded_keys: Interner,
+    guarded: Vec<Transition>,
     /// The origin of each step.
     origins: Vec<Origin>,
     /// For each side, the state with no runs.
@@ -78,6 +100,8 @@ impl Forward {
             cache: Cache::default(),
             table: Vec::new(),
             row_len: 2 * machine.alphabet.len(),
+            guarded_keys: Interner::default(),
+            guarded: Vec::new(),
             origins: Vec::new(),
             idle_states: [None; SIDES],
             generation: 0,
@@ -92,13 +116,16 @@ impl Forward {
     }
 
     pub fn is_full(&self) -> bool {
-        self.cache.is_full(size_of_val(&self.table[..]) + size_of_val(&self.origins[..]))
+        let guarded = self.guarded_keys.used_bytes() + size_of_val(&self.guarded[..]);
+        self.cache.is_full(guarded + size_of_val(&self.table[..]) + size_of_val(&self.origins[..]))
     }
 
     /// Makes every state and step void. A state can be carried across by its [key](Self::key).
     pub fn clear(&mut self, clearing: Clearing) {
         self.cache.clear(clearing);
         self.table.clear();
+        self.guarded_keys.clear();
+        self.guarded.clear();
         self.origins.clear();
         self.idle_states = [None; SIDES];
         self.generation += 1;
@@ -132,18 +159,23 @@ impl Forward {
         (transition.step != UNKNOWN).then_some(*transition)
     }
 
-    /// Works out the transition from `state`, and remembers it unless the mode is direct.
+    /// Works out the transition from `state` at an offset of a document, and remembers it unless the mode is direct.
     #[inline(never)]
     pub fn work_out(
         &mut self,
         machine: &Machine,
-        state: State,
-        symbol: Symbol,
-        starts: bool,
+        (state, symbol, starts): (State, Symbol, bool),
+        place: (&[u8], usize),
         meter: &mut Meter,
     ) -> Metered<Transition> {
+        let mut origin = Origin { state: self.number(state), symbol, starts, guarded: None };
+        if machine.has_look_arounds {
+            origin.guarded = self.decide_look_arounds(machine, origin, place, meter)?;
+        }
+        if let Some(&known) = origin.guarded.and_then(|number| self.guarded.get(number as usize)) {
+            return Ok(known);
+        }
         self.cache.count_miss();
-        let origin = Origin { state: self.number(state), symbol, starts };
         meter.push(&mut self.origins, origin)?;
         if self.origins.len() >= (UNKNOWN >> FLAG_BITS) as usize {
             return Err(Stop::TableFull);
@@ -155,21 +187,50 @@ impl Forward {
 
         let number = self.cache.add(&self.next_key, meter)?;
         let transition = Transition { next: self.state_of_number(number, meter)?, step };
-        if !self.cache.is_direct() {
+        if origin.guarded.is_some() {
+            meter.push(&mut self.guarded, transition)?;
+        } else if !self.cache.is_direct() {
             self.table[slot(state, symbol, starts) as usize] = transition;
         }
         Ok(transition)
     }
 
+    /// The number of the transition's key among the guarded ones, if a run meets a look-around.
+    fn decide_look_arounds(
+        &mut self,
+        machine: &Machine,
+        origin: Origin,
+        (document, offset): (&[u8], usize),
+        meter: &mut Meter,
+    ) -> Metered<Option<u32>> {
+        let StepView { states, starts, holding, .. } = origin.view(machine, &self.cache, &self.guarded_keys);
+        let (key, mut has_met_any, mut work) = (&mut self.next_key, false, states.len());
+        key.clear();
+        key.extend::<[u32; GUARDED_HEADER]>([origin.state, origin.symbol, starts.into()]);
+        let roots = states.iter().copied().filter(|&state| !machine.free.has_none(state));
+        self.closure.of(machine, roots.chain(starts.then_some(START)), |free| {
+            free.is_allowed(holding, |id| {
+                let holds = machine.look_around_holds(id, document, offset, &mut work);
+                key.extend(holds.then_some(id));
+                has_met_any = true;
+                holds
+            })
+        });
+        meter.spend(work)?;
+        key[GUARDED_HEADER..].sort_unstable();
+        has_met_any.then(|| self.guarded_keys.intern(key, meter)).transpose()
+    }
+
     /// `step` must not be [`PADDING`].
     #[inline]
     pub fn view(&self, machine: &Machine, step: Step) -> StepView<'_> {
-        self.origins[(step >> FLAG_BITS) as usize - 1].view(machine, &self.cache)
+        self.origins[(step >> FLAG_BITS) as usize - 1].view(machine, &self.cache, &self.guarded_keys)
     }
 
     /// Moves every run over the letter, into `next_key`. Returns whether a run accepts before the letter.
     fn find_next_key(&mut self, machine: &Machine, origin: Origin, meter: &mut Meter) -> Metered<bool> {
-        let StepView { states, starts, symbol, holding } = origin.view(machine, &self.cache);
+        let step @ StepView { states, starts, symbol, .. } =
+            origin.view(machine, &self.cache, &self.guarded_keys);
         let targets = &mut self.next_key;
         targets.clear();
         // Most states of a large set have no free move, and are quicker to read without a closure.
@@ -191,7 +252,7 @@ impl Forward {
         if has_free_moves || starts {
             let roots = states.iter().copied().filter(|&state| !machine.free.has_none(state));
             let roots = roots.chain(starts.then_some(START));
-            let reached = self.closure.of(machine, roots, |free| free.is_allowed(holding));
+            let reached = self.closure.of(machine, roots, |free| step.allows(free));
             for &state in reached.members() {
                 machine.read(state, symbol, |target| targets.push(target));
             }
@@ -222,10 +283,11 @@ impl Forward {
 
 impl Origin {
     #[inline]
-    fn view<'a>(self, machine: &Machine, cache: &'a Cache) -> StepView<'a> {
+    fn view<'a>(self, machine: &Machine, cache: &'a Cache, guarded_keys: &'a Interner) -> StepView<'a> {
         let key = cache.key(self.state);
         let holding = machine.alphabet.holding(key[0] as Side, self.symbol);
-        StepView { states: &key[1..], starts: self.starts, symbol: self.symbol, holding }
+        let held = self.guarded.map_or(&[][..], |number| &guarded_keys.get(number)[GUARDED_HEADER..]);
+        StepView { states: &key[1..], starts: self.starts, symbol: self.symbol, holding, held }
     }
 }
 

@@ -24,6 +24,7 @@ mod engine;
 mod forward;
 mod jumps;
 mod passage;
+mod select;
 mod sets;
 mod shape;
 mod starts;

@@ -109,6 +109,11 @@ impl<'a> BitMatrix<'a> {
         self.width
     }
 
+    /// The number of rows, if its words are its own alone.
+    pub fn height(self) -> usize {
+        self.words.len() / word_count(self.width)
+    }
+
     #[inline(always)]
     pub fn row(self, row: usize) -> LevelSet<'a> {
         let stride = word_count(self.width);

@@ -127,7 +127,12 @@ impl Tracer {
             let transition = match forward.known(state, symbol, starts & 1 == 1) {
                 Some(transition) => transition,
                 None => {
-                    let transition = forward.work_out(machine, state, symbol, starts & 1 == 1, meter)?;
+                    let transition = forward.work_out(
+                        machine,
+                        (state, symbol, starts & 1 == 1),
+                        (document, position + read),
+                        meter,
+                    )?;
                     if forward.is_full() {
                         (len, is_full) = (0, true);
                     }

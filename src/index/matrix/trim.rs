@@ -100,7 +100,7 @@ impl Trimmer {
         // Runs that start here or take a free move are no obstacle, as long as they all die.
         let roots = step.states.iter().copied().filter(|&state| !machine.free.has_none(state));
         let roots = roots.chain(step.starts.then_some(START));
-        let reached = self.closure.of(machine, roots, |free| free.is_allowed(step.holding)).members();
+        let reached = self.closure.of(machine, roots, |free| step.allows(free)).members();
         meter.spend(step.states.len() + reached.len() + 4)?;
         let mut only_shifts = true;
         for &state in reached {
@@ -134,7 +134,7 @@ impl Trimmer {
         let Self { closure, edges, exits, entries, .. } = self;
         let roots =
             [ACCEPT].into_iter().chain(step.states.iter().copied()).chain(step.starts.then_some(START));
-        let reached = closure.of(machine, roots, |free| free.is_allowed(step.holding));
+        let reached = closure.of(machine, roots, |free| step.allows(free));
         let index_of = |state: StateId| reached.index_of(state).unwrap_or_default() as u32;
         let searching = reached.members().len() as u32;
 
@@ -146,7 +146,7 @@ impl Trimmer {
             machine.read(state, step.symbol, |target| {
                 exits.extend(self.later.index_of(target).map(|vertex| [source, vertex as u32]))
             });
-            let allowed = machine.free.of(state).iter().filter(|free| free.is_allowed(step.holding));
+            let allowed = machine.free.of(state).iter().filter(|free| step.allows(free));
             edges.extend(
                 allowed.map(|free| [source, index_of(free.target), free.marker().unwrap_or(NO_MARKER)]),
             );

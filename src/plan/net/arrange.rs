@@ -4,7 +4,7 @@
 use hashbrown::HashMap;
 
 use super::markers::Staged;
-use super::{Draft, Label, Move, Net, Place, PlaceId, START, Stage};
+use super::{Draft, Label, Move, Net, Place, PlaceId, START, Stage, Ticks};
 use crate::automaton::machine::ByState;
 
 /// The places, the moves and the accepting places of a net.
@@ -26,7 +26,7 @@ pub(super) fn arrange(staged: &Staged) -> (Vec<Place>, Vec<Move>, Vec<PlaceId>) 
         .map(|next| Move { source: number(next.source), target: number(next.target), ..*next })
         .collect();
     moves.sort_by_key(|next| next.source);
-    let stages = stages(staged, &incoming);
+    let (stages, may_end) = (stages(staged, &incoming), may_end(staged, &incoming));
     let mut places: Vec<Place> = Vec::with_capacity(order.len());
     let mut end = 0;
     for component in order.chunk_by(|&left, &right| components[left as usize] == components[right as usize]) {
@@ -39,6 +39,7 @@ pub(super) fn arrange(staged: &Staged) -> (Vec<Place>, Vec<Move>, Vec<PlaceId>) 
             places.push(Place {
                 moves: start as u32..end as u32,
                 stage: stages[old as usize],
+                may_end: may_end[old as usize],
                 cycle,
                 region: 0,
             });
@@ -104,6 +105,17 @@ fn stages(staged: &Staged, incoming: &ByState<Move>) -> Vec<Stage> {
     stages
 }
 
+fn may_end(staged: &Staged, incoming: &ByState<Move>) -> Vec<bool> {
+    let (mut may_end, mut pending) = (vec![false; staged.is_marked.len()], staged.accepting.clone());
+    while let Some(place) = pending.pop() {
+        if !std::mem::replace(&mut may_end[place as usize], true) {
+            let unmarked = incoming.of(place).iter().filter(|next| !matches!(next.label, Label::Marker(_)));
+            pending.extend(unmarked.map(|next| next.source));
+        }
+    }
+    may_end
+}
+
 /// Regions are the sets of a union-find structure, and are named after their first place.
 fn assign_regions(places: &mut [Place], moves: &[Move]) {
     fn find(places: &mut [Place], mut place: PlaceId) -> PlaceId {
@@ -155,7 +167,7 @@ pub(super) fn depths(net: &Net) -> Vec<u32> {
     let depth_of = |next: &Move| {
         let letters = match next.label {
             _ if net.place(next.source).cycle.is_some() => None,
-            Label::Repeat { repeat, ticks } => repeat.max.filter(|_| ticks.is_none()),
+            Label::Repeat { repeat, ticks } => repeat.max.filter(|_| !Ticks::are_counted(ticks)),
             label => Some(net.longest_read(label) as u64),
         };
         let letters = letters.and_then(|letters| u32::try_from(letters).ok()).unwrap_or(u32::MAX);

@@ -15,6 +15,8 @@ pub(crate) type ConditionId = u32;
 
 /// A stretch of up to this many letters is spelt out letter by letter.
 const SPELT_OUT: usize = 4;
+/// A part of a look-around gets a column at once if working out a word of it could take more tests than this.
+const SHARED_TESTS: u32 = 64;
 
 /// A condition that must hold `offset` letters further on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,6 +46,17 @@ pub(crate) enum Condition {
         body: ConditionId,
         len: usize,
     },
+    /// The body holds `len` letters back.
+    Earlier {
+        body: ConditionId,
+        len: usize,
+    },
+    /// The body holds, or if `is_negated` it does not. That is known only once `ahead` more letters are there.
+    LookAround {
+        body: ConditionId,
+        is_negated: bool,
+        ahead: usize,
+    },
 }
 
 #[derive(Debug)]
@@ -54,6 +67,12 @@ pub(crate) struct Conditions {
     /// For each flag that assertions ask for, the condition on the letter ahead and on the one behind.
     sides: [[ConditionId; 2]; SIDES],
     pub coding: Coding,
+    /// The letters before a position that conditions may look at. It is at least the one that an assertion does.
+    pub behind: usize,
+    /// The same after the letters that a move reads, less the one that an assertion looks at.
+    pub ahead: usize,
+    /// The conditions that every segment needs a column for, in order: see [`ConditionsBuilder::share`].
+    pub shared: Vec<ConditionId>,
 }
 
 impl Conditions {
@@ -101,6 +120,11 @@ pub(super) struct ConditionsBuilder {
     set_ids: HashMap<LetterSet, ConditionId>,
     looks: LookSet,
     sides: [[ConditionId; 2]; SIDES],
+    /// For each condition, the most tests that working out one word of it takes.
+    tests: Vec<u32>,
+    shared: Vec<ConditionId>,
+    /// The most letters before a position and after it that a condition looks at.
+    overhang: [usize; 2],
 }
 
 impl ConditionsBuilder {
@@ -114,11 +138,28 @@ impl ConditionsBuilder {
             set_ids: HashMap::new(),
             looks: LookSet::empty(),
             sides: [[Conditions::ALWAYS; 2]; SIDES],
+            tests: vec![0],
+            shared: Vec::new(),
+            overhang: [1, 1],
         }
     }
 
     fn add(&mut self, condition: Condition) -> ConditionId {
         *self.ids.entry(condition).or_insert_with_key(|condition| {
+            let tests = |id: ConditionId| self.tests[id as usize];
+            self.tests.push(match *condition {
+                Condition::All(ref parts) => {
+                    parts.iter().map(|part| tests(part.condition)).fold(0, u32::saturating_add)
+                }
+                Condition::Any(ref branches) => {
+                    branches.iter().map(|&branch| tests(branch)).fold(0, u32::saturating_add)
+                }
+                Condition::Stretch { body, .. } => tests(body).saturating_mul(2),
+                Condition::Earlier { body, .. } | Condition::LookAround { body, .. } => {
+                    tests(body).saturating_add(1)
+                }
+                Condition::Always | Condition::Letter(_) | Condition::Assertion(_) => 2,
+            });
             self.all.push(condition.clone());
             self.all.len() as ConditionId - 1
         })
@@ -128,6 +169,7 @@ impl ConditionsBuilder {
         *self.set_ids.entry(set).or_insert_with(|| {
             self.all.push(Condition::Letter(self.sets.len() as u32));
             self.sets.push(set);
+            self.tests.push(1);
             self.all.len() as ConditionId - 1
         })
     }
@@ -186,9 +228,39 @@ impl ConditionsBuilder {
         self.all(&parts)
     }
 
-    pub fn finish(self) -> Conditions {
+    pub fn earlier(&mut self, body: ConditionId, len: usize) -> ConditionId {
+        if len == 0 { body } else { self.add(Condition::Earlier { body, len }) }
+    }
+
+    /// It looks at the letters of `overhang` before a position and after it.
+    pub fn look_around(&mut self, body: ConditionId, is_negated: bool, overhang: [u32; 2]) -> ConditionId {
+        self.overhang = [0, 1].map(|side| self.overhang[side].max(overhang[side] as usize));
+        self.add(Condition::LookAround { body, is_negated, ahead: overhang[1] as usize })
+    }
+
+    /// Notes that several conditions may be made of `id`. Without a column each would work it out again, and
+    /// through `(?:a|bb){30}` there are a billion ways.
+    pub fn share(&mut self, id: ConditionId) -> ConditionId {
+        if self.tests[id as usize] > SHARED_TESTS {
+            self.tests[id as usize] = 1;
+            self.shared.push(id);
+        }
+        id
+    }
+
+    pub fn finish(mut self) -> Conditions {
         let coding = Coding::new(self.mode, self.classes.all(), self.looks);
         let tests = self.sets.iter().map(|&set| LetterTest::new(set, &coding)).collect();
-        Conditions { all: self.all, tests, sides: self.sides, coding }
+        self.shared.sort_unstable();
+        let [behind, ahead] = self.overhang;
+        Conditions {
+            all: self.all,
+            tests,
+            sides: self.sides,
+            coding,
+            behind,
+            ahead: ahead - 1,
+            shared: self.shared,
+        }
     }
 }

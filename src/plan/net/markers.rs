@@ -59,9 +59,9 @@ pub(super) fn order(draft: &Draft, reorders: bool) -> Option<Staged> {
         ordering.out.accepting.extend((state.place == Draft::ACCEPT).then_some(place));
         for next in moves {
             match next.label {
-                Label::LookBehind => meetings.push((next.target, place)),
-                Label::LookAhead if !state.is_marked => return None,
-                Label::LookAhead => ordering.arrive(place, next.label, State::after_markers(next.target)),
+                Label::SideJoin => meetings.push((next.target, place)),
+                Label::SideFork if !state.is_marked => return None,
+                Label::SideFork => ordering.arrive(place, next.label, State::after_markers(next.target)),
                 _ => ordering.follow(&state, place, next, moves.len() == 1),
             }
         }
@@ -70,10 +70,7 @@ pub(super) fn order(draft: &Draft, reorders: bool) -> Option<Staged> {
     let mut copies: Vec<_> = ordering.places.iter().map(|(state, &copy)| (copy, state.place)).collect();
     copies.sort_unstable();
     for (copy, place) in copies {
-        meetings
-            .of(place)
-            .iter()
-            .for_each(|&side| ordering.out.draft.add_move(side, Label::LookBehind, copy));
+        meetings.of(place).iter().for_each(|&side| ordering.out.draft.add_move(side, Label::SideJoin, copy));
     }
     Some(ordering.out)
 }
@@ -154,7 +151,7 @@ impl Ordering {
 }
 
 fn next_markers(draft: &Draft) -> Vec<Marker> {
-    let is_side = |next: &Move| matches!(next.label, Label::LookAhead | Label::LookBehind);
+    let is_side = |next: &Move| matches!(next.label, Label::SideFork | Label::SideJoin);
     let incoming = draft.grouped(|next| next.target, |next| next.label.may_read_nothing() && !is_side(next));
     let markers = draft.moves.iter().filter_map(|next| match next.label {
         Label::Marker(marker) => Some((marker, next.source)),

@@ -42,20 +42,38 @@ pub(crate) enum Label {
         len: usize,
     },
     /// Reads `stride` letters at a time, each time from a position at which the body holds.
-    ///
-    /// With `ticks`, the bounds count only the letters at which that condition holds. So
-    /// `(?:\w+\W+){1,50}` is a repeat that ticks where a word starts.
     Repeat {
         repeat: Repeat<ConditionId>,
-        ticks: Option<ConditionId>,
+        ticks: Option<Ticks>,
     },
     /// Reads any word of the list with this number.
     Words(u32),
     Marker(Marker),
     /// Starts a side run. The other move of the same place may be taken only where that run accepts.
-    LookAhead,
+    SideFork,
     /// Ends a side run. The other move into the same place counts only where that run arrives too.
-    LookBehind,
+    SideJoin,
+}
+
+/// The letters of a repeat at which a condition holds, and what they mean for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ticks {
+    /// Its bounds count them, and not all letters. `(?:\w+\W+){1,50}` is a repeat that ticks where a word starts.
+    Counted(ConditionId),
+    /// It may pass at most so many, which are its mismatches. Its `min` is at least 1.
+    AtMost(ConditionId, u32),
+}
+
+impl Ticks {
+    pub fn condition(self) -> ConditionId {
+        let (Self::Counted(condition) | Self::AtMost(condition, _)) = self;
+        condition
+    }
+
+    /// Whether the bounds of a repeat with `ticks` count those.
+    pub fn are_counted(ticks: Option<Self>) -> bool {
+        matches!(ticks, Some(Self::Counted(_)))
+    }
 }
 
 impl Label {
@@ -66,7 +84,7 @@ impl Label {
             Self::Step { len, .. } => len == 0,
             Self::Repeat { repeat, .. } => repeat.min == 0,
             Self::Words(_) => false,
-            Self::Marker(_) | Self::LookAhead | Self::LookBehind => true,
+            Self::Marker(_) | Self::SideFork | Self::SideJoin => true,
         }
     }
 
@@ -97,6 +115,8 @@ pub(crate) enum Stage {
 pub(crate) struct Place {
     pub moves: Range<MoveId>,
     pub stage: Stage,
+    /// Whether a run can accept from here with no further marker.
+    pub may_end: bool,
     /// The places that it shares a cycle with, itself included, if it lies on one.
     pub cycle: Option<Range<PlaceId>>,
     /// Places that have a way to the same marker move with no marker between share a region. So do all
@@ -166,7 +186,7 @@ impl Net {
     pub fn new(form: &NormalForm, mode: Mode, tuning: &Tuning) -> Option<Self> {
         let lowered = lower::lower(&form.expression, mode, tuning);
         let has_side_runs =
-            lowered.draft.moves.iter().any(|next| matches!(next.label, Label::LookAhead | Label::LookBehind));
+            lowered.draft.moves.iter().any(|next| matches!(next.label, Label::SideFork | Label::SideJoin));
         let ordered = markers::order(&lowered.draft, true);
         let has_ordered_markers = ordered.is_some();
         let staged = ordered.or_else(|| markers::order(&lowered.draft, false).filter(|_| !has_side_runs))?;
@@ -236,7 +256,7 @@ impl Net {
             Label::Step { len, .. } => len,
             Label::Repeat { repeat, .. } => repeat.stride as usize,
             Label::Words(list) => self.word_lists[list as usize].max_len,
-            Label::Marker(_) | Label::LookAhead | Label::LookBehind => 0,
+            Label::Marker(_) | Label::SideFork | Label::SideJoin => 0,
         }
     }
 

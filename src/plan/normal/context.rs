@@ -4,7 +4,7 @@
 //! fewest copies: `.*(?<m>a).{100,}` has the mappings of `(?<m>a).{100}`.
 
 use super::rewrite::Rewriter;
-use crate::syntax::{Marker, Node, NodeId, Repeat};
+use crate::syntax::{Marker, Node, NodeId, OneBinds, Repeat};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum End {
@@ -65,6 +65,14 @@ impl Rewriter {
                 let body = self.trim(body, end);
                 self.copies(body, min, max)
             }
+            // Copies beyond the binding one are needed only to make up the fewest, so the others need no ladder.
+            Node::OneBinds(OneBinds { marked, plain, min, max, .. }) if min < max => {
+                let inner = self.copies(plain, min - 1, Some(max - 1));
+                let outermost = self.sequence_towards(vec![inner, marked], end);
+                let fewest = (min > 1).then(|| self.out.one_binds([marked, plain], min, Some(min)));
+                let choice = self.choice([outermost].into_iter().chain(fewest).collect());
+                self.trim(choice, end)
+            }
             Node::Copies { body, min: 1, .. } => self.trim(body, end),
             Node::Copies { body, min, .. } => self.out.copies(body, min, Some(min)),
             _ => id,
@@ -72,7 +80,7 @@ impl Rewriter {
     }
 
     /// The node changed so that its matches end (or start) where they read `marker`. The context
-    /// beyond that, with the `outer` parts after it, becomes an `Ahead` (or a `Behind`), which other
+    /// beyond that, with the `outer` parts after it, becomes a `Trailing` (or a `Leading`), which other
     /// text may overlap. `None` unless every match reads `marker`, and no other marker further out.
     pub fn end_at(&mut self, id: NodeId, end: End, marker: Marker, outer: &[NodeId]) -> Option<NodeId> {
         let mut parts = self.parts_towards(id, end);
@@ -83,8 +91,8 @@ impl Rewriter {
             let context = self.sequence_towards(context, end);
             parts.push(match end {
                 _ if self.out.facts(context).max_len == Some(0) => context,
-                End::First => self.side_context(Node::Behind(context)),
-                End::Last => self.side_context(Node::Ahead(context)),
+                End::First => self.side_context(Node::Leading(context)),
+                End::Last => self.side_context(Node::Trailing(context)),
             });
         } else {
             let Node::Choice(branches) = self.out.node(parts[marked]).clone() else { return None };

@@ -20,7 +20,7 @@ const MAX_DEPTH: u32 = 40;
 #[derive(Debug)]
 pub(crate) struct NormalForm {
     pub expression: Expression,
-    /// Whether it has an `Ahead` or a `Behind`.
+    /// Whether it has a `Trailing` or a `Leading`.
     has_side_context: bool,
 }
 

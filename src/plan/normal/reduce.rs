@@ -44,6 +44,10 @@ pub(super) fn reduce(automaton: &Automaton) -> Expression {
             }
             Label::Marker(marker) => Some(Node::Marker(marker)),
             Label::Look(look) => Some(Node::Assertion(Assertion(look))),
+            Label::LookAround(id) => {
+                let copy = reduction.out.import(&automaton.look_arounds, id);
+                Some(reduction.out.node(copy).clone())
+            }
         };
         let parts = node.map(|node| reduction.out.add(node)).into_iter().collect();
         reduction.connect(source, vec![parts], transition.target);

@@ -11,7 +11,8 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use crate::syntax::{ClassId, Expression, Node, NodeId, Repeat};
+use super::context::End;
+use crate::syntax::{ClassId, Expression, LookAround, Node, NodeId, OneBinds, Repeat, Tolerant};
 
 /// The most copies that are split off a repeat, and the most leaves of a branch that is looked through.
 const FEW_COPIES: u64 = 8;
@@ -20,7 +21,7 @@ const FEW_LEAVES: u64 = 64;
 #[derive(Default)]
 pub(super) struct Rewriter {
     pub out: Expression,
-    /// Whether it has made an `Ahead` or a `Behind`.
+    /// Whether it has made a `Trailing` or a `Leading`.
     pub has_side_context: bool,
 }
 
@@ -51,6 +52,27 @@ impl Rewriter {
             Node::Repeat(repeat) => {
                 self.out.add(Node::Repeat(Repeat { body: source.classes[repeat.body as usize], ..repeat }))
             }
+            Node::Tolerant(Tolerant { repeat, wrong, mismatches }) => {
+                let repeat = Repeat { body: source.classes[repeat.body as usize], ..repeat };
+                self.out.add(Node::Tolerant(Tolerant {
+                    repeat,
+                    wrong: source.classes[wrong as usize],
+                    mismatches,
+                }))
+            }
+            // Its body only has to match somehow, so its far end is context.
+            Node::LookAround(around) => {
+                let body = self.copy(source, around.body);
+                let body = self.trim(body, if around.is_behind { End::First } else { End::Last });
+                self.out.add(Node::LookAround(LookAround { body, ..around }))
+            }
+            Node::OneBinds(OneBinds { marked, plain, min, max, .. }) => {
+                let bodies = [marked, plain].map(|body| self.copy(source, body));
+                match self.out.facts(bodies[0]).is_marked {
+                    true => self.out.one_binds(bodies, min, Some(max)),
+                    false => self.copies(bodies[1], min, Some(max)),
+                }
+            }
             Node::Marker(marker) => {
                 let variable =
                     source.numbers.map_or(Some(marker / 2), |numbers| numbers[marker as usize / 2]);
@@ -74,13 +96,13 @@ impl Rewriter {
                 let graph = Node::Graph(copies.collect());
                 self.out.add(graph)
             }
-            Node::Ahead(body) => {
+            Node::Trailing(body) => {
                 let body = self.copy(source, body);
-                self.side_context(Node::Ahead(body))
+                self.side_context(Node::Trailing(body))
             }
-            Node::Behind(body) => {
+            Node::Leading(body) => {
                 let body = self.copy(source, body);
-                self.side_context(Node::Behind(body))
+                self.side_context(Node::Leading(body))
             }
         };
         source.copies[id as usize] = Some(copy);

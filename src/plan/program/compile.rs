@@ -4,18 +4,20 @@
 use hashbrown::HashMap;
 
 use super::{
-    Address, BRANCHES, ChoiceOp, END, First, Instruction, Leading, LetterClass, Op, Program, RepeatOp,
-    Starts, TruthTable,
+    Address, BRANCHES, ChoiceOp, END, First, Instruction, Leading, LetterClass, LookAroundOp, Op, Program,
+    RepeatOp, Starts, TruthTable,
 };
 use crate::automaton::Look;
 use crate::automaton::machine::{SIDES, Side, look};
 use crate::plan::net::{Net, letters};
 use crate::plan::{Sample, costs};
-use crate::syntax::{Assertion, Class, ClassId, Expression, Marker, Mode, Node, NodeId, Repeat};
+use crate::syntax::{Assertion, Class, ClassId, Expression, LookAround, Marker, Mode, Node, NodeId, Repeat};
 use crate::vector::ByteTable;
 
 /// A repeat of just so many letters, up to this, is an instruction for each.
 const SPELT_OUT: u64 = 2;
+/// The most letters in the body of a look-around.
+const LOOKED_AT: u64 = 32;
 /// The most sets of bytes that a short document is checked for before it is searched.
 const REQUIRED: usize = 2;
 
@@ -160,7 +162,47 @@ impl Compiler<'_> {
                 }
                 (0..min).try_fold(next, |next, _| self.node(body, next))
             }
-            Node::Graph(_) | Node::Ahead(_) | Node::Behind(_) => None,
+            Node::LookAround(around) => self.look_around(around, next),
+            Node::Tolerant(_) | Node::OneBinds(_) | Node::Graph(_) | Node::Trailing(_) | Node::Leading(_) => {
+                None
+            }
+        }
+    }
+
+    /// `None` unless the body is a few letters, or a choice of such.
+    fn look_around(&mut self, around: LookAround, next: Address) -> Option<Address> {
+        let LookAround { body, is_behind, is_negated } = around;
+        let expression = self.expression;
+        if let Node::Choice(branches) = expression.node(body) {
+            let mut each = branches.iter().map(|&body| LookAround { body, ..around });
+            if is_negated {
+                return each.try_fold(next, |next, around| self.look_around(around, next));
+            }
+            let entries = each.map(|around| self.look_around(around, next)).collect::<Option<_>>()?;
+            return self.choice(entries);
+        }
+        let mut letters = Vec::new();
+        for &part in expression.parts(&body) {
+            let repeat = expression.as_repeat(part)?;
+            let len = repeat.fixed_len().filter(|&len| letters.len() as u64 + len <= LOOKED_AT)?;
+            letters.extend(std::iter::repeat_n(self.class(repeat.body).0, len as usize));
+        }
+        if is_behind {
+            letters.reverse();
+        }
+        let op = LookAroundOp { letters, is_behind, is_negated };
+        let first = self.first(next) & if is_behind { First::ALL } else { self.allowed_beside(&op) };
+        self.add(Op::LookAround(Box::new(op)), first, next)
+    }
+
+    /// The bytes beside a position, on the side that a look-around looks at, with which it can hold.
+    fn allowed_beside(&self, around: &LookAroundOp) -> First {
+        let Some(nearest) = around.letters.first() else { return First::ALL };
+        let members = First::new(nearest.bytes.members().map(usize::from));
+        match around.is_negated {
+            true if around.letters.len() == 1 => !members,
+            true => First::ALL,
+            false => members | First::NON_ASCII,
         }
     }
 
@@ -197,7 +239,7 @@ impl Compiler<'_> {
                 let empty = parts.iter().take_while(|&&part| expression.facts(part).min_len == 0).count();
                 parts.iter().take(empty + 1).fold(First::NONE, |all, &part| all | self.first_of(part))
             }
-            Node::Graph(_) => First::ALL,
+            Node::Graph(_) | Node::OneBinds(_) | Node::Tolerant(_) => First::ALL,
             _ => First::NONE,
         }
     }
@@ -334,7 +376,7 @@ impl Compiler<'_> {
             let Instruction { op, next, .. } = &self.out.instructions[address as usize];
             match op {
                 Op::Assertion(assertion) => first = first & self.allowed(assertion, behind),
-                Op::Empty => {}
+                Op::Empty | Op::LookAround(_) => {}
                 _ => return first,
             }
             address = *next;
@@ -345,7 +387,7 @@ impl Compiler<'_> {
         loop {
             let Instruction { op, next, .. } = &self.out.instructions[address as usize];
             match op {
-                Op::Assertion(_) | Op::Empty => address = *next,
+                Op::Assertion(_) | Op::LookAround(_) | Op::Empty => address = *next,
                 Op::Repeat(repeat) if repeat.min < repeat.max => {
                     let is_dead_end =
                         |&byte: &u8| repeat.halts.contains(byte) && !repeat.exits.contains(byte);
@@ -362,6 +404,14 @@ impl Compiler<'_> {
         let before = groups
             .filter(|&group| self.first_after(group, entry) != First::NONE)
             .fold(First::NONE, |all, group| all | group);
+        let ops = std::iter::successors(Some(&self.out.instructions[entry as usize]), |instruction| {
+            let reads_nothing = matches!(instruction.op, Op::Empty | Op::Assertion(_) | Op::LookAround(_));
+            reads_nothing.then(|| &self.out.instructions[instruction.next as usize])
+        });
+        let before = ops.fold(before, |before, instruction| match &instruction.op {
+            Op::LookAround(around) if around.is_behind => before & self.allowed_beside(around),
+            _ => before,
+        });
         let parts = self.expression.parts(&self.expression.root);
         let mut leading = parts.iter().take_while(|&&part| self.expression.facts(part).max_len == Some(0));
         let is_anchored =

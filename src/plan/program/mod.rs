@@ -36,6 +36,7 @@ pub(crate) enum Op {
     Letter(LetterClass),
     Repeat(RepeatOp),
     Assertion(TruthTable),
+    LookAround(Box<LookAroundOp>),
     Choice(Box<ChoiceOp>),
     /// Reads any word of the net's list with this number.
     Words(u32),
@@ -75,6 +76,15 @@ pub(crate) struct RepeatOp {
     /// Whether its stride is 1 and no ASCII letter of the class is an exit, as in `\w+=`. In ASCII text a run then
     /// has no choice but to read all it can.
     pub is_greedy: bool,
+}
+
+/// A look-around whose body is a few letters.
+#[derive(Clone, Debug)]
+pub(crate) struct LookAroundOp {
+    /// The nearest first.
+    pub letters: Vec<LetterClass>,
+    pub is_behind: bool,
+    pub is_negated: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -118,6 +118,16 @@ impl<'a> View<'a> {
         })
     }
 
+    /// The first member that is not in `other`.
+    pub(in crate::scan) fn first_outside(self, other: View) -> Option<usize> {
+        self.words().filter(|&(_, word)| word != 0).find_map(|(index, word)| {
+            // The word may begin before the text, so it is read from its first member on.
+            let (skipped, base) = (word.trailing_zeros(), self.base(index));
+            let first = base.wrapping_add(skipped as usize);
+            Some(first + ones(word >> skipped & !other.bits_from(first)).next()?)
+        })
+    }
+
     /// Calls `visit` with each word that is not 0, after the position of its lowest bit.
     #[inline(always)]
     fn for_each_word(self, kernels: Kernels, mut visit: impl FnMut(usize, u64)) {
@@ -148,7 +158,8 @@ impl<'a> View<'a> {
         );
     }
 
-    /// Sets the front of `out` to `convert` of each member. `out` must have room for [`SPILL`] more.
+    /// Sets the front of `out` to `convert` of each member. `out` must have room for [`SPILL`] more,
+    /// which are `convert` of any number, so that must not overflow.
     #[inline(always)]
     pub fn write_to<T>(self, out: &mut [T], kernels: Kernels, convert: impl Fn(usize) -> T) {
         if let Some(shuffler) = kernels.shuffler() {

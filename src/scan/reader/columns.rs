@@ -11,21 +11,18 @@ use crate::util::bits::{doublings, low_bits};
 use crate::util::{Meter, Metered};
 use crate::vector::WORD;
 
-/// The bytes that a segment's columns may take, beyond half its length.
-const COLUMN_BYTES: usize = 4 << 20;
-
 /// Beyond this length, a stretch is found faster from where its body fails than by doubling.
 const LONG_STRETCH: usize = 512;
 
 impl Reader<'_> {
-    /// Gives a condition a column, unless columns have taken their share of memory.
+    /// Gives a condition a column, unless columns would then take more than `room` bytes.
     #[inline(never)]
-    pub(super) fn make_column(&mut self, id: ConditionId, meter: &mut Meter) -> Metered {
+    pub(super) fn make_column(&mut self, id: ConditionId, room: usize, meter: &mut Meter) -> Metered {
         if self.column(id).is_some() {
             return Ok(());
         }
         let conditions = self.conditions;
-        let mut make = |part| self.make_column(part, meter);
+        let mut make = |part| self.make_column(part, room, meter);
         match *conditions.get(id) {
             Condition::Always | Condition::Letter(_) => {}
             Condition::Assertion(assertion) => {
@@ -40,11 +37,13 @@ impl Reader<'_> {
             }
             Condition::All(ref all) => all.iter().map(|part| part.condition).try_for_each(make)?,
             Condition::Any(ref branches) => branches.iter().copied().try_for_each(make)?,
-            Condition::Stretch { body, .. } => make(body)?,
+            Condition::Stretch { body, .. }
+            | Condition::Earlier { body, .. }
+            | Condition::LookAround { body, .. } => make(body)?,
         }
 
         let column = self.scratch.used..self.scratch.used + self.text.words() + 1;
-        if 8 * column.end > (COLUMN_BYTES + self.text.len / 2).min(meter.limit() / 8) {
+        if 8 * column.end > room {
             return Ok(());
         }
         meter.lengthen(&mut self.scratch.words, column.end, 0)?;
@@ -61,6 +60,11 @@ impl Reader<'_> {
     #[inline(always)]
     fn fill_column(&mut self, id: ConditionId, column: Range<usize>, meter: &mut Meter) -> Metered {
         let (conditions, spelling_pays) = (self.conditions, self.spelling_pays(id));
+        let known_end = if let Condition::LookAround { ahead, .. } = *conditions.get(id) {
+            self.known_end(ahead)
+        } else {
+            0
+        };
         let ColumnScratch { words, known, .. } = &mut *self.scratch;
         let (earlier, out) = words[..column.end].split_at_mut(column.start);
         let column_of = |id: ConditionId| &earlier[known[id as usize].column.clone()];
@@ -123,6 +127,21 @@ impl Reader<'_> {
                 for index in [0, len / WORD] {
                     self.scratch.words[column.start + index] = self.compute_apart(id, WORD * index);
                 }
+            }
+            Condition::Earlier { body, len } if len < WORD => {
+                let body = column_of(body);
+                out[0] = body[0] << len;
+                for ((word, earlier), this) in out[1..].iter_mut().zip(body).zip(&body[1..]) {
+                    *word = this << len | earlier >> (WORD - len);
+                }
+                meter.spend(out.len() / 4)?;
+            }
+            Condition::LookAround { body, is_negated, .. } => {
+                let flip = if is_negated { u64::MAX } else { 0 };
+                out.iter_mut().zip(column_of(body)).for_each(|(word, body)| *word = body ^ flip);
+                out[known_end / WORD] &= low_bits(known_end % WORD);
+                out[known_end / WORD + 1..].fill(0);
+                meter.spend(out.len() / 4)?;
             }
             // A stretch of `done + step` letters is two that overlap, of `done` letters each.
             Condition::Stretch { body, len } if len <= LONG_STRETCH => {

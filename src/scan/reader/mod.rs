@@ -20,6 +20,9 @@ use crate::util::bits::{doublings, low_bits};
 use crate::util::{Meter, Metered};
 use crate::vector::WORD;
 
+/// The bytes that a segment's columns may take, beyond half its length.
+const COLUMN_BYTES: usize = 4 << 20;
+
 /// What is known of one condition in the present segment.
 #[derive(Clone, Debug, Default)]
 struct Knowledge {
@@ -119,9 +122,14 @@ impl<'a> Reader<'a> {
         known.asked += words;
         if known.column.end == 0 && is_worth_a_column(known.asked, all, is_letter, spares_codes) {
             known.asked = 0;
-            self.make_column(id, meter)?;
+            self.make_column(id, (COLUMN_BYTES + self.text.len / 2).min(meter.limit() / 8), meter)?;
         }
         Ok(())
+    }
+
+    /// Makes the columns without which a look-around could take exponential time.
+    pub(super) fn make_shared_columns(&mut self, meter: &mut Meter) -> Metered {
+        self.conditions.shared.iter().try_for_each(|&id| self.make_column(id, usize::MAX, meter))
     }
 
     /// Counts one word that is read outside a batch.
@@ -244,7 +252,21 @@ impl<'a> Reader<'a> {
                 any
             }
             Condition::Stretch { body, len } => self.stretch_word(body, len, position),
+            Condition::Earlier { body, len } => match position.checked_sub(len) {
+                Some(earlier) => self.word(body, earlier),
+                None => self.word(body, 0).unbounded_shl((len - position).min(WORD) as u32),
+            },
+            Condition::LookAround { body, is_negated, ahead } => {
+                let holds = self.word(body, position) ^ if is_negated { u64::MAX } else { 0 };
+                holds & low_bits(self.known_end(ahead).saturating_sub(position))
+            }
         }
+    }
+
+    /// The first position at which a condition that looks so many letters `ahead` waits for later text.
+    #[inline(always)]
+    fn known_end(&self, ahead: usize) -> usize {
+        (self.text.len + 1).saturating_sub(if self.text.is_last() { 0 } else { ahead })
     }
 
     #[inline(always)]
@@ -297,12 +319,18 @@ impl<'a> Reader<'a> {
             Condition::Any(ref branches) => {
                 branches.iter().fold(0, |any, &branch| any | self.hopeful_word(branch, position))
             }
-            Condition::Stretch { body, len } if end > 0 && self.hopeful_word(body, end - 1) & 1 == 1 => {
+            Condition::Stretch { body, len }
+                if conditions.ahead > 0 || end > 0 && self.hopeful_word(body, end - 1) & 1 == 1 =>
+            {
+                // The body may be waiting for later text from here on.
+                let edge = end.saturating_sub(1 + conditions.ahead);
                 let mut holding = std::mem::take(&mut self.known(body).holding);
-                let first =
-                    self.previous_break(body, 1, (end - 1).saturating_sub(len)..end - 1, &mut holding);
+                let first = self.previous_break(body, 1, edge.saturating_sub(len)..edge, &mut holding);
                 self.known(body).holding = holding;
                 self.word(id, position) | from(first)
+            }
+            Condition::LookAround { ahead, .. } => {
+                self.word(id, position) | from(self.known_end(ahead).min(end))
             }
             _ => self.word(id, position) | from(end),
         }

@@ -12,6 +12,7 @@ mod lanes;
 use std::ops::Range;
 
 use super::edges::{Edges, seek};
+use super::select::Selector;
 use super::settle::Settler;
 use super::table::Tabulator;
 use super::union::Unions;
@@ -97,6 +98,7 @@ pub(crate) struct Linker {
     unions: Unions,
     settler: Settler,
     tabulator: Tabulator,
+    selector: Selector,
     edges: Edges,
     rows: Vec<u32>,
     windows: Vec<Window>,
@@ -165,7 +167,18 @@ impl Linker {
         self.unions.clear();
         self.settler.begin(graph);
         let kernels = segment.reader.text.kernels;
-        Linking { linker: self, segment, graph, kernels }.run(decided, meter)
+        let (before, earlier_roots) = (graph.sizes(), self.roots.len());
+        let looks_ahead = segment.sieve.is_some_and(|sieve| sieve.selection.looks_ahead());
+        Linking { linker: self, segment, graph, kernels }
+            .run(if looks_ahead { usize::MAX } else { decided }, meter)?;
+        let Some(sieve) = &mut segment.sieve else { return Ok(()) };
+        // A root is a range that cuts no twins apart, so it has settled as one piece.
+        debug_assert_eq!(self.roots.len(), earlier_roots + 1);
+        let decided = segment.reader.text.document_offset(decided) as u64;
+        self.roots[earlier_roots] =
+            self.selector.select((self.roots[earlier_roots], before), (sieve, decided), graph, meter)?;
+        self.roots.pop_if(|root| root.is_empty());
+        Ok(())
     }
 
     /// Ends a graph. With `has_empty_mapping`, the mapping that sets no variable comes last.
@@ -316,7 +329,7 @@ impl Linking<'_, '_> {
     fn lists_of_place(&mut self, place: PlaceId, meter: &mut Meter) -> Metered<Lists> {
         let net = self.segment.net;
         let is_used = |segment: &Segment, id: MoveId, next: &Move| {
-            segment.live_at(id).is_some() && next.label != Label::LookAhead && !net.is_on_cycle(next)
+            segment.live_at(id).is_some() && next.label != Label::SideFork && !net.is_on_cycle(next)
         };
         let mut used = net.moves_from(place).filter(|&(id, next)| is_used(self.segment, id, next));
         match (used.next(), used.next(), &net.place(place).cycle) {

@@ -2,7 +2,7 @@
 
 use super::{Lowering, Path, Unrolled};
 use crate::plan::net::local::Local;
-use crate::plan::net::{ConditionId, Label, Part, letters};
+use crate::plan::net::{ConditionId, Label, Part, Ticks, letters};
 use crate::syntax::{Class, NodeId, Repeat};
 
 /// The most leaves in the body of a repeat that become one condition.
@@ -43,7 +43,7 @@ impl Lowering<'_> {
     fn push_repeat(&mut self, path: &mut Path, repeat: Repeat<ConditionId>, ticks: Option<ConditionId>) {
         let bounded = Repeat { max: repeat.max.or(Some(repeat.min)), ..repeat };
         if bounded.max != Some(0) || ticks.is_some() && repeat.max.is_some() {
-            self.push(path, Label::Repeat { repeat: bounded, ticks });
+            self.push(path, Label::Repeat { repeat: bounded, ticks: ticks.map(Ticks::Counted) });
         }
         if repeat.max.is_none() {
             self.push(path, Label::Repeat { repeat: Repeat { min: 0, ..repeat }, ticks: None });

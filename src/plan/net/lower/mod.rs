@@ -2,7 +2,7 @@
 //!
 //! | part | move |
 //! |---|---|
-//! | Anything of one length, such as `TA[AG]\b` | a step, shared with its neighbours |
+//! | Anything of one length, such as `TA[AG]\b` or a look-around | a step, shared with its neighbours |
 //! | Copies of such a part | a repeat, whatever the bounds |
 //! | Copies of a [local](super::local) group | a repeat of pairs of letters, whatever the bounds |
 //! | A choice of a few short words, such as `25[0-5]\|1?\d\d?` | a step for each length |
@@ -12,13 +12,14 @@
 
 mod choices;
 mod copies;
+mod look_around;
 
 use hashbrown::HashMap;
 
 use self::copies::Group;
 use super::conditions::ConditionsBuilder;
-use super::{ConditionId, Conditions, Draft, Label, Part, PlaceId, START, Words, letters};
-use crate::syntax::{ClassId, Expression, Mode, Node, NodeId, Repeat};
+use super::{ConditionId, Conditions, Draft, Label, Part, PlaceId, START, Ticks, Words, letters};
+use crate::syntax::{Class, ClassId, Expression, Mode, Node, NodeId, OneBinds, Repeat, Tolerant};
 use crate::util::Tuning;
 
 /// The most leaves in a choice or in copies that become one condition. A larger choice is better as
@@ -153,19 +154,35 @@ impl Lowering<'_> {
                 let turn = self.out.conditions.copies(letter, 1, stride as usize);
                 self.append_copies(path, (turn, stride), 0, max.map(|max| (max - min) / u64::from(stride)));
             }
+            Node::Tolerant(Tolerant { repeat, wrong, mismatches }) => {
+                let either = [repeat.body, wrong]
+                    .into_iter()
+                    .flat_map(|class| expression.classes[class].ranges().iter().copied());
+                let body = self.out.conditions.letter(&Class::new(either));
+                let ticks = Some(Ticks::AtMost(self.letter(wrong), mismatches));
+                self.push(path, Label::Repeat { repeat: Repeat { body, ..repeat }, ticks });
+            }
+            Node::LookAround(_) => {
+                let condition = self.condition(id);
+                self.push_step(path, condition, 0);
+            }
+            Node::OneBinds(OneBinds { marked, max, ladder, .. }) => {
+                self.out.unrolled.push(Unrolled { body: marked, copies: max });
+                self.append(path, ladder);
+            }
             Node::Graph(ref transitions) => self.append_graph(path, transitions),
-            Node::Ahead(body) => {
+            Node::Trailing(body) => {
                 self.flush(path);
                 let fork = self.out.draft.extend(path.place, Label::EMPTY);
-                let side = self.out.draft.extend(fork, Label::LookAhead);
+                let side = self.out.draft.extend(fork, Label::SideFork);
                 self.between(side, body, Draft::ACCEPT);
                 path.place = self.out.draft.extend(fork, Label::EMPTY);
             }
-            Node::Behind(body) => {
+            Node::Leading(body) => {
                 let ((source, meeting), side) = (self.fork(path), self.out.draft.add_place());
                 self.between(START, body, side);
                 self.out.draft.add_move(source, Label::EMPTY, meeting);
-                self.out.draft.add_move(side, Label::LookBehind, meeting);
+                self.out.draft.add_move(side, Label::SideJoin, meeting);
             }
             _ if self.fixed_len(id, CONDITION_LEAVES).is_some() && self.list_of(id).is_none() => {
                 let condition = self.condition(id);
@@ -217,14 +234,8 @@ impl Lowering<'_> {
                 let letter = self.letter(repeat.body);
                 self.out.conditions.copies(letter, 1, len(id))
             }
-            Node::Sequence(ref nodes) => {
-                let (mut parts, mut offset) = (Vec::new(), 0);
-                for &node in nodes {
-                    parts.push(Part { offset, condition: self.condition(node) });
-                    offset += len(node);
-                }
-                self.out.conditions.all(&parts)
-            }
+            Node::LookAround(around) => self.look_around(id, around),
+            Node::Sequence(ref nodes) => self.condition_of_sequence(nodes).0,
             Node::Choice(ref branches) => {
                 let branches = branches.iter().map(|&branch| self.condition(branch)).collect();
                 self.out.conditions.any(branches)
@@ -238,6 +249,16 @@ impl Lowering<'_> {
         };
         self.conditions.insert(id, condition);
         condition
+    }
+
+    /// The condition of `nodes` of a fixed length one after another, and the sum of their lengths.
+    fn condition_of_sequence(&mut self, nodes: &[NodeId]) -> (ConditionId, usize) {
+        let (mut parts, mut offset) = (Vec::new(), 0);
+        for &node in nodes {
+            parts.push(Part { offset, condition: self.condition(node) });
+            offset += letters(self.expression.facts(node).min_len);
+        }
+        (self.out.conditions.all(&parts), offset)
     }
 
     fn append_graph(&mut self, path: &mut Path, transitions: &[(u32, NodeId, u32)]) {

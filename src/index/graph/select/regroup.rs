@@ -1,0 +1,105 @@
+//! Makes the narrowed lists ranges again, where the nodes that have a list's best end are not neighbours.
+//!
+//! A lane whose ends do not ascend is copied in the order of its ends. Nodes with one end keep their order, so those
+//! that a list wants, which are all that have its end from one rank to another, become neighbours:
+//!
+//! ```text
+//! rank   0  1  2  3  4        the copy    1  3  0  2  4
+//! end    9  7  9  7  9                    7  7  9  9  9        ranks 2 and 4 are now a range
+//! ```
+//!
+//! A count goes through each lane from its back, and needs all lanes in one order. So every such lane is copied.
+
+use super::{Graph, LaneId, List, Selector, UNKNOWN};
+use crate::util::{Meter, Metered};
+
+#[derive(Debug, Default)]
+pub(super) struct Scratch {
+    /// For each lane of the segment that has been copied, the copy, and where its part of `new_ranks` starts.
+    copies: Vec<Option<(LaneId, usize)>>,
+    new_ranks: Vec<u32>,
+    order: Vec<u32>,
+    spare: Vec<u32>,
+}
+
+impl Selector {
+    /// The pieces from `first_piece` on are those of narrowed lists.
+    pub(super) fn regroup(&mut self, first_piece: usize, graph: &mut Graph, meter: &mut Meter) -> Metered {
+        meter.refill(&mut self.regrouping.copies, self.lanes.len(), None)?;
+        self.regrouping.new_ranks.clear();
+        for index in first_piece..graph.pieces.len() {
+            graph.pieces[index] = self.in_copy(graph.pieces[index], graph, meter)?;
+        }
+        // Copies add lists as this goes on.
+        let mut index = self.before.lists;
+        while let Some(&list) = graph.lists.get(index) {
+            if self.ends.get(index - self.before.lists) != Some(&UNKNOWN) {
+                graph.lists[index] = self.in_copy(list, graph, meter)?;
+            }
+            index += 1;
+        }
+        Ok(())
+    }
+
+    /// `list` in the copy of its lane, if that needs one.
+    fn in_copy(&mut self, list: List, graph: &mut Graph, meter: &mut Meter) -> Metered<List> {
+        meter.spend(1)?;
+        let number = (list.lane as usize).wrapping_sub(self.before.lanes);
+        if self.lanes.get(number).is_none_or(|lane| self.lanes[lane.owner].is_ascending) {
+            return Ok(list);
+        }
+        let (lane, first) = match self.regrouping.copies[number] {
+            Some(copy) => copy,
+            None => self.copy(list.lane, graph, meter)?,
+        };
+        self.regrouping.copies[number] = Some((lane, first));
+        let new_ranks = &self.regrouping.new_ranks[first..];
+        Ok(List { lane, start: new_ranks[list.start as usize], end: new_ranks[list.end as usize - 1] + 1 })
+    }
+
+    fn copy(&mut self, lane: LaneId, graph: &mut Graph, meter: &mut Meter) -> Metered<(LaneId, usize)> {
+        let (owner, len) = (self.owner(lane), graph.lanes[lane as usize].len);
+        let (ends, mut scratch) = (self.ends_of(owner, graph), std::mem::take(&mut self.regrouping));
+        scratch.order.clear();
+        meter.reserve(&mut scratch.order, len as usize)?;
+        scratch.order.extend(self.lanes[owner].known_from..len);
+        sort_by_radix(&mut scratch.order, &mut scratch.spare, |rank| self.end(ends, rank, graph), meter)?;
+
+        let first = scratch.new_ranks.len();
+        meter.lengthen(&mut scratch.new_ranks, first + len as usize, 0)?;
+        scratch
+            .order
+            .iter()
+            .zip(0..)
+            .for_each(|(&rank, new_rank)| scratch.new_ranks[first + rank as usize] = new_rank);
+        let copy = graph.copy_nodes(lane, &scratch.order, meter)?;
+        self.regrouping = scratch;
+        Ok((copy, first))
+    }
+}
+
+/// A stable sort in linear time, a byte of the values at a time.
+fn sort_by_radix(
+    ranks: &mut Vec<u32>,
+    spare: &mut Vec<u32>,
+    value: impl Fn(u32) -> u64,
+    meter: &mut Meter,
+) -> Metered {
+    let (least, most) = ranks
+        .iter()
+        .fold((u64::MAX, 0), |(least, most), &rank| (value(rank).min(least), value(rank).max(most)));
+    meter.refill(spare, ranks.len(), 0)?;
+    for shift in (0..u64::BITS).step_by(8).take_while(|&shift| most.saturating_sub(least) >> shift > 0) {
+        let digit = |rank: u32| usize::from(((value(rank) - least) >> shift) as u8);
+        let mut next = [0; 256];
+        ranks.iter().for_each(|&rank| next[digit(rank)] += 1);
+        next.iter_mut().fold(0, |start, next| start + std::mem::replace(next, start));
+        for &rank in &*ranks {
+            spare[next[digit(rank)]] = rank;
+            next[digit(rank)] += 1;
+        }
+        std::mem::swap(ranks, spare);
+        meter.spend(ranks.len() + 64)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,98 @@
+//! Turns a look-around into a condition.
+//!
+//! The body is taken from its far end inward, each part with the condition that holds *beyond* it. For `(?=a?bc)`
+//! that gives `bc`, and then "`bc`, or `a` with `bc` one letter on". Optional letters are added by doubling: up to
+//! seven are up to one, and then two more or not, and then four more or not.
+
+use super::Lowering;
+use crate::plan::net::{ConditionId, Conditions, Part, letters};
+use crate::syntax::{LookAround, Node, NodeId, Repeat};
+use crate::util::bits::doublings;
+
+impl Lowering<'_> {
+    pub(super) fn look_around(
+        &mut self,
+        id: NodeId,
+        LookAround { body, is_behind, is_negated }: LookAround,
+    ) -> ConditionId {
+        let matches = self.matching(body, Conditions::ALWAYS, is_behind);
+        self.out.conditions.look_around(matches, is_negated, self.expression.facts(id).overhang)
+    }
+
+    /// Holds where a match of the node starts (or ends, if `is_behind`) at whose other end `beyond` holds.
+    fn matching(&mut self, id: NodeId, mut beyond: ConditionId, is_behind: bool) -> ConditionId {
+        let expression = self.expression;
+        let is_fixed = |&id: &NodeId| expression.facts(id).max_len == Some(expression.facts(id).min_len);
+        let condition = match *expression.node(id) {
+            _ if is_fixed(&id) => self.fixed(&[id], beyond, is_behind),
+            Node::Sequence(ref parts) => {
+                let mut groups: Vec<_> =
+                    parts.chunk_by(|left, right| is_fixed(left) && is_fixed(right)).collect();
+                if !is_behind {
+                    groups.reverse();
+                }
+                groups.into_iter().fold(beyond, |beyond, group| match group {
+                    &[only] => self.matching(only, beyond, is_behind),
+                    _ => self.fixed(group, beyond, is_behind),
+                })
+            }
+            Node::Choice(ref branches) => {
+                let branches =
+                    branches.iter().map(|&branch| self.matching(branch, beyond, is_behind)).collect();
+                self.out.conditions.any(branches)
+            }
+            Node::Repeat(Repeat { body, min, max, stride }) => {
+                let (letter, stride) = (self.letter(body), stride as usize);
+                for turns in doublings(letters(max.unwrap_or(min) - min) / stride) {
+                    let more = self.letters(letter, turns * stride, beyond, is_behind);
+                    beyond = self.either(beyond, more);
+                }
+                self.letters(letter, letters(min), beyond, is_behind)
+            }
+            Node::Copies { body, min, max } => {
+                for _ in min..max.unwrap_or(min) {
+                    let more = self.matching(body, beyond, is_behind);
+                    beyond = self.either(beyond, more);
+                }
+                (0..min).fold(beyond, |beyond, _| self.matching(body, beyond, is_behind))
+            }
+            ref other => unreachable!("no look-around holds {other:?}"),
+        };
+        self.out.conditions.share(condition)
+    }
+
+    fn either(&mut self, left: ConditionId, right: ConditionId) -> ConditionId {
+        let either = self.out.conditions.any(vec![left, right]);
+        self.out.conditions.share(either)
+    }
+
+    /// As [`matching`](Self::matching), for `nodes` of a fixed length one after another.
+    fn fixed(&mut self, nodes: &[NodeId], beyond: ConditionId, is_behind: bool) -> ConditionId {
+        let (condition, len) = self.condition_of_sequence(nodes);
+        self.beside(condition, len, beyond, is_behind)
+    }
+
+    /// The same, for `len` times one `letter`.
+    fn letters(
+        &mut self,
+        letter: ConditionId,
+        len: usize,
+        beyond: ConditionId,
+        is_behind: bool,
+    ) -> ConditionId {
+        let condition = self.out.conditions.copies(letter, 1, len);
+        self.beside(condition, len, beyond, is_behind)
+    }
+
+    fn beside(
+        &mut self,
+        condition: ConditionId,
+        len: usize,
+        beyond: ConditionId,
+        is_behind: bool,
+    ) -> ConditionId {
+        let far = Part { offset: if is_behind { 0 } else { len }, condition: beyond };
+        let both = self.out.conditions.all(&[Part { offset: 0, condition }, far]);
+        if is_behind { self.out.conditions.earlier(both, len) } else { both }
+    }
+}

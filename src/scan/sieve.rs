@@ -1,0 +1,76 @@
+//! Decides which extents a [`Selection`] keeps. An *extent* runs from a mapping's first marker to its last.
+//!
+//! Every policy keeps at most one extent for each start: its longest or its shortest. So an index first trims each
+//! start to that one, and the sieve then takes the starts in order. Both forms and the backtracker share it.
+
+use crate::options::Selection;
+use crate::util::{Meter, Metered};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sieve {
+    pub selection: Selection,
+    /// The end of the last extent that was kept, if that bears on later ones.
+    reach: Option<u64>,
+}
+
+impl Sieve {
+    pub fn new(selection: Selection) -> Self {
+        Self { selection, reach: None }
+    }
+
+    /// Positions from now on count from so many `bytes` later.
+    pub(super) fn drop_front(&mut self, bytes: u64) {
+        self.reach = self.reach.and_then(|reach| reach.checked_sub(bytes));
+    }
+
+    /// Sets `kept` to the numbers of those of `count` candidates that stay and start before `decided`. Their
+    /// starts must ascend. If the selection [looks ahead](Selection::looks_ahead), they must include all that lie
+    /// inside one that starts before `decided`.
+    #[inline(always)]
+    pub fn sift(
+        &mut self,
+        count: usize,
+        (start_of, end_of): (impl Fn(usize) -> u64, impl Fn(usize) -> u64),
+        decided: u64,
+        kept: &mut Vec<u32>,
+        meter: &mut Meter,
+    ) -> Metered {
+        meter.lengthen(kept, count, 0)?;
+        meter.spend(count)?;
+        let (slots, is_longest) = (&mut kept[..count], self.selection.prefers_longest());
+        let (mut next, mut len) = (0, 0);
+        while next < count && (start_of(next) < decided || self.selection.looks_ahead()) {
+            // The candidates of one start that have its best end go after the `earlier` ones.
+            let (start, mut end, earlier) = (start_of(next), end_of(next), len);
+            (slots[len], len, next) = (next as u32, len + 1, next + 1);
+            while next < count && start_of(next) == start {
+                let other = end_of(next);
+                if other != end && (other > end) == is_longest {
+                    (end, len) = (other, earlier);
+                }
+                (slots[len], len, next) = (next as u32, len + usize::from(other == end), next + 1);
+            }
+            match (self.selection, self.reach) {
+                (Selection::Longest | Selection::Shortest, _) => {}
+                (Selection::Maximal, Some(reach)) if end <= reach => len = earlier,
+                (Selection::Disjoint, Some(reach)) if end <= reach || start < reach => len = earlier,
+                (Selection::Maximal | Selection::Disjoint, _) => self.reach = Some(end),
+                // The ends of those that are kept ascend, so the ones that hold this extent are the last.
+                (Selection::Minimal, _) => {
+                    let holders = slots[..earlier]
+                        .iter()
+                        .rev()
+                        .take_while(|&&other| end_of(other as usize) >= end)
+                        .count();
+                    if holders > 0 {
+                        slots.copy_within(earlier..len, earlier - holders);
+                        len -= holders;
+                    }
+                }
+            }
+        }
+        let len = slots[..len].partition_point(|&number| start_of(number as usize) < decided);
+        kept.truncate(len);
+        Ok(())
+    }
+}
