@@ -3,20 +3,14 @@
 #include <stdarg.h>
 #include <stdlib.h>
 
-// sqlite3_is_interrupted is only in 3.41 and later. But in every version, a statement that starts while
-// an interrupted one is running is interrupted too.
-static int32_t is_interrupted(void *db, uint64_t done, uint64_t total) {
-    (void)done, (void)total;
-    return (sqlite3_exec(db, "SELECT 'spanex: interrupted?'", NULL, NULL, NULL) & 0xFF) == SQLITE_INTERRUPT;
-}
-
 connection *connection_new(sqlite3 *db) {
     connection *self = calloc(1, sizeof *self);
     if (!self) return NULL;
     self->db = db;
     self->references = 1;
     self->memory_limit = SQL_MEMORY_LIMIT;
-    if (settings_init(&self->settings, is_interrupted, db)) return self;
+    self->watched.db = db;
+    if (settings_init(&self->settings, should_stop, &self->watched)) return self;
     connection_release(self);
     return NULL;
 }

@@ -2,15 +2,14 @@
 #ifndef SPANEX_SQLITE_CONNECTION_H
 #define SPANEX_SQLITE_CONNECTION_H
 
+#include "interrupts.h"
 #include "rows.h"
-
-#include <sqlite3ext.h>
-SQLITE_EXTENSION_INIT3
 
 typedef struct {
     sqlite3 *db;
     pattern_cache patterns;
     search_settings settings;
+    interrupt_watch watched;
     sqlite3_int64 memory_limit;
     // One for each function and module, which SQLite destroys in no set order.
     size_t references;

@@ -74,9 +74,9 @@ static void memory_limit(sqlite3_context *context, int argument_count, sqlite3_v
     sqlite3_result_int64(context, owner->memory_limit);
 }
 
-// SQLite derives this name from the file's: the letters of libspanex_sqlite.so, less "lib".
-__attribute__((visibility("default"))) int sqlite3_spanexsqlite_init(sqlite3 *db, char **message,
-                                                                     const sqlite3_api_routines *api) {
+// SQLite looks for this name first, whatever the file is called.
+__attribute__((visibility("default"))) int sqlite3_extension_init(sqlite3 *db, char **message,
+                                                                  const sqlite3_api_routines *api) {
     enum { PURE = SQLITE_DETERMINISTIC | SQLITE_INNOCUOUS };
     static const struct {
         const char *name;
@@ -104,3 +104,7 @@ __attribute__((visibility("default"))) int sqlite3_spanexsqlite_init(sqlite3 *db
     connection_release(owner);
     return code;
 }
+
+// The name that SQLite derives from libspanex_sqlite.so, which a program may also give itself.
+__attribute__((visibility("default"), alias("sqlite3_extension_init"))) int
+sqlite3_spanexsqlite_init(sqlite3 *db, char **message, const sqlite3_api_routines *api);

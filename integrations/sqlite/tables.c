@@ -168,6 +168,21 @@ static outcome search(scan *self, const table *source, sqlite3_value *const *arg
     return document.is_blob ? result : outcome_of(rows_count_characters(&self->found), NULL);
 }
 
+// SQLite keeps an argument from the table if it names one of the table's own columns, so that looks the same
+// as no argument at all.
+static outcome missing_argument(const table *source, const char *argument) {
+    const char *needs = source->wide ? "the table needs a document, as in TABLE(DOCUMENT)"
+                                     : "spanex_matches needs a pattern and a document";
+    const char *columns = source->wide
+                              ? "document, limit, mapping and those of the variables"
+                              : "pattern, document, limit, mapping, variable, start, length and text";
+    return refusal(
+        "%s, and SQLite passed no %s. If you gave one, put its table's name before each column in "
+        "it, as in t.document: alone, the names %s mean the call's own columns. Its table must also "
+        "be read first, which a CROSS, LEFT or RIGHT JOIN can prevent",
+        needs, argument, columns);
+}
+
 static int start_scan(sqlite3_vtab_cursor *base, int given, const char *plan_name, int count,
                       sqlite3_value **values) {
     (void)plan_name;
@@ -177,10 +192,8 @@ static int start_scan(sqlite3_vtab_cursor *base, int given, const char *plan_nam
     sqlite3_value *arguments[ARGUMENT_COUNT] = {NULL};
     for (int kind = 0, place = 0; kind < ARGUMENT_COUNT; kind++)
         if (given & 1 << kind) arguments[kind] = values[place++];
-    if (source->wide && !arguments[DOCUMENT])
-        return report(source, refusal("the table needs a document: SELECT * FROM TABLE(DOCUMENT)"));
-    if (!source->wide && !(arguments[PATTERN] && arguments[DOCUMENT]))
-        return report(source, refusal("spanex_matches needs a pattern and a document"));
+    if (!source->wide && !arguments[PATTERN]) return report(source, missing_argument(source, "pattern"));
+    if (!arguments[DOCUMENT]) return report(source, missing_argument(source, "document"));
     for (int i = 0; i < count; i++)
         if (sqlite3_value_type(values[i]) == SQLITE_NULL) return SQLITE_OK;
 
