@@ -8,4 +8,5 @@ option(SPANEX_INSTALL "Build the command line too, and add the install rules" ${
 include(cmake/Build.cmake)
 if(SPANEX_INSTALL)
     include(cmake/Install.cmake)
+    include(cmake/Sqlite.cmake)
 endif()
