@@ -1,8 +1,5 @@
 #include "feed.h"
 
-// The bytes between two of the feed's own looks at whether the host wants to stop.
-enum { POLL_BYTES = 16 * FEED_CHUNK };
-
 spanex_status feed_open(feed *self, pattern *compiled, const uint8_t *document, size_t len,
                         const search_settings *settings, spanex_error **error) {
     pooled_stream *pooled;
@@ -34,25 +31,19 @@ static spanex_status advance(feed *self, spanex_error **error) {
         return self->is_whole ? spanex_stream_load(stream, self->document, self->len, error)
                               : spanex_stream_finish(stream, error);
     }
-    // A quick write ends without calling the callback, and a document may be nothing but quick writes.
-    const search_settings *settings = self->settings;
-    if (from > 0 && from % POLL_BYTES == 0 && settings->should_stop(settings->host, from, self->len))
-        return SPANEX_ERROR_CANCELLED;
     self->written += left < FEED_CHUNK ? left : FEED_CHUNK;
     return spanex_stream_write(stream, self->document + from, self->written - from, error);
 }
 
-// A stream that has failed cannot go on, so this goes back to the document's start. It gives SPANEX_OK if
-// another try is worth making at once.
-static spanex_status recover(feed *self, spanex_status failure, spanex_error **error) {
+// Written text is copied, and counts against the memory limit. A load copies none, so with few mappings it
+// may fit. This gives SPANEX_OK if it has gone back to the document's start to try that.
+static spanex_status fall_back(feed *self, spanex_status failure, spanex_error **error) {
+    if (failure != SPANEX_ERROR_MEMORY_LIMIT || self->is_whole) return failure;
+    spanex_error_free(*error);
+    *error = NULL;
     spanex_stream_reset(self->pooled->stream);
     self->written = self->taken = 0;
     self->is_finished = false;
-    if (failure != SPANEX_ERROR_MEMORY_LIMIT || self->is_whole) return failure;
-    // Written text is copied, and counts against the limit. A load copies none, so with few mappings it may
-    // fit.
-    spanex_error_free(*error);
-    *error = NULL;
     self->is_whole = true;
     return SPANEX_OK;
 }
@@ -69,13 +60,18 @@ spanex_status feed_next_batch(feed *self, size_t *batch_len, spanex_error **erro
                                    : SPANEX_DONE;
         if (status == SPANEX_OK) {
             self->taken += *batch_len;
-            if (repeats > 0) continue;
-            self->delivered = self->taken;
-            return SPANEX_OK;
+            if (repeats == 0) {
+                self->delivered = self->taken;
+                return SPANEX_OK;
+            }
+            // There may be billions to pass over, and the library does not poll while it lists them.
+            if (self->settings->should_stop(self->settings->host, self->taken, self->delivered))
+                return SPANEX_ERROR_CANCELLED;
+            continue;
         }
         if (status < 0 || self->is_finished) return status;
         status = advance(self, error);
-        if (status < 0) status = recover(self, status, error);
+        if (status < 0) status = fall_back(self, status, error);
         if (status < 0) return status;
     }
 }
@@ -96,7 +92,7 @@ spanex_status count_mappings(pattern *compiled, const uint8_t *document, size_t 
     while (status >= 0 && !source.is_finished) {
         status = advance(&source, error);
         if (status >= 0) status = count_ready(&source, error);
-        if (status < 0) status = recover(&source, status, error);
+        if (status < 0) status = fall_back(&source, status, error);
     }
     if (status >= 0) *count = source.taken;
     feed_close(&source);

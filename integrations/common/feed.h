@@ -17,7 +17,7 @@ typedef struct {
     size_t len, written;
     bool is_whole, is_finished;
     // The mappings that the caller has had, and those that the stream has given. The second falls behind
-    // when the search starts again.
+    // when the document is tried again in one piece.
     uint64_t delivered, taken;
 } feed;
 
@@ -26,8 +26,8 @@ spanex_status feed_open(feed *self, pattern *compiled, const uint8_t *document, 
                         const search_settings *settings, spanex_error **error);
 void feed_close(feed *self);
 
-// Puts the next mappings in the stream's batch, or gives SPANEX_DONE after the last. After
-// SPANEX_ERROR_CANCELLED it may be called again, and no mapping is lost or repeated.
+// Puts the next mappings in the stream's batch, or gives SPANEX_DONE after the last. After an error, the feed
+// can only be closed.
 spanex_status feed_next_batch(feed *self, size_t *batch_len, spanex_error **error);
 
 // Counts a document's mappings with a feed of its own.

@@ -38,8 +38,7 @@ void rows_move_document(rows *self, const uint8_t *copy);
 spanex_status rows_count_characters(rows *self);
 void rows_close(rows *self);
 
-// The wide form: one row for each mapping. It gives SPANEX_DONE after the last. After
-// SPANEX_ERROR_CANCELLED it may be called again.
+// The wide form: one row for each mapping. It gives SPANEX_DONE after the last.
 spanex_status rows_next_mapping(rows *self, spanex_error **error);
 // The same for the long form: one row for each set variable, or one for a mapping that sets none.
 spanex_status rows_next_variable(rows *self, spanex_error **error);

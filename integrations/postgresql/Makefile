@@ -5,11 +5,13 @@ HERE := $(abspath $(dir $(firstword $(MAKEFILE_LIST))))
 SPANEX_ARCHIVE ?= $(HERE)/../../target/release/libspanex.a
 
 EXTENSION = spanex
-DATA = spanex--1.sql
+DATA = spanex--1.sql spanex--1--2.sql
 MODULE_big = spanex
-OBJS = backend.o columns.o scalars.o tables.o characters.o feed.o patterns.o pool.o rows.o settings.o
+OBJS = $(notdir $(patsubst %.c,%.o,$(wildcard $(HERE)/*.c $(HERE)/../common/*.c)))
 PG_CPPFLAGS = -I$(HERE)/../../include -I$(HERE)/../common
 SHLIB_LINK = $(SPANEX_ARCHIVE) -Wl,--version-script=$(HERE)/exports.map -Wl,--gc-sections -lpthread -ldl -lm
+# PGXS takes the folder of the sources from this.
+VPATH = $(HERE)
 vpath %.c $(HERE)/../common
 
 # The JIT could inline nothing of a Rust library.

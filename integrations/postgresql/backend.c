@@ -1,10 +1,11 @@
 #include "backend.h"
 
+#include "interrupts.h"
+
 #include <limits.h>
 
 #include "catalog/pg_type.h"
 #include "mb/pg_wchar.h"
-#include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
@@ -22,17 +23,15 @@ void _PG_init(void) {
                             "The most memory that the search of one document may hold.", NULL,
                             &memory_limit_kb, SQL_MEMORY_LIMIT / 1024, 1, MAX_KILOBYTES, PGC_USERSET,
                             GUC_UNIT_KB, NULL, NULL, NULL);
+#if PG_VERSION_NUM >= 150000
     MarkGUCPrefixReserved("spanex");
-}
-
-// It only looks: serving the interrupt here would jump across the library's frames.
-static int32_t should_stop(void *user_data, uint64_t done, uint64_t total) {
-    (void)user_data, (void)done, (void)total;
-    return (QueryCancelPending || ProcDiePending) && INTERRUPTS_CAN_BE_PROCESSED();
+#else
+    EmitWarningsOnPlaceholders("spanex");
+#endif
 }
 
 const search_settings *current_settings(void) {
-    if (!settings.options && !settings_init(&settings, should_stop, NULL))
+    if (!settings.options && !settings_init(&settings, serve_interrupts, NULL))
         ereport(ERROR, errcode(ERRCODE_OUT_OF_MEMORY), errmsg("out of memory"));
     settings_set_memory_limit(&settings, (size_t)memory_limit_kb * 1024);
     return &settings;
@@ -61,13 +60,8 @@ static int sql_state(spanex_status status) {
     }
 }
 
-// SQL_ASCII names no encoding. Its text is taken for UTF-8, and its offsets are in bytes.
-static bool needs_conversion(void) {
-    return GetDatabaseEncoding() != PG_UTF8 && GetDatabaseEncoding() != PG_SQL_ASCII;
-}
-
-bool must_retry(spanex_status status, spanex_error **error) {
-    if (status >= 0) return false;
+spanex_status or_raise(spanex_status status, spanex_error **error) {
+    if (status >= 0 && !has_caught_error()) return status;
     // On the stack, as even allocating could raise an error and leak the handle.
     char message[1024];
     const char *full = failure_message(status, *error);
@@ -75,12 +69,8 @@ bool must_retry(spanex_status status, spanex_error **error) {
     strlcpy(message, full, len + 1);
     uint64 offset = spanex_error_offset(*error);
     spanex_error_free(*error);
-    *error = NULL;
-    if (status == SPANEX_ERROR_CANCELLED) {
-        CHECK_FOR_INTERRUPTS();
-        return true;
-    }
-    const char *converted = pg_any_to_server(message, len, PG_UTF8);
+    if (has_caught_error()) raise_caught_error();
+    const char *converted = server_message(message);
     ereport(ERROR, errcode(sql_state(status)), errmsg("spanex: %s", converted),
             offset != SPANEX_UNSET ? errdetail("At offset " UINT64_FORMAT " of the pattern.", offset) : 0,
             status == SPANEX_ERROR_MEMORY_LIMIT ? errhint("Or raise spanex.memory_limit.") : 0);
@@ -97,28 +87,28 @@ static bool is_bytea_argument(FunctionCallInfo fcinfo, int argument) {
     return declared[argument] == BYTEAOID;
 }
 
-static const char *read_argument(Datum value, bool is_bytea, size_t *len) {
+static string detoast(Datum value) {
     struct varlena *whole = PG_DETOAST_DATUM_PACKED(value);
-    const char *bytes = VARDATA_ANY(whole);
-    *len = VARSIZE_ANY_EXHDR(whole);
-    if (is_bytea || !needs_conversion()) return bytes;
-    const char *converted = pg_server_to_any(bytes, (int)*len, PG_UTF8);
-    if (converted != bytes) *len = strlen(converted);
-    return converted;
+    return (string){VARDATA_ANY(whole), VARSIZE_ANY_EXHDR(whole)};
 }
 
 search read_search(FunctionCallInfo fcinfo) {
-    bool is_bytes = is_bytea_argument(fcinfo, 0), is_bytea = is_bytea_argument(fcinfo, 1);
-    search read = {.is_bytea = is_bytea, .is_converted = !is_bytea && needs_conversion()};
-    size_t len;
-    const char *source = read_argument(PG_GETARG_DATUM(0), is_bytes, &len);
-    read.document = (const uint8_t *)read_argument(PG_GETARG_DATUM(1), is_bytea, &read.len);
+    bool is_bytes = is_bytea_argument(fcinfo, 0);
+    string source = detoast(PG_GETARG_DATUM(0));
+    if (!is_bytes) source = to_utf8(source);
+    search read = {.original = detoast(PG_GETARG_DATUM(1)), .is_bytea = is_bytea_argument(fcinfo, 1)};
+    string document = read.is_bytea ? read.original : to_utf8(read.original);
+    read.document = (const uint8_t *)document.bytes;
+    read.len = document.len;
     spanex_error *error = NULL;
-    must_retry(pattern_cache_get(&patterns, source, len, is_bytes, &read.compiled, &error), &error);
+    or_raise(pattern_cache_get(&patterns, source.bytes, source.len, is_bytes, &read.compiled, &error),
+             &error);
     return read;
 }
 
-text *server_text(const char *utf8, size_t len) {
-    const char *converted = needs_conversion() ? pg_any_to_server(utf8, (int)len, PG_UTF8) : utf8;
-    return converted == utf8 ? cstring_to_text_with_len(utf8, (int)len) : cstring_to_text(converted);
+text *span_text(const search *s, row_span span) {
+    string part = is_converted(s) ? characters_of(s->original, s->landmarks, span.start - 1, span.length)
+                                  : (string){s->original.bytes + span.byte_start, span.byte_length};
+    // A bytea is laid out as a text is.
+    return cstring_to_text_with_len(part.bytes, (int)part.len);
 }

@@ -13,12 +13,17 @@ typedef struct {
     column_kind kind;
     // In the wide form, the variable that the column is of.
     size_t variable;
+    // If the column's type is not one that values are made in: the function that reads one into it from
+    // text, and so checks a length or a domain, and that function's second argument.
+    FmgrInfo *input;
+    Oid input_parameter;
 } column;
 
 // Finds what the column definition list of spanex_records asks for, or raises an error.
 column *read_columns(TupleDesc list, const search *s);
 
 // Sets the value, or returns false for NULL.
-bool column_value(column wanted, Oid type, const rows *found, const search *s, Datum *value);
+bool column_value(const column *wanted, Form_pg_attribute declared, const rows *found, const search *s,
+                  Datum *value);
 
 #endif

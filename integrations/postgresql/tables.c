@@ -1,5 +1,6 @@
 // spanex_matches and spanex_records. They give one row for each call, so that a caller can stop early.
 #include "columns.h"
+#include "interrupts.h"
 
 #include "access/htup_details.h"
 #include "funcapi.h"
@@ -13,7 +14,10 @@ typedef struct {
     MemoryContextCallback on_delete;
 } scan;
 
-static void close_rows(void *found) { rows_close(found); }
+static void close_rows(void *found) {
+    // A FATAL interrupt cleans up and exits from inside the library, which is still using the stream.
+    if (!is_serving_interrupts()) rows_close(found);
+}
 
 static TupleDesc result_columns(FunctionCallInfo fcinfo) {
     // The executor has it ready, which spares a look at the catalogue for each document.
@@ -27,28 +31,13 @@ static TupleDesc result_columns(FunctionCallInfo fcinfo) {
     return BlessTupleDesc(list);
 }
 
-static int utf8_length(const uint8_t *utf8, size_t len) {
-    int characters = 0;
-    for (size_t at = 0; at < len; at += pg_utf_mblen(utf8 + at)) characters++;
-    return characters;
-}
-
-static void count_characters(scan *self, Datum original) {
-    const search *s = &self->source;
+static void count_characters(scan *self) {
+    search *s = &self->source;
     if (s->is_bytea || GetDatabaseEncoding() == PG_SQL_ASCII) return;
     spanex_error *error = NULL;
-    must_retry(rows_count_characters(&self->found), &error);
-
-    // The one encoding with characters that are two in Unicode.
-    if (GetDatabaseEncoding() != PG_EUC_JIS_2004) return;
-    struct varlena *whole = PG_DETOAST_DATUM_PACKED(original);
-    if (pg_mbstrlen_with_len(VARDATA_ANY(whole), VARSIZE_ANY_EXHDR(whole)) !=
-        utf8_length(s->document, s->len))
-        ereport(
-            ERROR, errcode(ERRCODE_UNTRANSLATABLE_CHARACTER),
-            errmsg(
-                "spanex: the document has a character that is two in Unicode, so its offsets would be wrong"),
-            errhint("Search convert_to(DOCUMENT, 'UTF8')."));
+    or_raise(rows_count_characters(&self->found), &error);
+    if (is_converted(s))
+        s->landmarks = find_landmarks(s->original, (string){(const char *)s->document, s->len});
 }
 
 // NULL if there is no row. It runs in the scan's memory context, which PostgreSQL deletes at the scan's
@@ -70,13 +59,10 @@ static scan *start_scan(FunctionCallInfo fcinfo, FuncCallContext *call, bool is_
     }
 
     spanex_error *error = NULL;
-    spanex_status status;
-    do
-        status = rows_open(&self->found, s->compiled, s->document, s->len, (uint64_t)limit,
-                           current_settings(), &error);
-    while (must_retry(status, &error));
-    if (status == SPANEX_DONE) return NULL;
-    count_characters(self, PG_GETARG_DATUM(1));
+    spanex_status status = rows_open(&self->found, s->compiled, s->document, s->len, (uint64_t)limit,
+                                     current_settings(), &error);
+    if (or_raise(status, &error) == SPANEX_DONE) return NULL;
+    count_characters(self);
     if (!is_wide) call->tuple_desc = result_columns(fcinfo);
     return self;
 }
@@ -85,10 +71,9 @@ static Datum make_row(const scan *self, TupleDesc list) {
     Datum *values = palloc(list->natts * sizeof *values);
     bool *is_null = palloc(list->natts * sizeof *is_null);
     for (int i = 0; i < list->natts; i++) {
-        column wanted =
-            self->wide_columns ? self->wide_columns[i] : (column){(column_kind)i, self->found.variable};
-        is_null[i] =
-            !column_value(wanted, TupleDescAttr(list, i)->atttypid, &self->found, &self->source, &values[i]);
+        column long_form = {.kind = (column_kind)i, .variable = self->found.variable};
+        is_null[i] = !column_value(self->wide_columns ? &self->wide_columns[i] : &long_form,
+                                   TupleDescAttr(list, i), &self->found, &self->source, &values[i]);
     }
     return HeapTupleGetDatum(heap_form_tuple(list, values, is_null));
 }
@@ -104,10 +89,8 @@ static Datum next_row(FunctionCallInfo fcinfo, bool is_wide) {
     scan *self = call->user_fctx;
     if (!self) SRF_RETURN_DONE(call);
     spanex_error *error = NULL;
-    spanex_status status;
-    do status = (is_wide ? rows_next_mapping : rows_next_variable)(&self->found, &error);
-    while (must_retry(status, &error));
-    if (status == SPANEX_DONE) SRF_RETURN_DONE(call);
+    spanex_status status = (is_wide ? rows_next_mapping : rows_next_variable)(&self->found, &error);
+    if (or_raise(status, &error) == SPANEX_DONE) SRF_RETURN_DONE(call);
     SRF_RETURN_NEXT(call, make_row(self, call->tuple_desc));
 }
 

@@ -1,4 +1,4 @@
-// A connection to the cluster of `with-cluster`, in a database with the extension.
+// A connection to a server of `with-cluster`.
 #ifndef SPANEX_TESTS_POSTGRESQL_HPP
 #define SPANEX_TESTS_POSTGRESQL_HPP
 
@@ -8,15 +8,18 @@
 
 class postgresql_host : public host {
 public:
-    explicit postgresql_host(const std::string &database = "postgres") {
+    static constexpr const char *PRIMARY = "5432", *STANDBY = "5433";
+
+    explicit postgresql_host(const std::string &database = "postgres", const char *port = PRIMARY) {
         // Or libpq would find some other server.
         const char *socket_folder = getenv("SPANEX_CLUSTER");
         CHECK(socket_folder);
         const char *keys[] = {"host", "hostaddr", "port", "user", "dbname", "client_encoding", nullptr};
-        const char *values[] = {socket_folder, "", "5432", "spanex", database.c_str(), "UTF8", nullptr};
+        const char *values[] = {socket_folder, "", port, "spanex", database.c_str(), "UTF8", nullptr};
         connection = PQconnectdbParams(keys, values, 0);
         CHECK_TEXT(PQerrorMessage(connection), "");
-        CHECK_SQL(*this, "", "CREATE EXTENSION spanex");
+        if (strcmp(port, STANDBY) && run("SELECT 1 FROM pg_extension WHERE extname = 'spanex'").empty())
+            CHECK_SQL(*this, "", "CREATE EXTENSION spanex");
     }
     ~postgresql_host() override { PQfinish(connection); }
 
@@ -29,16 +32,20 @@ public:
             values.push_back(bytes.data());
             lengths.push_back(bytes.size());
         }
-        PGresult *result = PQexecParams(connection, sql.c_str(), parameters.size(), types.data(),
-                                        values.data(), lengths.data(), is_binary.data(), 0);
-        std::string rows;
-        if (PQresultStatus(result) == PGRES_FATAL_ERROR) rows = "ERROR: " + describe(result);
-        for (int row = 0; row < PQntuples(result); row++)
-            for (int i = 0, count = PQnfields(result); i < count; i++)
-                rows += cell(result, row, i) + (i + 1 < count ? "|" : ";");
-        PQclear(result);
-        return rows;
+        return rows_of(PQexecParams(connection, sql.c_str(), parameters.size(), types.data(), values.data(),
+                                    lengths.data(), is_binary.data(), 0));
     }
+
+    // Starts some statements, and does not wait for them.
+    void send(const std::string &sql) { CHECK(PQsendQuery(connection, sql.c_str())); }
+    bool is_busy() { return PQconsumeInput(connection) && PQisBusy(connection); }
+    // Waits for what was sent, and gives all its results as `run` does.
+    std::string receive() {
+        std::string results;
+        while (PGresult *result = PQgetResult(connection)) results += rows_of(result);
+        return results;
+    }
+    int version() { return PQserverVersion(connection) / 10000; }
 
     std::string run_and_cancel(const std::string &sql) override {
         CHECK_SQL(*this, "", "SET statement_timeout = 20");
@@ -73,6 +80,17 @@ private:
     static std::string describe(const PGresult *result) {
         const char *state = PQresultErrorField(result, PG_DIAG_SQLSTATE);
         return std::string(state ? state : "") + " " + PQresultErrorMessage(result);
+    }
+
+    // It frees the result.
+    static std::string rows_of(PGresult *result) {
+        std::string rows;
+        if (PQresultStatus(result) == PGRES_FATAL_ERROR) rows = "ERROR: " + describe(result);
+        for (int row = 0; row < PQntuples(result); row++)
+            for (int i = 0, count = PQnfields(result); i < count; i++)
+                rows += cell(result, row, i) + (i + 1 < count ? "|" : ";");
+        PQclear(result);
+        return rows;
     }
 
     static std::string cell(const PGresult *result, int row, int i) {

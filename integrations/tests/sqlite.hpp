@@ -60,6 +60,7 @@ public:
     }
     std::string lazily(const std::string &call) override { return "(SELECT mapping AS m FROM " + call + ")"; }
     bool holds_as_text(const std::string &) override { return true; }
+    sqlite3 *handle() { return db; }
 
 private:
     std::string failure() { return std::string("ERROR: ") + sqlite3_errmsg(db); }

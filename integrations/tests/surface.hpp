@@ -4,6 +4,7 @@
 
 #include "cases.h"
 #include "log_table.hpp"
+#include "runner.hpp"
 
 #include <fstream>
 #include <spanex.hpp>
@@ -88,8 +89,8 @@ inline void the_limit_counts_mappings(host &database) {
 
 inline void errors_have_the_librarys_message(host &database) {
     for (std::string call : {"spanex_count", "spanex_is_match", "* FROM spanex_matches"}) {
-        std::string failure = database.run("SELECT " + call + "('ab(?=c)', 'a')");
-        CHECK_ERROR(failure, "look-around");
+        std::string failure = database.run("SELECT " + call + "('ab\\1', 'a')");
+        CHECK_ERROR(failure, "backreference");
         CHECK_ERROR(failure, "offset 2 of the pattern");
         CHECK_ERROR(database.run("SELECT " + call + "('(?<x%s>a)', 'a')"), "spanex: ");
     }
@@ -145,10 +146,12 @@ inline void a_million_rows_agree_with_the_library(host &database) {
         {pattern});
 }
 
-// A query whose index would take many minutes: the pattern has too many sets of states to cache.
+// It has too many sets of states to cache.
+constexpr const char *ENDLESS_PATTERN = "^(?:(?:a.){20011})*(?:a.|.aa){20000}b";
+
+// A query that would take many minutes.
 inline std::string endless(host &database, const std::string &call) {
-    return "SELECT " + call + "('^(?:(?:a.){20011})*(?:a.|.aa){20000}b', " + database.run_of_a(4000000) +
-           " || 'b')";
+    return "SELECT " + call + "('" + ENDLESS_PATTERN + "', " + database.run_of_a(4000000) + " || 'b')";
 }
 
 inline void long_work_can_be_cancelled(host &database) {
@@ -170,22 +173,27 @@ inline long private_kilobytes(host &database) {
 // Each search holds hundreds of kilobytes, so a leak in any one would pass the bound.
 inline void memory_stays_flat(host &database) {
     std::string many = "spanex_matches('a', " + database.run_of_a(400000) + " || 'é'";
-    auto round = [&](int number) {
+    int patterns = 0;
+    auto compile_another = [&] {
+        CHECK_SQL(database, "0;", "SELECT spanex_count('\\w{9}" + std::to_string(patterns++) + "', 'a')");
+    };
+    auto round = [&] {
         CHECK_SQL(database, "3;", "SELECT count(*) FROM " + many + ", 3)");
         CHECK_SQL(database, "1;", "SELECT 1 FROM " + database.lazily(many + ")") + " LIMIT 1");
         CHECK_ERROR(database.run("SELECT spanex_count('((' || CAST(m AS text), '') FROM " +
                                  database.lazily(many + ")")),
                     "spanex: ");
-        CHECK_SQL(database, "0;", "SELECT spanex_count('\\w{9}" + std::to_string(number) + "', 'a')");
+        compile_another();
         CHECK_TEXT(database.run_and_cancel(endless(database, "* FROM spanex_matches")).c_str(), "cancelled");
         database.set_memory_limit(500);
         CHECK_ERROR(database.run("SELECT * FROM " + many + ")"), "memory limit");
         database.set_memory_limit(1 << 20);
     };
-    int number = 0;
-    while (number < 70) round(number++);
+    // The cache of patterns fills, and the allocator warms up.
+    while (patterns < 60) compile_another();
+    while (patterns < 70) round();
     long before = private_kilobytes(database);
-    while (number < 170) round(number++);
+    while (patterns < 170) round();
     snprintf(check_context, sizeof check_context, "from %ld kB to %ld", before, private_kilobytes(database));
     CHECK(private_kilobytes(database) < before + 16000);
     *check_context = 0;
@@ -198,10 +206,6 @@ inline void large_patterns_do_not_pile_up(host &database) {
               "SELECT sum(spanex_count('(?:ab){150000}' || n, 'a')) FROM " + database.numbers(25));
     CHECK(private_kilobytes(database) < before + 500000);
 }
-
-inline int passed;
-
-#define RUN(call) (call, passed++, printf("ok: %.*s\n", (int)strcspn(#call, "("), #call), fflush(stdout))
 
 inline void run_quick_tests(host &database) {
     RUN(the_shared_cases_pass(database));

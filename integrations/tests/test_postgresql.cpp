@@ -1,9 +1,10 @@
 // The PostgreSQL extension.
-#include "postgresql.hpp"
+#include "postgresql_encodings.hpp"
+#include "postgresql_interrupts.hpp"
 #include "streaming.hpp"
 
 static void functions_are_pure(host &db) {
-    CHECK_SQL(db, "12|1;",
+    CHECK_SQL(db, "13|1;",
               "SELECT count(*), bool_and(provolatile = 'i' AND proisstrict AND proparallel = 's') "
               "FROM pg_proc WHERE proname LIKE 'spanex%'");
     CHECK_ERROR(db.run("SELECT spanex_count('(', '')"), "2201B");
@@ -77,25 +78,63 @@ static void toasted_values_work(host &db) {
     }
 }
 
-static std::string database_in(host &db, const std::string &encoding) {
-    CHECK_SQL(db, "",
-              "CREATE DATABASE \"" + encoding + "\" TEMPLATE template0 LOCALE 'C' ENCODING '" + encoding +
-                  "'");
-    return encoding;
+static void columns_may_have_kindred_types(host &db) {
+    std::string call = "SELECT * FROM spanex_records('(?<k>\\w+)=(?<v>\\d)?;', ";
+    for (std::string domain : {"word AS varchar(3) NOT NULL", "chunk AS bytea CHECK (length(VALUE) > 1)"})
+        CHECK_SQL(db, "", "CREATE DOMAIN " + domain);
+    CHECK_SQL(db, "éa|NULL|1|2;a|NULL|2|1;",
+              call + "'éa=;') AS m(k varchar, v varchar(1), k_start smallint, k_length numeric)");
+    CHECK_SQL(db, "a  |1;", call + "'a=1;') AS m(k char(3), v word)");
+    CHECK_SQL(db, "<é>;", call + "'é=;'::bytea) AS m(k chunk)");
+    CHECK_ERROR(db.run(call + "'ab=;') AS m(k varchar(1))"), "22001");
+    CHECK_ERROR(db.run(call + "'a=;') AS m(v word)"), "23502");
+    CHECK_ERROR(db.run(call + "'a=;'::bytea) AS m(k chunk)"), "23514");
+    CHECK_ERROR(db.run(call + "repeat(' ', 40000) || 'a=;') AS m(k_start smallint)"), "22003");
+    for (std::string column : {"k name", "k \"char\"", "k bytea", "k_start real"})
+        CHECK_ERROR(db.run(call + "'') AS m(" + column + ")"), "42804");
+    CHECK_ERROR(db.run(call + "''::bytea) AS m(k varchar)"), "must be of type bytea");
 }
 
-static void other_encodings_work(host &db) {
-    std::string query = "SELECT variable, start, text, substr($2, start, length) FROM spanex_matches($1, $2)";
-    postgresql_host latin(database_in(db, "LATIN1")), japanese(database_in(db, "EUC_JP"));
-    CHECK_SQL(latin, "à|3|É|É;", query, {"(?i)(?<à>é)", "ñßÉ"});
-    CHECK_SQL(latin, "É;", "SELECT * FROM spanex_records('(?<à>É)', 'ñÉ') AS m(à text)");
-    CHECK_ERROR(latin.run(query, {"(?<à>a)*", ""}), "à");
-    CHECK_SQL(japanese, "match|3|語|語;", query, {"語", "日本語"});
+static void estimates_follow_a_constant_limit(host &db) {
+    auto rows = [&](const std::string &query) {
+        std::string plan = db.run("EXPLAIN " + query);
+        snprintf(check_context, sizeof check_context, "%s", query.c_str());
+        CHECK(plan.find("rows=") != std::string::npos);
+        return atoi(&plan[plan.find("rows=") + 5]);
+    };
+    for (std::string arguments : {"('a', 'a', ", "('a', 'a'::bytea, ", "('a'::bytea, 'a'::bytea, "}) {
+        CHECK_EQUAL(rows("SELECT * FROM spanex_matches" + arguments + "3)"), 3);
+        CHECK_EQUAL(rows("SELECT * FROM spanex_records" + arguments + "2) AS m(mapping int)"), 2);
+    }
+    CHECK_EQUAL(rows("SELECT spanex_matches(\"limit\" => 1 + 3, pattern => 'a', document => 'a')"), 4);
+    CHECK_EQUAL(rows("SELECT * FROM spanex_matches('a', 'a', 0)"), 1);
+    for (std::string limit : {"", ", 1000", ", random()::int"})
+        CHECK_EQUAL(rows("SELECT * FROM spanex_matches('a', 'a'" + limit + ")"), 10);
+    CHECK_SQL(db, "", "BEGIN");
+    CHECK_SQL(db, "", "ALTER FUNCTION spanex_matches(text, text, bigint) ROWS 500");
+    CHECK_EQUAL(rows("SELECT * FROM spanex_matches('a', 'a', 200)"), 200);
+    CHECK_EQUAL(rows("SELECT * FROM spanex_matches('a', 'a')"), 500);
+    CHECK_SQL(db, "", "ROLLBACK");
+    *check_context = 0;
+}
 
-    postgresql_host bytes(database_in(db, "SQL_ASCII")), combining(database_in(db, "EUC_JIS_2004"));
-    CHECK_SQL(bytes, "match|3|é|é;", query, {"é", "ñé"});
-    CHECK_SQL(combining, "match|2|a|a;", query, {"a", "かa"});
-    CHECK_ERROR(combining.run(query, {"a", "か\u309Aa"}), "two in Unicode");
+static void functions_have_comments(host &db) {
+    CHECK_SQL(db, "1;",
+              "SELECT bool_and(obj_description(oid, 'pg_proc') IS NOT NULL) FROM pg_proc "
+              "WHERE proname LIKE 'spanex%'");
+}
+
+static void padding_is_lost_as_the_page_says(host &db) {
+    CHECK_SQL(db, "0|3;",
+              "SELECT spanex_count(' ', c), spanex_count(' ', concat(c)) FROM CAST('a' AS char(4)) AS c");
+}
+
+static void only_a_superuser_creates_the_extension(host &db) {
+    for (const char *sql : {"BEGIN", "DROP EXTENSION spanex", "CREATE ROLE keeper",
+                            "ALTER DATABASE postgres OWNER TO keeper", "SET LOCAL ROLE keeper"})
+        CHECK_SQL(db, "", sql);
+    CHECK_ERROR(db.run("CREATE EXTENSION spanex"), "42501");
+    CHECK_SQL(db, "", "ROLLBACK");
 }
 
 static void workers_share_the_table(host &db) {
@@ -108,12 +147,18 @@ static void workers_share_the_table(host &db) {
 
 int main() {
     postgresql_host db;
+    run_interrupt_tests(db);
     run_quick_tests(db);
     RUN(functions_are_pure(db));
     RUN(the_select_list_is_lazy(db));
     RUN(records_have_the_columns_asked_for(db));
+    RUN(columns_may_have_kindred_types(db));
+    RUN(estimates_follow_a_constant_limit(db));
+    RUN(functions_have_comments(db));
+    RUN(padding_is_lost_as_the_page_says(db));
+    RUN(only_a_superuser_creates_the_extension(db));
     RUN(toasted_values_work(db));
-    RUN(other_encodings_work(db));
+    run_encoding_tests(db);
     run_streaming_tests(db);
     RUN(only_some_calls_stop_early(db));
     RUN(cursors_take_turns(db));
@@ -121,5 +166,5 @@ int main() {
     RUN(large_patterns_do_not_pile_up(db));
     RUN(a_million_rows_agree_with_the_library(db));
     RUN(workers_share_the_table(db));
-    printf("postgresql: %d passed, 0 failed\n", passed);
+    report("postgresql" + std::to_string(db.version()));
 }

@@ -123,6 +123,91 @@ static void a_scan_keeps_the_limit_it_began_with(host &db) {
     db.set_memory_limit(1 << 20);
 }
 
+// In a subquery, the table outside is only looked at for names that the call's own columns lack.
+static void a_captured_argument_is_explained() {
+    sqlite_host db;
+    CHECK_SQL(db, "", "CREATE TABLE t AS SELECT 'a' AS pattern, 'aa' AS document, 'aaa' AS text, 'a' AS k");
+    CHECK_SQL(db, "", "CREATE VIRTUAL TABLE w USING spanex('(?<k>a)')");
+    auto count = [&](std::string call) {
+        return db.run("SELECT (SELECT count(*) FROM " + call + ") FROM t");
+    };
+    for (const char *call :
+         {"spanex_matches('a', document)", "spanex_matches('a', lower(text))", "w(document)", "w(k)"}) {
+        CHECK_ERROR(count(call), "passed no document");
+        CHECK_ERROR(count(call), "t.document");
+    }
+    CHECK_ERROR(count("spanex_matches(pattern, t.text)"), "passed no pattern");
+    CHECK_TEXT(count("spanex_matches(t.pattern, t.text)").c_str(), "3;");
+    CHECK_TEXT(count("w(t.document)").c_str(), "2;");
+    // A captured limit looks like none, and SQLite then filters every row out. The page warns of that.
+    CHECK_TEXT(count("spanex_matches('a', t.text, length)").c_str(), "0;");
+}
+
+static void the_file_may_have_any_name() {
+    char folder[] = "/tmp/spanex-XXXXXX";
+    CHECK(mkdtemp(folder));
+    const std::pair<const char *, const char *> names_and_entries[] = {
+        {"spanex", nullptr}, {"every-match2", nullptr}, {"spanex", "sqlite3_spanexsqlite_init"}};
+    for (auto [name, entry] : names_and_entries) {
+        std::string path = std::string(folder) + "/" + name;
+        CHECK(symlink(getenv("SPANEX_SQLITE"), (path + ".so").c_str()) == 0);
+        sqlite3 *db;
+        char *message = nullptr;
+        CHECK(sqlite3_open(":memory:", &db) == SQLITE_OK);
+        sqlite3_enable_load_extension(db, 1);
+        sqlite3_load_extension(db, path.c_str(), entry, &message);
+        unlink((path + ".so").c_str());
+        CHECK_TEXT(message ? message : "", "");
+        CHECK(sqlite3_exec(db, "SELECT spanex_count('a', 'a')", nullptr, nullptr, nullptr) == SQLITE_OK);
+        CHECK(sqlite3_close(db) == SQLITE_OK);
+    }
+    rmdir(folder);
+}
+
+// The deadline passes with the handler's first call, so the time that it takes does not matter.
+static std::string run_to_a_deadline(const std::string &sql, int instructions) {
+    sqlite_host db;
+    sqlite3_progress_handler(
+        db.handle(), instructions, [](void *) { return 1; }, nullptr);
+    return db.run(sql);
+}
+
+static void a_progress_handler_stops_a_search(host &db) {
+    for (const char *call : {"spanex_count", "spanex_is_match", "* FROM spanex_matches"})
+        CHECK_ERROR(run_to_a_deadline(endless(db, call), 1000), "interrupted");
+}
+
+static void a_rare_progress_handler_stops_searches(host &db) {
+    CHECK_ERROR(run_to_a_deadline(endless(db, "spanex_count"), 20000), "interrupted");
+    // No search is long, and the statement itself has far fewer instructions than that.
+    CHECK_ERROR(run_to_a_deadline("SELECT sum(spanex_count(substr('b' || n, 1, 1), " + db.run_of_a(16000000) +
+                                      ")) FROM " + db.numbers(2000),
+                                  100000),
+                "interrupted");
+}
+
+static void a_patient_progress_handler_changes_nothing() {
+    sqlite_host db;
+    int calls = 0;
+    CHECK_SQL(db, "", "CREATE TABLE counts (n)");
+    sqlite3_progress_handler(
+        db.handle(), 1000, [](void *count) { return ++*static_cast<int *>(count), 0; }, &calls);
+    CHECK_SQL(db, "", "INSERT INTO counts VALUES (0), (spanex_count('a', " + db.run_of_a(40000000) + "))");
+    CHECK(calls > 0);
+    CHECK_SQL(db, "40000000|2|2;", "SELECT sum(n), changes(), last_insert_rowid() FROM counts");
+}
+
+// The statement by which a search reaches the progress handler is recursive, so an authorizer may refuse it.
+static void a_strict_authorizer_breaks_no_search() {
+    sqlite_host db;
+    auto authorize = [](void *, int action, auto...) {
+        return action == SQLITE_RECURSIVE ? SQLITE_DENY : SQLITE_OK;
+    };
+    sqlite3_set_authorizer(db.handle(), authorize, nullptr);
+    CHECK_SQL(db, "40000000;", "SELECT spanex_count('a', " + db.run_of_a(40000000) + ")");
+    CHECK_TEXT(db.run_and_cancel(endless(db, "spanex_count")).c_str(), "cancelled");
+}
+
 int main(int argc, char **) {
     sqlite_host db;
     run_quick_tests(db);
@@ -135,11 +220,17 @@ int main(int argc, char **) {
     RUN(a_scan_keeps_the_limit_it_began_with(db));
     RUN(a_stored_schema_opens_again());
     RUN(utf16_databases_work());
+    RUN(a_captured_argument_is_explained());
+    RUN(the_file_may_have_any_name());
     if (argc == 1) {
+        RUN(a_progress_handler_stops_a_search(db));
+        RUN(a_rare_progress_handler_stops_searches(db));
+        RUN(a_patient_progress_handler_changes_nothing());
+        RUN(a_strict_authorizer_breaks_no_search());
         run_streaming_tests(db);
         RUN(memory_stays_flat(db));
         RUN(large_patterns_do_not_pile_up(db));
         RUN(a_million_rows_agree_with_the_library(db));
     }
-    printf("sqlite: %d passed, 0 failed\n", passed);
+    report("sqlite");
 }
