@@ -109,6 +109,25 @@ static void dictionaries(void) {
     check_made("cat cow", 1);
 }
 
+static void selecting(void) {
+    spanex_spanner *runs = compile("a{2,3}"), *selected = compile("(*LONGEST)a");
+    CHECK_FAILS(spanex_spanner_select(NULL, SPANEX_SELECT_LONGEST, &out, &error), NULL_ARGUMENT, error,
+                "spanner");
+    CHECK_FAILS(spanex_spanner_select(runs, SPANEX_SELECT_LONGEST, NULL, &error), NULL_ARGUMENT, error, "out");
+    CHECK_FAILS(spanex_spanner_select(runs, 0, &out, &error), INVALID, error, "selection");
+    CHECK_FAILS(spanex_spanner_select(selected, SPANEX_SELECT_LONGEST, &out, &error), INVALID, error, "last");
+    CHECK_FAILS(spanex_spanner_union(runs, selected, NULL, &out, &error), INVALID, error, "last");
+    const uint32_t selections[] = {SPANEX_SELECT_LONGEST, SPANEX_SELECT_SHORTEST, SPANEX_SELECT_MAXIMAL,
+                                   SPANEX_SELECT_MINIMAL, SPANEX_SELECT_DISJOINT};
+    const uint64_t counts[] = {4, 4, 3, 4, 2};
+    for (size_t i = 0; i < LENGTH(selections); i++) {
+        CHECK_OK(spanex_spanner_select(runs, selections[i], &out, NULL));
+        check_made("aaaaa", counts[i]);
+    }
+    spanex_spanner_free(runs);
+    spanex_spanner_free(selected);
+}
+
 static void drawing(spanex_spanner *xy) {
     char *dot = NULL;
     CHECK_FAILS(spanex_spanner_to_dot(NULL, &dot, &error), NULL_ARGUMENT, error, "spanner");
@@ -175,6 +194,7 @@ int main(void) {
     following(xy, z);
     projecting_and_renaming(xy);
     dictionaries();
+    selecting();
     drawing(xy);
     building();
 

@@ -75,9 +75,9 @@ static void bad_patterns(void) {
         {"ab(c", SPANEX_ERROR_SYNTAX, 2, "group"},
         {"é[z-a]", SPANEX_ERROR_SYNTAX, 3, "range"},
         {"caf\xE9", SPANEX_ERROR_SYNTAX, 3, "\\xE9"},
-        {"a(?=b)", SPANEX_ERROR_UNSUPPORTED, 1, "look-"},
+        {"a(?=b*)", SPANEX_ERROR_UNSUPPORTED, 1, "look-"},
         {"(a)\\1", SPANEX_ERROR_UNSUPPORTED, 3, "backreference"},
-        {"b(?<twice>a)*", SPANEX_ERROR_VARIABLE_REBOUND, 1, "twice"},
+        {"(?<twice>a)(?<twice>b)", SPANEX_ERROR_VARIABLE_REBOUND, 11, "twice"},
     };
     for (size_t i = 0; i < LENGTH(cases); i++) {
         spanex_spanner *spanner;

@@ -30,7 +30,7 @@ static std::string find(const spanner &query, std::string_view document) {
 
 static void errors_carry_their_cause() {
     try {
-        spanner("ab(?=c)");
+        spanner("ab(?=c*)");
         CHECK(!"it throws");
     } catch (const spanex::error &error) {
         CHECK_STATUS(error.status(), SPANEX_ERROR_UNSUPPORTED);
@@ -102,6 +102,7 @@ static void the_algebra_composes() {
     CHECK_FINDS(x.join(y).project({"y", "x"}), "ab", "y=b x=a ;");
     CHECK_FINDS(x.project({}), "aaa", ";");
     CHECK_FINDS(x.rename({{"x", "z"}}), "a", "z=a ;");
+    CHECK_FINDS(spanner("(?<x>a+)").select(spanex::selection::maximal), "aa a", "x=aa ;x=a ;");
     CHECK_FINDS(x.join(y).rename({{"x", "y"}, {"y", "x"}}), "ab", "y=a x=b ;");
     CHECK_FINDS(x.followed_by("x", y, "y", 1, spanex::unbounded), "ab b", "x=a y=b ;");
     CHECK_FINDS(spanner::dictionary("w", {"he", "she"}), "she", "w=she ;w=he ;");

@@ -120,6 +120,12 @@ public:
         return make(options, spanex_spanner_rename, get(), old_names.data(), new_names.data(), names.size());
     }
 
+    // Selection comes last: the result is refused as an operand.
+    spanner select(selection kept) const {
+        const auto value = static_cast<std::uint32_t>(kept);
+        return spanner(detail::make<spanex_spanner>(spanex_spanner_select, get(), value));
+    }
+
     // The join in which `next_variable` starts from `min` to `max` characters after `variable` ends.
     spanner followed_by(const std::string &variable, const spanner &next, const std::string &next_variable,
                         std::uint64_t min, std::uint64_t max, const compile_options &options = {}) const {

@@ -77,6 +77,15 @@ struct index_stats {
 
 enum class offset_unit : std::uint32_t { characters = SPANEX_UNIT_CHARACTERS, utf16 = SPANEX_UNIT_UTF16 };
 
+// Which mappings spanner::select keeps. SPANEX_SELECT_* says what each means.
+enum class selection : std::uint32_t {
+    longest = SPANEX_SELECT_LONGEST,
+    shortest = SPANEX_SELECT_SHORTEST,
+    maximal = SPANEX_SELECT_MAXIMAL,
+    minimal = SPANEX_SELECT_MINIMAL,
+    disjoint = SPANEX_SELECT_DISJOINT,
+};
+
 // As the `max` of spanner::followed_by.
 inline constexpr std::uint64_t unbounded = SPANEX_UNBOUNDED;
 

@@ -21,8 +21,8 @@ pub const SPANEX_ALGORITHM_MATRIX: u32 = 1;
 /// passes `total`; their unit is the call's own. Return 0 to go on, and anything else to end the
 /// call with SPANEX_ERROR_CANCELLED.
 ///
-/// It must return: no longjmp and no exception may leave it. It may call spanex, but must not free or
-/// change anything that the running call was given, nor use that call's cursor or stream.
+/// It must return or end the process: no longjmp and no exception may leave it. It may call spanex, but must
+/// not free or change anything that the running call was given, nor use that call's cursor or stream.
 pub type spanex_progress_callback =
     Option<unsafe extern "C" fn(user_data: *mut c_void, done: u64, total: u64) -> i32>;
 

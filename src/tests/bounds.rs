@@ -1,6 +1,7 @@
 //! Holds both algorithms to the paper's bounds, by counted work and not by time.
 
 use super::Random;
+use crate::checks::oracle::SELECTIONS;
 use crate::checks::tuned;
 use crate::cursor::{GraphWalk, MatrixWalk};
 use crate::index::Form;
@@ -339,5 +340,44 @@ fn a_match_is_reported_without_reading_on() {
         let mut meter = Meter::new(&IndexOptions::new(), document.len() as u64);
         assert_eq!(Spanner::new(pattern).unwrap().engine().is_match(&document, &mut meter), Ok(true));
         assert!(meter.work() < 100_000, "{pattern}: {}", meter.work());
+    }
+}
+
+#[test]
+fn a_selection_never_enumerates_what_it_drops() {
+    for (selection, _) in SELECTIONS {
+        let check = |pattern: &str, document: fn(usize) -> Vec<u8>| {
+            assert_linear(&format!("{selection}{pattern}"), 3000, document);
+        };
+        // Quadratically many mappings, or more.
+        check("N+", |len| vec![b'N'; len]);
+        check("(?<x>a).*(?<y>b)", coin_flips);
+        check("(?<x>a)[ab]*(?<y>b)[ab]*(?<z>a+)", coin_flips);
+        // The ends do not ascend with the starts.
+        check("(?<x>a)(?:..)*(?<y>b)|(?<x>b).{0,9}(?<y>b)", coin_flips);
+        // A search that restarts after each match would read to the end from each start.
+        check("a|a.*c", |len| vec![b'a'; len]);
+        check("(?<x>a)(?:.*(?<y>c))?", |len| vec![b'a'; len]);
+    }
+}
+
+#[test]
+fn the_bounds_of_a_repeat_with_a_variable_cost_a_constant_factor() {
+    let document = Random(4).text("aaab,", 30_000);
+    for bounds in ["+", "{2,}", "{1,8}", "{3,40}"] {
+        let [plain, binding] = [r"(?<x>b)(?:\w+,)", r"b(?:(?<x>\w+),)"]
+            .map(|start| cost(&format!("{start}{bounds}bb"), &document, Algorithm::Auto));
+        assert!(binding.is_graph && binding.work <= 8 * plain.work, "{bounds}: {plain:?} then {binding:?}");
+    }
+}
+
+#[test]
+fn mismatches_do_not_enumerate_variants() {
+    let document = [dna(50_000), b"GACGTTAGCATCGGATCCATAGGTTACGTACAAGGATCC".to_vec()].concat();
+    for motif in ["GACGTTAGCATCGGATCCATAGG", "ACGTAC.{0,10000}GGATCC"] {
+        let [one, three] =
+            [1, 3].map(|count| cost(&format!("(*MISMATCHES={count}){motif}"), &document, Algorithm::Auto));
+        // The variants of the first motif grow 700-fold.
+        assert!(three.is_graph && three.work <= 30 * one.work, "{motif}: {one:?} then {three:?}");
     }
 }

@@ -44,6 +44,9 @@ fn a_flush_gives_all_that_is_decided_and_no_more() {
         ("a(?:..){0,2}b", "ab.b.b", 3),
         (r"a(?:\W+\w+){0,9}!", "a b c!", 0),
         ("é", "éé", 2),
+        ("a(?!bc)", "ab", 0),
+        ("a(?!bc)", "abd", 1),
+        ("(*MAXIMAL)a+", "aa aa", 1),
         (&listed, "cat!", 1),
         (&listed, "catt", 0),
     ] {
@@ -64,6 +67,11 @@ fn memory_and_lag_stay_small_where_a_run_is_always_alive() {
         ("A.*(?<x>GATTACA)", Algorithm::Auto, 500),
         ("TTAC.{0,20}CACC", Algorithm::Matrix, 60),
         ("A+(?<x>GATTA)", Algorithm::Matrix, 60),
+        ("(*MAXIMAL)[ACG]{8,}", Algorithm::Auto, 100),
+        ("(*DISJOINT)TTAC.{0,1000}CACC", Algorithm::Auto, 100),
+        ("(*SHORTEST)TTAC.*CACC", Algorithm::Auto, 100),
+        ("(*MINIMAL)TTAC.*CACC", Algorithm::Auto, 100),
+        ("(*LONGEST)TTAC.{0,20}CACC", Algorithm::Matrix, 60),
     ] {
         let spanner = Spanner::new(pattern).unwrap();
         let (mut stream, mut count) = (spanner.stream().algorithm(algorithm).memory_limit(3 << 20), 0);

@@ -1,7 +1,7 @@
 //! The algebra's errors, sizes and pictures, and dictionaries.
 
 use spanex::ErrorKind::*;
-use spanex::{CompileOptions, Result, Spanner};
+use spanex::{CompileOptions, Result, Selection, Spanner};
 
 use crate::{mappings, pattern};
 
@@ -112,4 +112,29 @@ fn names_and_letters_stay_text_in_a_picture() {
     ] {
         assert!(dot.contains(label), "{label} is not in {dot}");
     }
+}
+
+#[test]
+fn selection_comes_last() {
+    let options = CompileOptions::new();
+    let terms = Spanner::dictionary("x", ["green tea", "tea"], true, &options).unwrap();
+    let other = pattern("(?<y>and)");
+    for selected in [terms.select(Selection::Maximal).unwrap(), pattern(r"(*MAXIMAL)(?<x>green tea|tea)")] {
+        assert_eq!(mappings(&selected, "green tea and tea"), "x=0-9; x=14-17");
+        for result in [
+            selected.union(&other, &options),
+            other.union(&selected, &options),
+            other.join(&selected, &options),
+            selected.followed_by("x", &other, "y", 0..=9, &options),
+            other.followed_by("y", &selected, "x", 0..=9, &options),
+            selected.project(&["x"], &options),
+            selected.rename(&[("x", "z")], &options),
+            selected.select(Selection::Longest),
+        ] {
+            let error = result.unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::InvalidArgument);
+            assert!(error.to_string().contains("(*MAXIMAL), and selection must come last"), "{error}");
+        }
+    }
+    assert_eq!(mappings(&terms, "green tea"), "x=0-9; x=6-9");
 }

@@ -3,6 +3,7 @@
 mod algebra;
 mod builder;
 mod compile;
+mod recipes;
 mod scale;
 mod stream;
 
