@@ -1,0 +1,33 @@
+# The extension for DuckDB.
+#
+# make duckdb              target/release/spanex.duckdb_extension
+# make test-duckdb         tests it in the newest of the releases below
+# make test-duckdb-1.4.5   tests it in that release of the pip package; test-duckdb-all in each of those below
+
+# Oldest first.
+DUCKDB_RELEASES := 1.4.5 1.5.6 2.0.1
+
+TESTS += test-duckdb
+BENCHES += bench-duckdb
+
+DUCKDB_EXTENSION := $(LIBRARY_DIR)/spanex.duckdb_extension
+DUCKDB_DIR := $(BUILD_DIR)/duckdb
+# The first version of the stable API, which every later DuckDB offers.
+DUCKDB_API := 1.2.0
+DUCKDB_API_FLAGS := $(join $(patsubst %,-DDUCKDB_EXTENSION_API_VERSION_%=,MAJOR MINOR PATCH),$(subst ., ,$(DUCKDB_API)))
+DUCKDB_NEWEST := $(DUCKDB_DIR)/$(lastword $(DUCKDB_RELEASES))
+WITH_DUCKDB = SPANEX_DUCKDB=$(DUCKDB_EXTENSION) PYTHONPATH=$(1)
+
+.PHONY: duckdb test-duckdb-all
+
+$(DUCKDB_DIR)/include/duckdb_extension.h: integrations/duckdb/headers/Cargo.lock
+	CARGO=$(CARGO) integrations/duckdb/headers/unpack $(@D)
+
+# It holds the library, and shows only its entry point. It stays loaded, as libspanex.so does.
+duckdb: library $(DUCKDB_DIR)/include/duckdb_extension.h
+	$(CC) -O2 -flto -fno-plt -fexceptions -Wall -Wextra -Werror -shared -fPIC -fvisibility=hidden $(DUCKDB_API_FLAGS) \
+		-Iinclude -Iintegrations/common -isystem $(DUCKDB_DIR)/include \
+		$(wildcard integrations/common/*.c integrations/duckdb/*.c) $(LIBRARY_DIR)/libspanex.a \
+		-Wl,--exclude-libs,ALL,--gc-sections,-z,nodelete,-z,defs -lpthread -ldl -lm -o $(DUCKDB_DIR)/extension
+	integrations/duckdb/print-footer v$(DUCKDB_API) $(VERSION) >>$(DUCKDB_DIR)/extension
+	mv $(DUCKDB_DIR)/extension $(DUCKDB_EXTENSION)
