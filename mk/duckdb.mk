@@ -1,11 +1,11 @@
 # The extension for DuckDB.
 #
 # make duckdb              target/release/spanex.duckdb_extension
-# make test-duckdb         tests it in the newest of the releases below
-# make test-duckdb-1.4.5   tests it in that release of the pip package; test-duckdb-all in each of those below
+# make test-duckdb         tests it in the release that integrations/tests/requirements.txt names
+# make test-duckdb-1.4.5   tests it in an older release; test-duckdb-all in each
 
-# Oldest first.
-DUCKDB_RELEASES := 1.4.5 1.5.6 2.0.1
+# Older releases of the pip package duckdb.
+DUCKDB_TESTS := $(addprefix test-duckdb-,1.4.5 1.5.6)
 
 TESTS += test-duckdb
 BENCHES += bench-duckdb
@@ -15,10 +15,10 @@ DUCKDB_DIR := $(BUILD_DIR)/duckdb
 # The first version of the stable API, which every later DuckDB offers.
 DUCKDB_API := 1.2.0
 DUCKDB_API_FLAGS := $(join $(patsubst %,-DDUCKDB_EXTENSION_API_VERSION_%=,MAJOR MINOR PATCH),$(subst ., ,$(DUCKDB_API)))
-DUCKDB_NEWEST := $(DUCKDB_DIR)/$(lastword $(DUCKDB_RELEASES))
-WITH_DUCKDB = SPANEX_DUCKDB=$(DUCKDB_EXTENSION) PYTHONPATH=$(1)
+DUCKDB_PYTHON := SPANEX_DUCKDB=$(DUCKDB_EXTENSION) $(VENV)/bin/python -B
+DUCKDB_SUITE := $(DUCKDB_PYTHON) -m unittest discover --start-directory integrations/tests --pattern 'test_duckdb_*.py'
 
-.PHONY: duckdb test-duckdb-all
+.PHONY: duckdb test-duckdb-all $(DUCKDB_TESTS)
 
 $(DUCKDB_DIR)/include/duckdb_extension.h: integrations/duckdb/headers/Cargo.lock
 	CARGO=$(CARGO) integrations/duckdb/headers/unpack $(@D)
@@ -31,3 +31,17 @@ duckdb: library $(DUCKDB_DIR)/include/duckdb_extension.h
 		-Wl,--exclude-libs,ALL,--gc-sections,-z,nodelete,-z,defs -lpthread -ldl -lm -o $(DUCKDB_DIR)/extension
 	integrations/duckdb/print-footer v$(DUCKDB_API) $(VERSION) >>$(DUCKDB_DIR)/extension
 	mv $(DUCKDB_DIR)/extension $(DUCKDB_EXTENSION)
+
+test-duckdb: duckdb $(VENV)/requirements-sql.txt
+	$(DUCKDB_SUITE)
+
+$(DUCKDB_DIR)/releases/%/duckdb: | $(VENV)/pyvenv.cfg
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check --no-compile --only-binary :all: --target $(@D) duckdb==$*
+
+$(DUCKDB_TESTS): test-duckdb-%: duckdb $(DUCKDB_DIR)/releases/%/duckdb
+	PYTHONPATH=$(DUCKDB_DIR)/releases/$* $(DUCKDB_SUITE)
+
+test-duckdb-all: test-duckdb $(DUCKDB_TESTS)
+
+bench-duckdb: duckdb $(VENV)/requirements-sql.txt
+	$(RECORD) duckdb env $(DUCKDB_PYTHON) integrations/tests/bench_duckdb.py

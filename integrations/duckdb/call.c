@@ -24,6 +24,11 @@ bool call_compile(call *self, idx_t row) {
     string source = string_at(&self->patterns, row);
     // The rows of a constant share its bytes unless it is short, so a long one need not be compared.
     if (source.bytes == self->source.bytes && source.len == self->source.len) return true;
+    if (self->patterns.is_blob && !self->documents.is_blob)
+        return refuse(
+            self->info,
+            "spanex: a pattern in bytes mode can match inside a character, so its document must be a BLOB; "
+            "use encode(document), or give the pattern as VARCHAR");
     self->source = source;
     return call_check(self, pattern_cache_get(&self->borrowed->patterns, source.bytes, source.len,
                                               self->patterns.is_blob, &self->compiled, &self->error));
@@ -35,7 +40,8 @@ bool call_check(call *self, spanex_status status) {
     int len = message_length(message);
     uint64_t offset = spanex_error_offset(self->error);
     if (offset != SPANEX_UNSET)
-        return refuse(self->info, "spanex: %.*s (at offset %" PRIu64 " of the pattern)", len, message, offset);
+        return refuse(self->info, "spanex: %.*s (at offset %" PRIu64 " of the pattern)", len, message,
+                      offset);
     return refuse(self->info, "spanex: %.*s%s", len, message,
                   status == SPANEX_ERROR_MEMORY_LIMIT ? ", or raise it with spanex_memory_limit(BYTES)" : "");
 }

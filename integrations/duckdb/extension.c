@@ -13,12 +13,13 @@
 // The types of an overload's parameters, up to the first that is 0.
 typedef duckdb_type signature[4];
 
-// A pattern in bytes mode can match inside a character, so its document must be a BLOB.
+// {BLOB, TEXT} is there to be refused. Without it DuckDB would cast a literal to BLOB, and read its
+// backslashes.
 static const signature SEARCHES[] = {
-    {TEXT, TEXT},         {TEXT, BLOB},         {BLOB, BLOB},
-    {TEXT, TEXT, BIGINT}, {TEXT, BLOB, BIGINT}, {BLOB, BLOB, BIGINT},
+    {TEXT, TEXT},         {TEXT, BLOB},         {BLOB, BLOB},         {BLOB, TEXT},
+    {TEXT, TEXT, BIGINT}, {TEXT, BLOB, BIGINT}, {BLOB, BLOB, BIGINT}, {BLOB, TEXT, BIGINT},
 };
-enum { WITHOUT_LIMIT = 3, WITH_OR_WITHOUT_LIMIT = 6 };
+enum { WITHOUT_LIMIT = 4, WITH_OR_WITHOUT_LIMIT = 8 };
 static const signature READ_OR_SET[] = {{0}, {BIGINT}};
 
 typedef struct {

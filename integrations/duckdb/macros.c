@@ -1,7 +1,8 @@
 #include "macros.h"
 
 // DuckDB 2.0 plans this form of unnest as one pass over the table. With unnest in FROM it plans a join.
-#define OVERLOAD(parameters) "(" parameters ") AS TABLE (SELECT unnest(spanex_match_list(" parameters "), recursive := true))"
+#define OVERLOAD(parameters)                                                                                 \
+    "(" parameters ") AS TABLE (SELECT unnest(spanex_match_list(" parameters "), recursive := true))"
 #define MACRO "spanex_matches" OVERLOAD("pattern, document") ", " OVERLOAD("pattern, document, \"limit\"")
 
 // Not called `spanex`, which may well be the name of a user's file or schema.

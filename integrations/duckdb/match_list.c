@@ -3,8 +3,6 @@
 #include "call.h"
 #include "rows.h"
 
-#include <string.h>
-
 enum { MAPPING, VARIABLE, START, LENGTH, TEXT, FIELD_COUNT };
 enum { FIRST_CAPACITY = 2048, ENTRY_BYTES = 3 * sizeof(int64_t) + 2 * sizeof(duckdb_string_t) };
 
@@ -25,6 +23,7 @@ duckdb_logical_type match_list_type(duckdb_type document) {
 typedef struct {
     duckdb_vector lists, fields[FIELD_COUNT];
     int64_t *mappings, *starts, *lengths;
+    duckdb_string_t *variables, *texts;
     idx_t len, capacity;
     size_t bytes;
 } entries;
@@ -40,19 +39,23 @@ static bool grow(entries *self) {
     self->mappings = duckdb_vector_get_data(self->fields[MAPPING]);
     self->starts = duckdb_vector_get_data(self->fields[START]);
     self->lengths = duckdb_vector_get_data(self->fields[LENGTH]);
+    self->variables = duckdb_vector_get_data(self->fields[VARIABLE]);
+    self->texts = duckdb_vector_get_data(self->fields[TEXT]);
     return true;
 }
 
-// The lists of a vector are all held at once. So they share the limit, or they could take 2,048 times as much.
+// The lists of a vector are all held at once. So they share the limit, or they could take 2,048 times as
+// much.
 static bool make_room(call *self, entries *out, size_t string_bytes) {
     size_t memory_limit = self->borrowed->settings.memory_limit;
     out->bytes += ENTRY_BYTES + string_bytes;
     if (out->bytes > memory_limit)
-        return refuse(self->info,
-                      "spanex: the matches pass the memory limit of %zu bytes, as DuckDB holds all those of a "
-                      "vector of rows at once; give a `limit` as the third argument, narrow the pattern, or "
-                      "raise the memory limit with spanex_memory_limit(BYTES)",
-                      memory_limit);
+        return refuse(
+            self->info,
+            "spanex: the matches pass the memory limit of %zu bytes, as DuckDB holds all those of a "
+            "vector of rows at once; give a `limit` as the third argument, narrow the pattern, or "
+            "raise the memory limit with spanex_memory_limit(BYTES)",
+            memory_limit);
     return out->len < out->capacity || grow(out) || call_check(self, SPANEX_ERROR_OUT_OF_MEMORY);
 }
 
@@ -69,9 +72,9 @@ static bool append_row(call *self, entries *out, const rows *found, string docum
     out->mappings[at] = (int64_t)found->mapping;
     out->starts[at] = span.start;
     out->lengths[at] = span.length;
-    duckdb_vector_assign_string_element_len(out->fields[VARIABLE], at, name, name_len);
-    duckdb_vector_assign_string_element_len(out->fields[TEXT], at, document.bytes + span.byte_start,
-                                            span.byte_length);
+    set_string(out->fields[VARIABLE], out->variables, at, (string){name, name_len});
+    set_string(out->fields[TEXT], out->texts, at,
+               (string){document.bytes + span.byte_start, span.byte_length});
     for (int i = VARIABLE; !is_set && i < FIELD_COUNT; i++) set_null(out->fields[i], at);
     return true;
 }

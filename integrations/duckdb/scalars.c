@@ -26,7 +26,8 @@ static bool count(call *self, string document, void *answers, idx_t row) {
     spanex_status status = count_mappings(self->compiled, (const uint8_t *)document.bytes, document.len,
                                           &self->borrowed->settings, &mappings, &self->error);
     if (mappings > INT64_MAX)
-        return refuse(self->info, "spanex: there are %" PRIu64 " mappings, more than a BIGINT holds", mappings);
+        return refuse(self->info, "spanex: there are %" PRIu64 " mappings, more than a BIGINT holds",
+                      mappings);
     ((int64_t *)answers)[row] = (int64_t)mappings;
     return call_check(self, status);
 }

@@ -4,6 +4,8 @@
 
 #include "api.h"
 
+#include <string.h>
+
 // A string of up to so many bytes lies in the vector itself.
 enum { SHORT_STRING_BYTES = sizeof((duckdb_string_t *)0)->value.inlined.inlined };
 
@@ -42,6 +44,17 @@ static inline string string_at(const argument *self, idx_t row) {
     size_t len = value->value.inlined.length;
     bool is_short = len <= SHORT_STRING_BYTES;
     return (string){is_short ? value->value.inlined.inlined : value->value.pointer.ptr, len};
+}
+
+// `values` is the vector's data. A short string needs none of DuckDB's memory, and so no call into it.
+static inline void set_string(duckdb_vector vector, duckdb_string_t *values, idx_t row, string value) {
+    if (value.len > SHORT_STRING_BYTES) {
+        duckdb_vector_assign_string_element_len(vector, row, value.bytes, value.len);
+        return;
+    }
+    // DuckDB compares all the bytes, so the unused ones must be 0.
+    values[row] = (duckdb_string_t){.value.inlined.length = (uint32_t)value.len};
+    memcpy(values[row].value.inlined.inlined, value.bytes, value.len);
 }
 
 static inline void set_null(duckdb_vector vector, idx_t row) {
