@@ -30,14 +30,17 @@ typedef struct {
     size_t overload_count;
     // DuckDB calls a volatile function only when the query runs, never to fold constants.
     bool is_volatile;
+    // If not, DuckDB gives NULL for a constant NULL without a call.
+    bool sees_null;
 } function;
 
 static const function FUNCTIONS[] = {
-    {"spanex_count", run_count, BIGINT, SEARCHES, WITHOUT_LIMIT, false},
-    {"spanex_is_match", run_is_match, DUCKDB_TYPE_BOOLEAN, SEARCHES, WITHOUT_LIMIT, false},
+    {"spanex_count", run_count, BIGINT, SEARCHES, WITHOUT_LIMIT, .is_volatile = false},
+    {"spanex_is_match", run_is_match, DUCKDB_TYPE_BOOLEAN, SEARCHES, WITHOUT_LIMIT, .is_volatile = false},
     // A folded list takes many times the memory of a vector, outside any limit.
-    {"spanex_match_list", run_match_list, DUCKDB_TYPE_LIST, SEARCHES, WITH_OR_WITHOUT_LIMIT, true},
-    {"spanex_memory_limit", run_memory_limit, BIGINT, READ_OR_SET, 2, true},
+    {"spanex_match_list", run_match_list, DUCKDB_TYPE_LIST, SEARCHES, WITH_OR_WITHOUT_LIMIT,
+     .is_volatile = true},
+    {"spanex_memory_limit", run_memory_limit, BIGINT, READ_OR_SET, 2, .is_volatile = true, .sees_null = true},
 };
 
 static bool add_overload(duckdb_scalar_function_set set, const function *self, const signature parameters,
@@ -47,8 +50,7 @@ static bool add_overload(duckdb_scalar_function_set set, const function *self, c
     duckdb_scalar_function_set_function(overload, self->run);
     duckdb_scalar_function_set_extra_info(overload, instance_retain(owner), instance_release);
     if (self->is_volatile) duckdb_scalar_function_set_volatile(overload);
-    // Or DuckDB would answer a constant NULL itself, and the limit would silently stay as it was.
-    if (self->run == run_memory_limit) duckdb_scalar_function_set_special_handling(overload);
+    if (self->sees_null) duckdb_scalar_function_set_special_handling(overload);
     for (size_t i = 0; parameters[i]; i++) {
         duckdb_logical_type parameter = duckdb_create_logical_type(parameters[i]);
         duckdb_scalar_function_add_parameter(overload, parameter);
@@ -73,13 +75,19 @@ static bool register_function(duckdb_connection connection, const function *self
     return is_done;
 }
 
-DUCKDB_EXTENSION_ENTRYPOINT(duckdb_connection connection, duckdb_extension_info info,
-                            struct duckdb_extension_access *access) {
+static bool register_functions(const loader *self) {
     instance *owner = instance_new();
     bool is_done = owner != NULL;
     for (size_t i = 0; is_done && i < sizeof FUNCTIONS / sizeof *FUNCTIONS; i++)
-        is_done = register_function(connection, &FUNCTIONS[i], owner);
+        is_done = register_function(self->connection, &FUNCTIONS[i], owner);
     if (owner) instance_release(owner);
-    if (!is_done) access->set_error(info, "spanex: DuckDB did not register the functions");
-    return is_done && create_macros(connection, info, access);
+    if (!is_done) self->access->set_error(self->info, "spanex: DuckDB did not register the functions");
+    return is_done;
+}
+
+DUCKDB_EXTENSION_ENTRYPOINT(duckdb_connection connection, duckdb_extension_info info,
+                            struct duckdb_extension_access *access) {
+    loader self = {connection, info, access};
+    // The step that a user's own database can thwart comes first, so that LOAD can be tried again.
+    return attach_macro_database(&self) && register_functions(&self) && create_macros(&self);
 }

@@ -6,18 +6,12 @@
 #define MACRO "spanex_matches" OVERLOAD("pattern, document") ", " OVERLOAD("pattern, document, \"limit\"")
 
 // Not called `spanex`, which may well be the name of a user's file or schema.
-static const char IN_OWN_DATABASE[] = "ATTACH ':memory:' AS spanex_macros (READ_WRITE);"
-                                      "CREATE MACRO spanex_macros.main." MACRO;
+static const char ATTACH[] = "ATTACH ':memory:' AS spanex_macros (READ_WRITE)";
+static const char IN_OWN_DATABASE[] = "CREATE MACRO spanex_macros.main." MACRO;
 static const char FIND_DEFAULT_IN_MEMORY[] =
     "SELECT 1 FROM duckdb_databases() "
     "WHERE database_name = current_database() AND type = 'duckdb' AND path IS NULL AND NOT readonly";
 static const char IN_DEFAULT_DATABASE[] = "CREATE MACRO IF NOT EXISTS " MACRO;
-
-typedef struct {
-    duckdb_connection connection;
-    duckdb_extension_info info;
-    struct duckdb_extension_access *access;
-} loader;
 
 // `has_rows` may be NULL.
 static bool run(const loader *self, const char *sql, bool *has_rows) {
@@ -33,10 +27,10 @@ static bool run(const loader *self, const char *sql, bool *has_rows) {
     return is_done;
 }
 
-bool create_macros(duckdb_connection connection, duckdb_extension_info info,
-                   struct duckdb_extension_access *access) {
-    loader self = {connection, info, access};
+bool attach_macro_database(const loader *self) { return run(self, ATTACH, NULL); }
+
+bool create_macros(const loader *self) {
     bool is_in_memory = false;
-    return run(&self, IN_OWN_DATABASE, NULL) && run(&self, FIND_DEFAULT_IN_MEMORY, &is_in_memory) &&
-           (!is_in_memory || run(&self, IN_DEFAULT_DATABASE, NULL));
+    return run(self, IN_OWN_DATABASE, NULL) && run(self, FIND_DEFAULT_IN_MEMORY, &is_in_memory) &&
+           (!is_in_memory || run(self, IN_DEFAULT_DATABASE, NULL));
 }

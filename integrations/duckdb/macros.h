@@ -9,8 +9,16 @@
 
 #include "api.h"
 
-// False after it has reported an error through `access`.
-bool create_macros(duckdb_connection connection, duckdb_extension_info info,
-                   struct duckdb_extension_access *access);
+// What DuckDB gives the entry point.
+typedef struct {
+    duckdb_connection connection;
+    duckdb_extension_info info;
+    struct duckdb_extension_access *access;
+} loader;
+
+// Each gives false after it has reported an error.
+bool attach_macro_database(const loader *self);
+// The functions must be registered by then.
+bool create_macros(const loader *self);
 
 #endif

@@ -4,7 +4,7 @@
 #include "rows.h"
 
 enum { MAPPING, VARIABLE, START, LENGTH, TEXT, FIELD_COUNT };
-enum { FIRST_CAPACITY = 2048, ENTRY_BYTES = 3 * sizeof(int64_t) + 2 * sizeof(duckdb_string_t) };
+enum { FIRST_CAPACITY = 64, ENTRY_BYTES = 3 * sizeof(int64_t) + 2 * sizeof(duckdb_string_t) };
 
 duckdb_logical_type match_list_type(duckdb_type document) {
     const char *names[FIELD_COUNT] = {"mapping", "variable", "start", "length", "text"};
@@ -28,8 +28,8 @@ typedef struct {
     size_t bytes;
 } entries;
 
-static bool grow(entries *self) {
-    self->capacity = self->capacity ? 2 * self->capacity : FIRST_CAPACITY;
+static bool grow(entries *self, idx_t added) {
+    self->capacity += added;
     // The size tells DuckDB what to keep when it moves the entries.
     if (duckdb_list_vector_set_size(self->lists, self->len) == DuckDBError ||
         duckdb_list_vector_reserve(self->lists, self->capacity) == DuckDBError)
@@ -48,7 +48,9 @@ static bool grow(entries *self) {
 // much.
 static bool make_room(call *self, entries *out, size_t string_bytes) {
     size_t memory_limit = self->borrowed->settings.memory_limit;
-    out->bytes += ENTRY_BYTES + string_bytes;
+    // DuckDB rounds a capacity up to a power of two, so doubling counts just what it allocates.
+    idx_t added = out->len < out->capacity ? 0 : out->capacity ? out->capacity : FIRST_CAPACITY;
+    out->bytes += added * ENTRY_BYTES + string_bytes;
     if (out->bytes > memory_limit)
         return refuse(
             self->info,
@@ -56,7 +58,7 @@ static bool make_room(call *self, entries *out, size_t string_bytes) {
             "vector of rows at once; give a `limit` as the third argument, narrow the pattern, or "
             "raise the memory limit with spanex_memory_limit(BYTES)",
             memory_limit);
-    return out->len < out->capacity || grow(out) || call_check(self, SPANEX_ERROR_OUT_OF_MEMORY);
+    return added == 0 || grow(out, added) || call_check(self, SPANEX_ERROR_OUT_OF_MEMORY);
 }
 
 // What DuckDB keeps of a string outside its vector.

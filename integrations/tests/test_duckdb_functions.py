@@ -1,8 +1,10 @@
 """The functions on columns: NULLs, limits, errors, threads and interrupts."""
 
 import re
+import resource
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import duckdb
 from duckdb_host import DatabaseTest, connect, make_log_table
@@ -135,6 +137,17 @@ class MemoryLimit(DatabaseTest):
         self.assertEqual(self.rows(query.format(1000, 10)), [(10_000,)])
         self.assert_refused("`limit`", query.format(1000, 100))
         self.assertEqual(self.rows(query.format(5, 20_000)), [(100_000,)])
+
+    def test_past_the_systems_memory_a_query_fails_and_the_host_lives(self) -> None:
+        """DuckDB then throws an exception through the extension's C."""
+        self.rows("SET threads = 1; SELECT spanex_memory_limit(1::BIGINT << 40)")
+        in_use = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+        usual = resource.getrlimit(resource.RLIMIT_AS)
+        self.addCleanup(resource.setrlimit, resource.RLIMIT_AS, usual)
+        resource.setrlimit(resource.RLIMIT_AS, (in_use + (100 << 20), usual[1]))
+        with self.assertRaises(duckdb.OutOfMemoryException):
+            self.rows("SELECT count(*) FROM spanex_matches('a+', repeat('a', 100000))")
+        self.assertEqual(self.rows("SELECT count(*) FROM spanex_matches('a+', 'aaa')"), [(6,)])
 
 
 class Threads(DatabaseTest):

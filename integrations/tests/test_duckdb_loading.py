@@ -73,6 +73,12 @@ class Loading(unittest.TestCase):
             db.install_extension(str(EXTENSION))
             self.assertEqual(db.execute("LOAD spanex; SELECT spanex_count('a+', 'aaa')").fetchall(), [(6,)])
 
+    def test_an_export_without_the_macro_imports(self) -> None:
+        with connect() as db:
+            db.execute(f"{NOTES}; DROP MACRO TABLE spanex_matches; EXPORT DATABASE '{self.folder}'")
+        with connect() as db:
+            self.assertEqual(db.execute(f"IMPORT DATABASE '{self.folder}'; {JOIN}").fetchall(), [(7, "a@b")])
+
     def test_a_users_own_macro_stays(self) -> None:
         with connect_bare() as db:
             db.execute("CREATE MACRO spanex_matches() AS TABLE SELECT 'mine'")
