@@ -15,8 +15,10 @@ DUCKDB_DIR := $(BUILD_DIR)/duckdb
 # The first version of the stable API, which every later DuckDB offers.
 DUCKDB_API := 1.2.0
 DUCKDB_API_FLAGS := $(join $(patsubst %,-DDUCKDB_EXTENSION_API_VERSION_%=,MAJOR MINOR PATCH),$(subst ., ,$(DUCKDB_API)))
-DUCKDB_PYTHON := SPANEX_DUCKDB=$(DUCKDB_EXTENSION) $(VENV)/bin/python -B
-DUCKDB_SUITE := $(DUCKDB_PYTHON) -m unittest discover --start-directory integrations/tests --pattern 'test_duckdb_*.py'
+WITH_DUCKDB := SPANEX_DUCKDB=$(DUCKDB_EXTENSION)
+# One query ends only if it is interrupted.
+DUCKDB_SUITE := $(WITH_DUCKDB) timeout 300 $(VENV)/bin/python -B -m unittest discover \
+	--start-directory integrations/tests --pattern 'test_duckdb_*.py'
 
 .PHONY: duckdb test-duckdb-all $(DUCKDB_TESTS)
 
@@ -44,4 +46,4 @@ $(DUCKDB_TESTS): test-duckdb-%: duckdb $(DUCKDB_DIR)/releases/%/duckdb
 test-duckdb-all: test-duckdb $(DUCKDB_TESTS)
 
 bench-duckdb: duckdb $(VENV)/requirements-sql.txt
-	$(RECORD) duckdb env $(DUCKDB_PYTHON) integrations/tests/bench_duckdb.py
+	$(WITH_DUCKDB) $(RECORD) duckdb $(VENV)/bin/python -B integrations/tests/bench_duckdb.py

@@ -32,8 +32,8 @@ class Arguments(DatabaseTest):
         """The columns also have the names of the macro's parameters and results."""
         self.rows("CREATE TABLE t (id INT, pattern TEXT, text TEXT, start INT)")
         self.rows(
-            "INSERT INTO t VALUES (1, NULL, 'a', 1), (2, 'a', 'aa', 1), (3, '(', NULL, 1), (4, 'b', 'abb', 5),"
-            "(5, 'a', 'a', NULL), (6, 'c', '', 1)"
+            "INSERT INTO t VALUES (1, NULL, 'a', 1), (2, 'a', 'aa', 1), (3, '(', NULL, 1),"
+            "(4, 'b', 'abb', 5), (5, 'a', 'a', NULL), (6, 'c', '', 1)"
         )
         self.assertEqual(
             self.rows("SELECT id, m.start FROM t, spanex_matches(pattern, text, start) AS m ORDER BY ALL"),
