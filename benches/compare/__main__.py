@@ -10,7 +10,7 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
-from . import command, dictionaries, everyday, growth, paper, peers, word_lists
+from . import command, dictionaries, everyday, growth, paper, peers, selection, word_lists
 from .report import Report
 from .spellings.hunt import spellings
 from .workers import BUILD
@@ -19,6 +19,7 @@ PAGE = Path(__file__).resolve().parents[2] / "docs" / "performance.md"
 SECTIONS = {
     "peers": peers.typical,
     "everyday": everyday.everyday,
+    "selection": selection.selection,
     "command": command.command,
     "spellings": spellings,
     "count": peers.count,

@@ -19,6 +19,11 @@ def without_variables(pattern: str) -> str:
     return GROUP.sub("(?:", pattern)
 
 
+def with_unique_names(pattern: str) -> str:
+    """For an engine that refuses one name in several branches."""
+    return GROUP.sub(lambda group: f"(?<{group[1]}_{group.start()}>", pattern)
+
+
 def reql(pattern: str) -> str:
     """The pattern in REmatch's language, where `.` always matches a line break."""
     dot = "." if pattern.startswith("(?s)") else r"[^\n]"

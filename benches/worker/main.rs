@@ -78,6 +78,7 @@ fn main() -> Result<()> {
             ("count", _) => product(Algorithm::Auto).count(),
             ("build", _) => product(Algorithm::Auto).build(),
             ("naive", _) => peers::naive(&query, &documents, check),
+            ("regex", _) => peers::regex_captures(&query, &documents),
             ("aho-corasick", _) => word_list()?.aho_corasick(None),
             ("aho-corasick-dfa", _) => word_list()?.aho_corasick(Some(AhoCorasickKind::DFA)),
             ("aho-corasick-packed", _) => word_list()?.packed(),

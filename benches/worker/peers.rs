@@ -1,5 +1,8 @@
 //! Runs a peer that is written in Rust.
 
+use std::hint::black_box;
+
+use regex::bytes::RegexBuilder;
 use serde_json::{Value, json};
 
 use crate::answer::Answer;
@@ -16,6 +19,22 @@ pub fn naive(query: &Query, documents: &[&[u8]], check: bool) -> Result<Value> {
         },
         documents,
         check,
+    )
+}
+
+/// The `regex` crate's leftmost matches, with their groups.
+pub fn regex_captures(query: &Query, documents: &[&[u8]]) -> Result<Value> {
+    let Query::Pattern(pattern) = query else { return Err("the regex crate takes a pattern".into()) };
+    run(
+        || Ok(RegexBuilder::new(pattern).size_limit(1 << 30).build()?),
+        |regex, document, answer| {
+            for groups in regex.captures_iter(document) {
+                let whole = black_box(&groups).get_match();
+                answer.add(&[whole.start() as u64, whole.end() as u64], 2);
+            }
+        },
+        documents,
+        false,
     )
 }
 

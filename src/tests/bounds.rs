@@ -352,7 +352,7 @@ fn a_selection_never_enumerates_what_it_drops() {
         // Quadratically many mappings, or more.
         check("N+", |len| vec![b'N'; len]);
         check("(?<x>a).*(?<y>b)", coin_flips);
-        check("(?<x>a)[ab]*(?<y>b)[ab]*(?<z>a+)", coin_flips);
+        check("(?<x>a)[ab]*(?<y>b)[ab]*(?<z>a+)", |len| [coin_flips(len), b"baab".to_vec()].concat());
         // The ends do not ascend with the starts.
         check("(?<x>a)(?:..)*(?<y>b)|(?<x>b).{0,9}(?<y>b)", coin_flips);
         // A search that restarts after each match would read to the end from each start.
@@ -362,10 +362,10 @@ fn a_selection_never_enumerates_what_it_drops() {
 }
 
 #[test]
-fn the_bounds_of_a_repeat_with_a_variable_cost_a_constant_factor() {
+fn a_variable_in_an_unrolled_repeat_costs_a_constant_factor() {
     let document = Random(4).text("aaab,", 30_000);
-    for bounds in ["+", "{2,}", "{1,8}", "{3,40}"] {
-        let [plain, binding] = [r"(?<x>b)(?:\w+,)", r"b(?:(?<x>\w+),)"]
+    for bounds in ["+", "{2,}", "{1,8}", "{3,40}", "{3,200}"] {
+        let [plain, binding] = ["(?<x>bbb)(?:a|[b,]a?)", "bbb(?<x>a|[b,]a?)"]
             .map(|start| cost(&format!("{start}{bounds}bb"), &document, Algorithm::Auto));
         assert!(binding.is_graph && binding.work <= 8 * plain.work, "{bounds}: {plain:?} then {binding:?}");
     }
