@@ -4,14 +4,11 @@
 
 TESTS += test-spark
 
-MVN_SPARK = $(MVN) --file integrations/spark
-
 .PHONY: spark
 
-spark: java
-	$(MVN_SPARK) --quiet install -Dmaven.test.skip $(MVN_DEPENDENCY):copy-dependencies \
+# One recipe, so that the tests cost no second start of Maven.
+spark: SPARK_FLAGS = --quiet -Dmaven.test.skip
+spark test-spark: java
+	$(MVN) --file integrations/spark $(SPARK_FLAGS) install $(MVN_DEPENDENCY):copy-dependencies \
 		-DincludeScope=runtime -DoutputDirectory=$(TARGET_DIR)/spark
 	cp integrations/spark/target/spanex-spark-4.0_2.13-$(VERSION).jar $(TARGET_DIR)/spark
-
-test-spark: spark
-	$(MVN_SPARK) test

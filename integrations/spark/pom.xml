@@ -74,8 +74,9 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.4</version>
         <configuration>
-          <!-- What spark-submit would pass. -->
+          <!-- What spark-submit would pass, and only the JVM's quicker compiler, as the run is short. -->
           <argLine>
+            -XX:TieredStopAtLevel=1
             --add-opens=java.base/java.lang.invoke=ALL-UNNAMED --add-opens=java.base/java.nio=ALL-UNNAMED
             --add-opens=java.base/java.util=ALL-UNNAMED --add-opens=java.base/sun.nio.ch=ALL-UNNAMED
           </argLine>

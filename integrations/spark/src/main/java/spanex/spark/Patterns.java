@@ -8,7 +8,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
-import spanex.Flag;
 import spanex.Spanner;
 
 /** The compiled patterns of this process, which all its tasks share. */
@@ -18,18 +17,18 @@ final class Patterns {
   /** For all but the newest. */
   private static final long MOST_BYTES = 128 << 20;
 
-  private record Key(ByteBuffer source, boolean isBytes) {}
+  private record Key(ByteBuffer source, Mode mode) {}
 
   /** Compiles at its first use, so that a slow pattern holds up only the tasks that need it. */
   static final class Entry {
     final byte[] source;
-    private final boolean isBytes;
+    private final Mode mode;
     private volatile Spanner spanner;
     private volatile boolean isEvicted;
 
-    private Entry(byte[] source, boolean isBytes) {
+    private Entry(byte[] source, Mode mode) {
       this.source = source;
-      this.isBytes = isBytes;
+      this.mode = mode;
     }
 
     /** Once this is true, the spanner may be closed, and the cache should be asked again. */
@@ -44,7 +43,7 @@ final class Patterns {
 
     private synchronized Spanner compileOnce() {
       if (spanner == null) {
-        spanner = compile(source, isBytes);
+        spanner = compile(source, mode);
       }
       return spanner;
     }
@@ -58,12 +57,12 @@ final class Patterns {
 
   private Patterns() {}
 
-  static synchronized Entry get(byte[] source, boolean isBytes) {
-    Key key = new Key(ByteBuffer.wrap(source), isBytes);
+  static synchronized Entry get(byte[] source, Mode mode) {
+    Key key = new Key(ByteBuffer.wrap(source), mode);
     Entry entry = CACHE.get(key);
     if (entry == null) {
       makeRoom();
-      CACHE.put(key, entry = new Entry(source, isBytes));
+      CACHE.put(key, entry = new Entry(source, mode));
     }
     return entry;
   }
@@ -85,9 +84,9 @@ final class Patterns {
     }
   }
 
-  private static Spanner compile(byte[] source, boolean isBytes) {
+  private static Spanner compile(byte[] source, Mode mode) {
     COMPILATIONS.incrementAndGet();
-    return isBytes ? Spanner.compile(decode(source), Flag.BYTES) : Spanner.compile(decode(source));
+    return mode.compile(decode(source));
   }
 
   private static String decode(byte[] source) {

@@ -6,6 +6,7 @@ import java.util.Iterator;
 import java.util.Queue;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.types.UTF8String;
@@ -33,13 +34,13 @@ final class Rows implements Iterator<InternalRow> {
     this.limit = limit;
   }
 
-  static StructType schema(boolean isBinary) {
+  static StructType schema(DataType textType) {
     return new StructType()
         .add("mapping", DataTypes.LongType, false)
         .add("variable", DataTypes.StringType)
         .add("start", DataTypes.IntegerType)
         .add("length", DataTypes.IntegerType)
-        .add("text", isBinary ? DataTypes.BinaryType : DataTypes.StringType);
+        .add("text", textType);
   }
 
   @Override

@@ -13,14 +13,14 @@ final class Search implements Serializable {
   static final String MEMORY_LIMIT = "spark.spanex.memoryLimit";
   private static final long serialVersionUID = 1;
 
-  private final boolean isBytes;
+  private final Mode mode;
   private final long memoryLimit;
 
   /** The last pattern, which spares most rows the lock of the shared cache. */
   private transient Patterns.Entry last;
 
-  Search(boolean isBytes, long memoryLimit) {
-    this.isBytes = isBytes;
+  Search(Mode mode, long memoryLimit) {
+    this.mode = mode;
     this.memoryLimit = memoryLimit;
   }
 
@@ -28,7 +28,7 @@ final class Search implements Serializable {
     while (true) {
       Patterns.Entry entry = last;
       if (entry == null || entry.isEvicted() || !Arrays.equals(entry.source, pattern)) {
-        last = entry = Patterns.get(pattern, isBytes);
+        last = entry = Patterns.get(pattern, mode);
       }
       try {
         return call.apply(entry);
@@ -71,14 +71,12 @@ final class Search implements Serializable {
   /** Catalyst takes two calls for one, as in GROUP BY, only if their functions are equal. */
   @Override
   public boolean equals(Object other) {
-    return other instanceof Search that
-        && isBytes == that.isBytes
-        && memoryLimit == that.memoryLimit;
+    return other instanceof Search that && mode == that.mode && memoryLimit == that.memoryLimit;
   }
 
   @Override
   public int hashCode() {
-    return Long.hashCode(2 * memoryLimit + (isBytes ? 1 : 0));
+    return 31 * Long.hashCode(memoryLimit) + mode.ordinal();
   }
 
   private IndexOptions options() {

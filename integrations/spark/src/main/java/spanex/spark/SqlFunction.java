@@ -2,30 +2,30 @@ package spanex.spark;
 
 import static org.apache.spark.sql.types.DataTypes.BinaryType;
 import static org.apache.spark.sql.types.DataTypes.BooleanType;
-import static org.apache.spark.sql.types.DataTypes.ByteType;
-import static org.apache.spark.sql.types.DataTypes.IntegerType;
 import static org.apache.spark.sql.types.DataTypes.LongType;
-import static org.apache.spark.sql.types.DataTypes.NullType;
-import static org.apache.spark.sql.types.DataTypes.ShortType;
+import static scala.jdk.javaapi.CollectionConverters.asJava;
 import static scala.jdk.javaapi.CollectionConverters.asScala;
 
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.List;
 import org.apache.spark.network.util.JavaUtils;
+import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.encoders.ExpressionEncoder;
-import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.ScalaUDF;
-import org.apache.spark.sql.catalyst.expressions.UserDefinedGenerator;
-import org.apache.spark.sql.internal.SQLConf;
+import org.apache.spark.sql.catalyst.plans.logical.FunctionSignature;
+import org.apache.spark.sql.catalyst.plans.logical.InputParameter;
+import org.apache.spark.sql.catalyst.plans.logical.NamedParametersSupport;
 import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.StringType;
+import scala.Function1;
 import scala.Function2;
 import scala.Option;
+import scala.collection.immutable.Seq;
 
-/** Checks the arguments of a call, and makes Catalyst's expression for it. */
-enum SqlFunction {
+/** Makes Catalyst's expression for a call. */
+enum SqlFunction implements Function1<Seq<Expression>, Expression> {
   MATCHES("spanex_matches"),
   COUNT("spanex_count"),
   IS_MATCH("spanex_is_match");
@@ -44,74 +44,57 @@ enum SqlFunction {
     this.sqlName = sqlName;
   }
 
-  Expression call(List<Expression> arguments) {
-    boolean hasLimit = this == MATCHES && arguments.size() == 3;
-    require(
-        hasLimit || arguments.size() == 2,
-        this == MATCHES
-            ? "takes a pattern, a document and perhaps a limit"
-            : "takes a pattern and a document");
-    boolean isBytes = isBinary(arguments.get(0), "pattern");
-    boolean isBinary = isBinary(arguments.get(1), "document");
-    require(
-        isBinary || !isBytes || arguments.get(1).dataType() == NullType,
-        "needs a binary document for a binary pattern, which is in bytes mode");
-    Search search =
-        new Search(
-            isBytes,
-            JavaUtils.byteStringAsBytes(SQLConf.get().getConfString(Search.MEMORY_LIMIT, "1g")));
-    // As bytes, which spares Spark's UTF-8 a round trip through UTF-16.
-    Expression pattern = cast(arguments.get(0), BinaryType);
-    Expression document = cast(arguments.get(1), BinaryType);
+  @Override
+  public Expression apply(Seq<Expression> written) {
+    Arguments arguments =
+        new Arguments(
+            sqlName,
+            asJava(NamedParametersSupport.defaultRearrange(signature(), written, sqlName)));
+    Search search = new Search(arguments.mode(), memoryLimit());
     return switch (this) {
-      case COUNT -> scalar(new Scalar(search, true), LongType, pattern, document);
-      case IS_MATCH -> scalar(new Scalar(search, false), BooleanType, pattern, document);
-      case MATCHES -> {
-        Expression limit =
-            hasLimit ? limit(arguments.get(2)) : Literal.create(Long.MAX_VALUE, LongType);
-        yield new UserDefinedGenerator(
-            Rows.schema(isBinary),
-            new RowGenerator(search, isBinary),
-            asScala(List.of(pattern, document, limit)).toList());
-      }
+      case COUNT -> scalar(new Scalar(search, true), LongType, arguments);
+      case IS_MATCH -> scalar(new Scalar(search, false), BooleanType, arguments);
+      case MATCHES ->
+          new MatchesCall(
+              Rows.schema(arguments.textType()),
+              new RowGenerator(search, arguments.textType() == BinaryType),
+              asScala(List.of(arguments.pattern(), arguments.document(), arguments.limit()))
+                  .toList());
     };
   }
 
-  private Expression scalar(Scalar function, DataType type, Expression... arguments) {
+  private FunctionSignature signature() {
+    List<InputParameter> parameters = new ArrayList<>();
+    parameters.add(new InputParameter("pattern", Option.empty()));
+    parameters.add(new InputParameter("document", Option.empty()));
+    if (this == MATCHES) {
+      parameters.add(
+          new InputParameter("limit", Option.apply(Literal.create(Long.MAX_VALUE, LongType))));
+    }
+    return new FunctionSignature(asScala(parameters).toList());
+  }
+
+  /** From the session, as the settings under which a view is resolved leave out a library's own. */
+  private static long memoryLimit() {
+    String size = SparkSession.active().conf().get(Search.MEMORY_LIMIT, "1g");
+    try {
+      return JavaUtils.byteStringAsBytes(size);
+    } catch (NumberFormatException cause) {
+      throw new IllegalArgumentException(
+          Search.MEMORY_LIMIT + " is '" + size + "', and not a size such as 256m", cause);
+    }
+  }
+
+  private Expression scalar(Scalar function, DataType type, Arguments arguments) {
     List<Option<ExpressionEncoder<?>>> noEncoders = List.of();
     return new ScalaUDF(
         function,
         type,
-        asScala(List.of(arguments)).toList(),
+        asScala(List.of(arguments.pattern(), arguments.document())).toList(),
         asScala(noEncoders).toList(),
         Option.empty(),
         Option.apply(sqlName),
         true,
         true);
-  }
-
-  private boolean isBinary(Expression argument, String role) {
-    DataType type = argument.dataType();
-    require(
-        type instanceof StringType || type == BinaryType || type == NullType,
-        "needs a string or binary " + role + ", not " + type.simpleString());
-    return type == BinaryType;
-  }
-
-  private Expression limit(Expression argument) {
-    require(
-        List.of(ByteType, ShortType, IntegerType, LongType, NullType).contains(argument.dataType()),
-        "needs a whole number as its limit");
-    return cast(argument, LongType);
-  }
-
-  private static Expression cast(Expression value, DataType type) {
-    return new Cast(value, type, Option.empty());
-  }
-
-  private void require(boolean holds, String complaint) {
-    if (!holds) {
-      throw new IllegalArgumentException(sqlName + " " + complaint);
-    }
   }
 }

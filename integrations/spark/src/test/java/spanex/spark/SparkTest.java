@@ -7,6 +7,9 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
+import static spanex.spark.Queries.assertFails;
+import static spanex.spark.Queries.line;
+import static spanex.spark.Queries.lines;
 
 import java.io.IOException;
 import java.io.Serializable;
@@ -14,13 +17,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.LongSupplier;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -55,6 +56,7 @@ class SparkTest {
             .master("local-cluster[2,1,1024]")
             .config("spark.sql.extensions", SpanexExtensions.class.getName())
             .config("spark.executor.extraClassPath", System.getProperty("java.class.path"))
+            .config("spark.executor.extraJavaOptions", "-XX:TieredStopAtLevel=1")
             .config("spark.scheduler.minRegisteredResourcesRatio", 1)
             .config("spark.scheduler.maxRegisteredResourcesWaitingTime", "120s")
             .config("spark.cores.max", 2)
@@ -73,28 +75,6 @@ class SparkTest {
 
   private static JavaSparkContext context() {
     return JavaSparkContext.fromSparkContext(spark.sparkContext());
-  }
-
-  private static String line(Object... values) {
-    return Arrays.stream(values)
-        .map(v -> v instanceof byte[] bytes ? HexFormat.of().formatHex(bytes) : String.valueOf(v))
-        .collect(Collectors.joining("|"));
-  }
-
-  private static List<String> lines(Dataset<Row> rows) {
-    return rows.collectAsList().stream()
-        .map(row -> line(IntStream.range(0, row.size()).mapToObj(row::get).toArray()))
-        .toList();
-  }
-
-  private static void assertFails(String words, String sql) {
-    StringBuilder messages = new StringBuilder();
-    for (Throwable t = assertThrows(Exception.class, () -> spark.sql(sql).collect());
-        t != null;
-        t = t.getCause()) {
-      messages.append(t.getMessage());
-    }
-    assertTrue(messages.indexOf(words) >= 0, messages::toString);
   }
 
   private static void addRows(List<String> rows, SharedCase c, boolean asText) {
@@ -379,16 +359,12 @@ class SparkTest {
 
   @Test
   void errorsNameTheirCause() {
-    assertFails("look-around", "SELECT spanex_count('(?=a)', 'a')");
-    assertFails("look-around", "SELECT * FROM spanex_matches('(?=a)', 'a')");
-    assertFails("takes a pattern and a document", "SELECT spanex_count('a')");
-    assertFails("string or binary document, not int", "SELECT spanex_count('a', 1)");
-    assertFails("needs a binary document", "SELECT spanex_count(X'61', 'a')");
+    assertFails("backreference", "SELECT spanex_count(r'(a)\\1', 'a')");
+    assertFails("backreference", "SELECT * FROM spanex_matches(r'(a)\\1', 'a')");
     assertFails("not UTF-8", "SELECT spanex_count(X'FF', X'FF')");
     assertFails(
         "halt", "SELECT raise_error('halt' || text) FROM spanex_matches('a+', repeat('a', 9999))");
-    assertFails("whole number", "SELECT * FROM spanex_matches('a', 'a', 1.5)");
-    assertFails("not negative", "SELECT * FROM spanex_matches('a', 'a', -1)");
+    assertFails("not negative", "SELECT * FROM spanex_matches('a', 'a', 1 - 2)");
     spark.conf().set(Search.MEMORY_LIMIT, "100k");
     try {
       assertFails(Search.MEMORY_LIMIT, "SELECT spanex_count('a', repeat('a', 500000))");

@@ -32,7 +32,7 @@ import spanex.SpannerStream;
 /** What happens inside one task, with no cluster around it. */
 class TaskTest {
   private final TaskContextImpl task = TaskContext$.MODULE$.empty();
-  private final Search search = new Search(false, 1 << 30);
+  private final Search search = new Search(Mode.TEXT, 1 << 30);
   private final long madeBefore = StreamPool.MADE.get();
 
   @BeforeEach
@@ -102,12 +102,12 @@ class TaskTest {
         SpannerStream stream = spanner.stream(IndexOptions.DEFAULT.withMemoryLimit(1 << 20))) {
       assertThrows(SpanexException.class, () -> stream.write(document));
     }
-    assertAsAnIndex(new Search(false, 1 << 20), pattern, document);
+    assertAsAnIndex(new Search(Mode.TEXT, 1 << 20), pattern, document);
   }
 
   @Test
   void aDocumentWithNoMappingNeedsOnlyTheMemoryToSeeThat() {
-    Search tight = new Search(false, 100 << 10);
+    Search tight = new Search(Mode.TEXT, 100 << 10);
     byte[] document = utf8("some words ".repeat(500_000));
     assertThrows(IllegalStateException.class, () -> tight.count(utf8("(?s)s.*zq"), document));
     assertFalse(rows(tight, "(?s)s.*zq", document).hasNext());
@@ -117,7 +117,7 @@ class TaskTest {
   @Test
   void aCountTakesLessMemoryThanAnIndex() {
     assertEquals(
-        5_000_000, new Search(false, 2 << 20).count(utf8("a"), utf8("a".repeat(5_000_000))));
+        5_000_000, new Search(Mode.TEXT, 2 << 20).count(utf8("a"), utf8("a".repeat(5_000_000))));
   }
 
   @Test
