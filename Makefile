@@ -14,6 +14,7 @@ LIBRARY_DIR := $(TARGET_DIR)/release
 # For what the fragments build.
 BUILD_DIR := $(TARGET_DIR)/make
 # $(NEED) PACKAGE... installs the Debian packages that are missing, or names them and fails.
+# SPANEX_NO_SYSTEM_PACKAGES=1 turns that off.
 NEED := $(CURDIR)/scripts/need-packages
 # $(RECORD) NAME COMMAND... puts what a benchmark prints into docs/performance.md.
 RECORD := scripts/record-figures
@@ -30,6 +31,7 @@ BENCHES :=
 
 library:
 	$(CARGO) build --locked --release
+	scripts/seal-archive $(LIBRARY_DIR)
 	ln -sf libspanex.so $(LIBRARY_DIR)/libspanex.so.0
 
 # Rust first: its tests are the quickest to point at a fault.

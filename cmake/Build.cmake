@@ -34,6 +34,8 @@ file(MAKE_DIRECTORY "${spanex_libraries}")
 # It runs in every build, as only Cargo knows what is out of date. An unchanged copy relinks nothing.
 add_custom_target(spanex_cargo ALL
     COMMAND "${SPANEX_CARGO}" build ${spanex_cargo_flags}
+    COMMAND "${CMAKE_COMMAND}" -E env "LD=${CMAKE_LINKER}" "NM=${CMAKE_NM}" "OBJCOPY=${CMAKE_OBJCOPY}" "AR=${CMAKE_AR}"
+        "${PROJECT_SOURCE_DIR}/scripts/seal-archive" "${spanex_products}"
     COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${spanex_products}/libspanex.so" "${spanex_shared}"
     COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${spanex_products}/libspanex.a" "${spanex_static}"
     COMMAND "${CMAKE_COMMAND}" -E create_symlink "libspanex.so.${PROJECT_VERSION}" libspanex.so.0

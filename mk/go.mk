@@ -9,7 +9,7 @@ BENCHES += bench-go
 
 # Go's cache does not notice that a C library has changed, so its checksum goes into the flags.
 GO = PKG_CONFIG_PATH=$(STAGE)/lib/pkgconfig \
-	CGO_CPPFLAGS="-DSPANEX_BUILD=$$(cksum <$(LIBRARY_DIR)/libspanex.a | cut -d' ' -f1)" go -C bindings/go
+	CGO_CPPFLAGS="-DSPANEX_BUILD=$$(cksum <$(STAGE)/lib/libspanex.a | cut -d' ' -f1)" go -C bindings/go
 
 .PHONY: need-go
 

@@ -3,7 +3,7 @@
 # make install PREFIX=/usr/local DESTDIR=
 # make dist      a tarball of the installed tree, which needs no Rust
 
-TESTS += test-consumers
+TESTS += test-need-packages test-consumers
 
 PREFIX ?= /usr/local
 CMAKE_DIR := $(BUILD_DIR)/cmake
@@ -30,7 +30,11 @@ dist: cmake-build
 	DESTDIR= cmake --install $(CMAKE_DIR) --prefix $(BUILD_DIR)/$(DIST) --strip >/dev/null
 	CARGO=$(CARGO) scripts/third-party-licences >$(BUILD_DIR)/$(DIST)/share/doc/spanex/THIRD-PARTY-LICENSES
 	tar -C $(BUILD_DIR) --owner=0 --group=0 -czf $(TARGET_DIR)/$(DIST).tar.gz $(DIST)
+	@echo "It needs glibc $$(scripts/oldest-glibc $(addprefix $(BUILD_DIR)/$(DIST)/,bin/spanex lib/*.so)) or later:"
 	@echo $(TARGET_DIR)/$(DIST).tar.gz
+
+test-need-packages:
+	tests/need-packages
 
 test-consumers: dist java need-go
 	$(NEED) g++ binutils pkgconf
