@@ -31,8 +31,8 @@ func TestCompileRefuses(t *testing.T) {
 		option  spanex.CompileOption
 		want    spanex.Code
 	}{
-		{"a(?=b)", nil, spanex.ErrUnsupported},
-		{"(?<x>a)*", nil, spanex.ErrVariableRebound},
+		{`(a)\1`, nil, spanex.ErrUnsupported},
+		{"(?<x>a)(?<x>b)", nil, spanex.ErrVariableRebound},
 		{"abc", spanex.PatternLimit(2), spanex.ErrPatternLimit},
 		{"((((a))))", spanex.NestingLimit(2), spanex.ErrNestingLimit},
 		{"(?<x>a)(?<y>b)", spanex.VariableLimit(1), spanex.ErrVariableLimit},
