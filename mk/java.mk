@@ -1,6 +1,7 @@
 # The Java binding.
 #
-# make java      builds the jar, and installs it in the local Maven repository
+# make java                            builds the jars, and installs them in the local Maven repository
+# make java JAR_LIBRARIES="FOLDER..."  also puts in the libspanex.so of each folder, for other processors
 
 include bindings/bench/dense.mk
 
@@ -9,8 +10,12 @@ LINTS += lint-java
 FORMATS += format-java
 BENCHES += bench-java
 
-MVN := mvn --batch-mode --no-transfer-progress
-MVN_JAVA := $(MVN) --file bindings/java -Dspanex.native=$(LIBRARY_DIR)
+JAR_LIBRARIES ?=
+
+# Maven ends before the JVM's second compiler would repay its time.
+MVN := MAVEN_OPTS="-XX:TieredStopAtLevel=1 $$MAVEN_OPTS" mvn --batch-mode --no-transfer-progress
+MVN_JAVA := CARGO="$(CARGO)" CARGO_TARGET_DIR=$(TARGET_DIR) $(MVN) --file bindings/java \
+	$(if $(JAR_LIBRARIES),-Dspanex.native=$(subst $() ,:,$(abspath $(LIBRARY_DIR) $(JAR_LIBRARIES))))
 MVN_DEPENDENCY := org.apache.maven.plugins:maven-dependency-plugin:3.8.1
 # The last version that runs on JDK 17.
 JAVA_FORMATTER := $(BUILD_DIR)/google-java-format-1.28.0-all-deps.jar
@@ -23,7 +28,8 @@ need-java:
 	command -v mvn >/dev/null || $(NEED) maven
 
 java: library need-java
-	$(MVN_JAVA) --quiet install -Dmaven.test.skip
+	$(MVN_JAVA) --quiet install -Dmaven.test.skip $(MVN_DEPENDENCY):copy-dependencies \
+		-DincludeScope=runtime -DoutputDirectory=$(JAVA_BENCH)
 
 test-java: library need-java $(JAVA_BENCH)/Dense.class
 	$(MVN_JAVA) test
@@ -40,7 +46,6 @@ format-java: $(JAVA_FORMATTER)
 	java -jar $< --replace $(call sources,*.java)
 
 $(JAVA_BENCH)/Dense.class: bindings/java/bench/Dense.java java
-	$(MVN_JAVA) --quiet $(MVN_DEPENDENCY):copy-dependencies -DincludeScope=runtime -DoutputDirectory=$(@D)
 	cp bindings/java/target/spanex-$(VERSION).jar $(@D)
 	javac -Xlint:all -Werror -cp '$(@D)/*' -d $(@D) $<
 

@@ -14,18 +14,9 @@
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
-    <!-- The folder that holds libspanex.so, and JNA's name for its platform. -->
-    <spanex.native>${project.basedir}/../../target/release</spanex.native>
-    <spanex.platform>linux-${os.arch}</spanex.platform>
+    <!-- The folders, between colons, of each processor's libspanex.so. With none, Cargo builds one. -->
+    <spanex.native/>
   </properties>
-
-  <profiles>
-    <profile>
-      <id>x86-64</id>
-      <activation><os><arch>amd64</arch></os></activation>
-      <properties><spanex.platform>linux-x86-64</spanex.platform></properties>
-    </profile>
-  </profiles>
 
   <dependencies>
     <dependency>
@@ -44,11 +35,6 @@
   <build>
     <resources>
       <resource>
-        <directory>${spanex.native}</directory>
-        <includes><include>libspanex.so</include></includes>
-        <targetPath>${spanex.platform}</targetPath>
-      </resource>
-      <resource>
         <directory>${project.basedir}/../..</directory>
         <includes><include>LICENSE-*</include></includes>
         <targetPath>META-INF</targetPath>
@@ -56,18 +42,20 @@
     </resources>
     <plugins>
       <plugin>
-        <artifactId>maven-enforcer-plugin</artifactId>
-        <version>3.6.2</version>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>exec-maven-plugin</artifactId>
+        <version>3.6.4</version>
         <executions>
           <execution>
-            <goals><goal>enforce</goal></goals>
+            <phase>generate-resources</phase>
+            <goals><goal>exec</goal></goals>
             <configuration>
-              <rules>
-                <requireFilesExist>
-                  <files><file>${spanex.native}/libspanex.so</file></files>
-                  <message>Build the native library first: run `make` at the top of the project.</message>
-                </requireFilesExist>
-              </rules>
+              <executable>${project.basedir}/gather-resources</executable>
+              <workingDirectory>${session.executionRootDirectory}</workingDirectory>
+              <arguments>
+                <argument>${project.build.outputDirectory}</argument>
+                <argument>${spanex.native}</argument>
+              </arguments>
             </configuration>
           </execution>
         </executions>
@@ -102,7 +90,27 @@
           <archive>
             <manifestEntries><Automatic-Module-Name>spanex</Automatic-Module-Name></manifestEntries>
           </archive>
+          <!-- Otherwise the jar would keep a library that is no longer asked for. -->
+          <forceCreation>true</forceCreation>
         </configuration>
+      </plugin>
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+        <version>3.3.1</version>
+        <executions>
+          <execution><goals><goal>jar-no-fork</goal></goals></execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+        <version>3.11.2</version>
+        <configuration>
+          <doclint>all,-missing</doclint>
+          <failOnWarnings>true</failOnWarnings>
+        </configuration>
+        <executions>
+          <execution><goals><goal>jar</goal></goals></execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-install-plugin</artifactId>

@@ -3,6 +3,7 @@ package spanex;
 import com.sun.jna.Callback;
 import com.sun.jna.Native;
 import com.sun.jna.NativeLibrary;
+import com.sun.jna.Platform;
 import java.io.File;
 import java.io.IOException;
 
@@ -23,21 +24,38 @@ final class Library {
     if (Native.POINTER_SIZE != Long.BYTES) {
       throw new UnsatisfiedLinkError("spanex needs a 64-bit JVM");
     }
-    Native.register(Library.class, NativeLibrary.getInstance(file().getAbsolutePath()));
+    Native.register(Library.class, load());
   }
 
   private Library() {}
 
   /** By path, as a search by name would prefer any older library on the system to the jar's. */
-  private static File file() {
+  private static NativeLibrary load() {
     String chosen = System.getProperty("spanex.library");
+    File file = chosen != null ? new File(chosen) : bundled();
     try {
-      return chosen != null
-          ? new File(chosen)
-          : Native.extractFromResourcePath("spanex", Library.class.getClassLoader());
+      return NativeLibrary.getInstance(file.getAbsolutePath());
+    } finally {
+      // A loaded library needs no file, and a JVM that is killed cannot delete one later. A library
+      // in a folder of the class path is no copy, and is known by having kept its name.
+      if (chosen == null && !file.getName().equals(System.mapLibraryName("spanex"))) {
+        file.delete();
+      }
+    }
+  }
+
+  private static File bundled() {
+    try {
+      File file = Native.extractFromResourcePath("spanex", Library.class.getClassLoader());
+      if (file == null) {
+        throw new IOException("jna.nounpack is set");
+      }
+      return file;
     } catch (IOException cause) {
       throw new UnsatisfiedLinkError(
-          "cannot unpack spanex's native library; set -Dspanex.library to the path of one: "
+          "cannot unpack spanex's native library for "
+              + Platform.RESOURCE_PREFIX
+              + "; set -Dspanex.library to the path of one: "
               + cause);
     }
   }

@@ -90,6 +90,6 @@ class DocumentsTest {
   @Test
   void theOffsetOfAFaultIsAnIndexInThePattern() {
     assertEquals(
-        3, assertFails(Kind.UNSUPPORTED, () -> Spanner.compile("é😀(?=a)")).offset().orElseThrow());
+        3, assertFails(Kind.UNSUPPORTED, () -> Spanner.compile("é😀\\1")).offset().orElseThrow());
   }
 }
