@@ -38,6 +38,25 @@
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
         <version>3.8.1</version>
+        <!-- What an editor would fetch. -->
+        <executions>
+          <execution>
+            <id>sources</id>
+            <configuration>
+              <includeGroupIds>spanex</includeGroupIds>
+              <classifier>sources</classifier>
+              <outputDirectory>target/sources</outputDirectory>
+            </configuration>
+          </execution>
+          <execution>
+            <id>javadoc</id>
+            <configuration>
+              <includeGroupIds>spanex</includeGroupIds>
+              <classifier>javadoc</classifier>
+              <outputDirectory>target/javadoc</outputDirectory>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
     </plugins>
   </build>
