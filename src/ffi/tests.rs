@@ -161,7 +161,9 @@ fn the_hosts_hook_hears_the_hosts_panics_and_not_ours() {
         return;
     }
     let name = "ffi::tests::the_hosts_hook_hears_the_hosts_panics_and_not_ours";
-    let mut host = Command::new(env::current_exe().unwrap());
+    // `SPANEX_RUNNER` names the emulator of a cross build.
+    let mut host = Command::new("env");
+    host.args(env::var_os("SPANEX_RUNNER")).arg(env::current_exe().unwrap());
     let output = host.args([name, "--exact", "--nocapture"]).env(AS_HOST, "1").output().unwrap();
     assert!(output.status.success());
     assert_eq!(String::from_utf8_lossy(&output.stderr), "Some(\"the host's own\")\n");

@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 
 /// Calls a kernel with the number of its tests as a constant, which keeps their tables in registers.
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 macro_rules! unrolled {
     ($kernel:ident($tests:expr, $($rest:expr),*)) => {
         match $tests.len() {
@@ -21,6 +21,8 @@ macro_rules! unrolled {
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod portable;
 mod table;
 #[cfg(test)]
@@ -41,6 +43,8 @@ pub(crate) struct Kernels {
     avx2: bool,
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     avx512: bool,
+    #[cfg(target_arch = "aarch64")]
+    neon: bool,
     /// How many bytes ahead a search asks the processor to fetch.
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     prefetch: u32,
@@ -78,7 +82,13 @@ impl Kernels {
         let avx512 = vectors && avx512::is_available();
         #[cfg(not(target_arch = "x86_64"))]
         let avx512 = false;
-        Self { avx2: vectors, avx512, prefetch: 0 }
+        Self {
+            avx2: vectors,
+            avx512,
+            #[cfg(target_arch = "aarch64")]
+            neon: vectors && neon::is_available(),
+            prefetch: 0,
+        }
     }
 
     pub fn prefetching(self, bytes: usize) -> Self {
@@ -110,6 +120,11 @@ impl Kernels {
             // SAFETY: `new` found that the processor has AVX2.
             return unsafe { avx2::probe(bank, bytes, masks, self.prefetch as usize) };
         }
+        #[cfg(target_arch = "aarch64")]
+        if self.neon {
+            // SAFETY: `new` found that the processor has NEON.
+            return unsafe { neon::probe(bank, bytes, masks) };
+        }
         match bank {
             Bank::Exact(tests) => each_word(bytes, masks, |window| portable::exact(tests, window)),
             Bank::Buckets(probes) => each_word(bytes, masks, |window| portable::buckets(probes, window)),
@@ -123,6 +138,11 @@ impl Kernels {
         if self.avx2 {
             // SAFETY: `new` found that the processor has AVX2.
             return unsafe { avx2::is_ascii(bytes) };
+        }
+        #[cfg(target_arch = "aarch64")]
+        if self.neon {
+            // SAFETY: `new` found that the processor has NEON.
+            return unsafe { neon::is_ascii(bytes) };
         }
         bytes.is_ascii()
     }
@@ -138,6 +158,11 @@ impl Kernels {
             // SAFETY: `new` found that the processor has AVX2.
             return unsafe { avx2::classify(table, bytes, masks, self.prefetch as usize) };
         }
+        #[cfg(target_arch = "aarch64")]
+        if self.neon {
+            // SAFETY: `new` found that the processor has NEON.
+            return unsafe { neon::classify(table, bytes, masks) };
+        }
         portable::classify(table, bytes, masks);
     }
 
@@ -149,6 +174,11 @@ impl Kernels {
             // SAFETY: `new` found that the processor has AVX2.
             return unsafe { avx2::classify_word(table, word) };
         }
+        #[cfg(target_arch = "aarch64")]
+        if self.neon {
+            // SAFETY: `new` found that the processor has NEON.
+            return unsafe { neon::classify_word(table, word) };
+        }
         portable::classify_word(table, word)
     }
 
@@ -159,6 +189,11 @@ impl Kernels {
         if self.avx2 {
             // SAFETY: `new` found that the processor has AVX2.
             return !unsafe { avx2::outside(table, half) } as u32;
+        }
+        #[cfg(target_arch = "aarch64")]
+        if self.neon {
+            // SAFETY: `new` found that the processor has NEON.
+            return unsafe { neon::classify_half(table, half) };
         }
         half.iter().rev().fold(0, |bits, &byte| bits << 1 | u32::from(table.contains(byte)))
     }
@@ -194,6 +229,11 @@ impl Kernels {
             // SAFETY: `new` found that the processor has AVX2.
             return unsafe { avx2::first_bytes(word) };
         }
+        #[cfg(target_arch = "aarch64")]
+        if self.neon {
+            // SAFETY: `new` found that the processor has NEON.
+            return unsafe { neon::first_bytes(word) };
+        }
         word.iter().rev().fold(0, |bits, &byte| bits << 1 | u64::from(byte & 0xC0 != 0x80))
     }
 
@@ -204,6 +244,11 @@ impl Kernels {
         if let (true, Some(words)) = (self.avx2, words.first_chunk()) {
             // SAFETY: `new` found that the processor has AVX2.
             return unsafe { avx2::non_zero(words) };
+        }
+        #[cfg(target_arch = "aarch64")]
+        if let (true, Some(words)) = (self.neon, words.first_chunk()) {
+            // SAFETY: `new` found that the processor has NEON.
+            return unsafe { neon::non_zero(words) };
         }
         words.iter().rev().fold(0, |bits, &word| bits << 1 | u64::from(word != 0))
     }

@@ -8,6 +8,13 @@ fn cases() -> impl Iterator<Item = (Kernels, Random)> {
     (0..200).flat_map(move |seed| all.map(|kernels| (kernels, Random(seed))))
 }
 
+/// Otherwise the tests below would compare the portable kernels with themselves.
+#[test]
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+fn arm_uses_neon_unless_told_not_to() {
+    assert_eq!([true, false].map(|vectors| Kernels::new(vectors).neon), [true, false]);
+}
+
 #[test]
 fn probes_find_exactly_the_positions_that_pass() {
     for (kernels, mut random) in cases() {

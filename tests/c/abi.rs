@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::process::Command;
 use std::{env, fs};
 
-use crate::toolchain::{build, command, folder, library, run};
+use crate::toolchain::{build, built_command, folder, library, run};
 
 const LIST: &str = "c-tests/abi.txt";
 
@@ -123,5 +123,5 @@ fn print_from_c(name: &str, body: &str) -> String {
     let source = folder("abi").join(name).with_extension("c");
     fs::write(&source, format!("#include <spanex.h>\n#include <stdio.h>\nint main(void) {{\n{body}}}\n"))
         .unwrap();
-    run(&mut command(build(&source, "abi", &[]).unwrap())).unwrap()
+    run(&mut built_command(build(&source, "abi", &[]).unwrap())).unwrap()
 }

@@ -1,7 +1,7 @@
 //! Builds the programs in `c-tests/` and `examples/` against the shared library, and runs them.
 //!
 //! A new `.c` or `.cpp` file in either folder is found by itself. `SPANEX_ONLY=cursor` runs only the
-//! C tests whose path holds that word.
+//! C tests whose path holds that word, and `SPANEX_EXCEPT` leaves such tests out.
 
 #![cfg(target_os = "linux")]
 
@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-use toolchain::{Language, build, command, compiler, library, run, sources};
+use toolchain::{Language, build, built_command, command, compiler, library, run, sources};
 
 /// Runs `test` on each source, and fails with all that went wrong.
 fn check_each(sources: &[PathBuf], test: impl Fn(&Path) -> Result<String, String>) {
@@ -24,14 +24,16 @@ fn check_each(sources: &[PathBuf], test: impl Fn(&Path) -> Result<String, String
 fn c_tests(folders: &[&str]) -> Vec<PathBuf> {
     let only = env::var("SPANEX_ONLY").unwrap_or_default();
     let all = folders.iter().flat_map(|folder| sources(folder));
-    all.filter(|source| source.to_string_lossy().contains(&only)).collect()
+    let is_left_out = |path: &str| env::var("SPANEX_EXCEPT").is_ok_and(|word| path.contains(&word));
+    all.filter(|source| source.to_str().is_some_and(|path| path.contains(&only) && !is_left_out(path)))
+        .collect()
 }
 
 /// Those in `native/` cap the address space or replace `malloc`, which the memory checkers cannot bear.
 #[test]
 fn c_tests_pass() {
     check_each(&c_tests(&["c-tests", "c-tests/native"]), |source| {
-        run(&mut command(build(source, "plain", &[])?))
+        run(&mut built_command(build(source, "plain", &[])?))
     });
 }
 
@@ -60,8 +62,9 @@ fn check_transcript(source: &Path, program: &Path) -> Result<String, String> {
     let advice = format!("{} must hold a line `$ COMMAND` and then its output", path.display());
     let transcript = fs::read_to_string(&path).map_err(|_| advice.clone())?;
     let (line, expected) = transcript.strip_prefix("$ ").and_then(|t| t.split_once('\n')).ok_or(advice)?;
-    let search = format!("{}:{}", program.parent().unwrap().display(), env::var("PATH").unwrap());
-    let printed = run(command("sh").args(["-c", line]).env("PATH", search))?;
+    let name = program.file_name().unwrap().display();
+    let script = format!(r#"{name}() {{ $SPANEX_RUNNER "$PROGRAM" "$@"; }}; {line}"#);
+    let printed = run(command("sh").args(["-c", &script]).env("PROGRAM", program))?;
     if printed == expected {
         Ok(printed)
     } else {

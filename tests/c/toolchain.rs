@@ -85,6 +85,14 @@ pub fn command(program: impl AsRef<OsStr>) -> Command {
     command
 }
 
+/// The same for a program that was built here. `SPANEX_RUNNER` names the emulator of a cross build.
+pub fn built_command(program: PathBuf) -> Command {
+    let Some(runner) = env::var_os("SPANEX_RUNNER") else { return command(program) };
+    let mut command = command(runner);
+    command.arg(program);
+    command
+}
+
 /// The command's output. Anything on standard error is a failure, as the library never prints.
 pub fn run(command: &mut Command) -> Result<String, String> {
     let output = command.output().map_err(|error| format!("cannot run {command:?}: {error}"))?;

@@ -20,7 +20,9 @@ pub struct Outcome {
 
 /// The command, with pipes for all three streams.
 pub fn spanex(args: &[impl AsRef<OsStr>]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_spanex"));
+    // `SPANEX_RUNNER` names the emulator of a cross build.
+    let mut command = Command::new("env");
+    command.args(std::env::var_os("SPANEX_RUNNER")).arg(env!("CARGO_BIN_EXE_spanex"));
     command.args(args).env("TERM", "xterm").env_remove("NO_COLOR");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
