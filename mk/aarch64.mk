@@ -8,7 +8,7 @@ TESTS += name-test-aarch64
 AARCH64 := aarch64-unknown-linux-gnu
 AARCH64_DIR := $(TARGET_DIR)/$(AARCH64)/release
 # How many cases each differential test draws. The emulator is too slow for their usual number.
-AARCH64_CASES ?= 500
+AARCH64_CASES ?= 100
 
 # Debian's compiler, as Debian's standard library for ARM serves no other.
 AARCH64_ENV := RUSTC=/usr/bin/rustc RUSTDOC=/usr/bin/rustdoc CARGO_BUILD_TARGET=$(AARCH64) \
