@@ -21,6 +21,8 @@ RECORD := scripts/record-figures
 # $(call sources,*.c *.h) lists the project's files with those names.
 sources = $(wildcard $(shell git ls-files --cached --others --exclude-standard $(1:%='%')))
 
+# The tests of the crate as it is built for testing, and those of all that is built on the release build.
+CRATE_TESTS :=
 TESTS :=
 LINTS :=
 FORMATS :=
@@ -34,11 +36,18 @@ library:
 	scripts/seal-archive $(LIBRARY_DIR)
 	ln -sf libspanex.so $(LIBRARY_DIR)/libspanex.so.0
 
-# Rust first: its tests are the quickest to point at a fault.
+# Rust first: the others use its variables.
 include mk/rust.mk $(filter-out mk/rust.mk,$(sort $(wildcard mk/*.mk)))
 
-.PHONY: $(TESTS) $(LINTS) $(FORMATS) $(BENCHES)
-test: $(TESTS)
+.PHONY: test-crate test-release $(CRATE_TESTS) $(TESTS) $(LINTS) $(FORMATS) $(BENCHES)
+# The two halves share no file, so they run side by side, and each prints its output when it ends. Within a half, the
+# targets take turns, as several relink the library or use Maven's repository.
+test:
+	@$(MAKE) --no-print-directory --jobs=2 --output-sync=recurse test-crate test-release
+test-crate:
+	@$(MAKE) --jobs=1 $(CRATE_TESTS)
+test-release:
+	@$(MAKE) --jobs=1 $(TESTS)
 lint: $(LINTS)
 format: $(FORMATS)
 bench: $(BENCHES)

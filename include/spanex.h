@@ -118,6 +118,22 @@
 // A flag of spanex_spanner_dictionary: a word counts only with \b at both ends.
 #define SPANEX_DICTIONARY_WHOLE_WORDS 1
 
+// A selection: for each start, the longest extent. An extent runs from a mapping's first marker to its last.
+#define SPANEX_SELECT_LONGEST 1
+
+// A selection: for each start, the shortest extent.
+#define SPANEX_SELECT_SHORTEST 2
+
+// A selection: the extents that lie inside no other.
+#define SPANEX_SELECT_MAXIMAL 3
+
+// A selection: the extents with no other inside them.
+#define SPANEX_SELECT_MINIMAL 4
+
+// A selection: the leftmost, longest extent, and then the same among those that start at or after its end
+// and end after it.
+#define SPANEX_SELECT_DISJOINT 5
+
 // A flag of spanex_builder_build: drop the runs that read their markers wrongly, instead of giving
 // SPANEX_ERROR_NOT_SEQUENTIAL. That may take exponentially many states in the number of variables.
 #define SPANEX_BUILD_MAKE_SEQUENTIAL 1
@@ -191,8 +207,8 @@ typedef struct {
 // passes `total`; their unit is the call's own. Return 0 to go on, and anything else to end the
 // call with SPANEX_ERROR_CANCELLED.
 //
-// It must return: no longjmp and no exception may leave it. It may call spanex, but must not free or
-// change anything that the running call was given, nor use that call's cursor or stream.
+// It must return or end the process: no longjmp and no exception may leave it. It may call spanex, but must
+// not free or change anything that the running call was given, nor use that call's cursor or stream.
 typedef int32_t (*spanex_progress_callback)(void *user_data, uint64_t done, uint64_t total);
 
 // The call did its work.
@@ -223,7 +239,8 @@ typedef int32_t (*spanex_progress_callback)(void *user_data, uint64_t done, uint
 // The pattern is not well formed.
 #define SPANEX_ERROR_SYNTAX -7
 
-// The pattern uses look-around or a backreference.
+// The pattern uses a backreference, look-around that is unbounded or has a variable, or too many
+// mismatches.
 #define SPANEX_ERROR_UNSUPPORTED -8
 
 // The pattern could bind a variable twice in one match.
@@ -563,6 +580,14 @@ spanex_status spanex_spanner_rename(const spanex_spanner *spanner,
                                     const char *const *new_names,
                                     size_t count,
                                     const spanex_compile_options *options,
+                                    spanex_spanner **out,
+                                    spanex_error **error);
+
+// Makes a spanner with the mappings whose extents `selection`, a SPANEX_SELECT_*, keeps. A mapping that
+// sets no variable always stays. Selection comes last: to pass the result, or a pattern that starts with an
+// option such as (*LONGEST), to any call here that makes a spanner is SPANEX_ERROR_INVALID_ARGUMENT.
+spanex_status spanex_spanner_select(const spanex_spanner *spanner,
+                                    uint32_t selection,
                                     spanex_spanner **out,
                                     spanex_error **error);
 

@@ -1,6 +1,6 @@
 # The C ABI: its header, its memory checks and its examples.
 
-TESTS += test-c-memory
+CRATE_TESTS += test-c-memory
 LINTS += lint-c
 FORMATS += format-c
 

@@ -1,6 +1,6 @@
 # The crate. Its tests include the plain run of the C tests and examples.
 
-TESTS += test-rust
+CRATE_TESTS += test-rust
 LINTS += lint-rust
 FORMATS += format-rust
 

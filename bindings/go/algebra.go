@@ -83,6 +83,31 @@ func (s *Spanner) FollowedBy(variable string, next *Spanner, nextVariable string
 	})
 }
 
+// A Selection says which mappings [Spanner.Select] keeps, by their extents. An extent runs from a
+// mapping's first marker to its last.
+type Selection uint32
+
+const (
+	// Longest keeps the longest extent for each start.
+	Longest Selection = C.SPANEX_SELECT_LONGEST
+	// Shortest keeps the shortest extent for each start.
+	Shortest Selection = C.SPANEX_SELECT_SHORTEST
+	// Maximal keeps the extents that lie inside no other.
+	Maximal Selection = C.SPANEX_SELECT_MAXIMAL
+	// Minimal keeps the extents with no other inside them.
+	Minimal Selection = C.SPANEX_SELECT_MINIMAL
+	// Disjoint keeps the leftmost, longest extent, and then the same among those that follow it.
+	Disjoint Selection = C.SPANEX_SELECT_DISJOINT
+)
+
+// Select makes a spanner with the mappings that selection keeps. Selection comes last: the result is
+// refused as an operand.
+func (s *Spanner) Select(selection Selection) (*Spanner, error) {
+	return derive([]*Spanner{s}, nil, nil, func(d derivation) C.spanex_status {
+		return C.spanex_spanner_select(d.operands[0], C.uint32_t(selection), d.out, d.failure)
+	})
+}
+
 // DOT draws the automaton in Graphviz's language.
 func (s *Spanner) DOT() (string, error) {
 	spanner, err := s.acquire()

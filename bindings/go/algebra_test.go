@@ -20,6 +20,22 @@ func TestAlgebra(t *testing.T) {
 	equal(t, strings.HasPrefix(must(x.DOT())(t), "digraph"), true)
 }
 
+func TestSelection(t *testing.T) {
+	runs := compile(t, "(?<x>a{2,3}|b|abb)")
+	for selection, expected := range map[spanex.Selection]string{
+		spanex.Longest:  "{x:0-3}{x:1-3}{x:2-5}{x:3-4}{x:4-5}",
+		spanex.Shortest: "{x:0-2}{x:1-3}{x:2-5}{x:3-4}{x:4-5}",
+		spanex.Maximal:  "{x:0-3}{x:2-5}",
+		spanex.Minimal:  "{x:0-2}{x:1-3}{x:3-4}{x:4-5}",
+		spanex.Disjoint: "{x:0-3}{x:3-4}{x:4-5}",
+	} {
+		selected := must(runs.Select(selection))(t)
+		equal(t, find(t, selected, "aaabb"), expected)
+		is(t, errorOf(runs.Union(selected)), spanex.ErrInvalidArgument)
+	}
+	is(t, errorOf(runs.Select(0)), spanex.ErrInvalidArgument)
+}
+
 func TestDictionaries(t *testing.T) {
 	equal(t, find(t, must(spanex.Dictionary("w", []string{"he", "she", "e\x00"}))(t), "she\x00"), "{w:0-3}{w:1-3}{w:2-4}")
 	equal(t, find(t, must(spanex.WholeWordDictionary("w", []string{"he"}, spanex.CaseInsensitive))(t), "she HE"), "{w:4-6}")

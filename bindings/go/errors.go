@@ -26,7 +26,8 @@ const (
 	ErrOutOfMemory Code = C.SPANEX_ERROR_OUT_OF_MEMORY
 	// ErrSyntax: the pattern is not well formed.
 	ErrSyntax Code = C.SPANEX_ERROR_SYNTAX
-	// ErrUnsupported: the pattern uses look-around or a backreference.
+	// ErrUnsupported: the pattern uses a backreference, look-around that is unbounded or has a
+	// variable, or too many mismatches.
 	ErrUnsupported Code = C.SPANEX_ERROR_UNSUPPORTED
 	// ErrVariableRebound: one match could bind a variable twice.
 	ErrVariableRebound Code = C.SPANEX_ERROR_VARIABLE_REBOUND

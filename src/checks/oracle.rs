@@ -77,6 +77,7 @@ pub(crate) fn select(mut rows: Vec<Row>, selection: Selection) -> Vec<Row> {
         set().min().zip(set().max())
     };
     let all: BTreeSet<(u64, u64)> = rows.iter().filter_map(extent).collect();
+    let all = Vec::from_iter(all);
     let unbeaten = |beats: fn((u64, u64), (u64, u64)) -> bool| {
         let is_beaten = |own| all.iter().any(|&other| other != own && beats(other, own));
         all.iter().copied().filter(|&own| !is_beaten(own)).collect()

@@ -78,8 +78,10 @@ pub(super) fn share_of_words(rate: f32, letters: f32) -> f32 {
 pub(crate) fn is_worth_a_plan(net: &Net, len: usize, work: Option<Range<u64>>, tuning: &Tuning) -> bool {
     let cost = PLAN_BYTES + PLAN_BYTES_PER_MOVE * net.moves.len();
     let life = PLAN_LIFE * cost as u64;
-    tuning.always_plans
-        || len >= cost && work.is_none_or(|work| work.end - work.start >= work.start.clamp(life, 16 * life))
+    if tuning.always_plans {
+        return work.is_none_or(|work| work.end / 2 >= work.start);
+    }
+    len >= cost && work.is_none_or(|work| work.end - work.start >= work.start.clamp(life, 16 * life))
 }
 
 /// Whether a condition that has been asked about `asked` of a segment's `words` is best worked out for

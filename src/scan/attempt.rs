@@ -60,7 +60,7 @@ impl Scanner {
     }
 
     /// The mappings of a short document, or the first that is found, if the backtracker gets through it.
-    #[inline]
+    #[inline(never)]
     pub fn backtrack_document<'s>(
         &self,
         document: &[u8],

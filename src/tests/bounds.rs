@@ -362,13 +362,18 @@ fn a_selection_never_enumerates_what_it_drops() {
 }
 
 #[test]
-fn a_variable_in_an_unrolled_repeat_costs_a_constant_factor() {
-    let document = Random(4).text("aaab,", 30_000);
-    for bounds in ["+", "{2,}", "{1,8}", "{3,40}", "{3,200}"] {
-        let [plain, binding] = ["(?<x>bbb)(?:a|[b,]a?)", "bbb(?<x>a|[b,]a?)"]
-            .map(|start| cost(&format!("{start}{bounds}bb"), &document, Algorithm::Auto));
-        assert!(binding.is_graph && binding.work <= 8 * plain.work, "{bounds}: {plain:?} then {binding:?}");
+fn a_variable_under_a_repeat_is_not_tried_in_each_pair_of_copies() {
+    let document = Random(4).text("aaab,", 10_000);
+    let work = |start: &str, bounds: &str| {
+        let cost = cost(&format!("{start}{bounds}bb"), &document, Algorithm::Auto);
+        assert!(cost.is_graph, "{start}{bounds}");
+        cost.work
+    };
+    let (plain, binding) = ("(?<x>bbb)(?:a|[b,]a?)", "bbb(?<x>a|[b,]a?)");
+    for bounds in ["+", "{2,}", "{1,8}", "{3,40}"] {
+        assert!(work(binding, bounds) <= 8 * work(plain, bounds), "{bounds}");
     }
+    assert!(work(binding, "{3,400}") <= 6 * work(binding, "{3,100}"));
 }
 
 #[test]

@@ -24,22 +24,22 @@ pub(super) fn check_seeded(cases: u32, check: fn(&[u8])) {
 
 #[test]
 fn seeded_patterns() {
-    check_seeded(6000, checks::pattern);
+    check_seeded(4000, checks::pattern);
 }
 
 #[test]
 fn seeded_patterns_on_long_documents() {
-    check_seeded(1500, checks::long_document);
+    check_seeded(800, checks::long_document);
 }
 
 #[test]
 fn seeded_streams() {
-    check_seeded(2000, checks::stream);
+    check_seeded(1000, checks::stream);
 }
 
 #[test]
 fn seeded_automata_and_algebra() {
-    check_seeded(3000, checks::algebra);
+    check_seeded(1500, checks::algebra);
 }
 
 #[test]

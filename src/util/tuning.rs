@@ -22,7 +22,7 @@ pub(crate) struct Tuning {
     pub backtracks_documents: bool,
     /// Whether to use vector instructions where the processor has them.
     pub vectors: bool,
-    /// Whether every segment gets a plan of its own, however short it is.
+    /// Whether a document gets a plan however short it is, and a new one each time that its work has doubled.
     pub always_plans: bool,
     /// A seed from which the cut and its searches are drawn, whatever they are expected to cost.
     pub arbitrary_cut: Option<u32>,

@@ -115,6 +115,8 @@ final class Library {
   static native int spanex_spanner_join(
       long left, long right, long options, long[] out, long[] error);
 
+  static native int spanex_spanner_select(long spanner, int selection, long[] out, long[] error);
+
   static native int spanex_spanner_project(
       long spanner, long[] names, long count, long options, long[] out, long[] error);
 

@@ -21,7 +21,10 @@ public final class SpanexException extends RuntimeException {
     CANCELLED(-6),
     /** The pattern is not well formed. */
     SYNTAX(-7),
-    /** The pattern uses look-around or a backreference. */
+    /**
+     * The pattern uses a backreference, look-around that is unbounded or has a variable, or too
+     * many mismatches.
+     */
     UNSUPPORTED(-8),
     /** One match could bind a variable twice. */
     VARIABLE_REBOUND(-9),

@@ -358,6 +358,19 @@ public final class Spanner implements AutoCloseable {
   }
 
   /**
+   * A spanner with the mappings that the selection keeps. Selection comes last: the result is
+   * refused as an operand.
+   */
+  public Spanner select(Selection selection) {
+    return handle.use(
+        spanner ->
+            new Spanner(
+                CompileOptions.DEFAULT,
+                (o, out, error) ->
+                    Library.spanex_spanner_select(spanner, selection.code, out, error)));
+  }
+
+  /**
    * The join in which {@code nextVariable} starts from {@code min} to {@code max} code points after
    * {@code variable} ends. In bytes mode the distance is in bytes.
    */

@@ -28,6 +28,18 @@ class AlgebraTest {
   }
 
   @Test
+  void selectionsAreThoseOfThePatternsOptions() {
+    String runs = "(?<x>a{2,3}|b|abb)";
+    for (Selection selection : Selection.values()) {
+      Spanner selected = Spanner.compile(runs).select(selection);
+      Spanner byOption = Spanner.compile("(*" + selection + ")" + runs);
+      assertEquals(all(byOption.index("aaabb")), all(selected.index("aaabb")));
+      assertFails(Kind.INVALID_ARGUMENT, () -> x.union(selected));
+    }
+    assertEquals("{x=0-2}", all(x.select(Selection.MAXIMAL).index("aab")));
+  }
+
+  @Test
   void dictionariesTakeAnyWord() {
     assertEquals(
         "{w=0-3}{w=1-3}{w=2-4}",
