@@ -45,7 +45,10 @@ impl Engine {
         tuning: Tuning,
     ) -> Self {
         let automaton = automaton.trim();
-        let with_net = |form: NormalForm| Some((Net::new(&form, automaton.mode, &tuning)?, form));
+        let with_net = |form: NormalForm| {
+            let form = form.for_selection(selection);
+            Some((Net::new(&form, automaton.mode, &tuning)?, form))
+        };
         let planned =
             normal_form.and_then(with_net).or_else(|| with_net(NormalForm::of_automaton(&automaton)));
         let (net, normal_form) = planned.expect("an automaton has no side context, and so has a net");

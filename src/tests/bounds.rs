@@ -351,6 +351,7 @@ fn a_selection_never_enumerates_what_it_drops() {
         };
         // Quadratically many mappings, or more.
         check("N+", |len| vec![b'N'; len]);
+        check("N[NA]*N", |len| vec![b'N'; len]);
         check("(?<x>a).*(?<y>b)", coin_flips);
         check("(?<x>a)[ab]*(?<y>b)[ab]*(?<z>a+)", |len| [coin_flips(len), b"baab".to_vec()].concat());
         // The ends do not ascend with the starts.
@@ -359,6 +360,13 @@ fn a_selection_never_enumerates_what_it_drops() {
         check("a|a.*c", |len| vec![b'a'; len]);
         check("(?<x>a)(?:.*(?<y>c))?", |len| vec![b'a'; len]);
     }
+}
+
+#[test]
+fn a_selection_of_whole_runs_costs_less_than_all_their_parts() {
+    let document = Random(5).text("abcdefghijklm ", 100_000);
+    let work = |selection: &str| cost(&format!(r"{selection}\w+"), &document, Algorithm::Auto).work;
+    assert!(2 * work("(*MAXIMAL)") < work("") && 2 * work("(*DISJOINT)") < work(""));
 }
 
 #[test]

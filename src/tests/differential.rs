@@ -110,6 +110,45 @@ fn all_small_patterns_on_all_small_strings() {
 }
 
 #[test]
+fn selections_narrow_the_repeats_at_each_end() {
+    let patterns = [
+        "a+",
+        "a*",
+        ".{2,}",
+        "a+b[ab]",
+        "a*ba*",
+        "a+ [ab]*",
+        "[ab]+ a+",
+        "(?<x>a+)(?<y>b*)",
+        "a+(?<x>)",
+        "(?<x>)a+(?<y>)",
+        "(?<x>a+)b",
+        "b(?<x>a+)",
+        "a+|b+ |b",
+        "a+(?: b+)?",
+        "(?<x>a+)?(?<y>b+)?",
+        "(?:aa)+",
+        "a{1,3}b{0,2}",
+        "(?<x>a+)b+(?<y>a+)|(?<y>b+)",
+        "(?<x>a+)b[ab]+",
+        "[ab]+(?<x> )[ab]+",
+    ];
+    let mut random = Random(6);
+    for (pattern, (selection, _)) in
+        patterns.iter().flat_map(|pattern| oracle::SELECTIONS.map(|each| (pattern, each)))
+    {
+        let pattern = format!("{selection}{pattern}");
+        let spanners =
+            [shrunk(), Tuning::default()].map(|tuning| tuned(&pattern, &CompileOptions::new(), tuning));
+        for len in 0..30 {
+            let document = random.text("aaabb ", len);
+            let expected = oracle::mappings(&pattern, false, &document).unwrap();
+            spanners.iter().for_each(|spanner| assert_mappings(spanner, &document, &expected, &pattern));
+        }
+    }
+}
+
+#[test]
 fn lists_of_words_are_walked_as_tries() {
     let mut random = Random(9);
     for turn in 0..300 {

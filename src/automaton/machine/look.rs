@@ -19,7 +19,7 @@ pub(crate) const UNICODE_WORD: Side = 16;
 /// Every side is below this.
 pub(crate) const SIDES: usize = 32;
 
-pub(super) static WORD: LazyLock<Class> = LazyLock::new(|| Class::named(r"\w"));
+pub(crate) static WORD: LazyLock<Class> = LazyLock::new(|| Class::named(r"\w"));
 
 /// The flags that `looks` can tell apart, each with the letters that carry it.
 pub(crate) fn distinctions(looks: LookSet) -> Vec<(Side, Class)> {

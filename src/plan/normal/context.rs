@@ -14,7 +14,7 @@ pub(super) enum End {
 
 impl Rewriter {
     /// The parts of a sequence, in an order that has those at `end` last.
-    fn parts_towards(&self, id: NodeId, end: End) -> Vec<NodeId> {
+    pub fn parts_towards(&self, id: NodeId, end: End) -> Vec<NodeId> {
         let mut parts = self.out.parts(&id).to_vec();
         if end == End::First {
             parts.reverse();
@@ -23,7 +23,7 @@ impl Rewriter {
     }
 
     /// The opposite of [`parts_towards`](Self::parts_towards).
-    fn sequence_towards(&mut self, mut parts: Vec<NodeId>, end: End) -> NodeId {
+    pub fn sequence_towards(&mut self, mut parts: Vec<NodeId>, end: End) -> NodeId {
         if end == End::First {
             parts.reverse();
         }

@@ -5,12 +5,14 @@
 //! in sight. An automaton that has no expression, such as a join, is [reduced](reduce) to one.
 
 mod context;
+mod extents;
 mod reduce;
 mod rewrite;
 
 use self::context::End;
 use self::rewrite::Rewriter;
 use crate::automaton::Automaton;
+use crate::options::Selection;
 use crate::syntax::{Class, Expression, MAX_BOUND, Marker, Mode, Node, NodeId, Repeat};
 
 /// The planner recurses on expressions. One that nests deeper than this is reduced from its automaton
@@ -71,6 +73,14 @@ impl NormalForm {
         let gap = rewriter.out.add(if max == Some(0) { Node::Empty } else { Node::Repeat(gap) });
         let root = rewriter.sequence(&[before, gap, after]);
         Some(Self::finish(rewriter, root))
+    }
+
+    /// The same, or with fewer of the mappings that `selection` [drops](extents).
+    pub fn for_selection(self, selection: Option<Selection>) -> Self {
+        let Some(selection) = selection else { return self };
+        let mut rewriter = Rewriter { out: self.expression, has_side_context: self.has_side_context };
+        rewriter.out.root = rewriter.narrow_ends(rewriter.out.root, selection);
+        Self { expression: rewriter.out, ..self }
     }
 
     fn finish(mut rewriter: Rewriter, root: NodeId) -> Self {

@@ -2,6 +2,7 @@
 //! can follow it.
 
 use hashbrown::HashMap;
+use regex_syntax::hir::LookSet;
 
 use super::{
     Address, BRANCHES, ChoiceOp, END, First, Instruction, Leading, LetterClass, LookAroundOp, Op, Program,
@@ -20,6 +21,12 @@ const SPELT_OUT: u64 = 2;
 const LOOKED_AT: u64 = 32;
 /// The most sets of bytes that a short document is checked for before it is searched.
 const REQUIRED: usize = 2;
+
+/// What assertions can see of a letter outside ASCII: a word character, or nothing special.
+const WIDE_SIDES: Sides = 1 | 1 << look::UNICODE_WORD;
+
+/// A bit for each [`Side`] in a set.
+type Sides = u32;
 
 /// What is known of the runs from one instruction on.
 #[derive(Clone, Copy)]
@@ -127,7 +134,11 @@ impl Compiler<'_> {
             }
             Node::Assertion(assertion) => {
                 let table = self.assertion(assertion);
-                self.add(Op::Assertion(table), self.first(next) & self.allowed(&table, First::ALL), next)
+                self.add(
+                    Op::Assertion(table),
+                    self.first(next) & self.allowed(&table, self.sides_of(First::ALL), WIDE_SIDES),
+                    next,
+                )
             }
             Node::Repeat(repeat) => self.repeat(repeat, next),
             Node::Sequence(ref parts) => {
@@ -292,7 +303,9 @@ impl Compiler<'_> {
         let exits = if max == Some(min) {
             First::NONE
         } else {
-            self.first_after(if min > 0 { first } else { First::ALL }, next)
+            let wide = if first & First::NON_ASCII == First::NONE { 0 } else { self.wide_sides(body) };
+            let own = self.sides_of(first & !First::NON_ASCII) | wide;
+            self.first_after(if min > 0 { own } else { self.sides_of(First::ALL) }, wide, next)
         };
         let halts = !self.whole_letters(first) | exits;
         let wide_halts = match self.mode {
@@ -353,29 +366,40 @@ impl Compiler<'_> {
         })
     }
 
-    /// The sides that letters with these first bytes can have, as a bit for each.
-    fn sides_of(&self, bytes: First) -> u32 {
+    /// The sides that letters with these first bytes can have.
+    fn sides_of(&self, bytes: First) -> Sides {
         let known = self.by_side.iter().filter(|(_, group)| *group & bytes != First::NONE);
-        // Any other letter is a word character or nothing special.
-        let others = if bytes & First::NON_ASCII == First::NONE { 0 } else { 1 | 1 << look::UNICODE_WORD };
+        let others = if bytes & First::NON_ASCII == First::NONE { 0 } else { WIDE_SIDES };
         known.fold(others, |sides, (side, _)| sides | 1 << side)
     }
 
-    /// The bytes before which an assertion can hold, after a letter that starts with one of `behind`.
-    fn allowed(&self, table: &TruthTable, behind: First) -> First {
-        let ahead =
-            crate::util::bits::ones(self.sides_of(behind).into()).fold(0, |ahead, side| ahead | table[side]);
-        let groups = self.by_side.iter().map(|group| group.1).chain([First::NON_ASCII]);
-        groups.filter(|&group| self.sides_of(group) & ahead != 0).fold(First::NONE, |all, group| all | group)
+    /// The sides of the members of a class that are outside ASCII, as far as the assertions so far can tell.
+    fn wide_sides(&self, class: ClassId) -> Sides {
+        let sees_words = |assertion: &Assertion| LookSet::singleton(assertion.0).contains_word_unicode();
+        if self.mode == Mode::Bytes || !self.assertions.keys().any(sees_words) {
+            return WIDE_SIDES;
+        }
+        let wide = self.expression.classes[class].difference(&Class::new([(0, 0x7F)]));
+        let words = wide.intersection(&look::WORD).len();
+        Sides::from(words < wide.len()) | Sides::from(words > 0) << look::UNICODE_WORD
     }
 
-    /// The bytes that can stand next at `address`, after a letter that starts with one of `behind`.
-    fn first_after(&self, behind: First, mut address: Address) -> First {
+    /// The bytes before which an assertion can hold after one of the sides `behind`, where a letter outside ASCII has
+    /// one of the sides `wide`.
+    fn allowed(&self, table: &TruthTable, behind: Sides, wide: Sides) -> First {
+        let ahead = crate::util::bits::ones(behind.into()).fold(0, |ahead, side| ahead | table[side]);
+        let groups =
+            self.by_side.iter().map(|&(side, group)| (1 << side, group)).chain([(wide, First::NON_ASCII)]);
+        groups.filter(|&(sides, _)| sides & ahead != 0).fold(First::NONE, |all, (_, group)| all | group)
+    }
+
+    /// The bytes that can stand next at `address`. The sides are those of [`Self::allowed`].
+    fn first_after(&self, behind: Sides, wide: Sides, mut address: Address) -> First {
         let mut first = self.first(address);
         loop {
             let Instruction { op, next, .. } = &self.out.instructions[address as usize];
             match op {
-                Op::Assertion(assertion) => first = first & self.allowed(assertion, behind),
+                Op::Assertion(assertion) => first = first & self.allowed(assertion, behind, wide),
                 Op::Empty | Op::LookAround(_) => {}
                 _ => return first,
             }
@@ -402,7 +426,7 @@ impl Compiler<'_> {
     fn starts(&self, entry: Address) -> Starts {
         let groups = self.by_side.iter().map(|group| group.1).chain([First::NON_ASCII]);
         let before = groups
-            .filter(|&group| self.first_after(group, entry) != First::NONE)
+            .filter(|&group| self.first_after(self.sides_of(group), WIDE_SIDES, entry) != First::NONE)
             .fold(First::NONE, |all, group| all | group);
         let ops = std::iter::successors(Some(&self.out.instructions[entry as usize]), |instruction| {
             let reads_nothing = matches!(instruction.op, Op::Empty | Op::Assertion(_) | Op::LookAround(_));
