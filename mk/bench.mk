@@ -19,7 +19,7 @@ CASE :=
 
 VENV := $(BUILD_DIR)/venv
 RUFF := RUFF_NO_CACHE=true $(VENV)/bin/ruff --config benches/pyproject.toml
-PYTHON_SOURCES = $(call sources,*.py)
+PYTHON_SOURCES = $(call sources,*.py *.pyi)
 BENCH_DIR := $(BUILD_DIR)/bench
 COMPARE := PYTHONPATH=benches SPANEX_BENCH_DIR=$(BENCH_DIR) $(VENV)/bin/python -B -m compare
 
@@ -64,7 +64,8 @@ $(VENV)/%.txt: benches/%.txt $(VENV)/pyvenv.cfg
 lint-python: $(VENV)/requirements.txt
 	$(RUFF) format --check $(PYTHON_SOURCES)
 	$(RUFF) check $(PYTHON_SOURCES)
-	$(VENV)/bin/mypy --config-file benches/pyproject.toml --cache-dir $(BUILD_DIR)/mypy $(PYTHON_SOURCES)
+	$(VENV)/bin/mypy --config-file benches/pyproject.toml --cache-dir $(BUILD_DIR)/mypy \
+		$(filter-out bindings/python/tests/%,$(PYTHON_SOURCES))
 
 format-python: $(VENV)/requirements.txt
 	$(RUFF) check --select I --fix $(PYTHON_SOURCES)

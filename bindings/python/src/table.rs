@@ -1,0 +1,227 @@
+//! `spanex.Table`: the mappings of many documents, as columns.
+
+use std::collections::HashSet;
+use std::ffi::CString;
+use std::sync::Arc;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::{PyCapsule, PyList};
+use spanex::{OffsetMap, OffsetUnit, Stream, UNSET};
+
+use crate::arrow::export::{self, Batch, Column, Nulls, Values};
+use crate::column::{Group, for_each_group};
+use crate::document::check_mode;
+use crate::engine::Engine;
+use crate::errors::OrRaise;
+use crate::interpreter;
+use crate::room::{BATCH, Room};
+
+/// A row for each mapping. Pass it to `polars.DataFrame`, `pandas.DataFrame.from_arrow` or `pyarrow.table`.
+#[pyclass(module = "spanex", frozen)]
+pub struct Table(Arc<Batch>);
+
+impl Table {
+    pub fn collect(engine: &Engine, documents: &Bound<'_, PyAny>, has_text: bool) -> PyResult<Self> {
+        let names = column_names(engine.spanner.variable_names(), has_text)?;
+        let mut builder = Builder::new(engine, has_text);
+        for_each_group(documents, |group| builder.search(group))?;
+        Ok(Self(Arc::new(builder.finish(names)?)))
+    }
+}
+
+#[pymethods]
+impl Table {
+    fn __len__(&self) -> usize {
+        self.0.rows
+    }
+
+    fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
+        let names = PyList::new(py, self.0.columns.iter().map(|column| column.name.to_string_lossy()))?;
+        Ok(format!("<spanex.Table of {} rows and the columns {names}>", self.0.rows))
+    }
+
+    /// Arrow's PyCapsule interface. As that allows, the table keeps its own schema.
+    #[pyo3(signature = (requested_schema = None))]
+    fn __arrow_c_stream__<'py>(
+        &self,
+        py: Python<'py>,
+        requested_schema: Option<&Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyCapsule>> {
+        let _ = requested_schema;
+        export::stream(py, Arc::clone(&self.0))
+    }
+}
+
+fn column_names<'a>(variables: impl Iterator<Item = &'a str>, has_text: bool) -> PyResult<Vec<CString>> {
+    let mut names = vec!["document".to_owned()];
+    for variable in variables {
+        names.extend(has_text.then(|| variable.to_owned()));
+        names.extend([format!("{variable}_start"), format!("{variable}_end")]);
+    }
+    let mut seen = HashSet::new();
+    if let Some(name) = names.iter().find(|name| !seen.insert(*name)) {
+        return Err(PyValueError::new_err(format!(
+            "two columns would be called '{name}'; rename that variable"
+        )));
+    }
+    names.into_iter().map(|name| Ok(CString::new(name)?)).collect()
+}
+
+struct Builder {
+    stream: Stream<'static>,
+    room: Room,
+    is_str: bool,
+    documents: Vec<u64>,
+    variables: Vec<Variable>,
+    /// A batch of the stream's rows, and the number in its group of each row's document.
+    positions: Vec<u64>,
+    numbers: Vec<u64>,
+}
+
+/// The columns of one variable.
+struct Variable {
+    starts: Vec<u64>,
+    ends: Vec<u64>,
+    /// The offsets and the bytes.
+    texts: Option<(Vec<u64>, Vec<u8>)>,
+    unset: usize,
+}
+
+impl Builder {
+    fn new(engine: &Engine, has_text: bool) -> Self {
+        let variables = engine.variables.iter().map(|_| Variable {
+            starts: Vec::new(),
+            ends: Vec::new(),
+            texts: has_text.then(|| (vec![0], Vec::new())),
+            unset: 0,
+        });
+        Self {
+            stream: engine.stream(),
+            room: Room::new(engine.memory_limit),
+            is_str: !engine.spanner.is_bytes(),
+            documents: Vec::new(),
+            variables: variables.collect(),
+            positions: vec![0; BATCH * 2 * engine.variables.len()],
+            numbers: vec![0; BATCH],
+        }
+    }
+
+    fn search(&mut self, group: &Group) -> PyResult<()> {
+        self.is_str = group.is_str.unwrap_or(self.is_str);
+        check_mode(self.stream.spanner(), self.is_str)?;
+        self.stream.load_many(&group.bytes, &group.offsets).or_raise()?;
+        let width = 2 * self.variables.len();
+        let mut characters = None;
+        while let rows @ 1.. = self.stream.next_numbered_batch(&mut self.positions, &mut self.numbers) {
+            let (positions, numbers) = (&mut self.positions[..rows * width], &self.numbers[..rows]);
+            self.room.reserve(&mut self.documents, rows)?;
+            self.documents.extend(numbers.iter().map(|&number| group.rows[number as usize]));
+            for (variable, columns) in self.variables.iter_mut().enumerate() {
+                columns.add_texts(&mut self.room, group, numbers, spans(positions, width, variable))?;
+            }
+            if self.is_str {
+                count_characters(group, numbers, positions, &mut characters)?;
+            }
+            for (variable, columns) in self.variables.iter_mut().enumerate() {
+                columns.add_spans(&mut self.room, spans(positions, width, variable))?;
+            }
+            interpreter::poll()?;
+        }
+        Ok(())
+    }
+
+    fn finish(mut self, names: Vec<CString>) -> PyResult<Batch> {
+        let rows = self.documents.len();
+        let mut columns = vec![(Values::Integers(self.documents), None)];
+        for variable in self.variables {
+            let nulls = variable.nulls(&mut self.room)?.map(Arc::new);
+            let texts =
+                variable.texts.map(|(offsets, bytes)| Values::Texts { offsets, bytes, is_utf8: self.is_str });
+            let all = texts.into_iter().chain([variable.starts, variable.ends].map(Values::Integers));
+            columns.extend(all.map(|values| (values, nulls.clone())));
+        }
+        let columns =
+            names.into_iter().zip(columns).map(|(name, (values, nulls))| Column { name, values, nulls });
+        Ok(Batch { rows, columns: columns.collect() })
+    }
+}
+
+/// The start and end of `variable` in each row of `width` positions.
+fn spans(
+    positions: &[u64],
+    width: usize,
+    variable: usize,
+) -> impl ExactSizeIterator<Item = (u64, u64)> + Clone {
+    positions.chunks_exact(width).map(move |row| (row[2 * variable], row[2 * variable + 1]))
+}
+
+/// Turns `positions` from bytes into characters. `last` has the map of the document that came last, whose rows may
+/// go on in this batch.
+fn count_characters(
+    group: &Group,
+    numbers: &[u64],
+    mut positions: &mut [u64],
+    last: &mut Option<(u64, OffsetMap)>,
+) -> PyResult<()> {
+    let width = positions.len() / numbers.len();
+    for run in numbers.chunk_by(|a, b| a == b) {
+        let own;
+        (own, positions) = positions.split_at_mut(run.len() * width);
+        let (_, map) = match last {
+            Some(last) if last.0 == run[0] => last,
+            _ => {
+                let map = OffsetMap::new(group.document(run[0] as usize), OffsetUnit::Characters);
+                last.insert((run[0], map.or_raise()?))
+            }
+        };
+        map.convert_all(own).or_raise()?;
+    }
+    Ok(())
+}
+
+impl Variable {
+    fn add_texts(
+        &mut self,
+        room: &mut Room,
+        group: &Group,
+        numbers: &[u64],
+        spans: impl Iterator<Item = (u64, u64)> + Clone,
+    ) -> PyResult<()> {
+        let Some((offsets, bytes)) = &mut self.texts else { return Ok(()) };
+        room.reserve(offsets, numbers.len())?;
+        room.reserve(bytes, spans.clone().map(|(start, end)| (end - start) as usize).sum())?;
+        offsets.extend(numbers.iter().zip(spans).map(|(&number, (start, end))| {
+            if start != UNSET {
+                bytes.extend_from_slice(&group.document(number as usize)[start as usize..end as usize]);
+            }
+            bytes.len() as u64
+        }));
+        Ok(())
+    }
+
+    fn add_spans(
+        &mut self,
+        room: &mut Room,
+        spans: impl ExactSizeIterator<Item = (u64, u64)> + Clone,
+    ) -> PyResult<()> {
+        room.reserve(&mut self.starts, spans.len())?;
+        room.reserve(&mut self.ends, spans.len())?;
+        self.unset += spans.clone().filter(|&(start, _)| start == UNSET).count();
+        self.starts.extend(spans.clone().map(|(start, _)| start));
+        self.ends.extend(spans.map(|(_, end)| end));
+        Ok(())
+    }
+
+    fn nulls(&self, room: &mut Room) -> PyResult<Option<Nulls>> {
+        if self.unset == 0 {
+            return Ok(None);
+        }
+        let mut validity = Vec::new();
+        room.reserve(&mut validity, self.starts.len().div_ceil(8))?;
+        let bits =
+            |starts: &[u64]| starts.iter().rev().fold(0, |bits, &start| bits << 1 | u8::from(start != UNSET));
+        validity.extend(self.starts.chunks(8).map(bits));
+        Ok(Some(Nulls { count: self.unset, validity }))
+    }
+}
