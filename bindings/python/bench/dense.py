@@ -1,4 +1,4 @@
-"""dense.py DENSE PATTERN FILE: times the binding on dense output, in turns with `re` and the C program DENSE."""
+"""dense.py DENSE PATTERN FILE: times dense output, in turns with `re` and the C program DENSE."""
 
 import re
 import subprocess
@@ -74,7 +74,7 @@ def compare_bulk(program: list[str], pattern: str, text: str) -> None:
 
 
 def compare_finditer(pattern: str, text: str) -> None:
-    """`re` finds fewer matches of the pattern, so each time is divided by that engine's own number of them."""
+    """`re` finds fewer matches of the pattern, so each engine's time is divided by its own number."""
     print("\nfinditer, in ns for each match                  re  spanex  ratio")
     for spelling, document in (pattern, text), ("[a-z]", text), (r"\w", text.replace("e", "é")):
         engines: list[Any] = [re.compile(spelling), spanex.compile(spelling)]

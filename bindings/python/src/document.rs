@@ -116,7 +116,7 @@ fn mask_surrogates(text: &Bound<'_, PyString>) -> PyResult<Vec<u8>> {
     let mut masked = Vec::new();
     masked.try_reserve_exact(rest.len()).map_err(|_| PyMemoryError::new_err(()))?;
     while !rest.is_empty() {
-        let (byte, len) = if let [0xED, 0xA0.., _, ..] = rest { (0xFF, 3) } else { (rest[0], 1) };
+        let (byte, len) = if let [0xED, 0xA0..=0xBF, _, ..] = rest { (0xFF, 3) } else { (rest[0], 1) };
         masked.push(byte);
         rest = &rest[len..];
     }

@@ -1,7 +1,7 @@
 //! The library's spanner with its limits. `spanex.Spanner` is the public face of it.
 
 use std::ops::Bound::{Included, Unbounded};
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -65,6 +65,8 @@ pub struct Engine {
     pub memory_limit: usize,
     /// A warm stream searches a short document with no allocation.
     spare_stream: Mutex<Option<Stream<'static>>>,
+    /// See [`Engine::without_variables`].
+    bare: OnceLock<Box<Engine>>,
 }
 
 impl Engine {
@@ -81,7 +83,7 @@ impl Engine {
             variables,
             options: options.clone(),
             memory_limit,
-            spare_stream: Mutex::default(),
+            spare_stream: Mutex::default(), bare: OnceLock::new(),
         })
     }
 
@@ -91,6 +93,15 @@ impl Engine {
         make: impl FnOnce(&CompileOptions) -> spanex::Result<Spanner> + Send,
     ) -> PyResult<Self> {
         Self::build(py, &self.options, self.memory_limit, make)
+    }
+
+    /// Its one mapping comes as soon as any run accepts, where the first of `(?s)a.*b` waits for the end of a file.
+    fn without_variables(&self, py: Python<'_>) -> PyResult<&Self> {
+        if let Some(bare) = self.bare.get() {
+            return Ok(bare);
+        }
+        let bare = self.derive(py, |options| self.spanner.without_variables(options))?;
+        Ok(self.bare.get_or_init(|| Box::new(bare)))
     }
 
     pub fn index_options(&self) -> IndexOptions<'static> {
@@ -203,7 +214,7 @@ impl Engine {
     fn is_match(&self, source: &Bound<'_, PyAny>) -> PyResult<bool> {
         let py = source.py();
         let Some(text) = Text::of(source) else {
-            return Search::new(self, source)?.without_text().finds_any(py);
+            return Search::new(self.without_variables(py)?, source)?.without_text().finds_any(py);
         };
         check_mode(&self.spanner, text.is_str())?;
         let encoded = text.encode(py)?;

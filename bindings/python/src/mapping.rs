@@ -23,7 +23,7 @@ pub struct Excerpt {
 /// One mapping: a span of the document for each variable that it sets.
 ///
 /// A group is a variable's name, or 0 for the text from the first start to the last end.
-#[pyclass(module = "spanex", frozen, generic, mapping, skip_from_py_object)]
+#[pyclass(module = "spanex", frozen, generic, mapping)]
 #[derive(Clone)]
 pub struct Match {
     excerpt: Arc<Excerpt>,

@@ -37,7 +37,7 @@ struct State {
 
 enum Source {
     Search(Box<Search>),
-    Index(Walk),
+    Index(Box<Walk>),
     Ended,
     /// To end quietly after an exception would pass off some of the matches as all of them.
     Failed,
@@ -55,7 +55,7 @@ impl Matches {
     }
 
     pub fn of_index(py: Python<'_>, engine: Py<Engine>, walk: Walk, whole: Text) -> Self {
-        Self::new(engine, Source::Index(walk), Some(whole), py)
+        Self::new(engine, Source::Index(Box::new(walk)), Some(whole), py)
     }
 
     fn new(engine: Py<Engine>, source: Source, whole: Option<Text>, py: Python<'_>) -> Self {

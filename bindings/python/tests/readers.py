@@ -14,7 +14,7 @@ class Trickle:
 
 
 class Script:
-    """Gives each of `pieces` in turn. It raises one that is an exception, and calls one that is a function."""
+    """Gives each of `pieces` in turn. It raises an exception among them, and calls a function."""
 
     def __init__(self, pieces):
         self.pieces = iter(pieces)

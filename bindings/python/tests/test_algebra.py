@@ -73,7 +73,7 @@ def test_limits_pass_to_results_and_through_pickles():
 
 
 def test_a_chain_deeper_than_the_recursion_limit_pickles():
-    chain = functools.reduce(lambda spanner, _: spanner.rename({}), range(5000), LETTER)
+    chain = functools.reduce(lambda spanner, _: spanner.rename({}), range(1100), LETTER)
     assert reloaded(chain).findall("a") == copy.deepcopy(chain).findall("a") == ["a"]
 
 

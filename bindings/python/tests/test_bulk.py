@@ -13,7 +13,18 @@ import pytest
 import spanex
 
 PAIRS = spanex.compile(r"\b(?<key>\w+)=(?<value>\w+)?;")
-NOTES = ["é=1;", None, "", "a long note, with ключ=; and b=2;", "none", None, "x=y;", None, "z=;", "k=12345678;"]
+NOTES = [
+    "é=1;",
+    None,
+    "",
+    "a long note, with ключ=; and b=2;",
+    "none",
+    None,
+    "x=y;",
+    None,
+    "z=;",
+    "k=12345678;",
+]
 
 
 def expected_rows(spanner, documents):
@@ -49,7 +60,8 @@ def test_empty_spans_keep_their_shape():
 
 
 @pytest.mark.parametrize(
-    "kind", [pa.string(), pa.large_string(), pa.string_view(), pa.binary(), pa.large_binary(), pa.binary_view()]
+    "kind",
+    [pa.string(), pa.large_string(), pa.string_view(), pa.binary(), pa.large_binary(), pa.binary_view()],
 )
 def test_each_layout_of_arrow_whole_sliced_and_chunked(kind):
     array = pa.array(NOTES, kind)
@@ -71,7 +83,9 @@ def test_a_column_of_many_groups():
     documents = [*random.Random(1).choices(NOTES, k=40_000), "é=è; " * 70_000, "a=b;"]
     expected = expected_rows(PAIRS, documents)
     assert rows(PAIRS.table(documents)) == expected
-    assert rows(PAIRS.table(pl.Series(documents), text=False)) == [(*r[:1], *r[2:4], *r[5:]) for r in expected]
+    assert rows(PAIRS.table(pl.Series(documents), text=False)) == [
+        (*r[:1], *r[2:4], *r[5:]) for r in expected
+    ]
 
 
 def test_a_missing_document_differs_from_an_empty_one():
@@ -79,7 +93,9 @@ def test_a_missing_document_differs_from_an_empty_one():
     assert rows(PAIRS.project().table(NOTES[:4])) == [(0,), (3,)]
 
 
-@pytest.mark.parametrize("column", [[], [None], pa.nulls(3), pl.Series([None]), pa.chunked_array([], pa.string())])
+@pytest.mark.parametrize(
+    "column", [[], [None], pa.nulls(3), pl.Series([None]), pa.chunked_array([], pa.string())]
+)
 def test_a_table_with_no_rows_has_its_columns(column):
     table = PAIRS.table(column)
     assert (len(table), rows(table), pl.DataFrame(table).schema["key"]) == (0, [], pl.String)

@@ -29,7 +29,10 @@ class Page(HTMLParser):
 
 def test_reprs():
     spanner = spanex.compile("(?<x>é)(?<y>!)?", spanex.I | spanex.M, size_limit=99)
-    assert repr(spanner) == "spanex.compile('(?<x>é)(?<y>!)?', spanex.IGNORECASE|spanex.MULTILINE, size_limit=99)"
+    assert (
+        repr(spanner)
+        == "spanex.compile('(?<x>é)(?<y>!)?', spanex.IGNORECASE|spanex.MULTILINE, size_limit=99)"
+    )
     assert repr(spanner.project("x")) == "<spanex.Spanner of project, with the variables ('x',)>"
     assert repr(spanner.index("aé")) == "<spanex.Index of 1 match>"
     assert repr(spanner.index("aé")[0]) == "<spanex.Match x[1:2]='é', y=None>"

@@ -18,7 +18,9 @@ from readers import Script, Trickle
 import spanex
 
 WORDS = r"\b\w+\b"
-TEXT = "plain " * 50_000 + " ".join(random.Random(1).choices(["é", "naïve", "😀", "слово", "x" * 90], k=30_000))
+TEXT = "plain " * 50_000 + " ".join(
+    random.Random(1).choices(["é", "naïve", "😀", "слово", "x" * 90], k=30_000)
+)
 
 
 def found(matches):
@@ -62,13 +64,13 @@ def test_an_endless_file_is_read_only_as_far_as_needed():
     lines = itertools.repeat("one two ")
     assert [m[0] for m in itertools.islice(spanex.finditer(WORDS, Script(lines)), 3)] == ["one", "two", "one"]
     assert spanex.is_match("two", Script(lines))
-    assert spanex.is_match("(?s)one.*two", Script(lines))
+    assert spanex.is_match("(*LONGEST)(?s)one.*two", Script(lines))
 
 
 @pytest.mark.parametrize("mode", ["r", "rb"])
 def test_a_pipe_gives_its_matches_before_it_closes(mode):
     reading, writing = os.pipe()
-    with open(reading, mode) as pipe, open(writing, "wb", buffering=0) as writer:
+    with os.fdopen(reading, mode) as pipe, os.fdopen(writing, "wb", buffering=0) as writer:
         matches = spanex.finditer(WORDS, pipe)
         for start in 0, 4:
             writer.write(b"one\n")

@@ -18,8 +18,10 @@ from readers import Script
 import spanex
 
 DNA = "".join(random.Random(1).choices("ACGT", k=100_000))
-# It has no match, and thousands of states alive at each letter, so a search of much DNA takes minutes.
-SLOW = spanex.compile("^(?:" + "|".join(f"[ACGT]*{DNA[n]}(?:[AC]|[GT].){{{300 + n}}}" for n in range(9)) + ")T{90}")
+# It has no match, and thousands of states alive at each letter, so a search of much DNA takes many seconds.
+SLOW = spanex.compile(
+    "^(?:" + "|".join(f"[ACGT]*{DNA[n]}(?:[AC]|[GT].){{{300 + n}}}" for n in range(9)) + ")T{90}"
+)
 LONG_CALLS = {
     "finditer": lambda: next(SLOW.finditer(DNA * 200)),
     "count": lambda: SLOW.count(DNA * 200),

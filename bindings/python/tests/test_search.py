@@ -39,9 +39,15 @@ def test_matches_are_equal_by_spans_and_texts():
 
 def test_the_module_takes_patterns_flags_and_spanners():
     assert spanex.findall("^a.$", "b\nA\n\n", re.I | re.M | re.S | re.U) == ["A\n"]
-    assert (spanex.count("a", "aA"), spanex.count("a", "aA", spanex.I), spanex.count(b"a", b"aA")) == (1, 2, 1)
+    assert (spanex.count("a", "aA"), spanex.count("a", "aA", spanex.I), spanex.count(b"a", b"aA")) == (
+        1,
+        2,
+        1,
+    )
     assert spanex.is_match(spanex.compile("a"), "a") is True
-    assert spanex.findall(re.escape(string.printable + "é"), string.printable + "é") == [string.printable + "é"]
+    assert spanex.findall(re.escape(string.printable + "é"), string.printable + "é") == [
+        string.printable + "é"
+    ]
 
 
 def test_a_high_byte_of_a_pattern_stands_for_itself_as_in_re():
@@ -78,7 +84,9 @@ def test_a_bad_argument_is_named(call, error, message):
         call()
 
 
-@pytest.mark.parametrize("limit", ["pattern_limit", "nesting_limit", "variable_limit", "size_limit", "memory_limit"])
+@pytest.mark.parametrize(
+    "limit", ["pattern_limit", "nesting_limit", "variable_limit", "size_limit", "memory_limit"]
+)
 def test_each_limit_holds_and_its_error_names_it(limit):
     with pytest.raises(spanex.LimitError, match=limit):
         spanex.compile("((?<x>a+)(?<y>a+))", **{limit: 1}).count("a" * 100)

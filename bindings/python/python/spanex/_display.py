@@ -52,7 +52,9 @@ def _table(matches: list[Match[Any]], caption: str) -> str:
 def _row(match: Match[Any]) -> str:
     names, text, origin = match._context()
     spans = [(number, *match.span(name)) for number, name in enumerate(names) if match.start(name) >= 0]
-    legend = " ".join(_mark(number, f"{_escape(names[number])} {start}:{end}") for number, start, end in spans)
+    legend = " ".join(
+        _mark(number, f"{_escape(names[number])} {start}:{end}") for number, start, end in spans
+    )
     marked = _marked(text, origin, [(number, start - origin, end - origin) for number, start, end in spans])
     return (
         f'<tr><td style="text-align:left;font-family:monospace;white-space:pre-wrap">{marked}</td>'
@@ -61,7 +63,7 @@ def _row(match: Match[Any]) -> str:
 
 
 def _marked(text: str | bytes, origin: int, spans: list[tuple[int, int, int]]) -> str:
-    """Spans may overlap without nesting, so the text is cut at every end of one, and each part is marked alone."""
+    """Spans may overlap without nesting, so the text is cut at all their ends, and marked part by part."""
     if not spans:
         return ""
     cuts = sorted({position for _, start, end in spans for position in (start, end)})
@@ -78,7 +80,8 @@ def _marked(text: str | bytes, origin: int, spans: list[tuple[int, int, int]]) -
 
 
 def _mark(variable: int, content: str) -> str:
-    return f'<mark style="background:{_COLOURS[variable % len(_COLOURS)]};color:inherit;padding:0">{content}</mark>'
+    colour = _COLOURS[variable % len(_COLOURS)]
+    return f'<mark style="background:{colour};color:inherit;padding:0">{content}</mark>'
 
 
 def _ends(text: str | bytes, start: int, end: int) -> list[str | bytes]:
@@ -88,6 +91,6 @@ def _ends(text: str | bytes, start: int, end: int) -> list[str | bytes]:
 
 
 def _escape(text: str | bytes) -> str:
-    """Control characters, surrogates and stray bytes are spelled out, so a match takes one line and encodes."""
+    """Spells out control characters, surrogates and stray bytes, so a match takes one line and encodes."""
     decoded = text if isinstance(text, str) else text.decode(errors="backslashreplace")
     return html.escape("".join(c if c.isprintable() else repr(c)[1:-1] for c in decoded))

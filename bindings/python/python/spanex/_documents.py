@@ -1,7 +1,7 @@
 """Turns what a user passes as a document into text that cannot change during a search.
 
-The native module reads only `str` and `bytes`. Any other buffer is copied a piece at a time, so no thread that
-writes to it, resizes it or closes it can harm a search.
+The native module reads only `str` and `bytes`. Any other buffer is copied a piece at a time, so no thread
+that writes to it, resizes it or closes it can harm a search.
 """
 
 import io

@@ -14,7 +14,7 @@ _REACHABLE = range(2**64)
 class Index(Sequence[Match[AnyStr]]):
     """All the matches of a spanner in a document, from `Spanner.index`.
 
-    It holds them in memory linear in the document, however many they are. A slice is a view of the same index.
+    It holds them in memory linear in the document, however many they are. A slice is a view.
     """
 
     __slots__ = ("_index", "_slice")
@@ -28,6 +28,15 @@ class Index(Sequence[Match[AnyStr]]):
         if self._slice is not None:
             return self._slice
         return range(self._index.count()) if needs_count else _REACHABLE
+
+    def _cut(self, key: slice) -> range:
+        try:
+            return self._numbers(needs_count=True)[key]
+        except OverflowError:
+            # A slice that does not depend on the length needs no count.
+            if _REACHABLE[key] != range(2 * _REACHABLE.stop)[key]:
+                raise
+            return _REACHABLE[key]
 
     def _matches(self, numbers: range) -> Iterator[Match[AnyStr]]:
         if not numbers:
@@ -54,7 +63,7 @@ class Index(Sequence[Match[AnyStr]]):
     def __getitem__(self, key: slice) -> "Index[AnyStr]": ...
     def __getitem__(self, key: SupportsIndex | slice) -> "Match[AnyStr] | Index[AnyStr]":
         if isinstance(key, slice):
-            return Index(self._index, self._numbers(needs_count=True)[key])
+            return Index(self._index, self._cut(key))
         number = operator.index(key)
         wanted = self._numbers(needs_count=number < 0)[number : number + 1 or None]
         for match in self._matches(wanted):

@@ -1,7 +1,7 @@
 """How a spanner was made, which is all that its pickle holds.
 
-A pickle must open in every later release. So an operation's name and arguments never change their meaning, and a
-new layout takes a new version.
+A pickle must open in every later release. So an operation's name and arguments never change their
+meaning, and a new layout takes a new version.
 """
 
 import pickle
@@ -27,7 +27,7 @@ class Recipe:
     arguments: tuple[Any, ...]
 
     def steps(self) -> list[Step]:
-        """Each recipe once, after its operands. A list pickles at any depth, as that of a union of thousands."""
+        """Each recipe once, after its operands. Nested tuples would not pickle for a union of thousands."""
         numbers: dict[Recipe, int] = {}
         pending = [self]
         while pending:
@@ -35,7 +35,9 @@ class Recipe:
                 pending += reversed(waiting)
             else:
                 numbers.setdefault(pending.pop(), len(numbers))
-        return [(r.operation, tuple(numbers[operand] for operand in r.operands), r.arguments) for r in numbers]
+        return [
+            (r.operation, tuple(numbers[operand] for operand in r.operands), r.arguments) for r in numbers
+        ]
 
     def follow(self, operands: Sequence[Engine]) -> Engine:
         """Makes the engine, from those of the operands."""
@@ -58,7 +60,7 @@ _ESCAPE_OR_HIGH_BYTE = re.compile(rb"\\?([\x80-\xff])|\\.", re.DOTALL)
 
 
 def _spell(pattern: bytes) -> str:
-    """The library's patterns are text. As in `re`, a byte above 127 stands for itself, so it becomes an escape."""
+    """The library takes text, so a byte above 127 becomes an escape. It stands for itself, as in `re`."""
     return _ESCAPE_OR_HIGH_BYTE.sub(lambda m: rb"\x%X" % m[1][0] if m[1] else m[0], pattern).decode()
 
 
@@ -93,7 +95,9 @@ _OPERATIONS: dict[str, Callable[..., Engine]] = {
 def replay(version: int, steps: Sequence[Step]) -> tuple[Recipe, Engine]:
     """The recipe that has `steps`, and its engine."""
     if version != VERSION or any(operation not in _OPERATIONS for operation, _, _ in steps):
-        raise pickle.UnpicklingError(f"a later spanex pickled this spanner, in format {version}; upgrade spanex")
+        raise pickle.UnpicklingError(
+            f"a later spanex pickled this spanner, in format {version}; upgrade spanex"
+        )
     last_uses = {operand: number for number, (_, operands, _) in enumerate(steps) for operand in operands}
     recipes: list[Recipe] = []
     engines: dict[int, Engine] = {}

@@ -8,7 +8,7 @@ from . import _flags, _recipe
 from ._documents import Binary, Document, Text, source, whole
 from ._index import Index
 from ._native import Engine, Match, Table
-from ._recipe import Recipe
+from ._recipe import Recipe, Step
 
 
 class Limits(TypedDict, total=False):
@@ -31,7 +31,8 @@ class ArrowArray(Protocol):
 class Spanner:
     """A compiled pattern, a dictionary, or a combination of them. It never changes, and threads may share it.
 
-    A document is a `str`, a buffer of bytes, or an open file. Offsets count characters in text, and otherwise bytes.
+    A document is a `str`, a buffer of bytes, or an open file. Offsets count characters in text, and
+    otherwise bytes.
     """
 
     __slots__ = ("__weakref__", "_engine", "_recipe")
@@ -82,7 +83,7 @@ class Spanner:
     def spans(self, document: Document) -> memoryview:
         """The start and end of each variable in each match, with -1 for an unset one.
 
-        They are 64-bit integers in the shape (matches, variables, 2), which `numpy.asarray` views with no copy.
+        They are 64-bit integers in the shape (matches, variables, 2), which `numpy.asarray` views.
         """
         return self._engine.spans(source(document))
 
@@ -91,8 +92,8 @@ class Spanner:
     ) -> Table:
         """A row for each match in a column of documents, for pandas, Polars and all else that takes Arrow.
 
-        The column `document` counts the documents from 0. For each variable `x` there are `x`, unless `text` is
-        false, `x_start` and `x_end`. A missing document has no matches.
+        The column `document` counts the documents from 0. For each variable `x` there are `x`, unless
+        `text` is false, `x_start` and `x_end`. A missing document has no matches.
         """
         if isinstance(documents, (str, bytes)):
             raise TypeError("documents must be a column or a list, not one document")
@@ -121,7 +122,9 @@ class Spanner:
         distance = _size("min", min), None if max is None else _size("max", max)
         return _make("followed_by", [self, other], _plain(variable), _plain(other_variable), *distance)
 
-    def select(self, selection: Literal["longest", "shortest", "maximal", "minimal", "disjoint"]) -> "Spanner":
+    def select(
+        self, selection: Literal["longest", "shortest", "maximal", "minimal", "disjoint"]
+    ) -> "Spanner":
         """The matches that the option of that name in a pattern keeps. It comes last, after any combining."""
         return _make("select", [self], _plain(selection))
 
@@ -133,7 +136,7 @@ class Spanner:
         pattern = repr(self.pattern[:200]) + "…" * (len(self.pattern) > 200)
         return f"spanex.compile({', '.join(filter(None, [pattern, flags, *limits]))})"
 
-    def __reduce__(self) -> tuple[Callable[..., "Spanner"], tuple[int, list[_recipe.Step]]]:
+    def __reduce__(self) -> tuple[Callable[..., "Spanner"], tuple[int, list[Step]]]:
         return _unpickle, (_recipe.VERSION, self._recipe.steps())
 
     def __copy__(self) -> Self:
@@ -146,8 +149,8 @@ class Spanner:
 def compile(pattern: str | bytes, flags: int = 0, **limits: Unpack[Limits]) -> Spanner:
     """Compiles `pattern`. In one of `bytes`, a letter is a byte.
 
-    The limits are `pattern_limit`, `nesting_limit`, `variable_limit`, `size_limit` and `memory_limit`. They hold
-    for the spanner's searches, and for what its methods make.
+    The limits are `pattern_limit`, `nesting_limit`, `variable_limit`, `size_limit` and `memory_limit`.
+    They hold for the spanner's searches, and for what its methods make.
     """
     if not isinstance(pattern, (str, bytes)):
         raise TypeError(f"a pattern must be str or bytes, not {type(pattern).__name__}")
@@ -163,30 +166,34 @@ def dictionary(
     whole_words: bool = False,
     **limits: Unpack[Limits],
 ) -> Spanner:
-    r"""Sets `variable` to each occurrence of any of `words`; with `whole_words`, to those with `\b` at both ends.
+    r"""Sets `variable` to each occurrence of any of `words`.
 
-    Words of `bytes` make a spanner like that of a pattern of `bytes`.
+    With `whole_words`, an occurrence needs `\b` at both ends. In words of `bytes`, a letter is a byte.
     """
     if isinstance(words, (str, bytes)):
         raise TypeError("words must be a list, not one word")
-    listed = list(words)
+    listed: list[Any] = list(words)
     is_bytes = bool(listed) and isinstance(listed[0], bytes)
     for number, word in enumerate(listed):
         if not isinstance(word, bytes if is_bytes else str):
-            raise TypeError(f"word {number} is of type {type(word).__name__}; words must be all str or all bytes")
+            raise TypeError(
+                f"word {number} is of type {type(word).__name__}; words must be all str or all bytes"
+            )
     encoded = tuple(word.encode() if isinstance(word, str) else bytes(memoryview(word)) for word in listed)
     letters = _flags.letters(flags, is_bytes)
     return _make("dictionary", [], _plain(variable), encoded, bool(whole_words), letters, _checked(limits))
 
 
-def _unpickle(version: int, steps: Sequence[_recipe.Step]) -> Spanner:
+def _unpickle(version: int, steps: Sequence[Step]) -> Spanner:
     return _assemble(*_recipe.replay(version, steps))
 
 
 def _make(operation: str, operands: list[Spanner], *arguments: object) -> Spanner:
     for operand in operands:
         if not isinstance(operand, Spanner):
-            raise TypeError(f"{operation} takes a Spanner, not {type(operand).__name__}; compile a pattern first")
+            raise TypeError(
+                f"{operation} takes a Spanner, not {type(operand).__name__}; compile a pattern first"
+            )
     recipe = Recipe(operation, tuple(operand._recipe for operand in operands), arguments)
     return _assemble(recipe, recipe.follow([operand._engine for operand in operands]))
 
