@@ -13,7 +13,7 @@ PYTHON_DIR := $(BUILD_DIR)/python
 PYTHON_TOOLS := $(VENV)/requirements-python.txt
 # The wheel, as installed.
 PYTHON_SITE := $(PYTHON_DIR)/site
-WITH_SPANEX := PYTHONPATH=$(PYTHON_SITE) PYTHONDONTWRITEBYTECODE=1
+WITH_SPANEX := PYTHONPATH=$(PYTHON_SITE) PYTHONPYCACHEPREFIX=$(PYTHON_DIR)/bytecode
 PYTHON_CRATE := --manifest-path bindings/python/Cargo.toml
 PYTHON_BUILD := $(PYTHON_CRATE) --locked --release --no-default-features --target-dir $(PYTHON_DIR)/cargo
 # Cargo would compile the library again, as PyO3 turns on more features of the crates that both use. So rustc is

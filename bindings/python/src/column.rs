@@ -8,9 +8,9 @@ use crate::arrow::import::Reader;
 use crate::document::Text;
 use crate::interpreter;
 
-/// A group is searched once it has so many bytes or documents. It and its mappings then stay in the cache.
+/// A group is searched once it has so many bytes, or covers so many rows. It and its mappings then stay in the cache.
 const GROUP_BYTES: usize = 256 << 10;
-const GROUP_DOCUMENTS: usize = 16 << 10;
+const GROUP_ROWS: u64 = 16 << 10;
 
 /// Documents end to end. Missing ones are left out, so that they differ from empty ones.
 pub struct Group {
@@ -20,6 +20,7 @@ pub struct Group {
     pub rows: Vec<u64>,
     /// Whether the documents are `str`, once that is known.
     pub is_str: Option<bool>,
+    next_row: u64,
 }
 
 impl Group {
@@ -27,14 +28,17 @@ impl Group {
         &self.bytes[self.offsets[number]..self.offsets[number + 1]]
     }
 
-    /// Returns whether the group is now full.
+    /// Adds the next row, which is `None` if it is missing, and returns whether the group is now full.
     #[inline]
-    fn push(&mut self, row: u64, document: &[u8]) -> PyResult<bool> {
-        self.bytes.try_reserve(document.len()).map_err(|_| PyMemoryError::new_err(()))?;
-        self.bytes.extend_from_slice(document);
-        self.offsets.push(self.bytes.len());
-        self.rows.push(row);
-        Ok(self.bytes.len() >= GROUP_BYTES || self.rows.len() >= GROUP_DOCUMENTS)
+    fn push(&mut self, document: Option<&[u8]>) -> PyResult<bool> {
+        if let Some(document) = document {
+            self.bytes.try_reserve(document.len()).map_err(|_| PyMemoryError::new_err(()))?;
+            self.bytes.extend_from_slice(document);
+            self.offsets.push(self.bytes.len());
+            self.rows.push(self.next_row);
+        }
+        self.next_row += 1;
+        Ok(self.bytes.len() >= GROUP_BYTES || self.next_row.is_multiple_of(GROUP_ROWS))
     }
 
     fn clear(&mut self) {
@@ -50,7 +54,8 @@ pub fn for_each_group(
     mut search: impl FnMut(&Group) -> PyResult<()> + Send,
 ) -> PyResult<()> {
     let py = documents.py();
-    let mut group = Group { bytes: Vec::new(), offsets: vec![0], rows: Vec::new(), is_str: None };
+    let mut group =
+        Group { bytes: Vec::new(), offsets: vec![0], rows: Vec::new(), is_str: None, next_row: 0 };
     let mut empty_out = |group: &mut Group| {
         search(group)?;
         group.clear();
@@ -58,26 +63,22 @@ pub fn for_each_group(
     };
     if let Some(mut reader) = Reader::open(documents)? {
         group.is_str = reader.is_utf8;
-        let mut first_row = 0;
         while let Some(chunk) = reader.next()? {
             py.detach(|| {
                 let rows = chunk.rows()?;
                 for row in 0..chunk.len() {
-                    if let Some(document) = rows.get(row)?
-                        && group.push(first_row + row as u64, document)?
-                    {
+                    if group.push(rows.get(row)?)? {
                         empty_out(&mut group)?;
                     }
                 }
                 PyResult::Ok(())
             })?;
-            first_row += chunk.len() as u64;
         }
     } else {
-        for (row, item) in (0..).zip(documents.try_iter()?) {
-            if let Some(text) = text_of(row, &item?, &mut group.is_str)?
-                && group.push(row, text.encode(py)?.as_ref())?
-            {
+        for item in documents.try_iter()? {
+            let text = text_of(group.next_row, &item?, &mut group.is_str)?;
+            let encoded = text.map(|text| text.encode(py)).transpose()?;
+            if group.push(encoded.as_ref().map(AsRef::as_ref))? {
                 py.detach(|| empty_out(&mut group))?;
             }
         }

@@ -59,6 +59,7 @@ impl Text {
         }
     }
 
+    #[inline]
     pub fn slice<'py>(&self, py: Python<'py>, units: Range<u64>) -> PyResult<Bound<'py, PyAny>> {
         let slice = match self {
             // SAFETY: `text` is a live `str`, the GIL is held, and the call checks its bounds.

@@ -6,7 +6,7 @@ use std::sync::{Mutex, OnceLock};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
-use pyo3::types::{PyList, PyMemoryView, PyString};
+use pyo3::types::{PyInt, PyList, PyMemoryView, PyString};
 use spanex::{CompileOptions, IndexOptions, Selection, Spanner, Stream};
 
 use crate::document::{Text, check_mode};
@@ -61,10 +61,12 @@ pub struct Engine {
     pub spanner: Spanner,
     #[pyo3(get)]
     pub variables: Vec<Py<PyString>>,
+    /// The group that is no variable.
+    pub zero: Py<PyInt>,
     options: CompileOptions,
     pub memory_limit: usize,
     /// A warm stream searches a short document with no allocation.
-    spare_stream: Mutex<Option<Stream<'static>>>,
+    spare_stream: Mutex<Option<Box<Stream<'static>>>>,
     /// See [`Engine::without_variables`].
     bare: OnceLock<Box<Engine>>,
 }
@@ -81,9 +83,11 @@ impl Engine {
         Ok(Self {
             spanner,
             variables,
+            zero: PyInt::new(py, 0).unbind(),
             options: options.clone(),
             memory_limit,
-            spare_stream: Mutex::default(), bare: OnceLock::new(),
+            spare_stream: Mutex::default(),
+            bare: OnceLock::new(),
         })
     }
 
@@ -109,15 +113,15 @@ impl Engine {
     }
 
     /// A stream that is ready for a first document.
-    pub fn stream(&self) -> Stream<'static> {
+    pub fn stream(&self) -> Box<Stream<'static>> {
         let spare = self.spare_stream.try_lock().ok().and_then(|mut spare| spare.take());
         spare.unwrap_or_else(|| {
-            self.spanner.stream().memory_limit(self.memory_limit).progress(interpreter::on_progress)
+            Box::new(self.spanner.stream().memory_limit(self.memory_limit).progress(interpreter::on_progress))
         })
     }
 
     /// Takes a stream back for the next search.
-    pub fn keep(&self, mut stream: Stream<'static>) {
+    pub fn keep(&self, mut stream: Box<Stream<'static>>) {
         stream.reset();
         if let Ok(mut spare) = self.spare_stream.try_lock() {
             *spare = Some(stream);

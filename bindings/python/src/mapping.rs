@@ -32,13 +32,18 @@ pub struct Match {
 }
 
 /// From the first of `positions` to the last, if any is set.
+#[inline]
 pub fn extent(positions: &[u64]) -> Option<Range<u64>> {
-    let set = positions.iter().copied().filter(|&position| position != UNSET);
-    Some(set.clone().min()?..set.max()?)
+    // `UNSET` is the largest number, and adding 1 wraps it to the least.
+    let (first, after_last) = positions.iter().fold((UNSET, 0), |(first, after_last), &position| {
+        (position.min(first), position.wrapping_add(1).max(after_last))
+    });
+    (first != UNSET).then(|| first..after_last - 1)
 }
 
 impl Match {
     /// `excerpt` must cover the positions.
+    #[inline]
     pub fn new(excerpt: Arc<Excerpt>, positions: &[u64]) -> Self {
         Self { excerpt, positions: SmallVec::from_slice(positions) }
     }
@@ -52,14 +57,23 @@ impl Match {
         (start != UNSET).then_some(start..end)
     }
 
+    #[inline]
     fn group_span(&self, group: Option<&Bound<'_, PyAny>>) -> PyResult<Option<Range<u64>>> {
-        let Some(group) = group else { return Ok(extent(&self.positions)) };
-        let spanner = &self.excerpt.engine.get().spanner;
-        // Names in source code are interned, as the variables' are, so most are found by their address.
-        let variable = self.variables().iter().position(|name| name.is(group));
-        if let Some(variable) =
-            variable.or_else(|| spanner.variable_index(group.cast::<PyString>().ok()?.to_str().ok()?))
-        {
+        let engine = self.excerpt.engine.get();
+        let Some(group) = group.filter(|group| !group.is(&engine.zero)) else {
+            return Ok(extent(&self.positions));
+        };
+        match engine.variables.iter().position(|name| name.is(group)) {
+            Some(variable) => Ok(self.variable_span(variable)),
+            None => self.group_span_by_value(group),
+        }
+    }
+
+    /// Python interns 0 and the names in source code, so only other groups are not found by their address.
+    #[cold]
+    fn group_span_by_value(&self, group: &Bound<'_, PyAny>) -> PyResult<Option<Range<u64>>> {
+        let name = group.cast::<PyString>().ok().and_then(|name| name.to_str().ok());
+        if let Some(variable) = name.and_then(|name| self.excerpt.engine.get().spanner.variable_index(name)) {
             Ok(self.variable_span(variable))
         } else if group.is_instance_of::<PyInt>() && group.eq(0)? {
             Ok(extent(&self.positions))
@@ -71,6 +85,7 @@ impl Match {
         }
     }
 
+    #[inline]
     fn text<'py>(&self, py: Python<'py>, span: Option<Range<u64>>) -> PyResult<Option<Bound<'py, PyAny>>> {
         let Excerpt { text, origin, .. } = &*self.excerpt;
         span.map(|span| text.slice(py, span.start - origin..span.end - origin)).transpose()

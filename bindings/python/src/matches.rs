@@ -15,7 +15,7 @@ use crate::mapping::{Excerpt, Match, extent};
 use crate::search::Search;
 use crate::window::Window;
 
-/// Batches grow from one row to this many, so that taking a few matches costs little.
+/// Batches grow from a few rows to this many, so that taking a few matches costs little.
 const LARGEST_BATCH: usize = 256;
 
 /// The units on each side of a match that its excerpt has, if the window does, for a notebook to show.
@@ -36,7 +36,7 @@ struct State {
 }
 
 enum Source {
-    Search(Box<Search>),
+    Search(Search),
     Index(Box<Walk>),
     Ended,
     /// To end quietly after an exception would pass off some of the matches as all of them.
@@ -46,12 +46,7 @@ enum Source {
 impl Matches {
     pub fn of_search(engine: &Bound<'_, Engine>, source: &Bound<'_, PyAny>) -> PyResult<Self> {
         let search = Search::new(engine.get(), source)?;
-        Ok(Self::new(
-            engine.clone().unbind(),
-            Source::Search(Box::new(search)),
-            Text::of(source),
-            engine.py(),
-        ))
+        Ok(Self::new(engine.clone().unbind(), Source::Search(search), Text::of(source), engine.py()))
     }
 
     pub fn of_index(py: Python<'_>, engine: Py<Engine>, walk: Walk, whole: Text) -> Self {
@@ -62,7 +57,7 @@ impl Matches {
         let excerpt =
             whole.map(|text| (Arc::new(Excerpt { engine: engine.clone_ref(py), text, origin: 0 }), u64::MAX));
         let (ready, positions) = Default::default();
-        Self(Mutex::new(State { engine, source, excerpt, ready, positions, batch_rows: 1 }))
+        Self(Mutex::new(State { engine, source, excerpt, ready, positions, batch_rows: 4 }))
     }
 
     /// To wait for the lock could deadlock: its holder may need the GIL, or be further up this thread's stack.

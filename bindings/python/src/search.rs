@@ -14,7 +14,7 @@ use crate::window::Window;
 const STRIDE: usize = 256 << 10;
 
 pub struct Search {
-    pub stream: Stream<'static>,
+    pub stream: Box<Stream<'static>>,
     pub window: Window,
     source: Source,
     memory_limit: usize,

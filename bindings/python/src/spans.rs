@@ -1,6 +1,6 @@
 //! All the spans of a search as one array, behind Python's buffer protocol.
 
-use std::ffi::c_int;
+use std::ffi::{CStr, c_int, c_long};
 use std::ptr;
 
 use pyo3::exceptions::PyBufferError;
@@ -8,8 +8,11 @@ use pyo3::ffi;
 use pyo3::prelude::*;
 
 use crate::interpreter;
-use crate::room::{BATCH, Room};
+use crate::room::{BATCH, Room, trimmed};
 use crate::search::Search;
+
+/// The C type that NumPy's `int64` is.
+const FORMAT: &CStr = if size_of::<c_long>() == 8 { c"l" } else { c"q" };
 
 /// An array of mappings by variables by 2. It is read as signed, which makes an unset position -1.
 #[pyclass(module = "spanex._native", frozen)]
@@ -37,6 +40,7 @@ impl Spans {
                 PyResult::Ok(())
             })?;
         }
+        let positions = trimmed(positions);
         let (item, variables) = (size_of::<u64>() as isize, variables as isize);
         Ok(Self {
             positions,
@@ -61,7 +65,7 @@ impl Spans {
             itemsize: size_of::<u64>() as isize,
             readonly: 1,
             ndim: shape.len() as c_int,
-            format: c"q".as_ptr().cast_mut(),
+            format: FORMAT.as_ptr().cast_mut(),
             shape: shape.as_ptr().cast_mut(),
             strides: strides.as_ptr().cast_mut(),
             suboffsets: ptr::null_mut(),

@@ -15,7 +15,10 @@ use crate::document::check_mode;
 use crate::engine::Engine;
 use crate::errors::OrRaise;
 use crate::interpreter;
-use crate::room::{BATCH, Room};
+use crate::room::{BATCH, Room, trimmed};
+
+/// See [`copy_start`].
+const SHORT_TEXT: usize = 16;
 
 /// A row for each mapping. Pass it to `polars.DataFrame`, `pandas.DataFrame.from_arrow` or `pyarrow.table`.
 #[pyclass(module = "spanex", frozen)]
@@ -69,7 +72,7 @@ fn column_names<'a>(variables: impl Iterator<Item = &'a str>, has_text: bool) ->
 }
 
 struct Builder {
-    stream: Stream<'static>,
+    stream: Box<Stream<'static>>,
     room: Room,
     is_str: bool,
     documents: Vec<u64>,
@@ -112,7 +115,7 @@ impl Builder {
         check_mode(self.stream.spanner(), self.is_str)?;
         self.stream.load_many(&group.bytes, &group.offsets).or_raise()?;
         let width = 2 * self.variables.len();
-        let mut characters = None;
+        let (mut is_ascii, mut characters) = (None, None);
         while let rows @ 1.. = self.stream.next_numbered_batch(&mut self.positions, &mut self.numbers) {
             let (positions, numbers) = (&mut self.positions[..rows * width], &self.numbers[..rows]);
             self.room.reserve(&mut self.documents, rows)?;
@@ -120,7 +123,7 @@ impl Builder {
             for (variable, columns) in self.variables.iter_mut().enumerate() {
                 columns.add_texts(&mut self.room, group, numbers, spans(positions, width, variable))?;
             }
-            if self.is_str {
+            if self.is_str && !*is_ascii.get_or_insert_with(|| group.bytes.is_ascii()) {
                 count_characters(group, numbers, positions, &mut characters)?;
             }
             for (variable, columns) in self.variables.iter_mut().enumerate() {
@@ -133,12 +136,16 @@ impl Builder {
 
     fn finish(mut self, names: Vec<CString>) -> PyResult<Batch> {
         let rows = self.documents.len();
-        let mut columns = vec![(Values::Integers(self.documents), None)];
+        let mut columns = vec![(Values::Integers(trimmed(self.documents)), None)];
         for variable in self.variables {
             let nulls = variable.nulls(&mut self.room)?.map(Arc::new);
-            let texts =
-                variable.texts.map(|(offsets, bytes)| Values::Texts { offsets, bytes, is_utf8: self.is_str });
-            let all = texts.into_iter().chain([variable.starts, variable.ends].map(Values::Integers));
+            let texts = variable.texts.map(|(offsets, bytes)| Values::Texts {
+                offsets: trimmed(offsets),
+                bytes: trimmed(bytes),
+                is_utf8: self.is_str,
+            });
+            let all =
+                texts.into_iter().chain([variable.starts, variable.ends].map(trimmed).map(Values::Integers));
             columns.extend(all.map(|values| (values, nulls.clone())));
         }
         let columns =
@@ -153,7 +160,7 @@ fn spans(
     width: usize,
     variable: usize,
 ) -> impl ExactSizeIterator<Item = (u64, u64)> + Clone {
-    positions.chunks_exact(width).map(move |row| (row[2 * variable], row[2 * variable + 1]))
+    positions.as_chunks().0[variable..].iter().step_by(width / 2).map(|&[start, end]| (start, end))
 }
 
 /// Turns `positions` from bytes into characters. `last` has the map of the document that came last, whose rows may
@@ -180,6 +187,15 @@ fn count_characters(
     Ok(())
 }
 
+/// Copies at least `len` bytes. A copy of fixed length is one instruction, and any other a call.
+#[inline]
+fn copy_start(source: &[u8], target: &mut [u8], len: usize) {
+    match (source.first_chunk::<SHORT_TEXT>(), target.first_chunk_mut()) {
+        (Some(source), Some(target)) if len <= SHORT_TEXT => *target = *source,
+        _ => target[..len].copy_from_slice(&source[..len]),
+    }
+}
+
 impl Variable {
     fn add_texts(
         &mut self,
@@ -190,13 +206,20 @@ impl Variable {
     ) -> PyResult<()> {
         let Some((offsets, bytes)) = &mut self.texts else { return Ok(()) };
         room.reserve(offsets, numbers.len())?;
-        room.reserve(bytes, spans.clone().map(|(start, end)| (end - start) as usize).sum())?;
+        let total: usize = spans.clone().map(|(start, end)| (end - start) as usize).sum();
+        room.reserve(bytes, total + SHORT_TEXT)?;
+        let mut written = bytes.len();
+        bytes.resize(written + total + SHORT_TEXT, 0);
+        let (source, target) = (&group.bytes[..], &mut bytes[..]);
         offsets.extend(numbers.iter().zip(spans).map(|(&number, (start, end))| {
             if start != UNSET {
-                bytes.extend_from_slice(&group.document(number as usize)[start as usize..end as usize]);
+                let (from, len) = (group.offsets[number as usize] + start as usize, (end - start) as usize);
+                copy_start(&source[from..], &mut target[written..], len);
+                written += len;
             }
-            bytes.len() as u64
+            written as u64
         }));
+        bytes.truncate(written);
         Ok(())
     }
 
@@ -207,9 +230,10 @@ impl Variable {
     ) -> PyResult<()> {
         room.reserve(&mut self.starts, spans.len())?;
         room.reserve(&mut self.ends, spans.len())?;
-        self.unset += spans.clone().filter(|&(start, _)| start == UNSET).count();
+        let before = self.starts.len();
         self.starts.extend(spans.clone().map(|(start, _)| start));
         self.ends.extend(spans.map(|(_, end)| end));
+        self.unset += self.starts[before..].iter().filter(|&&start| start == UNSET).count();
         Ok(())
     }
 
