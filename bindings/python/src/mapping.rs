@@ -45,7 +45,13 @@ impl Match {
     /// `excerpt` must cover the positions.
     #[inline]
     pub fn new(excerpt: Arc<Excerpt>, positions: &[u64]) -> Self {
-        Self { excerpt, positions: SmallVec::from_slice(positions) }
+        // The usual sizes are spelled out, which saves a call of `memcpy`.
+        let positions = match *positions {
+            [start, end] => SmallVec::from_buf_and_len([start, end, 0, 0], 2),
+            [a, b, c, d] => SmallVec::from_buf([a, b, c, d]),
+            _ => SmallVec::from_slice(positions),
+        };
+        Self { excerpt, positions }
     }
 
     fn variables(&self) -> &[Py<PyString>] {

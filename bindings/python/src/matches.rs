@@ -61,6 +61,7 @@ impl Matches {
     }
 
     /// To wait for the lock could deadlock: its holder may need the GIL, or be further up this thread's stack.
+    #[inline]
     fn state(&self) -> PyResult<MutexGuard<'_, State>> {
         self.0.try_lock().map_err(|_| PyValueError::new_err("the iterator of matches is already executing"))
     }
