@@ -32,7 +32,7 @@ enum Source {
     Pieces {
         pieces: Py<PyIterator>,
         written: u64,
-        flushed: u64,
+        credit: FlushCredit,
     },
     Ended,
 }
@@ -46,7 +46,9 @@ impl Search {
                 window.push(Document::new(source.py(), &engine.spanner, text)?)?;
                 Source::Whole { written: 0 }
             }
-            None => Source::Pieces { pieces: source.try_iter()?.unbind(), written: 0, flushed: 0 },
+            None => {
+                Source::Pieces { pieces: source.try_iter()?.unbind(), written: 0, credit: FlushCredit::new() }
+            }
         };
         Ok(Self {
             stream: engine.stream(),
@@ -84,7 +86,7 @@ impl Search {
                 }
                 None => self.finish(py)?,
             },
-            Source::Pieces { pieces, written, flushed } => {
+            Source::Pieces { pieces, written, credit } => {
                 let Some(next) = pieces.bind(py).clone().next() else {
                     return self.finish(py).map(|()| true);
                 };
@@ -99,9 +101,8 @@ impl Search {
                 interpreter::run(py, bytes.len(), || stream.write(bytes)).or_raise()?;
                 *written += bytes.len() as u64;
                 let undecided = *written - stream.needed_from();
-                if may_wait && is_flush_cheap(undecided, *written - *flushed) {
+                if may_wait && credit.allows(bytes.len() as u64, undecided) {
                     interpreter::run(py, undecided as usize, || stream.flush()).or_raise()?;
-                    *flushed = *written;
                 }
             }
         }
@@ -133,6 +134,17 @@ impl Search {
 }
 
 /// A flush reads the undecided text again, so one after every short piece of a long match would take quadratic time.
-fn is_flush_cheap(undecided: u64, unflushed: u64) -> bool {
-    undecided <= (64 << 10) + 64 * unflushed
+/// Pieces earn this credit, in bytes, and flushes spend it, at the rates of the library's own reader.
+struct FlushCredit(u64);
+
+impl FlushCredit {
+    fn new() -> Self {
+        Self(64 << 20)
+    }
+
+    /// Notes a piece of `len` bytes, and says whether to flush after it.
+    fn allows(&mut self, len: u64, undecided: u64) -> bool {
+        self.0 = self.0.saturating_add(1024 + 64 * len);
+        self.0.checked_sub(undecided).inspect(|&rest| self.0 = rest).is_some()
+    }
 }

@@ -111,6 +111,7 @@ def test_a_table_is_read_many_times_and_its_columns_outlive_it():
 
 
 def test_a_column_is_released():
+    gc.collect()
     before = pa.total_allocated_bytes()
     for column in pa.array(NOTES), pa.chunked_array([NOTES, NOTES]):
         PAIRS.table(column)

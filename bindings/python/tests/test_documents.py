@@ -8,6 +8,7 @@ import mmap
 import os
 import random
 import re
+import tarfile
 import tracemalloc
 from pathlib import Path
 
@@ -75,6 +76,14 @@ def test_a_pipe_gives_its_matches_before_it_closes(mode):
         for start in 0, 4:
             writer.write(b"one\n")
             assert next(matches).span() == (start, start + 3)
+
+
+def test_a_member_of_a_streamed_tar_file(tmp_path):
+    (tmp_path / "note").write_text("ba")
+    with tarfile.open(tmp_path / "notes.tar", "w") as archive:
+        archive.add(tmp_path / "note")
+    with tarfile.open(tmp_path / "notes.tar", "r|") as archive:
+        assert found(spanex.finditer("a", archive.extractfile(archive.next()))) == [((1, 2), b"a")]
 
 
 def test_matches_do_not_keep_their_file_in_memory():

@@ -30,16 +30,13 @@ LONG_CALLS = {
     "spans": lambda: SLOW.spans(bytearray(DNA * 200, "ascii")),
     "table": lambda: SLOW.table(pa.array([DNA * 200])),
 }
+LONG_LOOPS = {
+    "draining": lambda: collections.deque(spanex.finditer("a+", "a" * 200_000), 0),
+    "missing documents": lambda: SLOW.table(itertools.repeat(None)),
+}
 
 
-@pytest.mark.parametrize(
-    "call",
-    [
-        *LONG_CALLS.values(),
-        lambda: collections.deque(spanex.finditer("a+", "a" * 200_000), 0),
-        lambda: SLOW.table(itertools.repeat(None)),
-    ],
-)
+@pytest.mark.parametrize("call", (LONG_CALLS | LONG_LOOPS).values(), ids=LONG_CALLS | LONG_LOOPS)
 def test_a_signal_stops_a_search(call):
     # Signals that come during one call of native code are handled once, after it. So a third proves more.
     handled = itertools.count(1)

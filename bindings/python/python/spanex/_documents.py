@@ -30,15 +30,18 @@ Pieces: TypeAlias = Iterator[tuple[str | bytes, bool]]
 _PIECE = 256 << 10
 
 
-def source(document: Document) -> str | bytes | Pieces:
-    """The document if it is at hand, and otherwise its pieces."""
+def source(document: Document, is_urgent: bool = False) -> str | bytes | Pieces:
+    """The document if it is at hand, and otherwise its pieces.
+
+    An urgent search wants each match before a pipe gives more, which takes more work.
+    """
     if isinstance(document, (str, bytes)):
         return document
     # An mmap can be read too, but only as a buffer do its offsets count from its start.
     if (view := _view(document)) is not None:
         return view.tobytes() if view.nbytes <= _PIECE or not view.c_contiguous else _copies(view.cast("B"))
     if hasattr(document, "read"):
-        return _reads(document)
+        return _reads(document, is_urgent and not _is_seekable(document))
     raise TypeError(f"a document must be a str, a buffer or an open file, not {type(document).__name__}")
 
 
@@ -72,9 +75,8 @@ def _copies(view: memoryview) -> Pieces:
             yield view[start : start + _PIECE].tobytes(), False
 
 
-def _reads(file: Any) -> Pieces:  # noqa: ANN401
+def _reads(file: Any, is_live: bool) -> Pieces:  # noqa: ANN401
     # `read` on a pipe waits until it has all that was asked for, and `read1` and `readline` do not.
-    is_live = not _is_seekable(file)
     read = file.read
     if is_live and isinstance(file, io.TextIOBase) and type(file).readline is not io.TextIOBase.readline:
         read = file.readline
@@ -92,4 +94,8 @@ def _reads(file: Any) -> Pieces:  # noqa: ANN401
 
 
 def _is_seekable(file: object) -> bool:
-    return isinstance(file, io.IOBase) and file.seekable()
+    try:
+        return isinstance(file, io.IOBase) and file.seekable()
+    except AttributeError:
+        # A member of a streamed tar file claims the method, and lacks it.
+        return False

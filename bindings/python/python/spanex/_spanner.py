@@ -58,7 +58,7 @@ class Spanner:
     def finditer(self, document: Text) -> Iterator[Match[str]]: ...
     def finditer(self, document: Document) -> Iterator[Match[Any]]:
         """Every match in document order, found as it is asked for."""
-        return self._engine.finditer(source(document))
+        return self._engine.finditer(source(document, is_urgent=True))
 
     def findall(self, document: Document) -> list[Any]:
         """For each match, the text of its one variable, or a tuple of those of all. An unset one is None."""
@@ -70,7 +70,7 @@ class Spanner:
 
     def is_match(self, document: Document) -> bool:
         """Whether there is a match anywhere."""
-        return self._engine.is_match(source(document))
+        return self._engine.is_match(source(document, is_urgent=True))
 
     @overload
     def index(self, document: Binary) -> Index[bytes]: ...
