@@ -21,7 +21,7 @@ PYTHON_BUILD := $(PYTHON_CRATE) --locked --release --no-default-features --targe
 BUILT_LIBRARY = --extern spanex=$(LIBRARY_DIR)/libspanex.rlib -L dependency=$(LIBRARY_DIR)/deps \
 	-C metadata=$$(cksum <$(LIBRARY_DIR)/libspanex.rlib | cut -d' ' -f1)
 
-.PHONY: stage-python test-python-install name-python-tests-on-request
+.PHONY: stage-python test-python-install
 
 # The copy records what is installed.
 $(PYTHON_TOOLS): bindings/python/requirements.txt $(VENV)/pyvenv.cfg
@@ -42,10 +42,6 @@ test-python: stage-python $(VENV)/requirements.txt
 test-python-install: $(PYTHON_TOOLS)
 	$(NEED) git
 	PATH=$(VENV)/bin:$$PATH bindings/python/tests/install
-
-name-tests-on-request: name-python-tests-on-request
-name-python-tests-on-request:
-	@echo 'On request: `make test-python-install` installs the Python binding in each way that pip can.'
 
 # The benchmark imports NumPy.
 lint-python: $(PYTHON_TOOLS)
