@@ -56,3 +56,4 @@ format-python-native:
 bench-python: stage-python $(DENSE) $(DENSE_INPUT)
 	$(WITH_SPANEX) $(RECORD) python $(VENV)/bin/python bindings/python/bench/dense.py \
 		$(DENSE) '$(DENSE_PATTERN)' $(DENSE_INPUT)
+	$(WITH_SPANEX) $(RECORD) python-rows $(VENV)/bin/python bindings/python/bench/rows.py $(LIBRARY_DIR)/libspanex.so

@@ -113,21 +113,24 @@ impl Builder {
     fn search(&mut self, group: &Group) -> PyResult<()> {
         self.is_str = group.is_str.unwrap_or(self.is_str);
         check_mode(self.stream.spanner(), self.is_str)?;
-        self.stream.load_many(&group.bytes, &group.offsets).or_raise()?;
-        let width = 2 * self.variables.len();
+        self.stream.load_many(group.bytes, group.offsets).or_raise()?;
         let (mut is_ascii, mut characters) = (None, None);
         while let rows @ 1.. = self.stream.next_numbered_batch(&mut self.positions, &mut self.numbers) {
-            let (positions, numbers) = (&mut self.positions[..rows * width], &self.numbers[..rows]);
+            let (first, numbers) = (self.documents.len(), &self.numbers[..rows]);
             self.room.reserve(&mut self.documents, rows)?;
             self.documents.extend(numbers.iter().map(|&number| group.rows[number as usize]));
-            for (variable, columns) in self.variables.iter_mut().enumerate() {
-                columns.add_texts(&mut self.room, group, numbers, spans(positions, width, variable))?;
+            let (spans, variables) = (self.positions.as_chunks().0, self.variables.len());
+            for (number, variable) in self.variables.iter_mut().enumerate() {
+                variable.add_spans(
+                    &mut self.room,
+                    spans[..rows * variables].chunks_exact(variables).map(|row| row[number]),
+                )?;
+                variable.add_texts(&mut self.room, group, numbers)?;
             }
-            if self.is_str && !*is_ascii.get_or_insert_with(|| group.bytes.is_ascii()) {
-                count_characters(group, numbers, positions, &mut characters)?;
-            }
-            for (variable, columns) in self.variables.iter_mut().enumerate() {
-                columns.add_spans(&mut self.room, spans(positions, width, variable))?;
+            // One look at the whole group pays only where mappings are many.
+            let skips = rows == BATCH && *is_ascii.get_or_insert_with(|| group.bytes.is_ascii());
+            if self.is_str && !skips {
+                count_characters(group, numbers, &mut self.variables, first, &mut characters)?;
             }
             interpreter::poll()?;
         }
@@ -154,27 +157,16 @@ impl Builder {
     }
 }
 
-/// The start and end of `variable` in each row of `width` positions.
-fn spans(
-    positions: &[u64],
-    width: usize,
-    variable: usize,
-) -> impl ExactSizeIterator<Item = (u64, u64)> + Clone {
-    positions.as_chunks().0[variable..].iter().step_by(width / 2).map(|&[start, end]| (start, end))
-}
-
-/// Turns `positions` from bytes into characters. `last` has the map of the document that came last, whose rows may
-/// go on in this batch.
+/// Turns the offsets of the rows from `first` on from bytes into characters. `last` has the map of the document that
+/// came last, whose rows may go on in this batch.
 fn count_characters(
     group: &Group,
     numbers: &[u64],
-    mut positions: &mut [u64],
+    variables: &mut [Variable],
+    mut first: usize,
     last: &mut Option<(u64, OffsetMap)>,
 ) -> PyResult<()> {
-    let width = positions.len() / numbers.len();
     for run in numbers.chunk_by(|a, b| a == b) {
-        let own;
-        (own, positions) = positions.split_at_mut(run.len() * width);
         let (_, map) = match last {
             Some(last) if last.0 == run[0] => last,
             _ => {
@@ -182,7 +174,10 @@ fn count_characters(
                 last.insert((run[0], map.or_raise()?))
             }
         };
-        map.convert_all(own).or_raise()?;
+        for offsets in variables.iter_mut().flat_map(|variable| [&mut variable.starts, &mut variable.ends]) {
+            map.convert_all(&mut offsets[first..][..run.len()]).or_raise()?;
+        }
+        first += run.len();
     }
     Ok(())
 }
@@ -190,50 +185,54 @@ fn count_characters(
 /// Copies at least `len` bytes. A copy of fixed length is one instruction, and any other a call.
 #[inline]
 fn copy_start(source: &[u8], target: &mut [u8], len: usize) {
-    match (source.first_chunk::<SHORT_TEXT>(), target.first_chunk_mut()) {
-        (Some(source), Some(target)) if len <= SHORT_TEXT => *target = *source,
-        _ => target[..len].copy_from_slice(&source[..len]),
+    let mut copied = 0;
+    if let (Some(source), Some(target)) = (source.first_chunk::<SHORT_TEXT>(), target.first_chunk_mut()) {
+        (*target, copied) = (*source, SHORT_TEXT);
+    }
+    if copied < len {
+        target[copied..len].copy_from_slice(&source[copied..len]);
     }
 }
 
 impl Variable {
-    fn add_texts(
-        &mut self,
-        room: &mut Room,
-        group: &Group,
-        numbers: &[u64],
-        spans: impl Iterator<Item = (u64, u64)> + Clone,
-    ) -> PyResult<()> {
-        let Some((offsets, bytes)) = &mut self.texts else { return Ok(()) };
-        room.reserve(offsets, numbers.len())?;
-        let total: usize = spans.clone().map(|(start, end)| (end - start) as usize).sum();
-        room.reserve(bytes, total + SHORT_TEXT)?;
-        let mut written = bytes.len();
-        bytes.resize(written + total + SHORT_TEXT, 0);
-        let (source, target) = (&group.bytes[..], &mut bytes[..]);
-        offsets.extend(numbers.iter().zip(spans).map(|(&number, (start, end))| {
-            if start != UNSET {
-                let (from, len) = (group.offsets[number as usize] + start as usize, (end - start) as usize);
-                copy_start(&source[from..], &mut target[written..], len);
-                written += len;
-            }
-            written as u64
-        }));
-        bytes.truncate(written);
-        Ok(())
-    }
-
+    /// Out of line, as is the next, so that their loops have the registers to themselves.
+    #[inline(never)]
     fn add_spans(
         &mut self,
         room: &mut Room,
-        spans: impl ExactSizeIterator<Item = (u64, u64)> + Clone,
+        spans: impl ExactSizeIterator<Item = [u64; 2]> + Clone,
     ) -> PyResult<()> {
         room.reserve(&mut self.starts, spans.len())?;
         room.reserve(&mut self.ends, spans.len())?;
-        let before = self.starts.len();
-        self.starts.extend(spans.clone().map(|(start, _)| start));
-        self.ends.extend(spans.map(|(_, end)| end));
-        self.unset += self.starts[before..].iter().filter(|&&start| start == UNSET).count();
+        let first = self.starts.len();
+        self.starts.extend(spans.clone().map(|[start, _]| start));
+        self.ends.extend(spans.map(|[_, end]| end));
+        self.unset += self.starts[first..].iter().filter(|&&start| start == UNSET).count();
+        Ok(())
+    }
+
+    /// Adds the texts of the spans that were added last, which are still in bytes. `numbers` has their documents.
+    #[inline(never)]
+    fn add_texts(&mut self, room: &mut Room, group: &Group, numbers: &[u64]) -> PyResult<()> {
+        let Some((offsets, bytes)) = &mut self.texts else { return Ok(()) };
+        let first = self.starts.len() - numbers.len();
+        let spans = self.starts[first..].iter().zip(&self.ends[first..]);
+        let total: usize = spans.clone().map(|(start, end)| (end - start) as usize).sum();
+        room.reserve(offsets, numbers.len())?;
+        room.reserve(bytes, total + SHORT_TEXT)?;
+        let mut written = bytes.len();
+        offsets.resize(offsets.len() + numbers.len(), 0);
+        bytes.resize(written + total + SHORT_TEXT, 0);
+        let (source, documents, target) = (group.bytes, group.offsets, &mut bytes[..]);
+        for ((offset, &number), (&start, &end)) in offsets[first + 1..].iter_mut().zip(numbers).zip(spans) {
+            if start != UNSET {
+                let (from, len) = (documents[number as usize] + start as usize, (end - start) as usize);
+                copy_start(&source[from..], &mut target[written..], len);
+                written += len;
+            }
+            *offset = written as u64;
+        }
+        bytes.truncate(written);
         Ok(())
     }
 

@@ -65,7 +65,9 @@ def test_empty_spans_keep_their_shape():
 )
 def test_each_layout_of_arrow_whole_sliced_and_chunked(kind):
     array = pa.array(NOTES, kind)
-    for column in array, array[3:], array[9:], array[:0], pa.chunked_array([array[1:4], array[:0], array]):
+    full = pa.array([note for note in NOTES if note is not None], kind)
+    chunked = pa.chunked_array([array[1:4], full[2:], array[:0], array])
+    for column in array, array[3:], array[8:], array[:0], full, full[1:5], chunked:
         assert rows(PAIRS.table(column)) == expected_rows(PAIRS, column.to_pylist())
 
 
@@ -83,9 +85,17 @@ def test_a_column_of_many_groups():
     documents = [*random.Random(1).choices(NOTES, k=40_000), "é=è; " * 70_000, "a=b;"]
     expected = expected_rows(PAIRS, documents)
     assert rows(PAIRS.table(documents)) == expected
+    assert rows(PAIRS.table(pa.array(documents).fill_null(""))) == expected
+    assert rows(PAIRS.table(pa.array(documents))) == expected
     assert rows(PAIRS.table(pl.Series(documents), text=False)) == [
         (*r[:1], *r[2:4], *r[5:]) for r in expected
     ]
+
+
+def test_views_in_any_order():
+    column = pl.Series([f"a long line with key{n}={n};" for n in range(9000)])
+    for views in column, column.reverse(), column.gather([0, 1, 1, 2, 8999, 3, 4]):
+        assert rows(PAIRS.table(views)) == expected_rows(PAIRS, views.to_list())
 
 
 def test_a_missing_document_differs_from_an_empty_one():
@@ -132,6 +142,14 @@ def test_a_column_is_released():
 )
 def test_a_bad_column_is_named(column, message):
     with pytest.raises(TypeError, match=re.escape(message)):
+        PAIRS.table(column)
+
+
+@pytest.mark.parametrize("validity", [None, pa.py_buffer(b"\x03")])
+def test_offsets_that_go_back_are_refused(validity):
+    offsets = pa.py_buffer(np.array([0, 9, 1, 3], np.int32))
+    column = pa.Array.from_buffers(pa.string(), 3, [validity, offsets, pa.py_buffer(b"abc")])
+    with pytest.raises(ValueError, match="outside its buffer"):
         PAIRS.table(column)
 
 

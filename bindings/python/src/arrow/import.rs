@@ -171,7 +171,9 @@ impl Chunk {
             }
         };
         // SAFETY: buffer 0 is absent, or has a bit for each row.
-        Ok(Rows { validity: unsafe { self.buffer(0, 0..end.div_ceil(8)) }, first, texts })
+        let validity = unsafe { self.buffer(0, 0..end.div_ceil(8)) };
+        let validity = if self.array.null_count == 0 { &[] } else { validity };
+        Ok(Rows { validity, first, texts })
     }
 }
 
@@ -190,36 +192,108 @@ enum Texts<'a> {
 }
 
 impl<'a> Rows<'a> {
-    /// The text of `row`, or `None` if it is null.
     #[inline]
-    pub fn get(&self, row: usize) -> PyResult<Option<&'a [u8]>> {
+    pub fn is_null(&self, row: usize) -> bool {
         let bit = self.first + row;
-        if self.validity.get(bit / 8).is_some_and(|byte| byte >> (bit % 8) & 1 == 0) {
-            return Ok(None);
-        }
-        let text = match &self.texts {
-            Texts::Nulls => return Ok(None),
-            Texts::Offsets { width, offsets, bytes } => {
-                let ends = integer(offsets, *width, row).zip(integer(offsets, *width, row + 1));
-                ends.and_then(|(start, end)| bytes.get(start..end))
+        matches!(self.texts, Texts::Nulls)
+            || self.validity.get(bit / 8).is_some_and(|byte| byte >> (bit % 8) & 1 == 0)
+    }
+
+    /// The bytes of the first of `rows`, which must not be null, and of those after it that lie end to end with it,
+    /// until there are `enough`. It sets `ends` to where each of them ends in those bytes.
+    pub fn run(&self, rows: Range<usize>, enough: usize, ends: &mut Vec<usize>) -> PyResult<&'a [u8]> {
+        ends.clear();
+        let run = match self.texts {
+            Texts::Offsets { width: 4, offsets, bytes } => self
+                .run_of_offsets(
+                    offsets.as_chunks().0,
+                    |item| i32::from_ne_bytes(item) as usize,
+                    rows,
+                    enough,
+                    ends,
+                )
+                .and_then(|run| bytes.get(run)),
+            Texts::Offsets { offsets, bytes, .. } => self
+                .run_of_offsets(
+                    offsets.as_chunks().0,
+                    |item| i64::from_ne_bytes(item) as usize,
+                    rows,
+                    enough,
+                    ends,
+                )
+                .and_then(|run| bytes.get(run)),
+            Texts::Views { views, ref buffers } => {
+                self.run_of_views(views.as_chunks().0, buffers, rows, enough, ends)
             }
-            Texts::Views { views, buffers } => views.get(row * VIEW..).and_then(|view| viewed(view, buffers)),
+            Texts::Nulls => None,
         };
-        text.map(Some).ok_or_else(|| malformed("a text lies outside its buffer"))
+        run.ok_or_else(|| malformed("a text lies outside its buffer"))
+    }
+
+    /// A negative offset decodes to a huge one, which lies in no buffer.
+    fn run_of_offsets<const WIDTH: usize>(
+        &self,
+        offsets: &[[u8; WIDTH]],
+        decode: impl Fn([u8; WIDTH]) -> usize,
+        rows: Range<usize>,
+        enough: usize,
+        ends: &mut Vec<usize>,
+    ) -> Option<Range<usize>> {
+        let (&start, later) = offsets.get(rows.start..=rows.end)?.split_first()?;
+        let start = decode(start);
+        let end_of = |&offset: &[u8; WIDTH]| decode(offset).wrapping_sub(start);
+        let mut count = later.len().min(later.partition_point(|offset| end_of(offset) < enough) + 1);
+        if !self.validity.is_empty() {
+            count = rows.take(count).take_while(|&row| !self.is_null(row)).count();
+        }
+        ends.extend(later[..count].iter().map(end_of));
+        ends.is_sorted().then_some(start..start.checked_add(*ends.last()?)?)
+    }
+
+    fn run_of_views(
+        &self,
+        views: &'a [[u8; VIEW]],
+        buffers: &[&'a [u8]],
+        rows: Range<usize>,
+        enough: usize,
+        ends: &mut Vec<usize>,
+    ) -> Option<&'a [u8]> {
+        let (first, later) = views.get(rows.clone())?.split_first()?;
+        let View { mut len, buffer, start } = View::decode(first);
+        ends.push(len);
+        if len <= INLINE {
+            return Some(&first[4..4 + len]);
+        }
+        for (row, next) in (rows.start + 1..).zip(later.iter().map(View::decode)) {
+            let adjoins =
+                next.len > INLINE && next.buffer == buffer && next.start.checked_sub(start) == Some(len);
+            if !adjoins || len >= enough || self.is_null(row) {
+                break;
+            }
+            len = len.checked_add(next.len)?;
+            ends.push(len);
+        }
+        buffers.get(buffer)?.get(start..)?.get(..len)
     }
 }
 
-/// A view is four 32-bit integers: a length, a prefix, a buffer and an offset. A short text takes the last three's place.
-#[inline]
-fn viewed<'a>(view: &'a [u8], buffers: &[&'a [u8]]) -> Option<&'a [u8]> {
-    match integer(view, 4, 0)? {
-        len @ ..=INLINE => view.get(4..4 + len),
-        len => buffers.get(integer(view, 4, 2)?)?.get(integer(view, 4, 3)?..)?.get(..len),
+/// Where a text lies. One of up to [`INLINE`] bytes stands in the view itself, after its length.
+struct View {
+    len: usize,
+    buffer: usize,
+    start: usize,
+}
+
+impl View {
+    /// A view is four 32-bit integers, of which the second is a prefix of the text.
+    #[inline]
+    fn decode(view: &[u8; VIEW]) -> Self {
+        let field = |n: usize| u32::from_ne_bytes(view.as_chunks().0[n]) as usize;
+        Self { len: field(0), buffer: field(2), start: field(3) }
     }
 }
 
 /// Item `n` of signed integers of 4 or 8 bytes, unless it is negative. Arrow does not promise to align them.
-#[inline]
 fn integer(bytes: &[u8], width: usize, n: usize) -> Option<usize> {
     let bytes = bytes.get(n * width..)?;
     match width {
