@@ -73,7 +73,7 @@ def compare_finditer(pattern: str, text: str) -> None:
         for action, loop in ("nothing", visit), ("span and text", read):
             times = [
                 [best(lambda: loop(engine.finditer(document)), 1) for engine in engines]  # noqa: B023
-                for _ in range(4 * TURNS)
+                for _ in range(3 * TURNS)
             ]
             theirs, ours = np.min(times, axis=0) / counts * 1e9
             label = f"{spelling}{'' if document.isascii() else ' beyond ASCII'}, reading {action}"
