@@ -381,7 +381,9 @@ fn a_variable_under_a_repeat_is_not_tried_in_each_pair_of_copies() {
     for bounds in ["+", "{2,}", "{1,8}", "{3,40}"] {
         assert!(work(binding, bounds) <= 8 * work(plain, bounds), "{bounds}");
     }
-    assert!(work(binding, "{3,400}") <= 6 * work(binding, "{3,100}"));
+    // With a start everywhere, each copy is live everywhere whatever the bound.
+    let dense = binding.replace("bbb", "[ab]");
+    assert!(work(&dense, "{3,160}") <= 6 * work(&dense, "{3,40}"));
 }
 
 #[test]
