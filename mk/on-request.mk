@@ -22,6 +22,7 @@ test-huge:
 
 name-tests-on-request:
 	@echo 'On request: `make fuzz` runs the fuzzers, and `make test-huge` a document past 4 GiB.'
+	@echo 'On request: `make test-postgresql-all` tests the extension on PostgreSQL 14 to 18.'
 	@echo 'On request: `make test-duckdb-all` tests the extension in older releases of DuckDB too.'
 	@echo 'On request: `make test-python-install` installs the Python binding in each way that pip can.'
 
