@@ -91,7 +91,7 @@ impl CompileOptions {
     }
 
     /// Makes a pattern match in each line of a text as if that line, without its LF, were the document. It is for
-    /// `spanex --lines`, and is not part of the API.
+    /// the `spanex` command, and is not part of the API.
     #[doc(hidden)]
     #[must_use]
     pub fn within_lines(self, yes: bool) -> Self {

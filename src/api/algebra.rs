@@ -138,7 +138,7 @@ impl Spanner {
     }
 
     /// Its automaton, if that has its mappings.
-    fn unselected(&self) -> Result<&Automaton> {
+    pub(super) fn unselected(&self) -> Result<&Automaton> {
         let Some(selection) = self.engine().scanner.selection else { return Ok(self.automaton()) };
         let message = format!(
             "the spanner already has the selection (*{}), and selection must come last; combine the spanners first, \
@@ -149,12 +149,12 @@ impl Spanner {
     }
 
     /// `numbers` are those of this spanner's variables in a result.
-    fn operand<'a>(&'a self, numbers: &'a [Option<u32>]) -> Operand<'a> {
+    pub(super) fn operand<'a>(&'a self, numbers: &'a [Option<u32>]) -> Operand<'a> {
         (&self.engine().normal_form, numbers)
     }
 
     /// A result that has this spanner as an operand.
-    fn derive(&self, automaton: Automaton, normal_form: Option<NormalForm>) -> Self {
+    pub(super) fn derive(&self, automaton: Automaton, normal_form: Option<NormalForm>) -> Self {
         Self::from_automaton(automaton, normal_form, None, self.engine().tuning())
     }
 

@@ -71,8 +71,9 @@ pub(crate) struct Scan {
     pub decided: usize,
     /// No mapping is decided whose first marker lies at or after this offset. It must not be set at the end.
     pub stop: usize,
-    /// The bytes of the document that lie before the input.
+    /// The bytes of text that came before the input, and those up to its end. They tell whether a plan repays.
     dropped: usize,
+    seen: usize,
     carried: Carried,
     pub sieve: Option<Sieve>,
     /// The work so far, and the plan for this document with the work that had been done when it was made.
@@ -93,12 +94,29 @@ impl Scan {
             decided: 0,
             stop: usize::MAX,
             dropped: 0,
+            seen: 0,
             carried,
             sieve: scanner.selection.map(Sieve::new),
             work: 0,
             plan: None,
             byte_attempts,
             attempts,
+        }
+    }
+
+    /// Takes over what the `last` scan has learnt, as its text was much like this one's.
+    pub fn learn_from(&mut self, last: Self, scanner: &Scanner) {
+        (self.len, self.dropped, self.seen) =
+            (last.len.min(scanner.tuning.longest_segment), last.seen, last.seen);
+        (self.work, self.plan) = (last.work, last.plan);
+        (self.byte_attempts, self.attempts) = (last.byte_attempts, last.attempts);
+    }
+
+    /// Makes the next segment take all that it can of an input of `len` bytes, if that is about its length anyway.
+    pub fn fit(&mut self, len: usize) {
+        let fitting = len.saturating_sub(self.start) / (LOOK_AHEAD + 1) * LOOK_AHEAD;
+        if (self.len / 2..=self.len.saturating_add(self.len / 2)).contains(&fitting) {
+            self.len = fitting.max(1);
         }
     }
 
@@ -110,7 +128,7 @@ impl Scan {
         } else {
             scanner.net.conditions.coding.alphabet.position_from(context, CONTEXT)
         };
-        (self.start, self.decided, self.dropped) = (start, context.len(), dropped);
+        (self.start, self.decided, self.dropped) = (start, context.len(), dropped.max(self.dropped));
     }
 
     /// The bytes that are no longer needed at the start of the input.
@@ -257,7 +275,8 @@ impl Scanner {
             Rest::Later => End { offset: len, step: Step::NeedsText },
         };
         let planned = scan.plan.as_ref().map(|&(_, then)| then..scan.work);
-        let needs_plan = is_worth_a_plan(&self.net, scan.dropped.saturating_add(len), planned, &self.tuning);
+        scan.seen = scan.dropped.saturating_add(len);
+        let needs_plan = is_worth_a_plan(&self.net, scan.seen, planned, &self.tuning);
         let may_backtrack = scan.purpose == Purpose::Mappings
             && end.step != Step::NeedsText
             && self.lead().is_some()

@@ -11,7 +11,7 @@ use crate::plan::{Assertions, CLUE_LEN, Plan, is_worth_a_plan, next_segment_len}
 use crate::syntax::ILL_FORMED;
 use crate::util::{Meter, Metered};
 
-/// A plan serves later buffers of the same text until it has searched this many bytes.
+/// A plan is renewed once it has searched this many bytes.
 const PLAN_LIFE: usize = 8 << 20;
 
 /// How far the search of a buffer has come.
@@ -20,13 +20,6 @@ pub(crate) struct Skim {
     start: usize,
     plan: Option<Plan>,
     plan_life: usize,
-}
-
-impl Skim {
-    /// Goes to the start of another buffer.
-    pub fn rewind(&mut self) {
-        self.start = 0;
-    }
 }
 
 impl Scanner {

@@ -8,56 +8,6 @@ use crate::index::Engine;
 use crate::scan::Skim;
 use crate::util::{Meter, capacity_bytes};
 
-/// A way to cut a buffer into documents.
-pub(crate) trait Documents {
-    fn buffer(&self) -> &[u8];
-
-    /// The number and the bytes of the next document that ends after `offset`, or with no `offset`, of the very
-    /// next. It passes over those before, and gives none that starts at or after `end`.
-    fn next(&mut self, offset: Option<usize>, end: usize) -> Option<(u64, Range<usize>)>;
-
-    /// Whether a document starts with a byte that could continue a character of the one before.
-    fn splits_character(&self) -> bool;
-
-    /// Calls `search` with the number and the bytes of each document that may have a match, in order.
-    fn search(
-        &mut self,
-        engine: &Engine,
-        skim: &mut Skim,
-        meter: &mut Meter,
-        mut search: impl FnMut(u64, &[u8], &mut Meter) -> Result<()>,
-    ) -> Result<()> {
-        skim.rewind();
-        let (mut found, scanner) = (Vec::new(), &engine.scanner);
-        let takes_all = self.buffer().len() < scanner.tuning.first_segment / 16
-            || scanner.reads_ill_formed_bytes() && self.splits_character();
-        let mut goes_on = true;
-        while goes_on {
-            let skimmed = if takes_all {
-                meter.push(&mut found, 0..usize::MAX).map(|()| false)
-            } else {
-                engine.with_scratch(meter, |scratch, _, meter| {
-                    let bytes = capacity_bytes(&found);
-                    let goes_on = scanner.skim(skim, self.buffer(), &mut found, scratch, meter)?;
-                    meter.hand_over(capacity_bytes(&found) - bytes);
-                    Ok(goes_on)
-                })
-            };
-            goes_on = skimmed.map_err(|stop| meter.error(stop))?;
-            for range in &found {
-                while let Some((number, bytes)) =
-                    self.next((range.end != usize::MAX).then_some(range.start), range.end)
-                {
-                    meter.reach(bytes.start as u64);
-                    meter.spend(8 + bytes.len() / 32).map_err(|stop| meter.error(stop))?;
-                    meter.without_progress(|meter| search(number, &self.buffer()[bytes], meter))?;
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
 /// Documents end to end, as in Apache Arrow: number `n` lies between `offsets[n]` and `offsets[n + 1]`.
 pub(crate) struct Offsets<'a, O> {
     /// The bytes from the first offset to the last.
@@ -86,13 +36,50 @@ impl<'a, O: Copy + TryInto<usize>> Offsets<'a, O> {
     fn offset(&self, number: usize) -> Option<usize> {
         Some((*self.offsets.get(number)?).try_into().ok()? - self.offsets[0].try_into().ok()?)
     }
-}
 
-impl<O: Copy + TryInto<usize>> Documents for Offsets<'_, O> {
-    fn buffer(&self) -> &[u8] {
+    /// Calls `search` with the number and the bytes of each document that may have a match, in order.
+    pub fn search(
+        &mut self,
+        engine: &Engine,
+        meter: &mut Meter,
+        mut search: impl FnMut(u64, &[u8], &mut Meter) -> Result<()>,
+    ) -> Result<()> {
+        let skim = &mut Skim::default();
+        let (mut found, scanner) = (Vec::new(), &engine.scanner);
+        let takes_all = self.buffer.len() < scanner.tuning.first_segment / 16
+            || scanner.reads_ill_formed_bytes() && self.splits_character();
+        let mut goes_on = true;
+        while goes_on {
+            let skimmed = if takes_all {
+                meter.push(&mut found, 0..usize::MAX).map(|()| false)
+            } else {
+                engine.with_scratch(meter, |scratch, _, meter| {
+                    let bytes = capacity_bytes(&found);
+                    let goes_on = scanner.skim(skim, self.buffer, &mut found, scratch, meter)?;
+                    meter.hand_over(capacity_bytes(&found) - bytes);
+                    Ok(goes_on)
+                })
+            };
+            goes_on = skimmed.map_err(|stop| meter.error(stop))?;
+            for range in &found {
+                while let Some((number, bytes)) =
+                    self.next((range.end != usize::MAX).then_some(range.start), range.end)
+                {
+                    meter.reach(bytes.start as u64);
+                    meter.spend(8 + bytes.len() / 32).map_err(|stop| meter.error(stop))?;
+                    meter.without_progress(|meter| search(number, &self.buffer[bytes], meter))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn buffer(&self) -> &[u8] {
         self.buffer
     }
 
+    /// The number and the bytes of the next document that ends after `offset`, or with no `offset`, of the very
+    /// next. It passes over those before, and gives none that starts at or after `end`.
     fn next(&mut self, offset: Option<usize>, end: usize) -> Option<(u64, Range<usize>)> {
         while offset.is_some() && self.offset(self.next + 1)? <= offset? {
             self.next += 1;
@@ -102,38 +89,10 @@ impl<O: Copy + TryInto<usize>> Documents for Offsets<'_, O> {
         Some((self.next as u64 - 1, bytes))
     }
 
+    /// Whether a document starts with a byte that could continue a character of the one before.
     fn splits_character(&self) -> bool {
         (0..self.len())
             .filter_map(|number| self.buffer.get(self.offset(number)?))
             .any(|byte| byte & 0xC0 == 0x80)
-    }
-}
-
-/// The lines of a text, without their LF or CRLF. A line's number is the offset at which it starts, so no line
-/// is counted.
-pub(crate) struct Lines<'a> {
-    pub text: &'a [u8],
-    /// Where the next line starts.
-    pub next: usize,
-}
-
-impl Documents for Lines<'_> {
-    fn buffer(&self) -> &[u8] {
-        self.text
-    }
-
-    fn next(&mut self, offset: Option<usize>, end: usize) -> Option<(u64, Range<usize>)> {
-        let passed =
-            self.text.get(self.next..offset.unwrap_or(0)).and_then(|passed| memchr::memrchr(b'\n', passed));
-        let start = self.next + passed.map_or(0, |last| last + 1);
-        let rest = self.text.get(start..).filter(|rest| !rest.is_empty() && start < end)?;
-        let line = memchr::memchr(b'\n', rest).map(|len| &rest[..len]);
-        self.next = start + line.map_or(rest.len(), |line| line.len() + 1);
-        let line = line.map_or(rest, |line| line.strip_suffix(b"\r").unwrap_or(line));
-        Some((start as u64, start..start + line.len()))
-    }
-
-    fn splits_character(&self) -> bool {
-        false
     }
 }

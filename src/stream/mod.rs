@@ -8,5 +8,5 @@ mod many;
 mod queue;
 mod search;
 
-pub(crate) use self::many::{Documents, Lines, Offsets};
+pub(crate) use self::many::Offsets;
 pub(crate) use self::search::Search;

@@ -68,13 +68,26 @@ impl Search {
 
     /// Begins in the middle of a document, after `context`, which starts at the offset `origin`.
     pub fn start_after(&mut self, engine: &Engine, context: &[u8], origin: u64) {
-        let progress = self.progress.insert(Progress::new(engine, self.algorithm));
+        let progress = self.begin(engine);
         progress.origin = origin;
         progress.scan.start_after(context, usize::try_from(origin).unwrap_or(usize::MAX), &engine.scanner);
     }
 
     pub fn stop_at(&mut self, engine: &Engine, offset: u64) {
-        self.progress.get_or_insert_with(|| Progress::new(engine, self.algorithm)).stop = offset;
+        self.begin(engine).stop = offset;
+    }
+
+    fn begin(&mut self, engine: &Engine) -> &mut Progress {
+        self.progress.get_or_insert_with(|| Progress::new(engine, self.algorithm))
+    }
+
+    pub fn scan(&mut self, engine: &Engine) -> &mut Scan {
+        &mut self.begin(engine).scan
+    }
+
+    /// Ends the scan, for the next one to [learn from](Scan::learn_from).
+    pub fn take_scan(&mut self) -> Option<Scan> {
+        self.progress.take().map(|progress| progress.scan)
     }
 
     /// The length of input that the next step waits for.
@@ -87,12 +100,18 @@ impl Search {
 
     /// Drops what is no longer needed of `text`, which is the input, once that is most of it.
     pub fn trim(&mut self, text: &mut Vec<u8>) {
-        if let Some(Progress { scan, origin, .. }) =
-            self.progress.as_deref_mut().filter(|progress| progress.scan.unneeded() > text.len() / 2)
-        {
-            *origin += text.drain(..scan.unneeded()).len() as u64;
-            scan.drop_front(scan.unneeded());
+        if self.progress.as_ref().is_some_and(|progress| progress.scan.unneeded() > text.len() / 2) {
+            text.drain(..self.drop_unneeded());
         }
+    }
+
+    /// Returns the bytes at the start of the input that are no longer needed. The input from now on must lack them.
+    pub fn drop_unneeded(&mut self) -> usize {
+        let Some(Progress { scan, origin, .. }) = self.progress.as_deref_mut() else { return 0 };
+        let unneeded = scan.unneeded();
+        scan.drop_front(unneeded);
+        *origin += unneeded as u64;
+        unneeded
     }
 
     /// Whether it is quick to see that `document` has no mapping.

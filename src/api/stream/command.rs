@@ -1,10 +1,13 @@
 //! What the `spanex` command needs of a stream beyond the API. None of it is promised to stay.
 
-use super::Stream;
+use super::{State, Stream, input_of};
 use crate::api::{IndexForm, IndexStats};
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::index::Engine;
 use crate::plan::BacktrackCredit;
-use crate::stream::Lines;
+use crate::scan::{Rest, Step};
+use crate::stream::Search;
+use crate::util::Meter;
 
 #[doc(hidden)]
 impl Stream<'_> {
@@ -12,12 +15,48 @@ impl Stream<'_> {
     /// before its first marker, and a few for assertions.
     pub const CONTEXT: usize = 4 * (BacktrackCredit::LEAD as usize + 8);
 
-    /// As [`load_many`](Self::load_many), for the lines of `text`. A line's number is the offset at which it starts.
-    pub fn load_lines(&mut self, text: &[u8]) -> Result<()> {
-        let mut skim = std::mem::take(&mut self.lines_skim);
-        let loaded = self.load_each(Lines { text, next: 0 }, &mut skim);
-        self.lines_skim = skim;
-        loaded
+    /// As [`reset`](Self::reset), for a next document that is like the last. The plan is kept.
+    pub fn reset_alike(&mut self) {
+        let last = self.search.take_scan();
+        self.reset();
+        if let Some(last) = last {
+            let engine = self.spanner.engine();
+            self.search.scan(engine).learn_from(last, &engine.scanner);
+        }
+    }
+
+    /// As [`load`](Self::load), for a document that is like the last.
+    pub fn load_alike(&mut self, document: &[u8]) -> Result<()> {
+        self.reset_alike();
+        self.written = document.len() as u64;
+        let result = self.metered(2 * document.len(), |engine, search, _, meter| {
+            scan_fitted(engine, search, document, Rest::None, meter)
+        });
+        self.settle(result, State::Finished)
+    }
+
+    /// [Writes](Self::write) `text[from..]`. The bytes before those must be the last that were written. If they are
+    /// all that the stream still needs, the text is searched where it lies, and only its undecided end is copied.
+    pub fn write_from(&mut self, text: &[u8], from: usize) -> Result<()> {
+        if self.charges_text || !matches!(self.state, State::Open { .. }) {
+            return self.write(&text[from..]);
+        }
+        self.written += (text.len() - from) as u64;
+        let hold = |held: &mut Vec<u8>, bytes: &[u8]| {
+            held.try_reserve(bytes.len())
+                .map_err(|_| Error::out_of_memory())
+                .map(|()| held.extend_from_slice(bytes))
+        };
+        let result = self.metered(text.len() - from, |engine, search, held, meter| {
+            let Some(start) = from.checked_sub(held.len()) else {
+                hold(held, &text[from..])?;
+                return scan_fitted(engine, search, held, Rest::Awaited, meter).map(|()| search.trim(held));
+            };
+            scan_fitted(engine, search, &text[start..], Rest::Awaited, meter)?;
+            held.clear();
+            hold(held, &text[start + search.drop_unneeded()..])
+        });
+        self.settle(result, State::Open { is_dirty: true })
     }
 
     /// Leaves the document's text out of what the memory limit covers.
@@ -39,7 +78,7 @@ impl Stream<'_> {
     /// Resets the stream to give only the mappings whose first marker lies after `context`. That text starts at
     /// the offset `origin` of the document, and has [`CONTEXT`](Self::CONTEXT) bytes unless that is 0.
     pub fn start_after(&mut self, context: &[u8], origin: u64) {
-        self.reset();
+        self.reset_alike();
         self.search.start_after(self.spanner.engine(), context, origin);
         self.text.extend_from_slice(context);
         self.written = origin + context.len() as u64;
@@ -56,5 +95,27 @@ impl Stream<'_> {
         let [matrices, levels, width] = self.search.queue.measure();
         let form = if matrices > 0 { IndexForm::Matrix } else { IndexForm::Graph };
         (IndexStats { form, levels, width, bytes: self.search.queue.allocated_bytes() }, matrices)
+    }
+}
+
+/// Scans `text` in segments that leave little of it over.
+fn scan_fitted(
+    engine: &Engine,
+    search: &mut Search,
+    text: &[u8],
+    rest: Rest,
+    meter: &mut Meter,
+) -> Result<()> {
+    let input = input_of(engine, text, rest);
+    loop {
+        if rest == Rest::Awaited {
+            search.scan(engine).fit(input.bytes.len());
+            if input.bytes.len() < search.wanted(engine) {
+                return Ok(());
+            }
+        }
+        if meter.without_progress(|meter| search.step(engine, input, meter))? != Step::GoesOn {
+            return Ok(());
+        }
     }
 }

@@ -4,8 +4,7 @@ use super::{State, Stream};
 use crate::api::index::exact_count;
 use crate::error::{Error, ErrorKind, Result};
 use crate::index::Engine;
-use crate::scan::Skim;
-use crate::stream::{Documents, Offsets, Search};
+use crate::stream::{Offsets, Search};
 use crate::util::Meter;
 
 impl Stream<'_> {
@@ -28,13 +27,10 @@ impl Stream<'_> {
         buffer: impl AsRef<[u8]>,
         offsets: &[impl Copy + TryInto<usize>],
     ) -> Result<()> {
-        self.load_each(Offsets::new(buffer.as_ref(), offsets)?, &mut Skim::default())
-    }
-
-    pub(super) fn load_each(&mut self, mut documents: impl Documents, skim: &mut Skim) -> Result<()> {
+        let mut documents = Offsets::new(buffer.as_ref(), offsets)?;
         self.reset();
         let result = self.metered(documents.buffer().len(), |engine, search, _, meter| {
-            documents.search(engine, skim, meter, |number, document, meter| {
+            documents.search(engine, meter, |number, document, meter| {
                 match search.rules_out(engine, document) {
                     true => Ok(()),
                     false => search.load(engine, document, number, meter),
@@ -90,7 +86,7 @@ impl Stream<'_> {
         self.reset();
         answers.fill(T::default());
         let result = self.metered(documents.buffer().len(), |engine, search, _, meter| {
-            documents.search(engine, &mut Skim::default(), meter, |number, document, meter| {
+            documents.search(engine, meter, |number, document, meter| {
                 // Nothing of a document is kept once it is answered.
                 let (result, _) = meter
                     .scope(|meter| Ok(answer(engine, search, document, meter)))

@@ -11,7 +11,7 @@ use super::{Mapping, Spanner};
 use crate::error::{Error, ErrorKind, Result};
 use crate::index::Engine;
 use crate::options::{Algorithm, IndexOptions, Progress};
-use crate::scan::{Input, Rest, Skim, Step};
+use crate::scan::{Input, Rest, Step};
 use crate::stream::Search;
 use crate::util::{Meter, capacity_bytes};
 
@@ -50,8 +50,6 @@ pub struct Stream<'a> {
     /// The work on this document since the callback was last polled.
     unpolled: u64,
     state: State,
-    /// Lines come in many buffers of one file, which share a plan.
-    lines_skim: Skim,
 }
 
 #[derive(Debug)]
@@ -78,7 +76,6 @@ impl Spanner {
             charges_text: true,
             written: 0,
             unpolled: 0,
-            lines_skim: Skim::default(),
             state,
         }
     }
@@ -311,13 +308,17 @@ fn scan(
     rest: Rest,
     meter: &mut Meter,
 ) -> Result<()> {
-    let has_characters = engine.scanner.net.conditions.coding.has_wide_letters();
-    let input = if has_characters { Input::of_characters(text, rest) } else { Input { bytes: text, rest } };
+    let input = input_of(engine, text, rest);
     while search.step(engine, input, meter)? == Step::GoesOn
         && (rest != Rest::Awaited || text.len() >= search.wanted(engine))
     {}
     search.trim(text);
     Ok(())
+}
+
+fn input_of<'a>(engine: &Engine, text: &'a [u8], rest: Rest) -> Input<'a> {
+    let has_characters = engine.scanner.net.conditions.coding.has_wide_letters();
+    if has_characters { Input::of_characters(text, rest) } else { Input { bytes: text, rest } }
 }
 
 impl fmt::Debug for Stream<'_> {

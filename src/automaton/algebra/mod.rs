@@ -21,6 +21,24 @@ impl Automaton {
         Ok(union)
     }
 
+    /// The union of `operands`, of one mode, in which no two share a variable. Also the numbers there of each
+    /// one's variables, whose names get the operand's number.
+    pub fn side_by_side(
+        operands: &[&Self],
+        options: &CompileOptions,
+    ) -> Result<(Self, Vec<Vec<Option<u32>>>)> {
+        let (mut names, mut numbers) = (Vec::new(), Vec::new());
+        for (operand, number) in operands.iter().zip(1..) {
+            numbers.push((names.len() as u32..).take(operand.variables.len()).map(Some).collect::<Vec<_>>());
+            names.extend(operand.variables.iter().map(|name| format!("{name}.{number}")));
+        }
+        let mut union = Self::new(operands[0].mode, names, options.size_limit);
+        for (operand, own) in operands.iter().zip(&numbers) {
+            union.embed(operand, own, Self::START, Self::ACCEPT)?;
+        }
+        Ok((union, numbers))
+    }
+
     /// Keeps the variables in `names`, numbered in that order.
     pub fn project(&self, names: &[&str], options: &CompileOptions) -> Result<Self> {
         names.iter().try_for_each(|name| self.variable(name).map(drop))?;

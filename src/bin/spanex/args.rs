@@ -5,12 +5,13 @@ use std::ffi::OsString;
 use std::num::NonZero;
 use std::path::PathBuf;
 
-use clap::{Parser, ValueEnum};
+use clap::{ArgGroup, Parser, ValueEnum};
 use encoding_rs::Encoding;
-use spanex::{Algorithm, CompileOptions};
+use spanex::{Algorithm, CompileOptions, Selection};
 
-use crate::input::{Decoding, Split};
-use crate::output::printable;
+use crate::input::{Decoding, Split, Strand, Views};
+use crate::manual::Generated;
+use crate::output::{Style, printable};
 
 const AFTER_HELP: &str = "\
 Each line is a mapping: for each variable NAME=START-END, a tab and its text.
@@ -19,41 +20,99 @@ The exit status is 0 with a mapping, 1 with none, and 2 after an error.
 
 Examples:
   spanex '\\b(?<key>\\w+)=(?<value>\\w+)\\b' settings.ini
-  spanex --fasta --count 'TTAC.{0,1000}CACC' genome.fa";
+  spanex --fasta --count 'TTAC.{0,1000}CACC' genome.fa
+  spanex --fasta --iupac --strand both --bed -f motifs.fa genome.fa.gz";
+
+const USAGE: &str = "\
+spanex [OPTIONS] <PATTERN> [FILE]...
+       spanex [OPTIONS] <-e PATTERN | -f FILE | --words FILE>... [FILE]...";
 
 /// Prints every match of a pattern: overlapping ones, and each assignment of its variables
 #[derive(Clone, Parser)]
-#[command(name = "spanex", version, after_help = AFTER_HELP, args_override_self = true)]
+#[command(name = "spanex", version, after_help = AFTER_HELP, override_usage = USAGE, args_override_self = true)]
+#[command(group = ArgGroup::new("split"), group = ArgGroup::new("format"))]
 pub struct Args {
     /// A regular expression, whose named groups are the variables
-    pub pattern: OsString,
-    /// The files to search; standard input for none, or for -
+    #[arg(required_unless_present_any = ["patterns", "pattern_files", "word_files", "generate"])]
+    pub pattern: Option<OsString>,
+    /// The files to search, which may be gzipped; standard input for none, or for -
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
+    /// Search for PATTERN; give it again for more
+    #[arg(short = 'e', long = "regexp", help_heading = "Pattern", value_name = "PATTERN")]
+    #[arg(allow_hyphen_values = true)]
+    pub patterns: Vec<OsString>,
+    /// Search for the patterns in FILE: one a line, or FASTA
+    #[arg(short = 'f', long = "file", help_heading = "Pattern", value_name = "FILE")]
+    pub pattern_files: Vec<PathBuf>,
+    /// Search for each line of FILE as plain text
+    #[arg(long = "words", help_heading = "Pattern", value_name = "FILE")]
+    #[arg(conflicts_with_all = ["iupac", "prosite", "mismatches"])]
+    pub word_files: Vec<PathBuf>,
+    /// With --words, find only those with \b at both ends
+    #[arg(long, help_heading = "Pattern", requires = "word_files")]
+    pub whole_words: bool,
+    /// Keep only the longest, shortest, maximal, minimal or disjoint matches
+    #[arg(
+        long,
+        help_heading = "Pattern",
+        value_name = "POLICY",
+        ignore_case = true,
+        hide_possible_values = true
+    )]
+    select: Option<Policy>,
     /// Match letters in either case
     #[arg(short, long, help_heading = "Pattern")]
-    ignore_case: bool,
+    pub ignore_case: bool,
     /// Match bytes, not characters, and read the input as it is
     #[arg(long, help_heading = "Pattern")]
-    bytes: bool,
+    pub bytes: bool,
 
     /// Search each line as a document
-    #[arg(long, help_heading = "Input", conflicts_with = "fasta")]
+    #[arg(long, help_heading = "Input", group = "split")]
     lines: bool,
     /// Search each FASTA record as a document
-    #[arg(long, help_heading = "Input")]
+    #[arg(long, help_heading = "Input", group = "split")]
     fasta: bool,
+    /// Search the sequence of each FASTQ record as a document
+    #[arg(long, help_heading = "Input", group = "split")]
+    fastq: bool,
     /// Decode the input from NAME, such as latin1 or shift_jis
     #[arg(long, help_heading = "Input", value_name = "NAME", value_parser = parse_encoding)]
     encoding: Option<&'static Encoding>,
 
+    /// Read N, R, Y and so on as nucleotide codes, like (*IUPAC)
+    #[arg(long, help_heading = "Sequences")]
+    iupac: bool,
+    /// Read patterns in PROSITE's syntax, like (*PROSITE)
+    #[arg(long, help_heading = "Sequences")]
+    prosite: bool,
+    /// Allow up to K wrong letters, like (*MISMATCHES=K)
+    #[arg(long, help_heading = "Sequences", value_name = "K")]
+    mismatches: Option<u32>,
+    /// Search both strands, or only plus or minus
+    #[arg(long, help_heading = "Sequences", value_name = "WHICH", hide_possible_values = true)]
+    strand: Option<Strands>,
+    /// Let a match cross from the end of a sequence to its start
+    #[arg(long, help_heading = "Sequences", requires = "split")]
+    pub circular: bool,
+
     /// Print JSON Lines
-    #[arg(long, help_heading = "Output")]
-    pub json: bool,
+    #[arg(long, help_heading = "Output", group = "format")]
+    json: bool,
+    /// Print a table with a header row
+    #[arg(long, help_heading = "Output", group = "format")]
+    tsv: bool,
+    /// Print BED6
+    #[arg(long, help_heading = "Output", group = "format", conflicts_with_all = ["count", "count_each"])]
+    pub bed: bool,
     /// Print only the number of mappings in each file
     #[arg(short, long, help_heading = "Output")]
-    pub count: bool,
+    count: bool,
+    /// Print only the number of mappings in each line or record
+    #[arg(long, help_heading = "Output", requires = "split", conflicts_with_all = ["count", "limit"])]
+    count_each: bool,
     /// Print nothing, and stop at the first match
     #[arg(short, long, help_heading = "Output")]
     pub quiet: bool,
@@ -75,12 +134,15 @@ pub struct Args {
     pub stats: bool,
     /// Print the automaton as Graphviz DOT, and search nothing
     #[arg(long, help_heading = "Output")]
-    #[arg(conflicts_with_all = ["files", "json", "count", "quiet", "limit", "stats"])]
+    #[arg(conflicts_with_all = ["files", "format", "count", "count_each", "quiet", "limit", "stats"])]
     pub dot: bool,
     /// Print how the first file would be searched, and search nothing
     #[arg(long, help_heading = "Output")]
-    #[arg(conflicts_with_all = ["dot", "json", "count", "quiet", "limit", "stats"])]
+    #[arg(conflicts_with_all = ["dot", "format", "count", "count_each", "quiet", "limit", "stats"])]
     pub explain: bool,
+    /// Print the man page, or completions: man, bash, zsh or fish
+    #[arg(long, help_heading = "Output", value_name = "KIND", exclusive = true, hide_possible_values = true)]
+    pub generate: Option<Generated>,
 
     /// Search on N threads; the default is one for each core
     #[arg(short = 'j', long, help_heading = "Engine", value_name = "N", value_parser = parse_threads)]
@@ -116,21 +178,69 @@ enum AlgorithmName {
     Matrix,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Policy {
+    Longest,
+    Shortest,
+    Maximal,
+    Minimal,
+    Disjoint,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Strands {
+    Both,
+    Plus,
+    Minus,
+}
+
+/// What is printed.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Report {
+    Mappings,
+    FileCounts,
+    DocumentCounts,
+    Nothing,
+}
+
 impl Args {
     pub fn from_command_line() -> Result<Self, clap::Error> {
-        Self::try_parse().map_err(|error| {
+        let mut args = Self::try_parse().map_err(|error| {
             // clap quotes arguments as they are, and a glob can put any file name among them. Their
             // escaped forms are just as wrong, and give a message that is safe to show.
             let escaped = env::args_os().map(|argument| printable(argument.as_encoded_bytes()));
             Self::try_parse_from(escaped).err().unwrap_or_else(|| clap::Error::new(error.kind()))
+        })?;
+        if args.patterns.len() + args.pattern_files.len() + args.word_files.len() > 0 {
+            args.files.splice(..0, args.pattern.take().map(PathBuf::from));
+        }
+        Ok(args)
+    }
+
+    /// The options that flags put before each pattern.
+    pub fn pattern_prefix(&self) -> String {
+        let mismatches = self.mismatches.map(|count| format!("(*MISMATCHES={count})"));
+        let options =
+            [self.iupac.then_some("(*IUPAC)"), self.prosite.then_some("(*PROSITE)"), mismatches.as_deref()];
+        options.into_iter().flatten().collect()
+    }
+
+    pub fn selection(&self) -> Option<Selection> {
+        self.select.map(|policy| match policy {
+            Policy::Longest => Selection::Longest,
+            Policy::Shortest => Selection::Shortest,
+            Policy::Maximal => Selection::Maximal,
+            Policy::Minimal => Selection::Minimal,
+            Policy::Disjoint => Selection::Disjoint,
         })
     }
 
     pub fn compile_options(&self) -> CompileOptions {
-        // The system already bounds the length of an argument.
+        // The size limit bounds the work, however long a pattern is.
         let mut options = CompileOptions::new()
             .case_insensitive(self.ignore_case)
             .bytes(self.bytes)
+            .within_lines(self.split() != Split::Whole && !self.dot)
             .pattern_limit(usize::MAX);
         if let Some(size) = self.size_limit {
             options = options.size_limit(size);
@@ -172,23 +282,58 @@ impl Args {
     }
 
     pub fn split(&self) -> Split {
-        match (self.lines, self.fasta) {
-            (true, _) => Split::Lines,
-            (_, true) => Split::Fasta,
+        match (self.lines, self.fasta, self.fastq) {
+            (true, ..) => Split::Lines,
+            (_, true, _) => Split::Fasta,
+            (.., true) => Split::Fastq,
             _ => Split::Whole,
         }
     }
 
-    /// JSON keeps one shape however many files there are.
-    pub fn shows_file_names(&self) -> bool {
-        !self.no_filename && (self.with_filename || self.json || self.files.len() > 1)
+    pub fn views(&self) -> Views {
+        let strands: &[_] = match self.strand {
+            None | Some(Strands::Plus) => &[Strand::Plus],
+            Some(Strands::Minus) => &[Strand::Minus],
+            Some(Strands::Both) => &[Strand::Plus, Strand::Minus],
+        };
+        Views { strands, is_circular: self.circular }
     }
 
-    pub fn uses_color(&self, on_terminal: bool) -> bool {
+    pub fn report(&self) -> Report {
+        match (self.quiet, self.count, self.count_each) {
+            (true, ..) => Report::Nothing,
+            (_, true, _) => Report::FileCounts,
+            (.., true) => Report::DocumentCounts,
+            _ => Report::Mappings,
+        }
+    }
+
+    /// JSON and TSV keep one shape however many files there are. BED has one column to say where a match is.
+    pub fn shows_file_names(&self) -> bool {
+        if self.bed {
+            return self.split() == Split::Whole;
+        }
+        !self.no_filename && (self.with_filename || self.json || self.tsv || self.files.len() > 1)
+    }
+
+    pub fn shows_strands(&self) -> bool {
+        self.strand.is_some()
+    }
+
+    /// The shape of the output does not depend on how many patterns a file has.
+    pub fn shows_patterns(&self) -> bool {
+        !self.pattern_files.is_empty() || self.patterns.len() + self.word_files.len() > 1
+    }
+
+    pub fn style(&self, on_terminal: bool) -> Style {
+        let allows_color = || env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         match self.color {
-            When::Auto => on_terminal && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
-            When::Always => true,
-            When::Never => false,
+            _ if self.json => Style::Json,
+            _ if self.tsv => Style::Tsv,
+            _ if self.bed => Style::Bed,
+            When::Auto if on_terminal && allows_color() => Style::Color,
+            When::Always => Style::Color,
+            When::Auto | When::Never => Style::Plain,
         }
     }
 }

@@ -1,24 +1,26 @@
 //! The `spanex` command, which `docs/cli.md` describes.
 //!
-//! [`input`] cuts files into pieces, [`search`] runs the pattern on each, and [`output`] writes
-//! what it finds.
+//! [`patterns`] become one spanner, [`input`] cuts files into pieces, [`search`] runs the spanner on each, and
+//! [`output`] writes what it finds.
 
 mod args;
 mod failure;
 mod input;
+mod manual;
 mod output;
-mod pattern;
+mod patterns;
 mod plan;
 mod pool;
 mod search;
 mod stats;
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 use std::time::Instant;
 
 use crate::args::Args;
 use crate::output::{Progress, Stdout, report};
+use crate::patterns::Query;
 
 /// The exit statuses, which are grep's.
 #[derive(Clone, Copy)]
@@ -30,6 +32,7 @@ enum Status {
 
 fn main() -> ExitCode {
     let status = match Args::from_command_line() {
+        Ok(Args { generate: Some(kind), .. }) => print(&kind.text()),
         Ok(args) => run(&args),
         Err(misuse) if misuse.use_stderr() => {
             output::write_stderr(&misuse.to_string());
@@ -42,18 +45,24 @@ fn main() -> ExitCode {
 
 fn run(args: &Args) -> Status {
     let started = Instant::now();
-    let spanner = match pattern::compile(&args.pattern, &args.compile_options()) {
-        Ok(spanner) => spanner,
+    let query = match Query::new(args) {
+        Ok(query) => query,
         Err(fault) => {
             fault.report();
             return Status::Error;
         }
     };
+    if !args.quiet
+        && io::stderr().is_terminal()
+        && let Some(advice) = query.advice(args)
+    {
+        report(&format!("note: {advice}"));
+    }
     if args.dot {
-        return print(&spanner.to_dot());
+        return print(&query.spanner.to_dot());
     }
     if args.explain {
-        return match plan::explain(args, &spanner) {
+        return match plan::explain(args, &query.spanner) {
             Ok(plan) => print(&plan),
             Err(message) => {
                 report(&message);
@@ -67,7 +76,7 @@ fn run(args: &Args) -> Status {
         Ok(stdout) => stdout,
         Err(error) => return after_writing(Err(error), Status::Error),
     };
-    let (written, status, stats) = search::run(args, spanner, stdout, &progress);
+    let (written, status, stats) = search::run(args, &query, stdout, &progress);
     progress.disable();
     let status = after_writing(written, status);
     if args.stats {

@@ -4,7 +4,7 @@ use spanex::Spanner;
 
 use crate::args::Args;
 use crate::failure::{self, Stop};
-use crate::input::{self, Consumer, Piece, Reader, Source};
+use crate::input::{self, Consumer, Piece, Reader, Source, Views};
 use crate::output::{printable, report};
 use crate::pool::Pool;
 
@@ -15,11 +15,11 @@ const SAMPLED: usize = 1 << 20;
 pub fn explain(args: &Args, spanner: &Spanner) -> Result<String, String> {
     let mut start = Start(Vec::new());
     if let Some(path) = args.files.first() {
-        let source =
-            input::open(path).map_err(Stop::unreadable).and_then(|file| Source::new(file, args.decoding()));
+        let source = input::open(path)
+            .map_err(Stop::unreadable)
+            .and_then(|file| Source::new(file, args.decoding(), !args.bytes));
         let reader = source.map(|source| {
-            Reader { source, piece_len: &SAMPLED.into(), buffers: &Pool::new(), consumer: &mut start }
-                .read(args.split())
+            Reader::new(source, Views::PLAIN, &SAMPLED.into(), &Pool::new(), &mut start).read(args.split())
         });
         if let Err(Stop::File(message)) = reader.and_then(|read| read) {
             return Err(format!("{}: {message}", printable(input::name(path))));

@@ -1,6 +1,7 @@
 //! `--lines`: each line, without its LF or CRLF, is a document.
 
-use super::{Contents, Part, Place, Reader, Rest};
+use super::batch::Names;
+use super::{Name, Part, Reader, Rest};
 use crate::failure::Stop;
 
 pub fn read(mut reader: Reader) -> Result<(), Stop> {
@@ -18,35 +19,45 @@ pub fn read(mut reader: Reader) -> Result<(), Stop> {
         }
         let first_end = memchr::memchr(b'\n', &text[searched..]).map(|end| searched + end);
         if let Some(part) = long_line.take_if(|_| first_end.is_some() || rest == Rest::None) {
-            let mut line = split_off_front(&mut text, first_end.map(|end| end + 1), &reader);
+            let len = first_end.map_or(text.len(), |end| end + 1);
+            let mut line = reader.split_off_front(&mut text, len);
             if line.pop_if(|byte| *byte == b'\n').is_some() {
                 line.pop_if(|byte| *byte == b'\r');
             }
-            reader.give(Contents::Part(Part { is_last: true, ..part }), line, rest)?;
+            reader.give_last_part(part, line, rest)?;
             number += 1;
         }
         if rest == Rest::None {
-            return reader.give(Contents::Lines(number), text, rest);
+            drop_returns(&mut text);
+            if text.last().is_some_and(|&last| last != b'\n') {
+                text.push(b'\n');
+            }
+            return reader.give_batch(Names::Lines(number), text, rest).map(drop);
         } else if let Some(last) = first_end.and_then(|_| memchr::memrchr(b'\n', &text)) {
-            let lines = split_off_front(&mut text, Some(last + 1), &reader);
-            let count = bytecount::count(&lines, b'\n');
-            reader.give(Contents::Lines(number), lines, rest)?;
-            number += count as u64;
+            let mut lines = reader.split_off_front(&mut text, last + 1);
+            drop_returns(&mut lines);
+            number += reader.give_batch(Names::Lines(number), lines, rest)? as u64;
         } else if text.len() >= reader.piece_len() {
             // A CR at the end may turn out to be part of the line's end.
             let held = text.pop_if(|byte| *byte == b'\r');
-            reader.give_part(long_line.get_or_insert(Part::first(Place::Line(number))), &mut text, rest)?;
+            reader.give_part(long_line.get_or_insert(Part::first(Name::Line(number))), &mut text, rest)?;
             text.extend(held);
         }
     }
 }
 
-/// Takes the first `len` bytes out of `text`, or else all.
-fn split_off_front(text: &mut Vec<u8>, len: Option<usize>, reader: &Reader) -> Vec<u8> {
-    let (mut rest, len) = (reader.buffer(), len.unwrap_or(text.len()));
-    rest.extend_from_slice(&text[len..]);
-    text.truncate(len);
-    std::mem::replace(text, rest)
+/// Turns each CRLF into an LF.
+fn drop_returns(text: &mut Vec<u8>) {
+    // The bytes before `moved` have been moved down, and now end at `len`.
+    let (mut len, mut moved, mut searched) = (0, 0, 0);
+    while let Some(at) = memchr::memchr(b'\r', &text[searched..]).map(|at| searched + at) {
+        searched = at + 1;
+        if text.get(searched) == Some(&b'\n') {
+            text.copy_within(moved..at, len);
+            (len, moved) = (len + at - moved, searched);
+        }
+    }
+    text.drain(len..moved);
 }
 
 /// Whether the first line of `text` has a CR that is not part of its end.

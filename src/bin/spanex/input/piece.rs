@@ -3,10 +3,16 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
+use super::batch::Batch;
+use super::strands::View;
+use crate::failure::Stop;
+use crate::output::printable;
 use crate::pool::Pool;
 
 /// The bytes before a part that a thread needs in order to start there.
 const CONTEXT: usize = spanex::Stream::CONTEXT;
+/// A part starts with this share of the one before, so that a stream finds there all that it has left undecided.
+const CONTEXT_SHARE: usize = 32;
 
 #[derive(Clone)]
 pub struct Piece {
@@ -27,26 +33,39 @@ impl Piece {
 
 #[derive(Clone)]
 pub enum Contents {
-    /// Whole lines, of which the first has this number.
-    Lines(u64),
-    /// Whole FASTA records, end to end.
-    Records(Arc<Records>),
+    Batch(Arc<Batch>),
     Part(Part),
 }
 
-#[derive(Default)]
-pub struct Records {
-    pub names: Vec<Vec<u8>>,
-    /// Where each starts, and then where the last ends.
-    pub offsets: Vec<usize>,
+/// Which part of its file a document is, and how that is read.
+#[derive(Clone, Default)]
+pub struct Place {
+    pub name: Name,
+    pub view: View,
 }
 
-/// Which part of its file a document is.
-#[derive(Clone)]
-pub enum Place {
+#[derive(Clone, Default)]
+pub enum Name {
+    #[default]
     File,
     Line(u64),
     Record(Vec<u8>),
+}
+
+impl Name {
+    pub fn failure(&self, message: &str) -> Stop {
+        Stop::File(match self {
+            Self::File => message.into(),
+            Self::Line(number) => format!("line {number}: {message}"),
+            Self::Record(name) => format!("record {}: {message}", printable(name)),
+        })
+    }
+}
+
+impl From<Name> for Place {
+    fn from(name: Name) -> Self {
+        Self { name, view: View::default() }
+    }
 }
 
 /// A part of one document. Its text begins with the end of the parts before, from the offset `origin` on.
@@ -59,8 +78,8 @@ pub struct Part {
 }
 
 impl Part {
-    pub fn first(place: Place) -> Self {
-        Self { place, origin: 0, context: 0, is_last: false }
+    pub fn first(place: impl Into<Place>) -> Self {
+        Self { place: place.into(), origin: 0, context: 0, is_last: false }
     }
 
     /// The offset in the document of its own text.
@@ -68,11 +87,12 @@ impl Part {
         self.origin + self.context as u64
     }
 
-    /// The part after this one, which has `text`. It puts the context into `next_text`.
-    pub fn next(&self, text: &[u8], next_text: &mut Vec<u8>) -> Self {
-        let context = text.len().min(CONTEXT);
-        next_text.extend_from_slice(&text[text.len() - context..]);
-        Self { origin: self.origin + (text.len() - context) as u64, context, ..self.clone() }
+    /// Returns this part and its `text`. In their places it leaves the next part, and its context in `buffer`.
+    pub fn advance(&mut self, text: &mut Vec<u8>, mut buffer: Vec<u8>) -> (Self, Vec<u8>) {
+        let context = text.len().min(CONTEXT.max(text.len() / CONTEXT_SHARE));
+        buffer.extend_from_slice(&text[text.len() - context..]);
+        let next = Self { origin: self.origin + (text.len() - context) as u64, context, ..self.clone() };
+        (std::mem::replace(self, next), std::mem::replace(text, buffer))
     }
 }
 

@@ -1,16 +1,13 @@
 //! A file as UTF-8, a piece at a time. This is the one place that decodes.
 
 use std::fs::File;
-use std::io::{self, ErrorKind};
+use std::io::ErrorKind;
 
 use encoding_rs::{Decoder, Encoding, UTF_8};
 
-use super::{Consumer, detect};
+use super::detect;
+use super::stored::{self, GZIP_MAGIC, Stored};
 use crate::failure::Stop;
-
-/// A read that takes longer than this many nanoseconds is a wait.
-#[cfg(unix)]
-const PATIENCE: i32 = 2_000_000;
 
 /// What the flags say about the encoding.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,7 +32,8 @@ enum Conversion {
 }
 
 pub struct Source {
-    file: File,
+    stored: Stored,
+    /// The length of the file, unless it is a pipe or the like.
     size: Option<u64>,
     conversion: Conversion,
     /// Bytes that are read, and not yet handed on.
@@ -48,11 +46,11 @@ pub struct Source {
 }
 
 impl Source {
-    /// Reads enough of `file` to settle its encoding.
-    pub fn new(file: File, decoding: Decoding) -> Result<Self, Stop> {
+    /// Reads enough of `file` to settle its encoding, and if it `may_be_compressed`, its compression.
+    pub fn new(file: File, decoding: Decoding, may_be_compressed: bool) -> Result<Self, Stop> {
         let size = file.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
         let mut source = Self {
-            file,
+            stored: Stored::Plain(file),
             size,
             conversion: Conversion::Copy,
             held: Vec::new(),
@@ -61,11 +59,14 @@ impl Source {
             has_sample: true,
             warning: None,
         };
-        // One line must do, as a pipe may send no more until that line has its answer.
-        while !source.at_end && source.held.len() < detect::SAMPLE_LEN && !source.sample().contains(&b'\n') {
-            let mut held = std::mem::take(&mut source.held);
-            source.read(&mut held, detect::SAMPLE_LEN)?;
-            source.held = held;
+        source.read_sample()?;
+        if may_be_compressed && source.held.starts_with(GZIP_MAGIC) {
+            source.stored.gunzip(std::mem::take(&mut source.held)).map_err(Stop::unreadable)?;
+            (source.bytes_read, source.at_end) = (0, false);
+            source.read_sample()?;
+        }
+        if may_be_compressed && let Some(message) = stored::refusal(source.sample()) {
+            return Err(Stop::File(message));
         }
         if decoding != Decoding::Raw {
             source.choose_conversion(decoding)?;
@@ -73,9 +74,32 @@ impl Source {
         Ok(source)
     }
 
-    /// The length of the file, if it has one.
+    fn read_sample(&mut self) -> Result<(), Stop> {
+        // One line must do, as a pipe may send no more until that line has its answer.
+        let is_enough = |sample: &[u8]| {
+            sample.len() >= detect::SAMPLE_LEN || sample.contains(&b'\n') || sample.starts_with(GZIP_MAGIC)
+        };
+        while !self.at_end && !is_enough(self.sample()) {
+            let mut held = std::mem::take(&mut self.held);
+            self.read(&mut held, detect::SAMPLE_LEN)?;
+            self.held = held;
+        }
+        Ok(())
+    }
+
+    /// The bytes that will have been read at its end, if that is known.
     pub fn size(&self) -> Option<u64> {
-        self.size
+        self.size.filter(|_| matches!(self.stored, Stored::Plain(_)))
+    }
+
+    /// Whether decoding has replaced any bytes.
+    pub fn has_lost_text(&self) -> bool {
+        matches!(self.conversion, Conversion::Decode { warned: true, .. })
+    }
+
+    /// What the user should know about the text that has been read.
+    pub fn take_warning(&mut self) -> Option<String> {
+        self.warning.take()
     }
 
     pub fn bytes_read(&self) -> u64 {
@@ -84,16 +108,11 @@ impl Source {
 
     /// Whether the next read would keep its caller waiting.
     pub fn would_wait(&self) -> bool {
-        self.size.is_none() && !is_readable(&self.file)
+        self.size.is_none() && !self.stored.is_readable()
     }
 
     /// Appends to `text` what one read of about `len` bytes gives, and returns whether more may follow.
-    pub fn append_to(
-        &mut self,
-        text: &mut Vec<u8>,
-        len: usize,
-        consumer: &mut dyn Consumer,
-    ) -> Result<bool, Stop> {
+    pub fn append_to(&mut self, text: &mut Vec<u8>, len: usize) -> Result<bool, Stop> {
         let (mut held, start) = (std::mem::take(&mut self.held), text.len());
         // Bytes that need no decoding are read straight into their place.
         let raw = if matches!(self.conversion, Conversion::Decode { .. }) {
@@ -119,7 +138,6 @@ impl Source {
             }
         }
         self.held = held;
-        self.warning.take().map_or(Ok(()), |warning| consumer.warning(warning))?;
         Ok(!self.at_end)
     }
 
@@ -170,7 +188,7 @@ impl Source {
     fn read(&mut self, bytes: &mut Vec<u8>, len: usize) -> Result<(), Stop> {
         bytes.try_reserve_exact(len)?;
         let len = loop {
-            match read_into_room(&self.file, bytes) {
+            match self.stored.read_into_room(bytes) {
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 result => break result.map_err(Stop::unreadable)?,
             }
@@ -179,33 +197,6 @@ impl Source {
         self.at_end = len == 0;
         Ok(())
     }
-}
-
-/// Appends one read to `bytes`, of up to as many as they have room for.
-#[cfg(unix)]
-fn read_into_room(file: &File, bytes: &mut Vec<u8>) -> io::Result<usize> {
-    Ok(rustix::io::read(file, rustix::buffer::spare_capacity(bytes))?)
-}
-
-#[cfg(windows)]
-fn read_into_room(mut file: &File, bytes: &mut Vec<u8>) -> io::Result<usize> {
-    let start = bytes.len();
-    bytes.resize(bytes.capacity(), 0);
-    let read = io::Read::read(&mut file, &mut bytes[start..]);
-    bytes.truncate(start + read.as_ref().map_or(0, |len| *len));
-    read
-}
-
-#[cfg(unix)]
-fn is_readable(file: &File) -> bool {
-    use rustix::event::{PollFd, PollFlags, Timespec, poll};
-    let patience = Timespec { tv_sec: 0, tv_nsec: PATIENCE.into() };
-    poll(&mut [PollFd::new(file, PollFlags::IN)], Some(&patience)).is_ok_and(|ready| ready > 0)
-}
-
-#[cfg(windows)]
-fn is_readable(_: &File) -> bool {
-    false
 }
 
 /// Appends `bytes` to `text` as UTF-8, and returns whether any were ill-formed.

@@ -24,6 +24,23 @@ pub fn write_field(out: &mut impl Write, text: &[u8]) -> io::Result<()> {
     if is_plain(text) { out.write_all(text) } else { write_escaped(out, text, Dialect::Field).map(drop) }
 }
 
+/// Writes a cell of a table. A spreadsheet would run one that starts like a formula, so that gets an apostrophe, and
+/// so does one that has an apostrophe there already. Readers of tables expect a cell with a `"` to be quoted.
+pub fn write_cell(out: &mut impl Write, text: &[u8]) -> io::Result<()> {
+    let quote: &[u8] = if text.contains(&b'"') { b"\"" } else { b"" };
+    out.write_all(quote)?;
+    if let [b'=' | b'+' | b'-' | b'@' | b'\'', ..] = text.trim_ascii_start() {
+        out.write_all(b"'")?;
+    }
+    for (number, unquoted) in text.split(|&byte| byte == b'"').enumerate() {
+        if number > 0 {
+            out.write_all(b"\"\"")?;
+        }
+        write_field(out, unquoted)?;
+    }
+    out.write_all(quote)
+}
+
 /// Writes the member `"key":"text"`. JSON cannot hold ill-formed bytes, so text that has any is
 /// followed by all of its bytes, as `"key_hex":"…"`.
 #[inline]

@@ -3,6 +3,7 @@
 //! Reading the files gives a row of [`Event`]s, which the [`Writer`] turns into output, in order. With several
 //! [threads], each piece of text is searched ahead by a [`Searcher`](searcher::Searcher) of its own.
 
+mod locator;
 mod searcher;
 mod threads;
 mod window;
@@ -14,15 +15,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
-use spanex::Spanner;
-
 use self::searcher::Searchers;
 use self::writer::Writer;
 use crate::Status;
-use crate::args::Args;
+use crate::args::{Args, Report};
 use crate::failure::{self, Stop};
 use crate::input::{self, Consumer, Piece, Reader, Source};
-use crate::output::{Printer, Progress, Stdout, Style, is_same_file, printable, report};
+use crate::output::{Printer, Progress, Stdout, is_same_file, printable, report};
+use crate::patterns::Query;
 use crate::pool::Pool;
 use crate::stats::Stats;
 
@@ -54,18 +54,15 @@ enum Event {
 /// Searches every file. It reports a file's failure itself, and returns that of the output.
 pub fn run(
     args: &Args,
-    mut spanner: Spanner,
+    query: &Query,
     stdout: Stdout,
     progress: &Progress,
 ) -> (io::Result<()>, Status, Stats) {
-    let style = match args.json {
-        true => Style::Json,
-        false if args.uses_color(stdout.is_capable_terminal()) => Style::Color,
-        false => Style::Plain,
-    };
-    if args.quiet {
+    let mut spanner = query.spanner.clone();
+    // On a circle, only its markers tell whether a mapping counts.
+    if args.quiet && !args.circular {
         // With no variables there is at most one mapping, which comes as soon as any run accepts.
-        match spanner.project(&[], &args.compile_options()) {
+        match spanner.without_variables(&args.compile_options()) {
             Ok(bare) => spanner = bare,
             Err(error) => {
                 report(&failure::explain(&error));
@@ -73,8 +70,8 @@ pub fn run(
             }
         }
     }
-    let printer = Arc::new(Printer::new(style, &spanner));
-    let output = stdout.file().filter(|_| !args.quiet && !args.count);
+    let printer = Arc::new(Printer::new(args, args.style(stdout.is_capable_terminal()), query));
+    let output = stdout.file().filter(|_| matches!(args.report(), Report::Mappings | Report::DocumentCounts));
     let files = Files { args: args.clone(), printer: Arc::clone(&printer), output, buffers: Pool::new() };
     let searchers = Searchers::new(args, spanner, printer, progress);
     let mut writer = Writer::new(args, searchers.clone(), stdout, progress);
@@ -82,7 +79,7 @@ pub fn run(
         threads @ 2.. if files.are_worth_threads() => threads::run(threads, files, &searchers, &mut writer),
         _ => files.read(&AtomicUsize::new(PIECE_LEN), &mut |event| writer.take(event, None)),
     };
-    writer.finish(searched)
+    writer.finish(searched, query)
 }
 
 /// What reading the files needs.
@@ -142,8 +139,8 @@ impl Files {
         {
             return Err(Stop::File("the input file is also the output".into()));
         }
-        let source = Source::new(file, self.args.decoding())?;
+        let source = Source::new(file, self.args.decoding(), !self.args.bytes)?;
         sink(Event::Size(source.size()))?;
-        Reader { source, piece_len, buffers: &self.buffers, consumer: sink }.read(self.args.split())
+        Reader::new(source, self.args.views(), piece_len, &self.buffers, sink).read(self.args.split())
     }
 }

@@ -6,18 +6,26 @@ use std::sync::Arc;
 use spanex::{Algorithm, ErrorKind, Spanner, Stream};
 
 use super::File;
-use super::window::Window;
-use crate::args::Args;
-use crate::input::{Contents, Part, Piece, Place};
+use super::locator::Locator;
+use crate::args::{Args, Report};
+use crate::input::{Contents, Name, Part, Piece};
 use crate::output::{Printer, Progress};
 use crate::pool::Pool;
 
-/// The positions in one batch of mappings: few enough to stay in the first-level cache.
-const BATCH_POSITIONS: usize = 2048;
 /// Up to this limit, a count steps through the mappings, which is faster than counting the rest too.
 const STEPPED: u64 = 1 << 16;
 
-const STEP: usize = 64 << 10;
+/// A thread takes its mappings after each so many bytes of a part.
+const STEP: usize = 128 << 10;
+
+#[derive(Clone, Copy)]
+struct Task {
+    report: Report,
+    /// Whether mappings must be looked at to be counted.
+    is_circular: bool,
+    /// Whether each document of a batch needs a search of its own.
+    is_one_by_one: bool,
+}
 
 /// Makes searchers, and keeps those that are idle.
 #[derive(Clone)]
@@ -25,21 +33,24 @@ pub struct Searchers {
     spanner: Spanner,
     algorithm: Algorithm,
     memory_limit: Option<usize>,
-    /// `None` if mappings are only counted.
-    printer: Option<Arc<Printer>>,
-    pub count_printer: Arc<Printer>,
+    task: Task,
+    pub printer: Arc<Printer>,
     progress: Progress,
     idle: Pool<Searcher>,
 }
 
 impl Searchers {
     pub fn new(args: &Args, spanner: Spanner, printer: Arc<Printer>, progress: &Progress) -> Self {
+        let report = args.report();
+        // No marker would tell whose mapping it is. For `--quiet` any will do.
+        let is_unplaced = spanner.may_set_no_variable() && report != Report::Nothing;
+        let is_one_by_one = is_unplaced || report == Report::DocumentCounts;
         Self {
             spanner,
             algorithm: args.algorithm(),
             memory_limit: args.memory_limit,
-            printer: (!args.count && !args.quiet).then(|| Arc::clone(&printer)),
-            count_printer: printer,
+            task: Task { report, is_circular: args.circular, is_one_by_one },
+            printer,
             progress: progress.clone(),
             idle: Pool::new(),
         }
@@ -58,63 +69,30 @@ impl Searchers {
                     ControlFlow::Continue(())
                 });
             }
-            let width = 2 * self.spanner.variable_count();
-            let rows = (BATCH_POSITIONS / width.max(1)).max(1);
-            let batch =
-                Batch { cells: vec![0; rows * width], numbers: vec![0; rows], width, unprinted: 0..0 };
-            let (window, prefix) = Default::default();
-            Searcher {
-                stream,
-                printer: self.printer.clone(),
-                batch,
-                documents: None,
-                window,
-                prefix,
-                file_prefix_len: 0,
-                at: None,
-            }
+            let (printer, locator) = (Arc::clone(&self.printer), Locator::default());
+            Searcher { stream, task: self.task, printer, locator, row: Vec::new() }
         })
     }
 
     pub fn put(&self, mut searcher: Searcher) {
-        searcher.documents = None;
-        searcher.window.clear();
-        searcher.stream.reset();
+        searcher.locator.clear();
+        searcher.stream.reset_alike();
         self.idle.put(searcher);
     }
 }
 
-struct Batch {
-    cells: Vec<u64>,
-    /// The number of each row's document.
-    numbers: Vec<u64>,
-    width: usize,
-    unprinted: Range<usize>,
-}
-
 pub struct Searcher {
     pub stream: Stream<'static>,
-    printer: Option<Arc<Printer>>,
-    batch: Batch,
-    /// The whole documents that are loaded, or else the text of the one that is being written.
-    documents: Option<Piece>,
-    window: Window,
-    /// What the lines of the present document start with, and how much of that is about its file.
-    prefix: Vec<u8>,
-    file_prefix_len: usize,
-    /// Among whole documents, the one that `prefix` is for: where it starts, and its number in the file.
-    at: Option<(usize, u64)>,
+    task: Task,
+    printer: Arc<Printer>,
+    locator: Locator,
+    /// Room for the printer to lay a mapping out.
+    row: Vec<u64>,
 }
 
 impl Searcher {
-    fn start_file(&mut self, file: &File) {
-        self.window.clear();
-        self.prefix.clone_from(&file.prefix);
-        (self.file_prefix_len, self.batch.unprinted, self.documents, self.at) =
-            (file.prefix.len(), 0..0, None, None);
-    }
-
-    /// Searches `piece`, whatever came before it. With `flushes`, a part gives all that it can.
+    /// Searches `piece`, whatever came before it. With `flushes`, a part gives all that it can. Of a batch, documents
+    /// may be left for [`load_next`](Self::load_next).
     pub fn start(&mut self, file: &File, piece: &Piece, flushes: bool) -> spanex::Result<()> {
         self.start_in_steps(file, piece, flushes, &mut |_| Ok(()))
     }
@@ -128,64 +106,55 @@ impl Searcher {
         flushes: bool,
         between: &mut dyn FnMut(&mut Self) -> spanex::Result<()>,
     ) -> spanex::Result<()> {
-        self.start_file(file);
-        let part = match &piece.contents {
-            Contents::Part(part) => part,
-            whole => {
-                self.documents = Some(piece.clone());
-                return match whole {
-                    Contents::Records(records) => self.stream.load_many(&**piece.text, &records.offsets),
-                    _ => self.stream.load_lines(&piece.text),
-                };
-            }
+        self.locator.start(file, piece, &self.printer);
+        let Contents::Part(part) = &piece.contents else {
+            return match piece.text.split_last() {
+                // No document follows the last LF.
+                Some((_, documents)) if !self.task.is_one_by_one => self.stream.load_alike(documents),
+                _ => {
+                    self.take_one_by_one();
+                    Ok(())
+                }
+            };
         };
-        self.name(&part.place);
         if part.start() > 0 {
-            self.stream.start_after(&piece.text[..part.context], part.origin);
+            let skipped = part.context.saturating_sub(Stream::CONTEXT);
+            self.stream.start_after(&piece.text[skipped..part.context], part.origin + skipped as u64);
         } else if part.is_last {
-            self.window.push(0, &piece.text);
-            return self.stream.load(&**piece.text);
-        } else {
-            self.stream.reset();
+            self.locator.hold(part, piece, 0);
+            return self.stream.load_alike(&piece.text);
         }
-        for start in (part.context..piece.text.len().max(part.context + 1)).step_by(STEP) {
-            self.write(piece, part, start..piece.text.len().min(start + STEP))?;
+        let len = piece.text.len();
+        let step = (len - part.context).div_ceil(((len - part.context) / STEP).max(1));
+        for start in (part.context..len.max(part.context + 1)).step_by(step.max(1)) {
+            self.write(piece, part, start..len.min(start + step))?;
             between(self)?;
         }
         self.end_part(part, flushes)
     }
 
-    /// Searches one of the whole documents of `piece` by itself.
-    pub fn start_alone(
-        &mut self,
-        file: &File,
-        piece: &Piece,
-        place: &Place,
-        bytes: Range<usize>,
-    ) -> spanex::Result<()> {
-        self.start_file(file);
-        self.name(place);
-        self.documents =
-            Some(Piece { contents: Contents::Part(Part::first(place.clone())), ..piece.clone() });
-        self.at = Some((bytes.start, 0));
-        self.stream.load(&piece.text[bytes])
+    /// Drops the mappings of the batch, and leaves all its documents for [`load_next`](Self::load_next).
+    pub fn take_one_by_one(&mut self) {
+        self.stream.reset();
+        self.locator.take_one_by_one();
     }
 
-    fn name(&mut self, place: &Place) {
-        match (&self.printer, place) {
-            (Some(printer), &Place::Line(number)) => printer.add_line_number(&mut self.prefix, number),
-            (Some(printer), Place::Record(name)) => printer.add_record_name(&mut self.prefix, name),
-            _ => {}
-        }
+    /// Searches the next document that is left of a batch, if there is one.
+    pub fn load_next(&mut self) -> Option<spanex::Result<()>> {
+        self.locator.next_document(&self.printer).map(|document| self.stream.load(document))
+    }
+
+    /// Of the present document.
+    pub fn name(&self) -> &Name {
+        &self.locator.place.name
     }
 
     /// Goes on with these `bytes` of a part's text.
     pub fn write(&mut self, piece: &Piece, part: &Part, bytes: Range<usize>) -> spanex::Result<()> {
-        if self.printer.is_some() {
-            self.window.drop_before(self.stream.needed_from());
-            self.window.push(part.origin, &piece.text);
+        if self.task.report == Report::Mappings {
+            self.locator.hold(part, piece, self.stream.needed_from());
         }
-        self.stream.write(&piece.text[bytes])
+        self.stream.write_from(&piece.text[..bytes.end], bytes.start)
     }
 
     pub fn end_part(&mut self, part: &Part, flushes: bool) -> spanex::Result<()> {
@@ -199,63 +168,47 @@ impl Searcher {
     /// Prints or counts up to `most` of the mappings that are ready, and returns how many. It stops early once
     /// `out` has `full` bytes.
     pub fn drain(&mut self, out: &mut Vec<u8>, full: usize, most: Option<u64>) -> spanex::Result<u64> {
-        let Some(printer) = self.printer.take() else { return self.count(most) };
-        let mut count = 0;
-        while out.len() < full && Some(count) != most {
-            if self.batch.unprinted.is_empty() {
-                self.batch.unprinted =
-                    0..self.stream.next_numbered_batch(&mut self.batch.cells, &mut self.batch.numbers);
-            }
-            let Some(row) = self.batch.unprinted.next() else { break };
-            let start = self.go_to(self.batch.numbers[row], &printer);
-            let row = &self.batch.cells[row * self.batch.width..][..self.batch.width];
-            match &self.documents {
-                Some(Piece { text, .. }) => printer.mapping(out, &self.prefix, row, |from, to| {
-                    text[start + from as usize..start + to as usize].into()
-                }),
-                None => printer.mapping(out, &self.prefix, row, |from, to| self.window.get(from, to)),
-            }
-            count += 1;
+        let count = match most {
+            _ if self.task.report == Report::Mappings => self.step_through(Some((out, full)), most),
+            _ if self.task.is_circular => self.step_through(None, most),
+            None => self.stream.count()?,
+            Some(..=STEPPED) => self.step_through(None, most),
+            Some(most) => match self.stream.count() {
+                Err(error) if error.kind() == ErrorKind::CountOverflow => most,
+                count => count?.min(most),
+            },
+        };
+        if self.task.report == Report::DocumentCounts && self.locator.take_new_document() {
+            self.print_count(out, count);
         }
-        self.printer = Some(printer);
         Ok(count)
     }
 
-    fn count(&mut self, most: Option<u64>) -> spanex::Result<u64> {
-        match most {
-            None => self.stream.count(),
-            Some(most @ ..=STEPPED) => {
-                Ok((0..most).map_while(|_| self.stream.next_mapping().map(drop)).count() as u64)
-            }
-            Some(most) => match self.stream.count() {
-                Err(error) if error.kind() == ErrorKind::CountOverflow => Ok(most),
-                count => Ok(count?.min(most)),
-            },
-        }
+    /// Prints `count` for the present document.
+    pub fn print_count(&self, out: &mut Vec<u8>, count: u64) {
+        self.printer.count(out, &self.locator.prefix, count);
     }
 
-    /// Makes the prefix that of the loaded document with this `number`, and returns where its text starts.
-    #[inline]
-    fn go_to(&mut self, number: u64, printer: &Printer) -> usize {
-        match &self.documents {
-            Some(Piece { contents: Contents::Lines(first), text, .. })
-                if self.at.is_none_or(|at| at.0 as u64 != number) =>
-            {
-                let (start, line) = self.at.unwrap_or((0, *first));
-                let line = line + bytecount::count(&text[start..number as usize], b'\n') as u64;
-                self.at = Some((number as usize, line));
-                self.prefix.truncate(self.file_prefix_len);
-                printer.add_line_number(&mut self.prefix, line);
+    /// Counts up to `most` mappings, and prints them if there is an output, until that has so many bytes.
+    fn step_through(&mut self, mut output: Option<(&mut Vec<u8>, usize)>, most: Option<u64>) -> u64 {
+        let (locator, mut count) = (&mut self.locator, 0);
+        while Some(count) != most
+            && output.as_ref().is_none_or(|(out, full)| out.len() < *full)
+            && let Some(mapping) = self.stream.next_mapping()
+        {
+            if let Some(&first) = mapping.positions().first() {
+                locator.go_to(first, &self.printer);
+                if !locator.place.view.keeps(first - locator.origin) {
+                    continue;
+                }
             }
-            Some(Piece { contents: Contents::Records(records), .. })
-                if self.at.is_none_or(|at| at.1 != number) =>
-            {
-                self.at = Some((records.offsets[number as usize], number));
-                self.prefix.truncate(self.file_prefix_len);
-                printer.add_record_name(&mut self.prefix, &records.names[number as usize]);
+            if let Some((out, _)) = &mut output {
+                out.extend_from_slice(&locator.prefix);
+                let text = |start, end| locator.text(start, end);
+                self.printer.mapping(out, mapping, (locator.origin, locator.place.view), &mut self.row, text);
             }
-            _ => {}
+            count += 1;
         }
-        self.at.map_or(0, |at| at.0)
+        count
     }
 }

@@ -102,14 +102,18 @@ fn work(jobs: &Mutex<Receiver<Job>>, searchers: &Searchers, buffers: &Pool<Vec<u
         };
         let (mut searcher, mut lines) = (searchers.take(), buffers.take().unwrap_or_default());
         let (mut count, mut ready_bytes) = (Some(0_u64), 0);
+        // Returns whether there is room for more.
         let mut drain = |searcher: &mut Searcher| {
             ready_bytes = searcher.stream.ready_bytes().max(ready_bytes);
             let more = searcher.drain(&mut lines, PRINTED_AHEAD, None)?;
             count = count.and_then(|count| count.checked_add(more));
-            Ok(())
+            Ok(lines.len() < PRINTED_AHEAD)
         };
-        let searched =
-            searcher.start_in_steps(&file, &piece, true, &mut drain).and_then(|()| drain(&mut searcher));
+        let started = searcher.start_in_steps(&file, &piece, true, &mut |searcher| drain(searcher).map(drop));
+        let searched = started.and_then(|()| {
+            while drain(&mut searcher)? && searcher.load_next().transpose()?.is_some() {}
+            Ok(())
+        });
         pace.note(piece.text.len(), ready_bytes + lines.len());
         if let (Ok(()), Some(count)) = (searched, count) {
             _ = result.send(Ahead { searcher, count, lines, buffers: buffers.clone() });

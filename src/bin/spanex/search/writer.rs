@@ -1,7 +1,6 @@
 //! Turns the events of the files into output, in order.
 
 use std::io::{self, Write};
-use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
@@ -12,10 +11,11 @@ use super::searcher::{Searcher, Searchers};
 use super::threads::Ahead;
 use super::{Event, File};
 use crate::Status;
-use crate::args::Args;
+use crate::args::{Args, Report};
 use crate::failure::{Stop, explain};
-use crate::input::{Contents, Part, Piece, Place};
-use crate::output::{Progress, Stdout, printable, report};
+use crate::input::{Contents, Part, Piece};
+use crate::output::{Progress, Stdout, report};
+use crate::patterns::{Evidence, Query};
 use crate::stats::Stats;
 
 const BUFFER_LEN: usize = 64 << 10;
@@ -38,6 +38,8 @@ pub struct Writer<'a> {
     out: Vec<u8>,
     file: Arc<File>,
     file_count: u64,
+    /// What `file_count` was when the present document began.
+    earlier_count: u64,
     /// Why the present file cannot be searched further.
     file_failure: Option<String>,
     /// The searcher of a document whose last part is yet to come, and the bytes since it was flushed.
@@ -45,6 +47,8 @@ pub struct Writer<'a> {
     unflushed: u64,
     credit: u64,
     stats: Stats,
+    /// What the sequences are like, in case nothing is found in them.
+    evidence: Option<Evidence>,
     has_failed: bool,
 }
 
@@ -52,17 +56,19 @@ impl<'a> Writer<'a> {
     pub fn new(args: &'a Args, searchers: Searchers, stdout: Stdout, progress: &'a Progress) -> Self {
         Self {
             args,
+            out: searchers.printer.header.clone(),
             searchers,
             stdout,
             progress,
-            out: Vec::new(),
             file: Arc::default(),
             file_count: 0,
+            earlier_count: 0,
             file_failure: None,
             open: None,
             unflushed: 0,
             credit: FIRST_CREDIT,
             stats: Stats::default(),
+            evidence: (args.split().has_records() && !args.quiet).then(Evidence::default),
             has_failed: false,
         }
     }
@@ -95,6 +101,9 @@ impl<'a> Writer<'a> {
                         self.file.has_failed.store(true, Ordering::Relaxed);
                     }
                 })?;
+                if let (Some(evidence), 0) = (&mut self.evidence, self.stats.mappings) {
+                    evidence.note(&piece.text);
+                }
                 self.flush()
             }
         }
@@ -105,7 +114,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Ends the search, which has ended with `searched`.
-    pub fn finish(mut self, searched: Result<(), Stop>) -> (io::Result<()>, Status, Stats) {
+    pub fn finish(mut self, searched: Result<(), Stop>, query: &Query) -> (io::Result<()>, Status, Stats) {
         let ended = if matches!(searched, Err(Stop::Enough)) { self.end_file() } else { searched };
         let written = match ended {
             Err(Stop::Write(error)) => Err(error),
@@ -123,12 +132,18 @@ impl<'a> Writer<'a> {
             (_, true) => Status::Error,
             _ => Status::NoMapping,
         };
+        if matches!(status, Status::NoMapping)
+            && let Some(hint) = self.evidence.and_then(|seen| seen.hint(query, self.args))
+        {
+            self.progress.clear();
+            report(&format!("nothing was found; {hint}"));
+        }
         (written, status, self.stats)
     }
 
     fn end_file(&mut self) -> Result<(), Stop> {
-        if self.args.count && !self.args.quiet {
-            self.searchers.count_printer.count(&mut self.out, &self.file.prefix, self.file_count);
+        if self.args.report() == Report::FileCounts {
+            self.searchers.printer.count(&mut self.out, &self.file.prefix, self.file_count);
         }
         self.flush()
     }
@@ -162,31 +177,42 @@ impl<'a> Writer<'a> {
             self.count_documents(piece);
         }
         let part = if let Contents::Part(part) = &piece.contents { Some(part) } else { None };
-        let place = part.map_or(&Place::File, |part| &part.place);
+        if self.open.is_none() {
+            self.earlier_count = self.file_count;
+        }
         let mut searcher = match (self.open.take().zip(part), ahead) {
             (None, Some(ahead)) => self.adopt(ahead)?,
-            (None, None) => {
-                let (mut searcher, file) = (self.searchers.take(), Arc::clone(&self.file));
-                let started = self.timed(|| searcher.start(&file, piece, piece.is_waiting));
-                if started.is_err() && part.is_none() {
-                    return self.search_one_by_one(searcher, piece);
-                }
-                match self.drain_after(started, &mut searcher, place) {
-                    // A count that fails has added nothing.
-                    Err(Stop::File(_)) if part.is_none() => return self.search_one_by_one(searcher, piece),
-                    drained => drained?,
-                }
-                searcher
-            }
+            (None, None) => self.start(piece)?,
             (Some((open, part)), ahead) => self.go_on(open, (piece, part), ahead)?,
         };
-        self.drain_after(Ok(()), &mut searcher, place)?;
+        self.drain_after(Ok(()), &mut searcher)?;
+        while let Some(loaded) = searcher.load_next() {
+            self.drain_after(loaded, &mut searcher)?;
+        }
         if part.is_some_and(|part| !part.is_last) {
             self.open = Some(searcher);
-        } else {
-            self.searchers.put(searcher);
+            return Ok(());
         }
+        if part.is_some() && self.args.report() == Report::DocumentCounts {
+            searcher.print_count(&mut self.out, self.file_count - self.earlier_count);
+        }
+        self.searchers.put(searcher);
         Ok(())
+    }
+
+    fn start(&mut self, piece: &Piece) -> Result<Searcher, Stop> {
+        let (mut searcher, file) = (self.searchers.take(), Arc::clone(&self.file));
+        let started = self.timed(|| searcher.start(&file, piece, piece.is_waiting));
+        if matches!(piece.contents, Contents::Part(_)) {
+            return self.drain_after(started, &mut searcher).map(|()| searcher);
+        }
+        // Documents that fail together may each do well alone, and else the error must name the one that fails.
+        match started.map(|()| self.drain_after(Ok(()), &mut searcher)) {
+            // A count that fails has added nothing.
+            Err(_) | Ok(Err(Stop::File(_))) => searcher.take_one_by_one(),
+            Ok(drained) => drained?,
+        }
+        Ok(searcher)
     }
 
     /// Gives the `open` searcher the next part of its document, and returns the searcher that has that part.
@@ -213,9 +239,9 @@ impl<'a> Writer<'a> {
         if let Some(ahead) = ahead.filter(|_| may_flush) {
             open.stream.stop_at(part.start());
             while open.stream.needed_from() < part.start() && written < len {
-                let end = len.min(FIRST_REACH + 4 * written);
+                let end = len.min(written + FIRST_REACH + 3 * (written - part.context));
                 let flushed = open.write(piece, part, written..end).and_then(|()| open.stream.flush());
-                self.drain_after(flushed, &mut open, &part.place)?;
+                self.drain_after(flushed, &mut open)?;
                 written = end;
             }
             if open.stream.needed_from() >= part.start() {
@@ -228,7 +254,7 @@ impl<'a> Writer<'a> {
             open.write(piece, part, written..len)
                 .and_then(|()| open.end_part(part, may_flush && piece.is_waiting))
         });
-        self.drain_after(ended, &mut open, &part.place)?;
+        self.drain_after(ended, &mut open)?;
         Ok(open)
     }
 
@@ -245,23 +271,8 @@ impl<'a> Writer<'a> {
         Ok(searcher)
     }
 
-    /// Documents that fail together may each do well alone, and else the error must name the one that fails.
-    fn search_one_by_one(&mut self, mut searcher: Searcher, piece: &Piece) -> Result<(), Stop> {
-        for (place, bytes) in documents(piece) {
-            let started = searcher.start_alone(&self.file, piece, &place, bytes);
-            self.drain_after(started, &mut searcher, &place)?;
-        }
-        self.searchers.put(searcher);
-        Ok(())
-    }
-
     /// Writes what `searcher` has ready after a call that gave `result`. If that failed, those mappings are the last.
-    fn drain_after(
-        &mut self,
-        result: spanex::Result<()>,
-        searcher: &mut Searcher,
-        place: &Place,
-    ) -> Result<(), Stop> {
+    fn drain_after(&mut self, result: spanex::Result<()>, searcher: &mut Searcher) -> Result<(), Stop> {
         if self.args.stats {
             let (index, matrices) = searcher.stream.measure();
             self.stats.add_index(index);
@@ -270,10 +281,10 @@ impl<'a> Writer<'a> {
         loop {
             let allowance = self.allowance();
             let count = searcher.drain(&mut self.out, BUFFER_LEN, allowance);
-            self.add(count.map_err(|error| refusal(place, &error))?)?;
+            self.add(count.map_err(|error| searcher.name().failure(&explain(&error)))?)?;
             self.check_limit()?;
             if self.out.len() < BUFFER_LEN {
-                return result.map_err(|error| refusal(place, &error));
+                return result.map_err(|error| searcher.name().failure(&explain(&error)));
             }
             self.flush()?;
             self.progress.printing(self.stats.mappings);
@@ -296,7 +307,9 @@ impl<'a> Writer<'a> {
     fn count_documents(&mut self, piece: &Piece) {
         let (count, bytes) = match &piece.contents {
             Contents::Part(part) => (u64::from(part.start() == 0), piece.text.len() - part.context),
-            _ => documents(piece).fold((0, 0), |(count, len), (_, bytes)| (count + 1, len + bytes.len())),
+            Contents::Batch(batch) => {
+                (batch.document_count() as u64, piece.text.len() - batch.document_count())
+            }
         };
         self.stats.documents += count;
         self.stats.document_bytes += bytes as u64;
@@ -305,33 +318,4 @@ impl<'a> Writer<'a> {
             self.stats.matrix_indexes = self.stats.indexes;
         }
     }
-}
-
-/// The whole documents of `piece`, each with its bytes there.
-fn documents(piece: &Piece) -> Box<dyn Iterator<Item = (Place, Range<usize>)> + '_> {
-    match &piece.contents {
-        Contents::Records(records) => {
-            let records = records.names.iter().zip(records.offsets.windows(2));
-            Box::new(records.map(|(name, ends)| (Place::Record(name.clone()), ends[0]..ends[1])))
-        }
-        &Contents::Lines(first) => {
-            let lines = piece.text.split_inclusive(|&byte| byte == b'\n').zip(first..);
-            Box::new(lines.scan(0, |start, (line, number)| {
-                let bare =
-                    line.strip_suffix(b"\n").map_or(line, |line| line.strip_suffix(b"\r").unwrap_or(line));
-                *start += line.len();
-                Some((Place::Line(number), *start - line.len()..*start - line.len() + bare.len()))
-            }))
-        }
-        Contents::Part(_) => Box::new(std::iter::empty()),
-    }
-}
-
-fn refusal(place: &Place, error: &spanex::Error) -> Stop {
-    let message = explain(error);
-    Stop::File(match place {
-        Place::File => message,
-        Place::Line(number) => format!("line {number}: {message}"),
-        Place::Record(name) => format!("record {}: {message}", printable(name)),
-    })
 }

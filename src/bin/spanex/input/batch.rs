@@ -1,0 +1,98 @@
+//! Batches: many short documents in one text, each followed by an LF.
+//!
+//! No document holds an LF, and the pattern is compiled so that no match does. So a batch can be searched as one
+//! document, and only a mapping that is printed has to find out which line or record it lies in.
+
+use std::ops::Range;
+
+use super::piece::{Name, Place};
+use super::strands::Views;
+
+/// The documents are counted once, and the count is noted after each so many bytes.
+const BLOCK: usize = 4 << 10;
+
+pub struct Batch {
+    pub(super) names: Names,
+    /// Each line or record is there once in each of these.
+    views: Views,
+    /// For the start of each block, and then for the end, the documents that end before it.
+    counts: Vec<usize>,
+}
+
+pub enum Names {
+    /// The number of the first line.
+    Lines(u64),
+    Records(RecordNames),
+}
+
+#[derive(Default)]
+pub struct RecordNames {
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl RecordNames {
+    pub fn push(&mut self, name: &[u8]) {
+        self.bytes.extend_from_slice(name);
+        self.ends.push(self.bytes.len());
+    }
+}
+
+impl Names {
+    pub fn get(&self, number: usize) -> Name {
+        match self {
+            Self::Lines(first) => Name::Line(first + number as u64),
+            Self::Records(RecordNames { bytes, ends }) => {
+                Name::Record(bytes[number.checked_sub(1).map_or(0, |last| ends[last])..ends[number]].into())
+            }
+        }
+    }
+}
+
+/// One document of a batch: its number there, and its bytes without the LF.
+#[derive(Clone)]
+pub struct Member {
+    number: usize,
+    pub bytes: Range<usize>,
+}
+
+impl Batch {
+    pub(super) fn new(names: Names, views: Views, text: &[u8]) -> Self {
+        let mut counts = vec![0];
+        counts.extend(text.chunks(BLOCK).scan(0, |count, block| {
+            *count += bytecount::count(block, b'\n');
+            Some(*count)
+        }));
+        Self { names, views, counts }
+    }
+
+    pub fn document_count(&self) -> usize {
+        self.counts[self.counts.len() - 1]
+    }
+
+    /// The document that has the position `at`, which must lie after the document `earlier`.
+    pub fn member_at(&self, text: &[u8], at: usize, earlier: Option<&Member>) -> Member {
+        let (from, before) = match earlier {
+            Some(earlier) if earlier.bytes.end >= at / BLOCK * BLOCK => (earlier.bytes.end, earlier.number),
+            _ => (at / BLOCK * BLOCK, self.counts[at / BLOCK]),
+        };
+        let start = memchr::memrchr(b'\n', &text[..at]).map_or(0, |end| end + 1);
+        let end = memchr::memchr(b'\n', &text[at..]).map_or(text.len(), |len| at + len);
+        Member { number: before + bytecount::count(&text[from..start.max(from)], b'\n'), bytes: start..end }
+    }
+
+    /// The document after `last`, or with no `last`, the first.
+    pub fn member_after(text: &[u8], last: Option<&Member>) -> Option<Member> {
+        let (number, start) = last.map_or((0, 0), |last| (last.number + 1, last.bytes.end + 1));
+        memchr::memchr(b'\n', &text[start..]).map(|len| Member { number, bytes: start..start + len })
+    }
+
+    pub fn place(&self, member: &Member) -> Place {
+        let strands = self.views.strands;
+        let len = member.bytes.len() / self.views.copies();
+        Place {
+            name: self.names.get(member.number / strands.len()),
+            view: self.views.of(strands[member.number % strands.len()], len as u64),
+        }
+    }
+}
