@@ -26,7 +26,7 @@ COMPARE := PYTHONPATH=benches SPANEX_BENCH_DIR=$(BENCH_DIR) $(VENV)/bin/python -
 .PHONY: bench-setup bench-spellings bench-stages
 
 bench-engine: bench-setup library
-	$(NEED) ripgrep time
+	$(NEED) ripgrep seqkit time
 	SPANEX_COMMAND=$(LIBRARY_DIR)/spanex $(COMPARE) --scale $(SCALE) $(SECTIONS)
 
 bench-spellings: bench-setup

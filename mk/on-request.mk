@@ -8,7 +8,7 @@ FUZZ_SECONDS ?= 600
 FUZZ_SANITIZER ?= none
 FUZZ_TARGETS ?= $(basename $(notdir $(wildcard fuzz/fuzz_targets/*.rs)))
 
-.PHONY: fuzz test-huge
+.PHONY: fuzz test-huge test-fuzznuc
 
 fuzz:
 	$(CARGO) fuzz --version || $(CARGO) install --locked cargo-fuzz
@@ -20,8 +20,13 @@ fuzz:
 test-huge:
 	$(CARGO) test --locked --release --test api -- --ignored
 
+test-fuzznuc:
+	$(NEED) emboss bowtie2-examples
+	$(CARGO_TEST) --test cli -- --ignored
+
 name-tests-on-request:
-	@echo 'On request: `make fuzz` runs the fuzzers, and `make test-huge` a document past 4 GiB.'
+	@echo 'On request: `make fuzz` runs the fuzzers, `make test-huge` a document past 4 GiB,'
+	@echo 'and `make test-fuzznuc` a comparison with EMBOSS.'
 
 lint-fuzz:
 	rustfmt --check --edition 2024 fuzz/fuzz_targets/*.rs

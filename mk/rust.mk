@@ -8,7 +8,7 @@ FORMATS += format-rust
 CARGO_TEST := $(CARGO) test --locked
 
 test-rust:
-	$(NEED) g++ binutils
+	$(NEED) g++ binutils seqkit bowtie-examples bowtie2-examples
 	$(CARGO_TEST)
 
 lint-rust:

@@ -10,7 +10,7 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
-from . import command, dictionaries, everyday, growth, paper, peers, word_lists
+from . import command, dictionaries, everyday, growth, paper, peers, sequences, word_lists
 from .report import Report
 from .spellings.hunt import spellings
 from .workers import BUILD
@@ -20,6 +20,7 @@ SECTIONS = {
     "peers": peers.typical,
     "everyday": everyday.everyday,
     "command": command.command,
+    "sequences": sequences.sequences,
     "spellings": spellings,
     "count": peers.count,
     "length": paper.length,
@@ -50,7 +51,8 @@ def machine() -> str:
         f"{vectors}, {memory:.0f} GiB.\n"
         f"{platform.freedesktop_os_release()['PRETTY_NAME']}, Rust {rust}, "
         f"pyrematch {version('pyrematch')}, Hyperscan {package_version('libhyperscan-dev')}, "
-        f"PCRE2 {package_version('libpcre2-dev')}, ripgrep {package_version('ripgrep')}."
+        f"PCRE2 {package_version('libpcre2-dev')}, ripgrep {package_version('ripgrep')}, "
+        f"seqkit {package_version('seqkit')}."
     )
 
 

@@ -89,6 +89,10 @@ def one_sequence(fasta: bytes) -> bytes:
     return re.sub(rb">.*|\s", b"", gzip.decompress(fasta)).upper()
 
 
+def whole_lines(compressed: bytes) -> bytes:
+    return gzip.decompress(compressed).rstrip() + b"\n"
+
+
 def sequence_lines(fasta: bytes) -> bytes:
     records = re.split(rb"(?m)^>.*", gzip.decompress(fasta))[1:]
     return b"".join(re.sub(rb"\s", b"", record) + b"\n" for record in records)
@@ -115,6 +119,7 @@ def lower_case_words(lines: bytes) -> bytes:
 
 
 DNA = Corpus("dna", "ragout-examples", r"/references/[^/]+\.gz$", one_sequence)
+GENOMES = Corpus("genomes", DNA.package, DNA.members, whole_lines)
 PROTEIN = Corpus("protein", "mmseqs2-examples", r"/DB\.fasta\.gz$", sequence_lines)
 ENGLISH = Corpus("english", "dict-gcide", r"/gcide\.dict\.dz$", ascii_text)
 RUSSIAN = Corpus("russian", "fortunes-ru", r"/fortunes/ru/[^/]+(?<!\.dat)$", bytes)
@@ -125,7 +130,20 @@ TEST_LOG = Corpus("test-log", "gdb", r"/check\.log\.gz$", ascii_text)
 PYTHON = Corpus("python", "python3-django", r"\.py$", ascii_only)
 CHARACTERS = Corpus("characters", "unicode-data", r"/UnicodeData\.txt$", ascii_only)
 VENDORS = Corpus("vendors", "ieee-data", r"/oui\.csv$", ascii_only)
-ALL = (DNA, PROTEIN, ENGLISH, RUSSIAN, WORDS, CHINESE, SERVER_LOG, TEST_LOG, PYTHON, CHARACTERS, VENDORS)
+ALL = (
+    DNA,
+    GENOMES,
+    PROTEIN,
+    ENGLISH,
+    RUSSIAN,
+    WORDS,
+    CHINESE,
+    SERVER_LOG,
+    TEST_LOG,
+    PYTHON,
+    CHARACTERS,
+    VENDORS,
+)
 
 if __name__ == "__main__":
     for corpus in ALL:

@@ -67,6 +67,29 @@ pub fn folder(name: &str, files: &[(&str, &[u8])]) -> PathBuf {
     folder
 }
 
+/// Seeded text, in which each of `letters` is as likely as any other.
+pub fn text(letters: &[&str], len: usize) -> String {
+    let states = std::iter::successors(Some(len as u64), |state| {
+        Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1))
+    });
+    states.map(|state| letters[(state >> 33) as usize % letters.len()]).take(len).collect()
+}
+
+/// Runs the command in a fresh folder that holds `files`.
+pub fn among(name: &str, files: &[(&str, &[u8])]) -> impl Fn(&[&str], &str) -> Outcome + use<> {
+    let folder = folder(name, files);
+    move |args, input| feed(spanex(args).current_dir(&folder), input)
+}
+
+/// What another program prints, which must succeed.
+pub fn output_of(program: &str, args: &[&str]) -> String {
+    let output = Command::new(program).args(args).env("LC_ALL", "C").output();
+    let output =
+        output.unwrap_or_else(|error| panic!("cannot run {program}, which `make test` installs: {error}"));
+    assert!(output.status.success(), "{program} {args:?}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
 impl Outcome {
     /// Asserts this status and output, and silence on standard error.
     #[track_caller]

@@ -133,3 +133,14 @@ fn the_manual_has_every_flag() {
         assert!(manual.contains(&format!("`{flag}")), "{flag} is not in the manual");
     }
 }
+
+#[test]
+fn the_man_page_and_completions_have_every_flag() {
+    let help = run(&["--help"], "").stdout;
+    let flags: Vec<_> = help.split([' ', ',', '\n']).filter_map(|word| word.strip_prefix("--")).collect();
+    assert!(flags.contains(&"strand"));
+    for kind in ["man", "bash", "zsh", "fish"] {
+        let text = run(&["--generate", kind], "").stdout.replace(r"\-", "-");
+        assert_eq!(flags.iter().find(|flag| !text.contains(**flag)), None, "{kind}");
+    }
+}

@@ -73,3 +73,18 @@ fn progress_is_erased_before_a_result() {
 fn progress_never_goes_into_a_pipe() {
     feed_late(&mut spanex(&["-c", "ab"])).is(0, "1000000\n");
 }
+
+#[test]
+fn a_lazy_or_possessive_repeat_gets_advice_on_a_terminal() {
+    let shown = |args: &[&str]| {
+        on_screen(|terminal| assert_eq!(feed(spanex(args).stderr(terminal), "ab\nab\n").status, 0))
+    };
+    for (args, policy) in [(&["--lines", "-ea.*?b", "-ea+?"][..], "(*SHORTEST)"), (&["a++"], "(*MAXIMAL)")] {
+        let advice = shown(args);
+        assert!(advice.contains(policy) && advice.lines().count() == 1, "{advice:?}");
+    }
+    for args in [&["--select=shortest", "a.*?b"][..], &["(*SHORTEST)a.*?b"], &["a.*b"]] {
+        assert_eq!(shown(args), "");
+    }
+    run(&["-c", "a.*?b"], "ab").is(0, "1\n");
+}

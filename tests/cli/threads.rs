@@ -4,15 +4,7 @@ use std::fmt::Write;
 
 use spanex::Spanner;
 
-use crate::harness::{feed, folder, run, spanex};
-
-/// Seeded text, in which each of `letters` is as likely as any other.
-fn text(letters: &[&str], len: usize) -> String {
-    let states = std::iter::successors(Some(len as u64), |state| {
-        Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1))
-    });
-    states.map(|state| letters[(state >> 33) as usize % letters.len()]).take(len).collect()
-}
+use crate::harness::{feed, folder, run, spanex, text};
 
 /// The lines for the variable `m` in one document, whose text needs no escapes.
 fn expected(spanner: &Spanner, prefix: &str, document: &str) -> String {
@@ -58,6 +50,45 @@ fn parts_of_one_document() {
     ] {
         let spanner = Spanner::new(pattern).unwrap();
         assert_searched("parts", &[], pattern, &document, &expected(&spanner, "", &document));
+    }
+}
+
+#[test]
+fn selection_and_look_around_across_parts() {
+    let document = text(&["a", "a", "b", "c", "é", "€", " "], 1_000_000);
+    let selected = ["LONGEST", "SHORTEST", "MAXIMAL", "MINIMAL", "DISJOINT"];
+    let selected = selected.map(|policy| format!("(*{policy})(?<m>abc.{{0,400}}€€é)"));
+    let around = [r"(?<=é.{50})(?<m>abc)(?!.{0,300}€€€€)", r"(?<!b.{90})(?<m>abca)(?=.{2000}a)"];
+    for pattern in selected.iter().map(String::as_str).chain(around) {
+        let spanner = Spanner::new(pattern).unwrap();
+        assert_searched("selected", &[], pattern, &document, &expected(&spanner, "", &document));
+    }
+}
+
+#[test]
+fn lines_that_are_searched_together_stay_apart() {
+    let input = text(&["a", "a", "b", "é", " ", "\n", "\r\n"], 9000) + "\nab";
+    for pattern in [
+        "(?<m>)",
+        "^(?<m>.*)$",
+        r"\A(?<m>a*)\z",
+        r"(?s)(?<m>a.*b)",
+        r"(?<m>a[^b]{1,3}\s?)",
+        r"(?Rm)^(?<m>a|$)",
+        r"(?<m>\B)",
+        r"(?<!.)(?<m>\w+)(?!\s)",
+        r"(?s)(?<m>a)(?!..)",
+        r"(?s)b.*(?<m>a).+",
+        r"(?<m>b)|é",
+        "(*MISMATCHES=1)(?<m>aab)",
+        "(*DISJOINT)(?<m>a*)",
+        "(*MAXIMAL)(?<m>[^b]*)",
+        "(*MINIMAL)(?<m>a.*b|$)",
+    ] {
+        let spanner = Spanner::new(pattern).unwrap();
+        let lines =
+            input.lines().zip(1..).map(|(line, number)| expected(&spanner, &format!("{number}:"), line));
+        assert_searched("together", &["--lines"], pattern, &input, &lines.collect::<String>());
     }
 }
 

@@ -35,6 +35,10 @@ pub const STDIN: &str = "-";
 /// A pipe that takes longer than this to fill a piece counts as waiting, though it never runs dry.
 const PATIENCE: Duration = Duration::from_millis(50);
 
+/// Some processors copy several times as slowly to an address that lies just past the source's, within a page. Reads
+/// of whole pages would keep that distance for a whole file, so each is this much longer.
+const READ_SKEW: usize = 64;
+
 /// What one document is.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Split {
@@ -137,7 +141,7 @@ impl<'a> Reader<'a> {
     /// Appends about a piece's length to `text`, or less if the next read would wait.
     fn fill(&mut self, text: &mut Vec<u8>) -> Result<Rest, Stop> {
         let (piece_len, started) = (self.piece_len(), Instant::now());
-        let full = text.len() + piece_len;
+        let full = text.len() + piece_len + READ_SKEW;
         loop {
             let goes_on = self.source.append_to(text, full - text.len())?;
             self.source.take_warning().map_or(Ok(()), |warning| self.consumer.warning(warning))?;

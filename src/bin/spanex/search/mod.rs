@@ -28,7 +28,9 @@ use crate::stats::Stats;
 
 /// A piece stays in the processor's cache, unless it must repay being handed to another thread.
 const PIECE_LEN: usize = 128 << 10;
-const SHARED_PIECE_LEN: usize = 1 << 20;
+const SHARED_PIECE_LEN: usize = 512 << 10;
+/// A single file that is shorter does not repay starting threads.
+const THREADED_LEN: u64 = 1 << 20;
 
 #[derive(Default)]
 pub struct File {
@@ -106,7 +108,7 @@ impl Consumer for Sink<'_> {
 
 impl Files {
     fn are_worth_threads(&self) -> bool {
-        let is_small = |file: Metadata| file.is_file() && file.len() < SHARED_PIECE_LEN as u64;
+        let is_small = |file: Metadata| file.is_file() && file.len() < THREADED_LEN;
         !matches!(&self.args.files[..], [only] if only.metadata().is_ok_and(is_small))
     }
 

@@ -51,14 +51,15 @@ pub fn run(threads: usize, files: Files, searchers: &Searchers, writer: &mut Wri
     let (job_sender, jobs) = mpsc::channel::<Job>();
     let (jobs, buffers) = (Arc::new(Mutex::new(jobs)), Pool::new());
     let unstarted = |error| Stop::File(format!("cannot start a thread: {error}; use -j 1"));
-    let pace = Arc::new(Pace { piece_len: (4 * SHORTEST_PIECE).into(), share: AHEAD_BYTES / (threads + 4) });
+    // The bound keeps memory small, and lets the threads go on past a piece that takes long.
+    let queued = 2 * threads + 2;
+    let pace = Arc::new(Pace { piece_len: (4 * SHORTEST_PIECE).into(), share: AHEAD_BYTES / (queued + 2) });
     for _ in 0..threads {
         let pace = Arc::clone(&pace);
         let (jobs, searchers, buffers) = (Arc::clone(&jobs), searchers.clone(), buffers.clone());
         thread::Builder::new().spawn(move || work(&jobs, &searchers, &buffers, &pace)).map_err(unstarted)?;
     }
-    // The bound is what keeps memory small.
-    let (event_sender, events) = mpsc::sync_channel(threads + 2);
+    let (event_sender, events) = mpsc::sync_channel(queued);
     let can_split = searchers.take().stream.can_split();
     let read = move || {
         let mut file: Option<Arc<File>> = None;

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use spanex::Algorithm;
 
@@ -19,6 +19,8 @@ use crate::patterns::{Evidence, Query};
 use crate::stats::Stats;
 
 const BUFFER_LEN: usize = 64 << 10;
+/// The results of a file that never keeps its reader waiting are held back for about this long, to save writes.
+const HOLD: Duration = Duration::from_millis(20);
 /// The bytes of the next part that a stream first gets, to decide the matches that reach into that part.
 const FIRST_REACH: usize = 1 << 10;
 /// A flush reads all undecided text again. It is left out while that is more than this many bytes and this many
@@ -36,6 +38,8 @@ pub struct Writer<'a> {
     progress: &'a Progress,
     /// Output that is held back.
     out: Vec<u8>,
+    flushed_at: Instant,
+    may_hold: bool,
     file: Arc<File>,
     file_count: u64,
     /// What `file_count` was when the present document began.
@@ -60,6 +64,8 @@ impl<'a> Writer<'a> {
             searchers,
             stdout,
             progress,
+            flushed_at: Instant::now(),
+            may_hold: false,
             file: Arc::default(),
             file_count: 0,
             earlier_count: 0,
@@ -82,6 +88,7 @@ impl<'a> Writer<'a> {
             }
             Event::Size(size) => {
                 self.progress.start_file(&self.file.name, size);
+                self.may_hold = size.is_some();
                 Ok(())
             }
             Event::End(failure) => match self.file_failure.take().or(failure) {
@@ -104,7 +111,7 @@ impl<'a> Writer<'a> {
                 if let (Some(evidence), 0) = (&mut self.evidence, self.stats.mappings) {
                     evidence.note(&piece.text);
                 }
-                self.flush()
+                if self.may_hold && self.flushed_at.elapsed() < HOLD { Ok(()) } else { self.flush() }
             }
         }
     }
@@ -151,6 +158,7 @@ impl<'a> Writer<'a> {
     fn flush(&mut self) -> Result<(), Stop> {
         let written = self.stdout.write_all(&self.out);
         self.out.clear();
+        self.flushed_at = Instant::now();
         written.map_err(Stop::Write)
     }
 
