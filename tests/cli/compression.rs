@@ -2,8 +2,8 @@
 
 use std::io::{BufRead, BufReader, Write};
 
-use flate2::Compression;
 use flate2::write::GzEncoder;
+use flate2::{Compression, GzBuilder};
 
 use crate::harness::{among, finish, run, spanex, text, unless_stuck};
 
@@ -68,6 +68,18 @@ fn broken_gzip_is_an_error_that_names_the_file() {
         outcome.says(2, "", "spanex: reads.gz: its gzip data");
         outcome.says(2, "", word);
     }
+}
+
+#[test]
+fn bgzip_that_is_cut_between_blocks_gets_a_warning() {
+    let block = |text: &str, size: u8| {
+        let builder = GzBuilder::new().extra([b'B', b'C', 2, 0, size, 0]);
+        let mut encoder = builder.write(Vec::new(), Compression::fast());
+        encoder.write_all(text.as_bytes()).unwrap();
+        encoder.finish().unwrap()
+    };
+    run(&["-c", "A"], [block("A\n", 29), block("", 27)].concat()).is(0, "1\n");
+    run(&["-c", "A"], block("A\n", 29)).says(0, "1\n", "may be truncated");
 }
 
 #[test]

@@ -33,7 +33,7 @@ fn text_in_a_table_stays_text() {
         run(&["--tsv", "--no-filename", "(?s)^(?<t>.*)$"], text)
             .is(0, &format!("t_start\tt_end\tt_text\n0\t{}\t{cell}\n", text.len()));
     }
-    let table = among("names", &[("=in", b">=x\n=\n")])(&["--tsv", "--fasta", "-e=", "-ez", "=in"], "");
+    let table = among("names", &[("=in", b">=x\n=\n")])(&["--tsv", "--fasta", "-e", "=", "-ez", "=in"], "");
     assert_eq!(table.stdout.lines().nth(1), Some("'=in\t'=x\t'=\t0\t1\t'="));
 }
 

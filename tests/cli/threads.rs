@@ -139,6 +139,8 @@ fn the_line_that_passes_the_memory_limit_is_named() {
             "1:match=0-1\tb\n",
             "line 2: ",
         );
+        run(&[threads, "--lines", "--memory-limit=200k", "--count-each", "a*b"], &input)
+            .says(2, "1:1\n", "line 2: ");
     }
 }
 

@@ -50,7 +50,7 @@ pub struct Args {
     #[arg(long = "words", help_heading = "Pattern", value_name = "FILE")]
     #[arg(conflicts_with_all = ["iupac", "prosite", "mismatches"])]
     pub word_files: Vec<PathBuf>,
-    /// With --words, find only those with \b at both ends
+    /// Find only the --words that have \b at both ends
     #[arg(long, help_heading = "Pattern", requires = "word_files")]
     pub whole_words: bool,
     /// Keep only the longest, shortest, maximal, minimal or disjoint matches

@@ -195,6 +195,9 @@ impl Source {
         };
         self.bytes_read += len as u64;
         self.at_end = len == 0;
+        if self.at_end && self.stored.lacks_end_marker() {
+            self.warning = Some("it lacks the block that ends a bgzip file, so it may be truncated".into());
+        }
         Ok(())
     }
 }

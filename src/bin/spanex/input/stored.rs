@@ -3,12 +3,15 @@
 use std::fs::File;
 use std::io::{self, BufReader, Chain, Cursor, ErrorKind, Read};
 
+use flate2::GzHeader;
 use flate2::bufread::MultiGzDecoder;
 
 /// A read that takes longer than this many nanoseconds is a wait.
 #[cfg(unix)]
 const PATIENCE: i32 = 2_000_000;
 const COMPRESSED_BUFFER_LEN: usize = 64 << 10;
+/// How the header of bgzip's empty block gives its size.
+const EMPTY_BLOCK_SIZE: &[u8] = &[27, 0];
 
 pub const GZIP_MAGIC: &[u8] = b"\x1F\x8B";
 
@@ -53,6 +56,12 @@ impl Stored {
                 })
             }
         }
+    }
+
+    /// Whether the last member was a block of bgzip, but not the empty one that ends its files.
+    pub fn lacks_end_marker(&self) -> bool {
+        let Self::Gzip(decoder) = self else { return false };
+        matches!(decoder.header().and_then(GzHeader::extra), Some([b'B', b'C', 2, 0, size @ ..]) if size != EMPTY_BLOCK_SIZE)
     }
 
     #[cfg(unix)]

@@ -27,7 +27,6 @@ struct Loaded {
     present: Option<Member>,
     /// Whether the stream has only the present document, and not the whole batch.
     is_one_by_one: bool,
-    is_new_document: bool,
 }
 
 impl Locator {
@@ -45,8 +44,7 @@ impl Locator {
             Contents::Part(part) => self.enter(part.place.clone(), printer),
             Contents::Batch(batch) => {
                 let (batch, text) = (Arc::clone(batch), Arc::clone(&piece.text));
-                self.batch =
-                    Some(Loaded { batch, text, present: None, is_one_by_one: false, is_new_document: false });
+                self.batch = Some(Loaded { batch, text, present: None, is_one_by_one: false });
             }
         }
     }
@@ -87,14 +85,9 @@ impl Locator {
         let loaded = self.batch.as_mut().filter(|loaded| loaded.is_one_by_one)?;
         let member = Batch::member_after(&loaded.text, loaded.present.as_ref())?;
         let (place, bytes) = (loaded.batch.place(&member), member.bytes.clone());
-        (loaded.present, loaded.is_new_document) = (Some(member), true);
+        loaded.present = Some(member);
         self.enter(place, printer);
         self.batch.as_ref().map(|loaded| &loaded.text[bytes])
-    }
-
-    /// Whether [`next_document`](Self::next_document) has given one since this was last asked.
-    pub fn take_new_document(&mut self) -> bool {
-        self.batch.as_mut().is_some_and(|loaded| std::mem::take(&mut loaded.is_new_document))
     }
 
     /// The bytes between two offsets of the present document.

@@ -70,7 +70,7 @@ impl Searchers {
                 });
             }
             let (printer, locator) = (Arc::clone(&self.printer), Locator::default());
-            Searcher { stream, task: self.task, printer, locator, row: Vec::new() }
+            Searcher { stream, task: self.task, printer, locator, owes_count: false, row: Vec::new() }
         })
     }
 
@@ -86,6 +86,8 @@ pub struct Searcher {
     task: Task,
     printer: Arc<Printer>,
     locator: Locator,
+    /// Whether the count of the document that was last loaded is yet to be printed.
+    owes_count: bool,
     /// Room for the printer to lay a mapping out.
     row: Vec<u64>,
 }
@@ -141,7 +143,9 @@ impl Searcher {
 
     /// Searches the next document that is left of a batch, if there is one.
     pub fn load_next(&mut self) -> Option<spanex::Result<()>> {
-        self.locator.next_document(&self.printer).map(|document| self.stream.load(document))
+        let loaded = self.stream.load(self.locator.next_document(&self.printer)?);
+        self.owes_count = loaded.is_ok() && self.task.report == Report::DocumentCounts;
+        Some(loaded)
     }
 
     /// Of the present document.
@@ -178,7 +182,7 @@ impl Searcher {
                 count => count?.min(most),
             },
         };
-        if self.task.report == Report::DocumentCounts && self.locator.take_new_document() {
+        if std::mem::take(&mut self.owes_count) {
             self.print_count(out, count);
         }
         Ok(count)
