@@ -25,8 +25,9 @@ test-fuzznuc:
 	$(CARGO_TEST) --test cli -- --ignored
 
 name-tests-on-request:
-	@echo 'On request: `make fuzz` runs the fuzzers, `make test-huge` a document past 4 GiB,'
-	@echo 'and `make test-fuzznuc` a comparison with EMBOSS.'
+	@echo 'On request: `make fuzz` runs the fuzzers, and `make test-huge` a document past 4 GiB.'
+	@echo 'On request: `make test-duckdb-all` tests the extension in older releases of DuckDB too.'
+	@echo 'On request: `make test-fuzznuc` compares the command with EMBOSS.'
 
 lint-fuzz:
 	rustfmt --check --edition 2024 fuzz/fuzz_targets/*.rs
