@@ -54,6 +54,8 @@ pub(super) const PLAIN_BYTE_SEARCH: f32 = 4.0;
 
 /// A net of more moves than this is run from its start, with no clues.
 pub(super) const PLANNED_MOVES: usize = 50_000;
+/// That would try each branch of a wide union everywhere, so a net may also have this many moves for each branch.
+pub(super) const PLANNED_BRANCH_MOVES: usize = 16;
 /// Planning takes about as long as scanning this many bytes, and this many more for each move.
 const PLAN_BYTES: usize = 16 << 10;
 const PLAN_BYTES_PER_MOVE: usize = 1 << 10;

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use spanex::Spanner;
 
-use crate::harness::{feed, folder, run, spanex, text};
+use crate::harness::{among, feed, folder, run, spanex, text};
 
 /// The lines for the variable `m` in one document, whose text needs no escapes.
 fn expected(spanner: &Spanner, prefix: &str, document: &str) -> String {
@@ -157,8 +157,10 @@ fn a_large_input_needs_no_memory_in_proportion() {
 #[test]
 fn the_memory_limit_leaves_out_the_document() {
     let document = format!("BEGIN{}END", " ".repeat(3 << 20));
-    run(&["-c", "--memory-limit=2M", "(?s)BEGIN.*END"], &document).is(0, "1\n");
-    run(&["-c", "--memory-limit=32K", "needle"], &document).is(1, "0\n");
+    // From a file, as each wait for a pipe would end a segment, and so change the working memory.
+    let run = among("limit", &[("input", document.as_bytes())]);
+    run(&["-c", "--memory-limit=2M", "(?s)BEGIN.*END", "input"], "").is(0, "1\n");
+    run(&["-c", "--memory-limit=32K", "needle", "input"], "").is(1, "0\n");
 }
 
 #[test]
