@@ -103,7 +103,7 @@ fn work(jobs: &Mutex<Receiver<Job>>, searchers: &Searchers, buffers: &Pool<Vec<u
         };
         let (mut searcher, mut lines) = (searchers.take(), buffers.take().unwrap_or_default());
         let (mut count, mut ready_bytes) = (Some(0_u64), 0);
-        // Returns whether there is room for more.
+        // Returns whether there is room for more lines.
         let mut drain = |searcher: &mut Searcher| {
             ready_bytes = searcher.stream.ready_bytes().max(ready_bytes);
             let more = searcher.drain(&mut lines, PRINTED_AHEAD, None)?;

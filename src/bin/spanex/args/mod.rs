@@ -1,14 +1,17 @@
 //! The flags. Their doc comments are the text of `--help`.
 
+mod values;
+
 use std::env;
 use std::ffi::OsString;
 use std::num::NonZero;
 use std::path::PathBuf;
 
-use clap::{ArgGroup, Parser, ValueEnum};
+use clap::{ArgGroup, Parser};
 use encoding_rs::Encoding;
 use spanex::{Algorithm, CompileOptions, Selection};
 
+use self::values::{AlgorithmName, Policy, Strands, When, parse_encoding, parse_size, parse_threads};
 use crate::input::{Decoding, Split, Strand, Views};
 use crate::manual::Generated;
 use crate::output::{Style, printable};
@@ -165,35 +168,6 @@ pub struct Args {
     variable_limit: Option<usize>,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum When {
-    Auto,
-    Always,
-    Never,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum AlgorithmName {
-    Auto,
-    Matrix,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Policy {
-    Longest,
-    Shortest,
-    Maximal,
-    Minimal,
-    Disjoint,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Strands {
-    Both,
-    Plus,
-    Minus,
-}
-
 /// What is printed.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Report {
@@ -336,31 +310,4 @@ impl Args {
             When::Auto | When::Never => Style::Plain,
         }
     }
-}
-
-fn parse_encoding(label: &str) -> Result<&'static Encoding, &'static str> {
-    // Python and others write latin-1, utf-16-le and euc_jp, which the standard's labels lack.
-    let hyphenated = label.replace('_', "-");
-    let joined = hyphenated.rsplit_once('-').map(|(head, tail)| [head, tail].concat()).unwrap_or_default();
-    [label, &hyphenated, &joined]
-        .iter()
-        .find_map(|spelling| Encoding::for_label_no_replacement(spelling.as_bytes()))
-        .ok_or("expected a label of the WHATWG Encoding Standard, such as utf-16le, latin1 or shift_jis")
-}
-
-fn parse_threads(number: &str) -> Result<NonZero<usize>, &'static str> {
-    number
-        .parse()
-        .ok()
-        .filter(|threads: &NonZero<usize>| threads.get() <= 1024)
-        .ok_or("expected a number from 1 to 1024")
-}
-
-fn parse_size(size: &str) -> Result<usize, &'static str> {
-    let (number, unit) = size.split_at(size.find(|c: char| !c.is_ascii_digit()).unwrap_or(size.len()));
-    let power = ["", "K", "M", "G", "T"].iter().position(|name| name.eq_ignore_ascii_case(unit));
-    let (Ok(number), Some(power)) = (number.parse::<u64>(), power) else {
-        return Err("expected a whole number of bytes, which K, M, G or T may follow");
-    };
-    Ok(usize::try_from(number.saturating_mul(1 << (10 * power))).unwrap_or(usize::MAX))
 }
