@@ -352,7 +352,7 @@ fn a_selection_never_enumerates_what_it_drops() {
         // Quadratically many mappings, or more.
         check("N+", |len| vec![b'N'; len]);
         check("(?<x>a).*(?<y>b)", coin_flips);
-        check("(?<x>a)[ab]*(?<y>b)[ab]*(?<z>a+)", coin_flips);
+        check("(?<x>a)[ab]*(?<y>b)[ab]*(?<z>a+)", |len| [coin_flips(len), b"baab".to_vec()].concat());
         // The ends do not ascend with the starts.
         check("(?<x>a)(?:..)*(?<y>b)|(?<x>b).{0,9}(?<y>b)", coin_flips);
         // A search that restarts after each match would read to the end from each start.
@@ -362,13 +362,18 @@ fn a_selection_never_enumerates_what_it_drops() {
 }
 
 #[test]
-fn the_bounds_of_a_repeat_with_a_variable_cost_a_constant_factor() {
-    let document = Random(4).text("aaab,", 30_000);
+fn a_variable_under_a_repeat_is_not_tried_in_each_pair_of_copies() {
+    let document = Random(4).text("aaab,", 10_000);
+    let work = |start: &str, bounds: &str| {
+        let cost = cost(&format!("{start}{bounds}bb"), &document, Algorithm::Auto);
+        assert!(cost.is_graph, "{start}{bounds}");
+        cost.work
+    };
+    let (plain, binding) = ("(?<x>bbb)(?:a|[b,]a?)", "bbb(?<x>a|[b,]a?)");
     for bounds in ["+", "{2,}", "{1,8}", "{3,40}"] {
-        let [plain, binding] = [r"(?<x>b)(?:\w+,)", r"b(?:(?<x>\w+),)"]
-            .map(|start| cost(&format!("{start}{bounds}bb"), &document, Algorithm::Auto));
-        assert!(binding.is_graph && binding.work <= 8 * plain.work, "{bounds}: {plain:?} then {binding:?}");
+        assert!(work(binding, bounds) <= 8 * work(plain, bounds), "{bounds}");
     }
+    assert!(work(binding, "{3,400}") <= 6 * work(binding, "{3,100}"));
 }
 
 #[test]
