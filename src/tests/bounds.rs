@@ -351,6 +351,7 @@ fn a_selection_never_enumerates_what_it_drops() {
         };
         // Quadratically many mappings, or more.
         check("N+", |len| vec![b'N'; len]);
+        check("N[NA]*N", |len| vec![b'N'; len]);
         check("(?<x>a).*(?<y>b)", coin_flips);
         check("(?<x>a)[ab]*(?<y>b)[ab]*(?<z>a+)", |len| [coin_flips(len), b"baab".to_vec()].concat());
         // The ends do not ascend with the starts.
@@ -359,6 +360,13 @@ fn a_selection_never_enumerates_what_it_drops() {
         check("a|a.*c", |len| vec![b'a'; len]);
         check("(?<x>a)(?:.*(?<y>c))?", |len| vec![b'a'; len]);
     }
+}
+
+#[test]
+fn a_selection_of_whole_runs_costs_less_than_all_their_parts() {
+    let document = Random(5).text("abcdefghijklm ", 100_000);
+    let work = |selection: &str| cost(&format!(r"{selection}\w+"), &document, Algorithm::Auto).work;
+    assert!(2 * work("(*MAXIMAL)") < work("") && 2 * work("(*DISJOINT)") < work(""));
 }
 
 #[test]
@@ -373,7 +381,9 @@ fn a_variable_under_a_repeat_is_not_tried_in_each_pair_of_copies() {
     for bounds in ["+", "{2,}", "{1,8}", "{3,40}"] {
         assert!(work(binding, bounds) <= 8 * work(plain, bounds), "{bounds}");
     }
-    assert!(work(binding, "{3,400}") <= 6 * work(binding, "{3,100}"));
+    // With a start everywhere, each copy is live everywhere whatever the bound.
+    let dense = binding.replace("bbb", "[ab]");
+    assert!(work(&dense, "{3,160}") <= 6 * work(&dense, "{3,40}"));
 }
 
 #[test]
