@@ -8,7 +8,7 @@ FUZZ_SECONDS ?= 600
 FUZZ_SANITIZER ?= none
 FUZZ_TARGETS ?= $(basename $(notdir $(wildcard fuzz/fuzz_targets/*.rs)))
 
-.PHONY: fuzz test-huge
+.PHONY: fuzz test-huge test-fuzznuc
 
 fuzz:
 	$(CARGO) fuzz --version || $(CARGO) install --locked cargo-fuzz
@@ -20,10 +20,15 @@ fuzz:
 test-huge:
 	$(CARGO) test --locked --release --test api -- --ignored
 
+test-fuzznuc:
+	$(NEED) emboss bowtie2-examples
+	$(CARGO_TEST) --test cli -- --ignored
+
 name-tests-on-request:
 	@echo 'On request: `make fuzz` runs the fuzzers, and `make test-huge` a document past 4 GiB.'
 	@echo 'On request: `make test-postgresql-all` tests the extension on PostgreSQL 14 to 18.'
 	@echo 'On request: `make test-duckdb-all` tests the extension in older releases of DuckDB too.'
+	@echo 'On request: `make test-fuzznuc` compares the command with EMBOSS.'
 	@echo 'On request: `make test-python-install` installs the Python binding in each way that pip can.'
 
 lint-fuzz:

@@ -10,7 +10,7 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
-from . import command, dictionaries, everyday, growth, paper, peers, selection, word_lists
+from . import command, dictionaries, everyday, growth, paper, peers, selection, sequences, word_lists
 from .report import Report
 from .spellings.hunt import spellings
 from .workers import BUILD
@@ -21,6 +21,7 @@ SECTIONS = {
     "everyday": everyday.everyday,
     "selection": selection.selection,
     "command": command.command,
+    "sequences": sequences.sequences,
     "spellings": spellings,
     "count": peers.count,
     "length": paper.length,
@@ -51,7 +52,8 @@ def machine() -> str:
         f"{vectors}, {memory:.0f} GiB.\n"
         f"{platform.freedesktop_os_release()['PRETTY_NAME']}, Rust {rust}, "
         f"pyrematch {version('pyrematch')}, Hyperscan {package_version('libhyperscan-dev')}, "
-        f"PCRE2 {package_version('libpcre2-dev')}, ripgrep {package_version('ripgrep')}."
+        f"PCRE2 {package_version('libpcre2-dev')}, ripgrep {package_version('ripgrep')}, "
+        f"seqkit {package_version('seqkit')}."
     )
 
 

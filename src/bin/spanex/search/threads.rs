@@ -51,14 +51,15 @@ pub fn run(threads: usize, files: Files, searchers: &Searchers, writer: &mut Wri
     let (job_sender, jobs) = mpsc::channel::<Job>();
     let (jobs, buffers) = (Arc::new(Mutex::new(jobs)), Pool::new());
     let unstarted = |error| Stop::File(format!("cannot start a thread: {error}; use -j 1"));
-    let pace = Arc::new(Pace { piece_len: (4 * SHORTEST_PIECE).into(), share: AHEAD_BYTES / (threads + 4) });
+    // The bound keeps memory small, and lets the threads go on past a piece that takes long.
+    let queued = 2 * threads + 2;
+    let pace = Arc::new(Pace { piece_len: (4 * SHORTEST_PIECE).into(), share: AHEAD_BYTES / (queued + 2) });
     for _ in 0..threads {
         let pace = Arc::clone(&pace);
         let (jobs, searchers, buffers) = (Arc::clone(&jobs), searchers.clone(), buffers.clone());
         thread::Builder::new().spawn(move || work(&jobs, &searchers, &buffers, &pace)).map_err(unstarted)?;
     }
-    // The bound is what keeps memory small.
-    let (event_sender, events) = mpsc::sync_channel(threads + 2);
+    let (event_sender, events) = mpsc::sync_channel(queued);
     let can_split = searchers.take().stream.can_split();
     let read = move || {
         let mut file: Option<Arc<File>> = None;
@@ -102,14 +103,18 @@ fn work(jobs: &Mutex<Receiver<Job>>, searchers: &Searchers, buffers: &Pool<Vec<u
         };
         let (mut searcher, mut lines) = (searchers.take(), buffers.take().unwrap_or_default());
         let (mut count, mut ready_bytes) = (Some(0_u64), 0);
+        // Returns whether there is room for more lines.
         let mut drain = |searcher: &mut Searcher| {
             ready_bytes = searcher.stream.ready_bytes().max(ready_bytes);
             let more = searcher.drain(&mut lines, PRINTED_AHEAD, None)?;
             count = count.and_then(|count| count.checked_add(more));
-            Ok(())
+            Ok(lines.len() < PRINTED_AHEAD)
         };
-        let searched =
-            searcher.start_in_steps(&file, &piece, true, &mut drain).and_then(|()| drain(&mut searcher));
+        let started = searcher.start_in_steps(&file, &piece, true, &mut |searcher| drain(searcher).map(drop));
+        let searched = started.and_then(|()| {
+            while drain(&mut searcher)? && searcher.load_next().transpose()?.is_some() {}
+            Ok(())
+        });
         pace.note(piece.text.len(), ready_bytes + lines.len());
         if let (Ok(()), Some(count)) = (searched, count) {
             _ = result.send(Ahead { searcher, count, lines, buffers: buffers.clone() });
