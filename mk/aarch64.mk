@@ -26,7 +26,7 @@ aarch64:
 	ln -sf libspanex.so $(AARCH64_DIR)/libspanex.so.0
 
 test-aarch64: aarch64
-	$(NEED) g++-aarch64-linux-gnu qemu-user rust-web-clippy
+	$(NEED) g++-aarch64-linux-gnu qemu-user rust-web-clippy $(TEST_DATA)
 	$(AARCH64_ENV) /usr/bin/cargo-clippy clippy --locked --release -- --deny warnings
 	SPANEX_CASES=$(AARCH64_CASES) SPANEX_EXCEPT=address_space $(AARCH64_ENV) $(CARGO) test --locked --no-fail-fast
 	aarch64-linux-gnu-gcc -Iinclude examples/first.c $(AARCH64_DIR)/libspanex.a -lpthread -ldl -lm -o $(AARCH64_DIR)/first

@@ -7,8 +7,11 @@ FORMATS += format-rust
 # Every use has the same profile and features, so the crate is built for testing once.
 CARGO_TEST := $(CARGO) test --locked
 
+# What the command is compared with, and the genomes and reads for that.
+TEST_DATA := seqkit bowtie-examples bowtie2-examples
+
 test-rust:
-	$(NEED) g++ binutils seqkit bowtie-examples bowtie2-examples
+	$(NEED) g++ binutils $(TEST_DATA)
 	$(CARGO_TEST)
 
 lint-rust:

@@ -65,9 +65,11 @@ def beside_ripgrep(pattern: str, log: Path, output: Path) -> list[str]:
 
 
 def on_threads(pattern: str, flags: list[str], log: Path, output: Path) -> list[str]:
-    seconds = race({count: spanex("-c", "-j", count, *flags, pattern, log) for count in "12"}, output)
-    speedup = f"{seconds['1'] / seconds['2']:.2f}"
-    return [f"`{pattern}`", "".join(flags), *map(milliseconds, seconds.values()), speedup]
+    one, two = (spanex("-c", "-j", count, *flags, pattern, log) for count in "12")
+    twice: Command = ["sh", "-c", '"$@" >/dev/null & "$@" && wait $!', "sh", *one]
+    seconds = race({"one": one, "two": two, "twice": twice}, output)
+    speedups = [f"{seconds['one'] / each:.2f}" for each in (seconds["two"], seconds["twice"] / 2)]
+    return [f"`{pattern}`", "".join(flags), milliseconds(seconds["one"]), milliseconds(seconds["two"]), *speedups]
 
 
 def through_a_pipe(corpus: Corpus, pattern: str, length: int, peak: Path) -> list[str]:
@@ -94,6 +96,7 @@ def command(report: Report, scale: float) -> None:
         rows = [beside_ripgrep(pattern, log, output) for pattern in WITH_A_LITERAL + WITHOUT_A_LITERAL]
         report.table("ripgrep", header, rows)
         rows = [on_threads(pattern, flags, log, output) for pattern in COSTLY for flags in ([], ["--lines"])]
-        report.table("threads", ["pattern", "flags", "`-j1`", "`-j2`", "`-j1` / `-j2`"], rows, labels=2)
+        header = ["pattern", "flags", "`-j1`", "`-j2`", "`-j1` / `-j2`", "two processes"]
+        report.table("threads", header, rows, labels=2)
         rows = [through_a_pipe(*case, int(PIPE_LENGTH * scale), output) for case in PIPED]
         report.table("pipe", ["pattern", "text", "seconds", "peak MB"], rows, labels=2)

@@ -132,7 +132,7 @@ fn selection_comes_last() {
             selected.select(Selection::Longest),
         ] {
             let error = result.unwrap_err();
-            assert_eq!(error.kind(), ErrorKind::InvalidArgument);
+            assert_eq!(error.kind(), InvalidArgument);
             assert!(error.to_string().contains("(*MAXIMAL), and selection must come last"), "{error}");
         }
     }
