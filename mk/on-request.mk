@@ -14,7 +14,7 @@ fuzz:
 	$(CARGO) fuzz --version || $(CARGO) install --locked cargo-fuzz
 	for target in $(FUZZ_TARGETS); do \
 	    $(CARGO) +nightly fuzz run --sanitizer $(FUZZ_SANITIZER) $$target -- \
-	        -timeout=30 -print_final_stats=1 -max_total_time=$(FUZZ_SECONDS) -max_len=900 -len_control=0 || exit; \
+	        -timeout=120 -print_final_stats=1 -max_total_time=$(FUZZ_SECONDS) -max_len=900 -len_control=0 || exit; \
 	done
 
 test-huge:

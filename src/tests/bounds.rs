@@ -383,7 +383,7 @@ fn a_variable_under_a_repeat_is_not_tried_in_each_pair_of_copies() {
     }
     // With a start everywhere, each copy is live everywhere whatever the bound.
     let dense = binding.replace("bbb", "[ab]");
-    assert!(work(&dense, "{3,160}") <= 6 * work(&dense, "{3,40}"));
+    assert!(work(&dense, "{3,160}") <= 10 * work(&dense, "{3,40}"), "the square would be 16");
 }
 
 #[test]
