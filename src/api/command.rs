@@ -15,7 +15,7 @@ impl Spanner {
         self.engine().explain(document.as_ref(), &mut Meter::new(&IndexOptions::new(), 0))
     }
 
-    /// What to tell the user if `pattern` has a lazy or possessive repeat, and no selection.
+    /// What to tell the user if `pattern` has a form that other engines read differently, and no selection.
     pub fn advice(pattern: &str, options: &CompileOptions) -> Option<&'static str> {
         syntax::parse(pattern, options).ok().filter(|parsed| parsed.selection.is_none())?.advice
     }

@@ -114,6 +114,7 @@ impl<'a> Choices<'a> {
         Tuning {
             unrolled_copies: self.pick(&[usual.unrolled_copies, 0, 0, 1]),
             many_words: self.pick(&[usual.many_words, 2, 1]),
+            long_word: if seed % 4 < 2 { 1 } else { usual.long_word },
             first_segment,
             longest_segment: first_segment * self.pick(&[1, 1, 5]),
             overlaps: self.pick(&[2, usual.overlaps]),

@@ -11,8 +11,8 @@ use crate::syntax::Repeat;
 
 /// A clue looks at fewer letters than this.
 pub(crate) const CLUE_LEN: usize = 32;
-/// A choice within a step is spelt out while that leaves a move at most this many clues.
-const MAX_CLUES: usize = 32;
+/// A choice within a step is spelt out while that leaves a move at most this many clues. Only a list of words has more.
+pub(super) const MAX_CLUES: usize = 32;
 /// Clues reach past a branching place only while they are at most this many.
 const MAX_BRANCHES: usize = 8;
 /// The most moves that are looked at for the clues of one.
@@ -41,10 +41,21 @@ pub(super) fn clues_of(net: &Net, of: MoveId, sample: &Sample, rates: &[f32]) ->
     while let Some((clue, offset, id)) = growing.pop() {
         let next = &net.moves[id as usize];
         // Clues, each with the letters that the move reads if that is fixed.
-        let mut ways = Vec::new();
+        let (mut ways, is_only_clue) = (Vec::new(), done.is_empty() && growing.is_empty());
         let (condition, len) = match next.label {
             Label::Step { condition, len } => (Some(condition), Some(len)),
-            Label::Words(list) => (Some(net.word_lists[list as usize].first), None),
+            Label::Words(list) if net.word_lists[list as usize].spellings.is_empty() || !is_only_clue => {
+                (Some(net.word_lists[list as usize].first), None)
+            }
+            Label::Words(list) => {
+                let speller = Speller { net, rates, room: 1 };
+                for letters in &net.word_lists[list as usize].spellings {
+                    let mut word = vec![clue.clone()];
+                    (offset..).zip(letters).for_each(|(at, &letter)| speller.add(&mut word, letter, at));
+                    done.append(&mut word);
+                }
+                continue;
+            }
             // A run reads the body once, or else goes on to the next move.
             Label::Repeat { repeat: Repeat { body, min: 0, max, stride }, ticks: None }
                 if clue.rate > WEAK_CLUE && done.len() + growing.len() < MAX_BRANCHES =>
@@ -84,7 +95,11 @@ pub(super) fn clues_of(net: &Net, of: MoveId, sample: &Sample, rates: &[f32]) ->
     done.sort_by_key(|clue| clue.parts.len());
     let mut needed: Vec<Clue> = Vec::new();
     for clue in done {
-        if !needed.iter().any(|shorter| shorter.parts.iter().all(|part| clue.parts.contains(part))) {
+        if !needed
+            .iter()
+            .take(MAX_CLUES)
+            .any(|shorter| shorter.parts.iter().all(|part| clue.parts.contains(part)))
+        {
             // The sample shows no assertions, so it is taken to hold them as often as expected.
             let assertions = clue.parts.iter().filter(|part| net.conditions.test(part.condition).is_none());
             let holding: f32 = assertions.map(|part| rates[part.condition as usize]).product();

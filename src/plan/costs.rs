@@ -24,6 +24,8 @@ pub(super) const TICK_LETTERS: f32 = 6.0;
 
 /// One clue's share of a search.
 pub(super) const CLUE: f32 = 0.6;
+/// The search for all the words of a list, which are hashed.
+pub(super) const WORD_CLUES: f32 = 12.0;
 /// A clue that stands in more than this share of the words is not worth a search.
 pub(super) const COMMON_CLUE: f32 = 0.6;
 /// A clue that stands at fewer than this share of the positions is made no longer.
@@ -78,7 +80,8 @@ pub(super) fn share_of_words(rate: f32, letters: f32) -> f32 {
 
 /// Whether a document of at least `len` bytes repays a plan of its own, if the last has done the `work` in that range.
 pub(crate) fn is_worth_a_plan(net: &Net, len: usize, work: Option<Range<u64>>, tuning: &Tuning) -> bool {
-    let cost = PLAN_BYTES + PLAN_BYTES_PER_MOVE * net.moves.len();
+    let words: usize = net.word_lists.iter().map(|list| list.spellings.len()).sum();
+    let cost = PLAN_BYTES + PLAN_BYTES_PER_MOVE * (net.moves.len() + words);
     let life = PLAN_LIFE * cost as u64;
     if tuning.always_plans {
         return work.is_none_or(|work| work.end / 2 >= work.start);

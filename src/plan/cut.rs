@@ -8,7 +8,7 @@
 //! each of its moves or beyond, or else all at once from their *junction* on, which is the first place
 //! where they all meet again.
 
-use super::clues::{Clue, clues_of};
+use super::clues::{Clue, MAX_CLUES, clues_of};
 use super::net::{Label, Move, MoveId, Net, PlaceId, START, Ticks};
 use super::{Guide, Sample, costs};
 use crate::util::Tuning;
@@ -121,8 +121,8 @@ fn weigh(
     }
     let moves = costs::PASSES_BEFORE_CLUE * before.moves + move_count(net, next) + moves_after;
     let everywhere = costs::MOVE * moves;
-    let searched =
-        costs::CLUE * clues.len() as f32 + costs::share_of_words(rate, before.letters) * everywhere;
+    let search = if clues.len() > MAX_CLUES { costs::WORD_CLUES } else { costs::CLUE * clues.len() as f32 };
+    let searched = search + costs::share_of_words(rate, before.letters) * everywhere;
     if searched < everywhere && costs::share_of_words(rate, 0.0) < costs::COMMON_CLUE {
         return (searched, clues);
     }

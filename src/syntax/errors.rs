@@ -58,6 +58,10 @@ pub(super) fn of_translator(kind: &hir::ErrorKind) -> Error {
     Error::new(ErrorKind::Syntax, format!("{kind}; {advice}"))
 }
 
+pub(super) fn atomic_group() -> Error {
+    Error::new(ErrorKind::Syntax, "atomic groups are not supported, as every match is found; write `(?:...)`")
+}
+
 pub(super) fn misplaced_option() -> Error {
     Error::new(
         ErrorKind::Syntax,
@@ -102,5 +106,7 @@ pub(super) fn of_look_around(fault: BadBody) -> Error {
 
 pub(super) const LAZY_ADVICE: &str = "a lazy repeat such as `*?` means the plain one here, as every match is found; \
     for the shortest match from each start, begin the pattern with (*SHORTEST)";
-pub(super) const POSSESSIVE_ADVICE: &str = "a repeat such as `++` is not possessive here, as every match is found; \
+pub(super) const OVERLAP_ADVICE: &str = "`(?=(...))` gives empty spans here, and is not needed: matches overlap already, \
+    so drop the look-ahead";
+pub(super) const POSSESSIVE_ADVICE: &str = "a `+` after a repeat is not possessive here, but repeats it again; \
     for the longest match from each start, begin the pattern with (*LONGEST), or with (*MAXIMAL) for whole runs";

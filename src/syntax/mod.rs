@@ -38,7 +38,7 @@ pub(crate) struct Parsed {
     pub expression: Expression,
     pub variables: Vec<String>,
     pub selection: Option<Selection>,
-    /// What to tell a user whose pattern has a lazy or possessive repeat, which other engines give a meaning.
+    /// What to tell a user whose pattern has a lazy or possessive repeat or `(?=(…))`, as other engines differ.
     pub advice: Option<&'static str>,
 }
 

@@ -91,6 +91,12 @@ impl<'a> Source<'a> {
         {
             return errors::misplaced_option().at(offset - 1);
         }
+        if *error.kind() == ast::ErrorKind::FlagUnrecognized
+            && rest.starts_with('>')
+            && self.pattern[..offset].ends_with("(?")
+        {
+            return errors::atomic_group().at(offset);
+        }
         let is_backreference = match error.kind() {
             ast::ErrorKind::EscapeUnrecognized => rest.starts_with(r"\k") || rest.starts_with(r"\g"),
             ast::ErrorKind::FlagUnrecognized => rest.starts_with("P="),

@@ -161,12 +161,14 @@ impl Translator<'_> {
     }
 
     fn look_around(&mut self, opening: &str, inside: &Ast, body: Part) -> Result<Part> {
+        let is_overlap_idiom = opening == "?=" && matches!(inside, Ast::Group(group) if group.is_capturing());
+        self.out.advice = self.out.advice.or(is_overlap_idiom.then_some(errors::OVERLAP_ADVICE));
         let expression = &mut self.out.expression;
         if !body.bindings.is_empty() || expression.facts(body.node).max_len.is_none() {
-            return Err(errors::of_look_around(match inside {
-                Ast::Group(group) if opening == "?=" && group.is_capturing() => BadBody::OverlapIdiom,
-                _ if body.bindings.is_empty() => BadBody::Unbounded,
-                _ => BadBody::HasVariable,
+            return Err(errors::of_look_around(match (is_overlap_idiom, body.bindings.is_empty()) {
+                (true, _) => BadBody::OverlapIdiom,
+                (false, true) => BadBody::Unbounded,
+                (false, false) => BadBody::HasVariable,
             }));
         }
         let around = LookAround {

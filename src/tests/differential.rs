@@ -164,7 +164,12 @@ fn lists_of_words_are_walked_as_tries() {
         let document = [random.text("aabbé-É A", 80), vec![0xC3, b'a']].concat();
         let expected = oracle::mappings(&pattern, is_bytes, &document).unwrap();
 
-        let tuning = Tuning { many_words: 1, ..Tuning::default() };
+        let tuning = Tuning {
+            many_words: 1,
+            long_word: 1 + turn % 2 * 9,
+            always_plans: turn % 4 < 2,
+            ..Tuning::default()
+        };
         let dictionary = Spanner::dictionary("w", &words, whole_words, &options).unwrap();
         for spanner in [retuned(&dictionary, tuning), tuned(&pattern, &options, tuning)] {
             assert_mappings(&spanner, &document, &expected, &pattern);
@@ -181,6 +186,30 @@ fn by_matrix(pattern: &str, document: &[u8]) -> Vec<Row> {
         spanner.index_with(document, &IndexOptions::new().algorithm(Algorithm::Matrix)).unwrap().cursor();
     let mut row = vec![0; 2 * spanner.variable_count()];
     std::iter::from_fn(|| (cursor.next_batch(&mut row, 1) == 1).then(|| row.clone())).collect()
+}
+
+#[test]
+fn long_words_are_found_by_hashing() {
+    let mut random = Random(11);
+    let document = random.text("ACGTacgt", 400_000);
+    let word =
+        |_| String::from_utf8(document[random.below(399_000)..][..10 + random.below(30)].to_vec()).unwrap();
+    let words = (0..150).map(word).collect::<Vec<_>>().join("|");
+    for pattern in
+        [words.clone(), format!("(?i)A(?<x>{words})"), format!("(?<x>{words}).{{0,9000}}(?<y>{words})")]
+    {
+        let (spanner, expected) =
+            (Spanner::new(&pattern).unwrap(), by_matrix(&pattern.replace(".{0,9000}", ".*"), &document));
+        let expected: Vec<_> =
+            expected.into_iter().filter(|row| row.len() == 2 || row[2] - row[1] <= 9000).collect();
+        assert!(!expected.is_empty() && spanner.explain(&document).unwrap().contains("hash"));
+        assert!(
+            spanner
+                .matches(&document)
+                .map(|found| found.unwrap().span(0).unwrap())
+                .eq(expected.iter().map(|row| row[0]..row[1]))
+        );
+    }
 }
 
 #[test]

@@ -6,6 +6,8 @@ pub(crate) struct Tuning {
     pub unrolled_copies: u32,
     /// A choice of at least this many words becomes a trie.
     pub many_words: usize,
+    /// The words of a trie are also clues if each has at least this many letters.
+    pub long_word: usize,
     /// The bytes of a document's first segment. It is short, so that an early match is found early.
     pub first_segment: usize,
     /// The most bytes in a segment that no long match has stretched.
@@ -36,6 +38,7 @@ impl Default for Tuning {
         Self {
             unrolled_copies: 4,
             many_words: 32,
+            long_word: 10,
             first_segment: 32 << 10,
             longest_segment: 1 << 20,
             overlaps: 8,

@@ -19,6 +19,7 @@ fn a_bad_pattern_gets_a_kind_an_offset_and_advice() {
         (r"\p{Nonsense}", Syntax, 0, r"\p{Greek}"),
         ("(?<1x>a)", Syntax, 3, "starts with no digit"),
         ("(?<>a)", Syntax, 3, "(?<name>...)"),
+        ("(?>a)", Syntax, 2, "atomic groups"),
         ("(?z)a", Syntax, 2, "at most once"),
         (r"a(?-u:\xFF)", Syntax, 6, "bytes mode"),
         ("a(?=b*)", Unsupported, 1, "give its repeats a bound"),

@@ -38,12 +38,24 @@ fn selection_runs_along_each_strand() {
 }
 
 #[test]
+fn a_forgotten_format_or_syntax_is_named() {
+    run(&["-c", "--strand=both", "GGTC"], ">1\nAAGG\nTCGGTC\n").says(0, "1\n", "pass --fasta");
+    run(&["-c", "--iupac", "--lines", "GS"], "@1\nGC\n+\nII\n").says(0, "1\n", "pass --fastq");
+    run(&["-c", "GGTC"], ">1\nGGTC\n").is(0, "1\n");
+    run(&["--fasta", "N{P}[ST]{P}"], "").says(2, "", "--prosite");
+    run(&["-f", "-"], "tea\n").says(2, "", "both the patterns and the text");
+}
+
+#[test]
 fn a_circle_has_no_ends() {
     let circle = |args: &[&str], sequence: &str| run(&[&["--lines", "--circular"], args].concat(), sequence);
     circle(&["GGTC"], "TCAAGG").is(0, "1:match=4-8\tGGTC\n");
     circle(&["--strand=minus", "(?<a>GA)(?<b>CC)"], "TCAAGG").is(0, "1:-:a=6-8\tGA\tb=4-6\tCC\n");
     circle(&["G(?<x>T)"], "TCAAGG").is(0, "1:x=0-1\tT\n");
-    circle(&["(*MAXIMAL)N+"], "NNACN").is(0, "1:match=4-7\tNNN\n");
+    circle(&["(?<!N)N+(?!N)"], "NNACN").is(0, "1:match=4-7\tNNN\n");
+    circle(&["(*LONGEST)A.*G"], "ACGTTT").is(0, "1:match=0-9\tACGTTTACG\n");
+    circle(&["(*MAXIMAL)A.*G"], "ACGTTT").says(2, "", "a circle has no first");
+    circle(&["--select=disjoint", "AAAA"], "AAAAAAA").says(2, "", "a circle has no first");
     circle(&["-c", "A.*C"], "CA").is(0, "1\n");
     circle(&["--count-each", "AA"], "A\n\nAAA\n").is(0, "1:1\n2:0\n3:3\n");
     circle(&["-q", "GT"], "TG").is(0, "");

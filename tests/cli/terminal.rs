@@ -79,7 +79,11 @@ fn a_lazy_or_possessive_repeat_gets_advice_on_a_terminal() {
     let shown = |args: &[&str]| {
         on_screen(|terminal| assert_eq!(feed(spanex(args).stderr(terminal), "ab\nab\n").status, 0))
     };
-    for (args, policy) in [(&["--lines", "-ea.*?b", "-ea+?"][..], "(*SHORTEST)"), (&["a++"], "(*MAXIMAL)")] {
+    for (args, policy) in [
+        (&["--lines", "-ea.*?b", "-ea+?"][..], "(*SHORTEST)"),
+        (&["a++"], "(*MAXIMAL)"),
+        (&["(?=(ab))"], "drop the look-ahead"),
+    ] {
         let advice = shown(args);
         assert!(advice.contains(policy) && advice.lines().count() == 1, "{advice:?}");
     }

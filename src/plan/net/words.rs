@@ -33,6 +33,8 @@ pub(crate) struct Words {
     pub max_len: usize,
     /// Holds at the letters that start a word.
     pub first: ConditionId,
+    /// The letters of each word, if a search for those is cheaper than trying the trie everywhere. Else it is empty.
+    pub spellings: Vec<Vec<ConditionId>>,
     alphabet: Alphabet,
     /// The first is the root.
     slots: Vec<Slot>,
@@ -64,6 +66,7 @@ impl Words {
             min_len,
             max_len: words.iter().map(Vec::len).max()?,
             first,
+            spellings: Vec::new(),
             alphabet,
             slots,
             filter: Filter::new(words, classes, min_len.min(GRAM)),
@@ -98,7 +101,12 @@ impl Words {
     }
 
     pub fn allocated_bytes(&self) -> usize {
-        self.alphabet.allocated_bytes() + capacity_bytes(&self.slots) + capacity_bytes(&self.filter.bits)
+        let spellings =
+            capacity_bytes(&self.spellings) + self.spellings.iter().map(capacity_bytes).sum::<usize>();
+        self.alphabet.allocated_bytes()
+            + capacity_bytes(&self.slots)
+            + capacity_bytes(&self.filter.bits)
+            + spellings
     }
 }
 

@@ -264,6 +264,20 @@ impl Args {
         }
     }
 
+    /// What to tell a user who gave a flag for sequences, but not the format of a file that has this `start`.
+    pub fn forgotten_format(&self, start: &[u8]) -> Option<String> {
+        let (format, flag) = match start.first()? {
+            b'>' => ("FASTA", "--fasta"),
+            b'@' => ("FASTQ", "--fastq"),
+            _ => return None,
+        };
+        let is_for_sequences =
+            self.iupac || self.prosite || self.bed || self.strand.is_some() || self.circular;
+        (is_for_sequences && !self.split().has_records()).then(|| {
+            format!("it looks like {format}, but is searched as plain text, headers and all; pass {flag}")
+        })
+    }
+
     pub fn views(&self) -> Views {
         let strands: &[_] = match self.strand {
             None | Some(Strands::Plus) => &[Strand::Plus],

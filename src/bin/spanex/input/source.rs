@@ -141,7 +141,8 @@ impl Source {
         Ok(!self.at_end)
     }
 
-    fn sample(&self) -> &[u8] {
+    /// The first bytes, until any are taken.
+    pub fn sample(&self) -> &[u8] {
         &self.held[..self.held.len().min(detect::SAMPLE_LEN)]
     }
 

@@ -49,7 +49,7 @@ impl Stored {
             Self::Gzip(decoder) => {
                 read_into_zeroed_room(decoder, bytes).map_err(|error| match error.kind() {
                     ErrorKind::UnexpectedEof => {
-                        io::Error::other("its gzip data ends too soon, so it is truncated")
+                        io::Error::other("its gzip data is truncated, or a few other bytes follow it")
                     }
                     ErrorKind::InvalidInput => io::Error::other(format!("its gzip data is corrupt: {error}")),
                     _ => error,

@@ -86,8 +86,12 @@ pub fn looks_like_prosite(pattern: &str, options: &CompileOptions) -> bool {
     let outside_classes =
         || pattern.split('[').map(|part| part.split_once(']').map_or(part, |(_, after)| after));
     let has_count = pattern.as_bytes().windows(2).any(|pair| pair[0] == b'(' && pair[1].is_ascii_digit());
+    let has_exclusion = outside_classes().any(|part| {
+        part.match_indices('{')
+            .any(|(at, _)| part[at + 1..].starts_with(|next: char| next.is_ascii_uppercase()))
+    });
     !pattern.contains("(*PROSITE)")
-        && (has_count || outside_classes().any(|part| part.contains('-')))
+        && (has_count || has_exclusion || outside_classes().any(|part| part.contains('-')))
         && Spanner::with_options(&format!("(*PROSITE){pattern}"), options).is_ok()
 }
 

@@ -4,9 +4,9 @@ mod fault;
 mod hint;
 mod list;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use spanex::{CompileOptions, Spanner};
+use spanex::{CompileOptions, Selection, Spanner};
 
 use self::fault::Fault;
 pub use self::hint::Evidence;
@@ -17,6 +17,9 @@ use crate::input;
 
 /// The variable of a dictionary. It is that of a pattern which names none.
 const WORD_VARIABLE: &str = "match";
+
+const NO_FIRST_MATCH: &str = "the selections maximal and disjoint depend on earlier matches, and a circle has no first \
+    one; with --circular use longest, or look-around as in (?<!N)N+(?!N)";
 
 /// All that is searched for.
 pub struct Query {
@@ -34,6 +37,18 @@ pub struct Pattern {
 
 impl Query {
     pub fn new(args: &Args) -> Result<Self, Fault> {
+        let is_stdin = |path: &PathBuf| path.as_os_str() == input::STDIN;
+        let searches_stdin = args.files.is_empty() || args.files.iter().any(is_stdin);
+        if searches_stdin
+            && !args.dot
+            && !args.explain
+            && args.pattern_files.iter().chain(&args.word_files).any(is_stdin)
+        {
+            return Err(String::from(
+                "standard input cannot hold both the patterns and the text; name a FILE",
+            )
+            .into());
+        }
         let given = args.pattern.iter().chain(&args.patterns);
         let mut entries: Vec<_> =
             given.map(|text| Entry::unnamed(text.as_encoded_bytes(), String::new())).collect();
@@ -59,10 +74,13 @@ impl Query {
         {
             spanner = spanner.select(selection)?;
         }
+        if args.circular && matches!(spanner.selection(), Some(Selection::Maximal | Selection::Disjoint)) {
+            return Err(String::from(NO_FIRST_MATCH).into());
+        }
         Ok(Self { spanner, patterns })
     }
 
-    /// What to tell a user whose pattern has a lazy or possessive repeat, and who has not selected.
+    /// What to tell a user whose pattern has a form that other engines read differently, and who has not selected.
     pub fn advice(&self, args: &Args) -> Option<&'static str> {
         let options = args.compile_options();
         self.texts().filter(|_| args.selection().is_none()).find_map(|text| Spanner::advice(text, &options))

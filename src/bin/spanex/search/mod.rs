@@ -143,6 +143,9 @@ impl Files {
         }
         let source = Source::new(file, self.args.decoding(), !self.args.bytes)?;
         sink(Event::Size(source.size()))?;
+        if let Some(warning) = self.args.forgotten_format(source.sample()) {
+            sink(Event::Warning(warning))?;
+        }
         Reader::new(source, self.args.views(), piece_len, &self.buffers, sink).read(self.args.split())
     }
 }

@@ -10,6 +10,9 @@ const WORD_CLASS_LEN: usize = 4;
 /// A choice of up to so many words of up to so many letters is regrouped by their length.
 const SHORT_WORDS: usize = 16;
 const SHORT_WORD_LEN: u64 = 3;
+/// Of up to so many long words in a trie, so many first letters are kept as clues.
+const SPELT_WORDS: usize = 2000;
+const SPELT_LEN: usize = 16;
 
 impl Lowering<'_> {
     /// For a choice of a few short words, a step for each length that they have.
@@ -63,7 +66,19 @@ impl Lowering<'_> {
     fn add_list(&mut self, words: &[Vec<ClassId>]) -> Option<u32> {
         let classes = &self.expression.classes;
         let first = Class::new(words.iter().flat_map(|word| classes[word[0]].ranges().iter().copied()));
-        self.out.word_lists.push(Words::new(words, classes, self.mode, self.out.conditions.letter(&first))?);
+        let mut list = Words::new(words, classes, self.mode, self.out.conditions.letter(&first))?;
+        let can_be_hashed = |&class: &ClassId| {
+            classes[class].len() <= 2 && classes[class].letters().all(|letter| letter < 0x80)
+        };
+        if words.len() <= SPELT_WORDS
+            && list.min_len >= self.tuning.long_word
+            && words.iter().flatten().all(can_be_hashed)
+        {
+            let spell =
+                |word: &Vec<ClassId>| word.iter().take(SPELT_LEN).map(|&class| self.letter(class)).collect();
+            list.spellings = words.iter().map(spell).collect();
+        }
+        self.out.word_lists.push(list);
         Some(self.out.word_lists.len() as u32 - 1)
     }
 }
