@@ -25,7 +25,7 @@ impl Segment<'_> {
         meter: &mut Meter,
     ) -> Metered {
         let SetScratch { work, store, .. } = &mut *self.sets;
-        self.reader.text.kernels.widened(
+        self.reader.text.kernels.widest(
             #[inline(always)]
             || work.copy(store.get(set), positions, origin, meter),
         )
@@ -34,7 +34,7 @@ impl Segment<'_> {
     /// Stores the set that is worked on.
     pub(super) fn save(&mut self, meter: &mut Meter) -> Metered<Set> {
         let (kernels, SetScratch { work, store, .. }) = (self.reader.text.kernels, &mut *self.sets);
-        kernels.widened(
+        kernels.widest(
             #[inline(always)]
             || work.settle(kernels, meter),
         )?;
@@ -68,7 +68,7 @@ impl Segment<'_> {
         let (kernels, positions) = (self.reader.text.kernels, self.positions());
         let SetScratch { work, spare, store, accumulator, .. } = &mut *self.sets;
         let other = store.get(other);
-        kernels.widened(
+        kernels.widest(
             #[inline(always)]
             || {
                 if work.view().is_dense() && !other.is_dense() && other.words.len() < work.len()
@@ -124,7 +124,7 @@ impl Segment<'_> {
         let origin = terms[first..].iter().map(|&term| store.origin(term)).min().unwrap_or(0);
         let stored: usize = terms[first..].iter().map(|&term| store.get(term).words.len()).sum();
         let is_dense = stored >= words / 8;
-        self.reader.text.kernels.widened(
+        self.reader.text.kernels.widest(
             #[inline(always)]
             || {
                 if is_dense {

@@ -47,7 +47,7 @@ impl Reader<'_> {
             return Ok(());
         }
         meter.lengthen(&mut self.scratch.words, column.end, 0)?;
-        self.text.kernels.widened(
+        self.text.kernels.widest(
             #[inline(always)]
             || self.fill_column(id, column.clone(), meter),
         )?;

@@ -163,13 +163,20 @@ impl<'a> Reader<'a> {
             Condition::All(_) => return self.filter_all(set, self.plan.parts(id), offset, meter),
             _ => self.ask(id, set.len(), meter)?,
         }
-        let from = set.origin + offset;
-        self.text.kernels.widened(
+        let (from, kernels) = (set.origin + offset, self.text.kernels);
+        if let Some(column) = self.column(id) {
+            return kernels.widest(
+                #[inline(always)]
+                || {
+                    set.retain_in(column, offset);
+                    set.settle(kernels, meter)
+                },
+            );
+        }
+        kernels.widened(
             #[inline(always)]
             || {
-                if let Some(column) = self.column(id) {
-                    set.retain_in(column, offset);
-                } else if let Some(quick) = self.quick(id) {
+                if let Some(quick) = self.quick(id) {
                     set.retain(
                         #[inline(always)]
                         |index| quick.word(WORD * index + from),
@@ -180,7 +187,7 @@ impl<'a> Reader<'a> {
                         |index| self.compute(id, WORD * index + from),
                     );
                 }
-                set.settle(self.text.kernels, meter)
+                set.settle(kernels, meter)
             },
         )
     }
