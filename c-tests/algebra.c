@@ -113,7 +113,8 @@ static void selecting(void) {
     spanex_spanner *runs = compile("a{2,3}"), *selected = compile("(*LONGEST)a");
     CHECK_FAILS(spanex_spanner_select(NULL, SPANEX_SELECT_LONGEST, &out, &error), NULL_ARGUMENT, error,
                 "spanner");
-    CHECK_FAILS(spanex_spanner_select(runs, SPANEX_SELECT_LONGEST, NULL, &error), NULL_ARGUMENT, error, "out");
+    CHECK_FAILS(spanex_spanner_select(runs, SPANEX_SELECT_LONGEST, NULL, &error), NULL_ARGUMENT, error,
+                "out");
     CHECK_FAILS(spanex_spanner_select(runs, 0, &out, &error), INVALID, error, "selection");
     CHECK_FAILS(spanex_spanner_select(selected, SPANEX_SELECT_LONGEST, &out, &error), INVALID, error, "last");
     CHECK_FAILS(spanex_spanner_union(runs, selected, NULL, &out, &error), INVALID, error, "last");

@@ -69,7 +69,13 @@ def on_threads(pattern: str, flags: list[str], log: Path, output: Path) -> list[
     twice: Command = ["sh", "-c", '"$@" >/dev/null & "$@" && wait $!', "sh", *one]
     seconds = race({"one": one, "two": two, "twice": twice}, output)
     speedups = [f"{seconds['one'] / each:.2f}" for each in (seconds["two"], seconds["twice"] / 2)]
-    return [f"`{pattern}`", "".join(flags), milliseconds(seconds["one"]), milliseconds(seconds["two"]), *speedups]
+    return [
+        f"`{pattern}`",
+        "".join(flags),
+        milliseconds(seconds["one"]),
+        milliseconds(seconds["two"]),
+        *speedups,
+    ]
 
 
 def through_a_pipe(corpus: Corpus, pattern: str, length: int, peak: Path) -> list[str]:

@@ -10,7 +10,13 @@ impl Linking<'_, '_> {
         let (text, keys) = (&self.segment.reader.text, &mut self.graph.keys);
         let (start, first) = (text.start, keys.len());
         let Some(live) = self.segment.live_at(id) else { return Ok(()) };
-        append(keys, live, move |position| Key::new(start.wrapping_add(position), label), self.kernels, meter)?;
+        append(
+            keys,
+            live,
+            move |position| Key::new(start.wrapping_add(position), label),
+            self.kernels,
+            meter,
+        )?;
         if !text.letters_are_bytes() {
             self.kernels.widened(
                 #[inline(always)]
