@@ -41,11 +41,12 @@ include mk/rust.mk $(filter-out mk/rust.mk,$(sort $(wildcard mk/*.mk)))
 
 .PHONY: test-crate test-release $(CRATE_TESTS) $(TESTS) $(LINTS) $(FORMATS) $(BENCHES)
 # The two halves share no file, so they run side by side, and each prints its output when it ends. Within a half, the
-# targets take turns, as several relink the library or use Maven's repository.
+# targets take turns, as several relink the library or use Maven's repository. The crate's half is the shorter
+# and uses every core, so it gives way.
 test:
 	@$(MAKE) --no-print-directory --jobs=2 --output-sync=recurse test-crate test-release
 test-crate:
-	@$(MAKE) --jobs=1 $(CRATE_TESTS)
+	@nice $(MAKE) --jobs=1 $(CRATE_TESTS)
 test-release:
 	@$(MAKE) --jobs=1 $(TESTS)
 lint: $(LINTS)

@@ -22,7 +22,7 @@ test-go: stage need-go
 	GOEXPERIMENT=cgocheck2 $(GO) test .
 
 lint-go: stage need-go
-	test -z "$$(gofmt -l bindings/go | tee /dev/stderr)"
+	test -z "$$(gofmt -l bindings/go | tee -a /dev/stderr)"
 	$(GO) vet ./...
 
 format-go: need-go
