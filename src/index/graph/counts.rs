@@ -1,10 +1,14 @@
 //! How many mappings lie under each node, for counting and for finding the n-th.
 
+use std::ops::Range;
+
 use super::{Children, Graph, List};
 use crate::util::{Meter, Metered, capacity_bytes};
 
 /// A node with more mappings than a `u64` can number counts as this, so that no sum overflows.
 const TOO_MANY: u128 = 1 << 64;
+/// The most lists that are counted before the meter hears of them.
+const AT_ONCE: usize = 1 << 10;
 
 #[derive(Debug)]
 pub(crate) struct Counts {
@@ -54,17 +58,41 @@ impl Counts {
                 let later = counts.sum(index + 1, need);
                 counts.sums[index] = later
                     + children.iter().map(|&piece| counts.of_piece(graph, piece)).sum::<u128>().min(TOO_MANY);
-                if index > need.start {
-                    meter.push(&mut needs, (index - 1, need))?;
+                let first = counts.go_on(graph, need.start.max(index.saturating_sub(AT_ONCE))..index);
+                if first > need.start {
+                    meter.push(&mut needs, (first - 1, need))?;
                 }
-                done += 1;
+                done += (index + 1 - first) as u64;
                 meter.reach(done);
-                meter.spend(2)?;
+                meter.spend(2 * (index + 1 - first))?;
             }
             total += counts.of_piece(graph, *root);
             meter.push(&mut counts.root_sums, total)?;
         }
         Ok(counts)
+    }
+
+    /// Counts the `lists` of one lane from the last on, while their children are ranges of one lane that have been
+    /// counted. The list after them has a sum. Returns the first list that has one now.
+    #[inline(always)]
+    fn go_on(&mut self, graph: &Graph, lists: Range<usize>) -> usize {
+        let (mut first, mut sum) = (lists.end, self.sums[lists.end]);
+        let Some(&model) = graph.lists[lists.clone()].last().filter(|list| !list.has_pieces()) else {
+            return first;
+        };
+        let lane = stretch(graph, List { start: 0, ..model });
+        for list in graph.lists[lists].iter().rev().take_while(|list| list.lane == model.lane) {
+            sum += match lane {
+                None => list.len() as u128,
+                Some(lane) => match self.sums[lane.start + list.start as usize] {
+                    0 => break,
+                    from => (from - self.sum(lane.start + list.end as usize, lane)).min(TOO_MANY),
+                },
+            };
+            first -= 1;
+            self.sums[first] = sum;
+        }
+        first
     }
 
     /// The progress that [`new`](Self::new) reports goes up to this.

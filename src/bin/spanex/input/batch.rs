@@ -4,6 +4,7 @@
 //! document, and only a mapping that is printed has to find out which line or record it lies in.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::piece::{Name, Place};
 use super::strands::Views;
@@ -12,7 +13,7 @@ use super::strands::Views;
 const BLOCK: usize = 4 << 10;
 
 pub struct Batch {
-    pub(super) names: Names,
+    pub(super) names: Arc<Names>,
     /// Each line or record is there once in each of these.
     views: Views,
     /// For the start of each block, and then for the end, the documents that end before it.
@@ -57,7 +58,7 @@ pub struct Member {
 }
 
 impl Batch {
-    pub(super) fn new(names: Names, views: Views, text: &[u8]) -> Self {
+    pub(super) fn new(names: Arc<Names>, views: Views, text: &[u8]) -> Self {
         let mut counts = vec![0];
         counts.extend(text.chunks(BLOCK).scan(0, |count, block| {
             *count += bytecount::count(block, b'\n');

@@ -1,25 +1,24 @@
 //! FASTQ: each record's sequence is a document, once its qualities have been seen to be whole.
 
 use super::records::{Records, check_line_end, first_word, other_format};
-use super::{Reader, Rest};
+use super::{Feed, Format, Rest};
 use crate::failure::Stop;
 
 /// What the next line must be.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 enum Expected {
+    #[default]
     Header,
     /// After so many lines of it. The `+` line ends it.
-    Sequence {
-        lines: u64,
-    },
+    Sequence { lines: u64 },
     /// So many have come. Only their number tells where they end, as a line of them may start with `@`.
-    Qualities {
-        count: usize,
-        may_wrap: bool,
-    },
+    Qualities { count: usize, may_wrap: bool },
 }
 
-struct Fastq {
+#[derive(Default)]
+pub(super) struct Fastq {
+    /// The start of a line whose end has not been read.
+    raw: Vec<u8>,
     records: Records,
     expected: Expected,
     name: Vec<u8>,
@@ -27,31 +26,29 @@ struct Fastq {
     number: u64,
 }
 
-pub fn read(mut reader: Reader) -> Result<(), Stop> {
-    let mut fastq =
-        Fastq { records: Records::default(), expected: Expected::Header, name: Vec::new(), number: 0 };
-    let mut raw = Vec::new();
-    loop {
+impl Format for Fastq {
+    fn step(&mut self, feed: &mut Feed) -> Result<Rest, Stop> {
+        let mut raw = std::mem::take(&mut self.raw);
         let searched = raw.len();
-        let rest = reader.fill(&mut raw)?;
+        let rest = feed.fill(&mut raw)?;
         if rest == Rest::None && raw.last().is_some_and(|&last| last != b'\n') {
             raw.push(b'\n');
         }
-        fastq.records.text.try_reserve(raw.len())?;
+        self.records.text.try_reserve(raw.len())?;
         let mut start = 0;
         let mut parsed = memchr::memchr_iter(b'\n', &raw[searched..]).try_for_each(|end| {
-            fastq.take(&raw[std::mem::replace(&mut start, searched + end + 1)..searched + end])
+            self.take(&raw[std::mem::replace(&mut start, searched + end + 1)..searched + end])
         });
         raw.drain(..start);
+        self.raw = raw;
         if rest == Rest::None {
-            parsed = parsed.and_then(|()| fastq.finish());
+            parsed = parsed.and_then(|()| self.finish());
         }
         // The records before a fault are still searched.
-        fastq.records.give_whole(&mut reader, rest)?;
-        if parsed.is_err() || rest == Rest::None {
-            return parsed
-                .map_err(|reason| Stop::File(format!("line {}: not FASTQ: {reason}", fastq.number)));
-        }
+        self.records.give_whole(feed, rest);
+        parsed
+            .map(|()| rest)
+            .map_err(|reason| Stop::File(format!("line {}: not FASTQ: {reason}", self.number)))
     }
 }
 

@@ -1,48 +1,60 @@
 //! `--lines`: each line, without its LF or CRLF, is a document.
 
 use super::batch::Names;
-use super::{Name, Part, Reader, Rest};
+use super::{Feed, Format, Item, Name, Part, Rest};
 use crate::failure::Stop;
 
-pub fn read(mut reader: Reader) -> Result<(), Stop> {
-    let (mut text, mut number) = (reader.buffer(), 1);
-    // A line that is longer than a piece is given in parts.
-    let mut long_line: Option<Part> = None;
-    let mut has_warned = false;
-    loop {
+pub(super) struct Lines {
+    /// What has been read and not given. It starts in the line with this `number`.
+    text: Vec<u8>,
+    number: u64,
+    /// A line that is longer than a piece is given in parts.
+    long_line: Option<Part>,
+    has_warned: bool,
+}
+
+impl Lines {
+    pub fn new(feed: &Feed) -> Self {
+        Self { text: feed.buffer(), number: 1, long_line: None, has_warned: false }
+    }
+}
+
+impl Format for Lines {
+    fn step(&mut self, feed: &mut Feed) -> Result<Rest, Stop> {
+        let Self { text, number, long_line, has_warned } = self;
         let searched = text.len();
-        let rest = reader.fill(&mut text)?;
-        if number == 1 && !has_warned && has_lone_cr(&text[searched.saturating_sub(1)..], rest) {
-            has_warned = true;
+        let rest = feed.fill(text)?;
+        if *number == 1 && !*has_warned && has_lone_cr(&text[searched.saturating_sub(1)..], rest) {
+            *has_warned = true;
             let advice = r"line 1 has a lone CR; if those end its lines, convert them with tr '\r' '\n'";
-            reader.consumer.warning(advice.into())?;
+            feed.given.push_back(Item::Warning(advice.into()));
         }
         let first_end = memchr::memchr(b'\n', &text[searched..]).map(|end| searched + end);
         if let Some(part) = long_line.take_if(|_| first_end.is_some() || rest == Rest::None) {
-            let len = first_end.map_or(text.len(), |end| end + 1);
-            let mut line = reader.split_off_front(&mut text, len);
+            let mut line = feed.split_off_front(text, first_end.map_or(text.len(), |end| end + 1));
             if line.pop_if(|byte| *byte == b'\n').is_some() {
                 line.pop_if(|byte| *byte == b'\r');
             }
-            reader.give_last_part(part, line, rest)?;
-            number += 1;
+            feed.give_last_part(part, line, rest);
+            *number += 1;
         }
         if rest == Rest::None {
-            drop_returns(&mut text);
+            drop_returns(text);
             if text.last().is_some_and(|&last| last != b'\n') {
                 text.push(b'\n');
             }
-            return reader.give_batch(Names::Lines(number), text, rest).map(drop);
-        } else if let Some(last) = first_end.and_then(|_| memchr::memrchr(b'\n', &text)) {
-            let mut lines = reader.split_off_front(&mut text, last + 1);
+            feed.give_batch(Names::Lines(*number), std::mem::take(text), rest);
+        } else if let Some(last) = first_end.and_then(|_| memchr::memrchr(b'\n', text)) {
+            let mut lines = feed.split_off_front(text, last + 1);
             drop_returns(&mut lines);
-            number += reader.give_batch(Names::Lines(number), lines, rest)? as u64;
-        } else if text.len() >= reader.piece_len() {
+            *number += feed.give_batch(Names::Lines(*number), lines, rest) as u64;
+        } else if text.len() >= feed.piece_len {
             // A CR at the end may turn out to be part of the line's end.
             let held = text.pop_if(|byte| *byte == b'\r');
-            reader.give_part(long_line.get_or_insert(Part::first(Name::Line(number))), &mut text, rest)?;
+            feed.give_part(long_line.get_or_insert(Part::first(Name::Line(*number))), text, rest);
             text.extend(held);
         }
+        Ok(rest)
     }
 }
 

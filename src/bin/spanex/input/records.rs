@@ -1,8 +1,7 @@
 //! What the readers of FASTA and FASTQ share.
 
 use super::batch::{Names, RecordNames};
-use super::{Reader, Rest};
-use crate::failure::Stop;
+use super::{Feed, Rest};
 use crate::output::printable;
 
 /// The sequences of the whole records that have not been given, and then that of the present record.
@@ -43,12 +42,11 @@ impl Records {
         self.whole_len = self.text.len();
     }
 
-    pub fn give_whole(&mut self, reader: &mut Reader, rest: Rest) -> Result<(), Stop> {
-        if self.whole_len == 0 {
-            return Ok(());
+    pub fn give_whole(&mut self, feed: &mut Feed, rest: Rest) {
+        if self.whole_len > 0 {
+            let whole = feed.split_off_front(&mut self.text, std::mem::take(&mut self.whole_len));
+            feed.give_batch(Names::Records(std::mem::take(&mut self.names)), whole, rest);
         }
-        let whole = reader.split_off_front(&mut self.text, std::mem::take(&mut self.whole_len));
-        reader.give_batch(Names::Records(std::mem::take(&mut self.names)), whole, rest).map(drop)
     }
 }
 

@@ -15,7 +15,7 @@ use crate::pool::Pool;
 /// Up to this limit, a count steps through the mappings, which is faster than counting the rest too.
 const STEPPED: u64 = 1 << 16;
 
-/// A thread takes its mappings after each so many bytes of a part.
+/// A thread takes its mappings after each so many bytes of a piece.
 const STEP: usize = 128 << 10;
 
 #[derive(Clone, Copy)]
@@ -99,7 +99,7 @@ impl Searcher {
         self.start_in_steps(file, piece, flushes, &mut |_| Ok(()))
     }
 
-    /// The same. It calls `between` after each step of a long part, as mappings are read fastest while they are
+    /// The same. It calls `between` after each step of a long piece, as mappings are read fastest while they are
     /// in the cache.
     pub fn start_in_steps(
         &mut self,
@@ -109,30 +109,37 @@ impl Searcher {
         between: &mut dyn FnMut(&mut Self) -> spanex::Result<()>,
     ) -> spanex::Result<()> {
         self.locator.start(file, piece, &self.printer);
-        let Contents::Part(part) = &piece.contents else {
-            return match piece.text.split_last() {
-                // No document follows the last LF.
-                Some((_, documents)) if !self.task.is_one_by_one => self.stream.load_alike(documents),
+        let (text, part) = match &piece.contents {
+            Contents::Part(part) => (&piece.text[..], Some(part)),
+            // No document follows the last LF.
+            Contents::Batch(_) => match piece.text.split_last() {
+                Some((_, documents)) if !self.task.is_one_by_one => (documents, None),
                 _ => {
                     self.take_one_by_one();
-                    Ok(())
+                    return Ok(());
                 }
-            };
+            },
         };
-        if part.start() > 0 {
-            let skipped = part.context.saturating_sub(Stream::CONTEXT);
-            self.stream.start_after(&piece.text[skipped..part.context], part.origin + skipped as u64);
-        } else if part.is_last {
+        let (context, is_last) = part.map_or((0, true), |part| (part.context, part.is_last));
+        if let Some(part) = part {
             self.locator.hold(part, piece, 0);
-            return self.stream.load_alike(&piece.text);
         }
-        let len = piece.text.len();
-        let step = (len - part.context).div_ceil(((len - part.context) / STEP).max(1));
-        for start in (part.context..len.max(part.context + 1)).step_by(step.max(1)) {
-            self.write(piece, part, start..len.min(start + step))?;
+        let steps = ((text.len() - context) / STEP).max(1);
+        match part.filter(|part| part.start() > 0) {
+            Some(part) => {
+                let skipped = context.saturating_sub(Stream::CONTEXT);
+                self.stream.start_after(&text[skipped..context], part.origin + skipped as u64);
+            }
+            None if is_last && steps == 1 => return self.stream.load_alike(text),
+            None => {}
+        }
+        let end_of = |step: usize| context + (text.len() - context) / steps * step;
+        for step in 1..=steps {
+            let end = if step == steps { text.len() } else { end_of(step) };
+            self.stream.write_from(&text[..end], end_of(step - 1))?;
             between(self)?;
         }
-        self.end_part(part, flushes)
+        self.end_part(is_last, flushes)
     }
 
     /// Drops the mappings of the batch, and leaves all its documents for [`load_next`](Self::load_next).
@@ -161,8 +168,8 @@ impl Searcher {
         self.stream.write_from(&piece.text[..bytes.end], bytes.start)
     }
 
-    pub fn end_part(&mut self, part: &Part, flushes: bool) -> spanex::Result<()> {
-        match (part.is_last, flushes) {
+    pub fn end_part(&mut self, is_last: bool, flushes: bool) -> spanex::Result<()> {
+        match (is_last, flushes) {
             (true, _) => self.stream.finish(),
             (_, true) => self.stream.flush(),
             _ => Ok(()),

@@ -1,15 +1,16 @@
 //! Turns the events of the files into output, in order.
 
 use std::io::{self, Write};
+use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use spanex::Algorithm;
 
+use super::events::{Event, File};
 use super::searcher::{Searcher, Searchers};
 use super::threads::Ahead;
-use super::{Event, File};
 use crate::Status;
 use crate::args::{Args, Report};
 use crate::failure::{Stop, explain};
@@ -31,11 +32,11 @@ const FLUSHED_TIMES: u64 = 4;
 const FIRST_CREDIT: u64 = 64 << 20;
 const PIECE_CREDIT: u64 = 64 << 10;
 
-pub struct Writer<'a> {
-    args: &'a Args,
+pub struct Writer {
+    args: Arc<Args>,
     searchers: Searchers,
     stdout: Stdout,
-    progress: &'a Progress,
+    progress: Progress,
     /// Output that is held back.
     out: Vec<u8>,
     flushed_at: Instant,
@@ -56,10 +57,9 @@ pub struct Writer<'a> {
     has_failed: bool,
 }
 
-impl<'a> Writer<'a> {
-    pub fn new(args: &'a Args, searchers: Searchers, stdout: Stdout, progress: &'a Progress) -> Self {
+impl Writer {
+    pub fn new(args: Arc<Args>, searchers: Searchers, stdout: Stdout, progress: Progress) -> Self {
         Self {
-            args,
             out: searchers.printer.header.clone(),
             searchers,
             stdout,
@@ -76,20 +76,35 @@ impl<'a> Writer<'a> {
             stats: Stats::default(),
             evidence: (args.split().has_records() && !args.quiet).then(Evidence::default),
             has_failed: false,
+            args,
         }
     }
 
-    /// A piece may have been searched `ahead`.
-    pub(super) fn take(&mut self, event: Event, ahead: Option<Ahead>) -> Result<(), Stop> {
+    /// Takes the next event, or `None` at their end, and says whether the search is over. A piece may have been
+    /// searched `ahead`.
+    pub fn take(&mut self, event: Option<Event>, ahead: Option<Ahead>) -> ControlFlow<Result<(), Stop>> {
+        match event.map(|event| self.write(event, ahead)) {
+            None => ControlFlow::Break(Ok(())),
+            // Another thread may be waiting for more of it.
+            Some(Err(Stop::File(_))) if self.file.is_last => {
+                ControlFlow::Break(self.write(Event::End(None), None))
+            }
+            // A file's failure is noted, and reported at its end.
+            Some(Ok(()) | Err(Stop::File(_))) => ControlFlow::Continue(()),
+            Some(stopped) => ControlFlow::Break(stopped),
+        }
+    }
+
+    fn write(&mut self, event: Event, ahead: Option<Ahead>) -> Result<(), Stop> {
         match event {
             Event::Start(file) => {
                 (self.file, self.file_count, self.open) = (file, 0, None);
                 self.check_limit()
             }
-            Event::Size(size) => {
+            Event::Open { size, warning } => {
                 self.progress.start_file(&self.file.name, size);
                 self.may_hold = size.is_some();
-                Ok(())
+                warning.map_or(Ok(()), |message| self.write(Event::Warning(message), None))
             }
             Event::End(failure) => match self.file_failure.take().or(failure) {
                 Some(message) => {
@@ -100,7 +115,7 @@ impl<'a> Writer<'a> {
             },
             _ if self.file_failure.is_some() => Ok(()),
             Event::Warning(message) => self.report(&format!("warning: {message}")),
-            Event::Piece(piece) => {
+            Event::Piece(_, piece) => {
                 self.progress.reading(piece.bytes_read);
                 self.search(&piece, ahead).inspect_err(|stop| {
                     if let Stop::File(message) = stop {
@@ -114,10 +129,6 @@ impl<'a> Writer<'a> {
                 if self.may_hold && self.flushed_at.elapsed() < HOLD { Ok(()) } else { self.flush() }
             }
         }
-    }
-
-    pub(super) fn is_on_last_file(&self) -> bool {
-        self.file.is_last
     }
 
     /// Ends the search, which has ended with `searched`.
@@ -140,7 +151,7 @@ impl<'a> Writer<'a> {
             _ => Status::NoMapping,
         };
         if matches!(status, Status::NoMapping)
-            && let Some(hint) = self.evidence.and_then(|seen| seen.hint(query, self.args))
+            && let Some(hint) = self.evidence.and_then(|seen| seen.hint(query, &self.args))
         {
             self.progress.clear();
             report(&format!("nothing was found; {hint}"));
@@ -260,7 +271,7 @@ impl<'a> Writer<'a> {
         }
         let ended = self.timed(|| {
             open.write(piece, part, written..len)
-                .and_then(|()| open.end_part(part, may_flush && piece.is_waiting))
+                .and_then(|()| open.end_part(part.is_last, may_flush && piece.is_waiting))
         });
         self.drain_after(ended, &mut open)?;
         Ok(open)
