@@ -82,6 +82,13 @@ impl Masks {
         }
     }
 
+    /// The same for the 64 ranks from `rank` on.
+    #[inline(always)]
+    pub fn members_from(&self, list: List, rank: u32) -> u64 {
+        let (low, high) = (self.members(list, rank / WORD), self.members(list, rank / WORD + 1));
+        ((u128::from(high) << WORD | u128::from(low)) >> (rank % WORD)) as u64
+    }
+
     /// A new mask on `lane`, as the list of all its `ranks`. `word` gives its words by their index.
     #[inline]
     pub fn add(

@@ -19,6 +19,7 @@
 mod copy;
 mod counts;
 mod edges;
+mod layers;
 mod link;
 mod masks;
 mod select;

@@ -95,9 +95,10 @@ impl Linking<'_, '_> {
         let (mut exits, mut far_unions) =
             (self.linker.new_lists(exit_count, meter)?, self.linker.new_lists(exit_count, meter)?);
         self.linker.earn(POSITION_CREDIT, exit_count);
-        let Linker { edges, unions, rows, windows, .. } = &mut *self.linker;
+        let Linker { edges, unions, rows, layers, windows, .. } = &mut *self.linker;
         exits.extend((0..exit_count).map(|exit| target.get(edges.target_of(exit))));
         find_rows(&mut exits, rows, &mut unions.masks, meter)?;
+        layers.clear();
         let has_frames = matches!(label, Label::Repeat { .. });
         meter.refill(
             windows,
@@ -110,6 +111,8 @@ impl Linking<'_, '_> {
             let (first, last) = (start as usize, end as usize - 1);
             *list = if rows[last] <= start {
                 List { end: exits[last].end, ..exits[first] }
+            } else if let Some(list) = layers.union(&exits, first..last + 1, unions, meter)? {
+                list
             } else {
                 let window = &mut windows[if has_frames { edges.ruler.frame(entry) } else { 0 }];
                 window.union(first..last + 1, |exit| exits[exit], &mut far_unions, unions, meter)?

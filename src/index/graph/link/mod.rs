@@ -12,6 +12,7 @@ mod lanes;
 use std::ops::Range;
 
 use super::edges::{Edges, seek};
+use super::layers::Layers;
 use super::select::Selector;
 use super::settle::Settler;
 use super::table::Tabulator;
@@ -101,6 +102,7 @@ pub(crate) struct Linker {
     selector: Selector,
     edges: Edges,
     rows: Vec<u32>,
+    layers: Layers,
     windows: Vec<Window>,
     shapes: Vec<fixed::Shape>,
     cycle: cycle::CycleScratch,

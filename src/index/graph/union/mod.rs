@@ -4,22 +4,20 @@
 //! few pieces in order, each a range of the lane or of a [mask](super::masks). Where two masks overlap
 //! widely, their union is one more mask, which is made once and serves every later pair of their ranges.
 //! Short pieces are absorbed by a neighbour, so that a list stays a few pieces however it was made.
-//!
-//! Ranges of a few different masks, such as one for each frame of a gene, are first kept as an *overlay*:
-//! pieces that may overlap. Two overlays unite mask by mask, and are put in order only if a node needs them.
+
+mod overlay;
 
 use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
+pub(super) use self::overlay::MAX_LAYERS;
 use super::masks::{Mask, Masks, indexes, within};
 use super::{LaneId, List, list_of_pieces};
-use crate::util::{Interner, Meter, Metered, Stop};
+use crate::util::{Interner, Meter, Metered};
 
 /// A list has at most this many pieces.
 const MAX_PIECES: usize = 12;
-/// An overlay has at most this many.
-const MAX_LAYERS: usize = 6;
 /// A short piece is absorbed by a neighbour that is at most this many short lengths away.
 const REACH: u32 = 32;
 
@@ -87,59 +85,6 @@ impl Unions {
     }
 
     #[inline(never)]
-    fn unite_apart(&mut self, left: List, right: List, meter: &mut Meter) -> Metered<List> {
-        let start = self.pieces.len();
-        meter.reserve(&mut self.pieces, 2 * MAX_LAYERS)?;
-        meter.spend(2)?;
-        if self.add_layers(left, start).and_then(|()| self.add_layers(right, start)).is_some() {
-            let end = u32::try_from(self.pieces.len()).map_err(|_| Stop::TableFull)?;
-            return Ok(List { lane: List::OVERLAY, start: start as u32, end });
-        }
-        self.pieces.truncate(start);
-        let (left, right) = (self.in_order(left, meter)?, self.in_order(right, meter)?);
-        self.merge(left, right, meter)
-    }
-
-    /// Adds `list` to the overlay that the pieces from `start` on are, if each mask then has one range.
-    #[inline(always)]
-    fn add_layers(&mut self, list: List, start: usize) -> Option<()> {
-        match list.lane {
-            List::OVERLAY if self.pieces.len() == start => self.pieces.extend_from_within(list.ranks()),
-            List::OVERLAY => {
-                for index in list.ranks() {
-                    self.add_layer(self.pieces[index], start)?;
-                }
-            }
-            List::PIECES => return None,
-            // A short mask was made for one list, so no later range would join this one.
-            _ if self.masks.get(list.lane).is_some_and(|mask| mask.ranks.len() <= self.short as usize) => {
-                return None;
-            }
-            _ => self.add_layer(list, start)?,
-        }
-        (self.pieces.len() - start <= MAX_LAYERS).then_some(())
-    }
-
-    #[inline(always)]
-    fn add_layer(&mut self, piece: List, start: usize) -> Option<()> {
-        match self.pieces[start..].iter_mut().find(|layer| layer.lane == piece.lane) {
-            Some(layer) => *layer = join(*layer, piece)?,
-            None => self.pieces.push(piece),
-        }
-        Some(())
-    }
-
-    /// The same list, with no overlay.
-    #[inline(always)]
-    pub fn in_order(&mut self, list: List, meter: &mut Meter) -> Metered<List> {
-        if list.lane != List::OVERLAY {
-            return Ok(list);
-        }
-        let (pieces, len) = self.pieces(list);
-        pieces[1..len].iter().try_fold(pieces[0], |all, &piece| self.merge(all, piece, meter))
-    }
-
-    #[inline(never)]
     fn merge(&mut self, left: List, right: List, meter: &mut Meter) -> Metered<List> {
         meter.spend(8)?;
         let span = left.start.min(right.start)..left.end.max(right.end);
@@ -160,7 +105,7 @@ impl Unions {
             match other.filter(|other| other.start < piece.end) {
                 Some(other) if other.start == piece.start => {
                     piece.end = piece.end.min(other.end);
-                    piece = self.overlay(piece, List { end: piece.end, ..other }, meter)?;
+                    piece = self.superpose(piece, List { end: piece.end, ..other }, meter)?;
                     second[0].start = piece.end;
                 }
                 Some(other) => piece.end = other.start,
@@ -204,7 +149,7 @@ impl Unions {
     }
 
     /// The union of two pieces that span the same ranks.
-    fn overlay(&mut self, left: List, right: List, meter: &mut Meter) -> Metered<List> {
+    fn superpose(&mut self, left: List, right: List, meter: &mut Meter) -> Metered<List> {
         let (Some(left_mask), Some(right_mask)) = (self.masks.get(left.lane), self.masks.get(right.lane))
         else {
             // A plain range holds all that any mask does.
