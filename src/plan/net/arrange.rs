@@ -42,6 +42,7 @@ pub(super) fn arrange(staged: &Staged) -> (Vec<Place>, Vec<Move>, Vec<PlaceId>) 
                 may_end: may_end[old as usize],
                 cycle,
                 region: 0,
+                to_marker: None,
             });
         }
     }
@@ -161,16 +162,37 @@ fn assign_regions(places: &mut [Place], moves: &[Move]) {
     }
 }
 
+/// The fewest and the most letters that a run reads on `next`, if those are bounded.
+fn letters_read(net: &Net, next: &Move) -> Option<[u32; 2]> {
+    let [least, most] = match next.label {
+        _ if net.place(next.source).cycle.is_some() => return None,
+        Label::Repeat { repeat, ticks } => [repeat.min, repeat.max.filter(|_| !Ticks::are_counted(ticks))?],
+        Label::Words(list) => [net.word_lists[list as usize].min_len, net.longest_read(next.label)].map(|len| len as u64),
+        label => [net.longest_read(label) as u64; 2],
+    };
+    Some([least.try_into().ok()?, most.try_into().ok()?])
+}
+
+/// Sets [`Place::to_marker`].
+pub(super) fn measure_to_markers(net: &mut Net) {
+    for place in (0..net.places.len() as PlaceId).rev() {
+        let lengths = net.moves_from(place).map(|(_, next)| {
+            if matches!(next.label, Label::Marker(_)) {
+                return Some([0, 0]);
+            }
+            let (own, rest) = (letters_read(net, next)?, net.place(next.target).to_marker?);
+            Some([own[0].checked_add(rest[0])?, own[1].checked_add(rest[1])?])
+        });
+        let widest = |left: Option<[u32; 2]>, right: Option<[u32; 2]>| Some([left?[0].min(right?[0]), left?[1].max(right?[1])]);
+        net.places[place as usize].to_marker = lengths.reduce(widest).flatten().filter(|_| !net.place(place).may_end);
+    }
+}
+
 /// For each move, the most letters from the start of a run to its end.
 pub(super) fn depths(net: &Net) -> Vec<u32> {
     let mut places = vec![0_u32; net.places.len()];
     let depth_of = |next: &Move| {
-        let letters = match next.label {
-            _ if net.place(next.source).cycle.is_some() => None,
-            Label::Repeat { repeat, ticks } => repeat.max.filter(|_| !Ticks::are_counted(ticks)),
-            label => Some(net.longest_read(label) as u64),
-        };
-        let letters = letters.and_then(|letters| u32::try_from(letters).ok()).unwrap_or(u32::MAX);
+        let letters = letters_read(net, next).map_or(u32::MAX, |[_, most]| most);
         let depth = places[next.source as usize].saturating_add(letters);
         places[next.target as usize] = depth.max(places[next.target as usize]);
         depth

@@ -122,6 +122,8 @@ pub(crate) struct Place {
     /// Places that have a way to the same marker move with no marker between share a region. So do all
     /// the places before the first marker.
     pub region: u32,
+    /// The fewest and the most letters that a run reads from here to its next marker, if it must read one and there is a most.
+    pub to_marker: Option<[u32; 2]>,
 }
 
 #[derive(Debug)]
@@ -206,6 +208,7 @@ impl Net {
             has_side_runs,
             unrolled: lowered.unrolled,
         };
+        arrange::measure_to_markers(&mut net);
         net.depths = arrange::depths(&net);
         let leading = net
             .moves

@@ -8,9 +8,11 @@ mod across;
 mod cycle;
 mod fixed;
 mod lanes;
+mod pairs;
 
 use std::ops::Range;
 
+use self::pairs::Region;
 use super::edges::{Edges, seek};
 use super::layers::Layers;
 use super::select::Selector;
@@ -88,6 +90,7 @@ struct Nodes {
 pub(crate) struct Linker {
     places: Vec<Linked>,
     nodes: Vec<Nodes>,
+    regions: Vec<Region>,
     ranks: Vec<u32>,
     /// The marker moves that are live.
     markers: Vec<MarkerMove>,
@@ -165,6 +168,7 @@ impl Linker {
         }
         meter.lengthen_with(&mut self.places, net.places.len(), Linked::default)?;
         meter.lengthen(&mut self.nodes, net.moves.len(), Nodes::default())?;
+        meter.lengthen(&mut self.regions, net.places.len(), Region::Unseen)?;
         self.ranks.clear();
         self.unions.clear();
         self.settler.begin(graph);
@@ -264,15 +268,16 @@ impl Linking<'_, '_> {
         for moves in markers.chunk_by(|left, right| left.region == right.region) {
             self.add_lane(moves, meter)?;
         }
+        self.find_pairs(&markers, meter)?;
         let mut unvisited = self.segment.reached_places().len();
         while let Some(&place) = self.segment.reached_places()[..unvisited].last() {
             let component = net.component(place);
             unvisited -= component.len();
             match net.place(place) {
                 own if own.stage == Stage::After => continue,
-                own if own.stage == Stage::Before => {
+                own if own.stage == Stage::Before || self.paired_lane(own.region).is_some() => {
                     for (id, next) in component.clone().flat_map(|place| net.moves_from(place)) {
-                        if net.is_first_marker(next) && self.segment.live_at(id).is_some() {
+                        if matches!(next.label, Label::Marker(_)) && self.segment.live_at(id).is_some() {
                             self.link_nodes(id, meter)?;
                         }
                     }
@@ -392,8 +397,9 @@ impl Linking<'_, '_> {
         if net.place(net.moves[id as usize].target).stage == Stage::After {
             return Ok(());
         }
-        let (children, Nodes { lane, ranks }) =
-            (self.lists_beyond(id, meter)?, self.linker.nodes[id as usize]);
+        let paired = self.paired_lane(net.place(net.moves[id as usize].target).region);
+        let children = paired.map_or_else(|| self.lists_beyond(id, meter), |lane| Ok(Lists::Aligned(lane)))?;
+        let Nodes { lane, ranks } = self.linker.nodes[id as usize];
         match (&children, ranks, self.graph.lanes[lane as usize].children) {
             (_, Some(first_rank), Children::Listed(first_list)) => {
                 let count = self.count(self.segment.live_at(id));
