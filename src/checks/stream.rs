@@ -101,7 +101,7 @@ pub(crate) fn assert_streamed(
 }
 
 /// The mappings of the index, unless they are too many.
-fn indexed(spanner: &Spanner, document: &[u8]) -> Option<Vec<Row>> {
+pub(crate) fn indexed(spanner: &Spanner, document: &[u8]) -> Option<Vec<Row>> {
     let index = spanner.index_with(document, &IndexOptions::new().memory_limit(1 << 28)).ok()?;
     let (mut cursor, mut row) = (index.cursor(), vec![0; 2 * spanner.variable_count()]);
     let rows: Vec<_> = std::iter::from_fn(|| (cursor.next_batch(&mut row, 1) == 1).then(|| row.clone()))

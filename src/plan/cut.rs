@@ -34,8 +34,8 @@ struct Best {
 /// A guide for each move, and the clues.
 pub(super) fn choose(net: &Net, sample: &Sample, rates: &[f32], tuning: &Tuning) -> (Vec<Guide>, Vec<Clue>) {
     let mut clues = Vec::new();
-    if net.moves.len() > costs::PLANNED_MOVES.max(costs::PLANNED_BRANCH_MOVES * net.place(START).moves.len())
-    {
+    let branches = net.places.iter().map(|place| place.moves.len()).max().unwrap_or(0);
+    if net.moves.len() > costs::PLANNED_MOVES.max(costs::PLANNED_BRANCH_MOVES * branches) {
         clues.extend(net.place(START).moves.clone().map(Clue::everywhere));
         return (guides(net, &clues), clues);
     }

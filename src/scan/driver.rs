@@ -67,6 +67,8 @@ pub(crate) struct Scan {
     /// The next segment's offset, and about its length.
     start: usize,
     len: usize,
+    /// What [`end_by`](Self::end_by) has made of that length, for one step.
+    short_len: Option<usize>,
     /// Earlier segments have decided all mappings whose first marker lies before this offset.
     pub decided: usize,
     /// No mapping is decided whose first marker lies at or after this offset. It must not be set at the end.
@@ -82,6 +84,8 @@ pub(crate) struct Scan {
     /// Those from a search of the bytes, and those from the clues that were found among the letters.
     byte_attempts: Attempts,
     attempts: Attempts,
+    /// Whether the last segment was searched by its bytes.
+    is_by_bytes: bool,
 }
 
 impl Scan {
@@ -91,6 +95,7 @@ impl Scan {
             purpose,
             start: 0,
             len: scanner.tuning.first_segment,
+            short_len: None,
             decided: 0,
             stop: usize::MAX,
             dropped: 0,
@@ -101,6 +106,7 @@ impl Scan {
             plan: None,
             byte_attempts,
             attempts,
+            is_by_bytes: false,
         }
     }
 
@@ -118,6 +124,16 @@ impl Scan {
         if (self.len / 2..=self.len.saturating_add(self.len / 2)).contains(&fitting) {
             self.len = fitting.max(1);
         }
+    }
+
+    /// Makes the next step of a stream take no text past about the offset `end`, and wait for none.
+    pub fn end_by(&mut self, end: usize) {
+        self.short_len = Some(end.saturating_sub(self.start).clamp(1, self.len));
+    }
+
+    /// Whether a segment costs next to nothing to set up, so that short ones do no harm.
+    pub fn is_by_bytes(&self) -> bool {
+        self.is_by_bytes
     }
 
     /// Leaves the mappings before the end of `context` to another scan. The input starts with that text, which lies
@@ -263,16 +279,17 @@ impl Scanner {
         visit: &mut Visit,
     ) -> Metered<Step> {
         let (len, alphabet, work) = (input.bytes.len(), &self.net.conditions.coding.alphabet, meter.work());
-        let end = match input.rest {
-            Rest::None => {
+        let full_len = scan.short_len.take().or((len >= scan.wanted()).then_some(scan.len));
+        let end = match (input.rest, full_len) {
+            (Rest::None, _) => {
                 let offset = self.segment_end(input.bytes, scan.start, scan.len);
                 End { offset, step: if offset == len { Step::Ended } else { Step::GoesOn } }
             }
-            _ if len >= scan.wanted() => {
-                End { offset: alphabet.position_from(input.bytes, scan.start + scan.len), step: Step::GoesOn }
+            (_, Some(full_len)) => {
+                End { offset: alphabet.position_from(input.bytes, scan.start + full_len), step: Step::GoesOn }
             }
-            Rest::Awaited => return Ok(Step::NeedsText),
-            Rest::Later => End { offset: len, step: Step::NeedsText },
+            (Rest::Awaited, None) => return Ok(Step::NeedsText),
+            (Rest::Later, None) => End { offset: len, step: Step::NeedsText },
         };
         let planned = scan.plan.as_ref().map(|&(_, then)| then..scan.work);
         scan.seen = scan.dropped.saturating_add(len);
@@ -287,6 +304,7 @@ impl Scanner {
             true => self.step_by_bytes(scan, input, end, scratch, meter, visit)?,
             false => None,
         };
+        scan.is_by_bytes = step.is_some();
         let choices = [needs_plan, may_backtrack && step.is_none() && scan.attempts.is_due()];
         let step =
             step.map_or_else(|| self.step_by_letters(scan, (input, end), choices, scratch, meter, visit), Ok);
@@ -298,6 +316,11 @@ impl Scanner {
     /// No runs are carried then, so either the sets or the backtracker can take any segment.
     fn lead(&self) -> Option<usize> {
         (self.net.lead <= BacktrackCredit::LEAD && !self.net.has_side_runs).then_some(self.net.lead as usize)
+    }
+
+    /// The most bytes before the end of a segment that the next one needs, if it has been searched by its bytes.
+    pub fn context_len(&self) -> usize {
+        CONTEXT + 4 * (self.lead().unwrap_or(0) + self.net.conditions.behind)
     }
 
     /// Whether the parts of a document can be scanned apart, each with a little of the text before it.

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::Random;
+use crate::checks::stream::{assert_cut, indexed};
 use crate::checks::tuned;
 use crate::util::Tuning;
 use crate::{Algorithm, CompileOptions, Error, ErrorKind, Spanner, Stream};
@@ -83,6 +84,40 @@ fn memory_and_lag_stay_small_where_a_run_is_always_alive() {
         stream.finish().unwrap();
         let expected = spanner.index(dna.repeat(chunks as usize)).unwrap().count().unwrap();
         assert!(expected > 0 && count + stream.count().unwrap() == expected, "{pattern}");
+    }
+}
+
+#[test]
+fn a_long_write_is_searched_where_it_lies() {
+    let mut random = Random(5);
+    for (pattern, letters) in [
+        (r"\b(?<x>XYZ)[a-h ]{0,40}Q", "abcdefgh  "),
+        (r"(?<=a)XYZ(?<rest>[^Q]*)Q", "abcdefgh  "),
+        ("(*DISJOINT)XYZ.{0,30}Q", "abcdefgh\n"),
+        ("XYZ(?<x>.{2})", "абвгд中 "),
+    ] {
+        let letters: Vec<_> = letters.chars().collect();
+        let mut document = String::new();
+        while document.len() < 1_500_000 {
+            let filler = random.text("0123456", 5000).into_iter();
+            let len = 4000 + document.len() % 997;
+            document.extend(filler.take(len).map(|digit| letters[usize::from(digit - b'0')]));
+            document.push_str(["aXYZ b Q", " XYZ a XYZQ"][document.len() % 2]);
+        }
+        let (spanner, document) = (Spanner::new(pattern).unwrap(), document.into_bytes());
+        let expected = indexed(&spanner, &document).unwrap();
+        assert!(expected.len() > 50, "{pattern}");
+        for size in [9000, 20_011, 1 << 16, 700_001] {
+            let cuts = (size..document.len()).step_by(size).map(|cut| (cut, cut % 7 == 0));
+            assert_cut(spanner.stream(), &document, cuts, &expected, &pattern);
+        }
+        // Text that is copied waits for a whole segment, so only text that is not leaves so little undecided.
+        let (mut stream, mut prompt_writes) = (spanner.stream(), 0);
+        for (chunk, number) in document.chunks_exact(20_000).zip(1..) {
+            stream.write(chunk).and_then(|()| stream.count()).unwrap();
+            prompt_writes += usize::from(stream.needed_from() + 4000 >= 20_000 * number);
+        }
+        assert!(prompt_writes > 40, "{pattern}: {prompt_writes}");
     }
 }
 

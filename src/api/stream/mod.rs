@@ -1,6 +1,7 @@
 //! Searching a document as it arrives, or many documents in turn.
 
 mod command;
+mod in_place;
 mod many;
 
 use std::fmt;
@@ -150,6 +151,7 @@ impl<'a> Stream<'a> {
         let result = self.metered(bytes.len(), |engine, search, text, meter| {
             let mut rest = bytes;
             while !rest.is_empty() {
+                rest = in_place::take_in_place(engine, search, text, (rest, bytes.len() - rest.len()), meter)?;
                 // No more is copied than the next segment takes. Three bytes more complete a character.
                 let wanted = search.wanted(engine);
                 let piece;
