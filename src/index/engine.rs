@@ -98,9 +98,11 @@ impl Engine {
 
     /// The plan for `document`, in plain words.
     pub fn explain(&self, document: &[u8], meter: &mut Meter) -> Result<String> {
-        let sample =
-            self.with_scratch(meter, |scratch, _, meter| self.scanner.sample(document, scratch, meter));
-        let sample = sample.map_err(|stop| meter.error(stop))?;
+        let sample = plan::is_worth_a_plan(&self.scanner.net, document.len(), None, &self.scanner.tuning)
+            .then(|| {
+                self.with_scratch(meter, |scratch, _, meter| self.scanner.sample(document, scratch, meter))
+            });
+        let sample = sample.transpose().map_err(|stop| meter.error(stop))?;
         Ok(plan::explain(
             &self.normal_form,
             &self.automaton,

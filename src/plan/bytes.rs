@@ -2,7 +2,8 @@
 //!
 //! With the backtracker, which reads bytes too, the text then needs neither checking nor numbering.
 
-use super::net::{Conditions, Label, Net};
+use super::clues::clues_of;
+use super::net::{Conditions, Label, Net, START};
 use super::search::{BUCKETS, Letters, choose_probes};
 use super::{CLUE_LEN, Clue, Sample, costs};
 use crate::syntax::Mode;
@@ -20,8 +21,18 @@ pub(crate) struct ByteSearch {
     pub is_wide: bool,
 }
 
+/// A search for the plan's `clues`. In wide text it spares so much that it may be for commoner ones at the start.
+pub(super) fn choose(clues: &[Clue], net: &Net, sample: &Sample, rates: &[f32]) -> Option<ByteSearch> {
+    for_clues(clues, net, sample).or_else(|| {
+        let first_moves = Some(net.place(START).moves.clone()).filter(|moves| moves.len() <= BUCKETS);
+        let first_moves = first_moves.filter(|_| sample.bytes.is_some())?;
+        let clues: Vec<_> = first_moves.flat_map(|id| clues_of(net, id, sample, rates)).collect();
+        for_clues(&clues, net, sample)
+    })
+}
+
 /// `None` unless every clue stands at the start of its match, and few places pass.
-pub(super) fn choose(clues: &[Clue], net: &Net, sample: &Sample) -> Option<ByteSearch> {
+fn for_clues(clues: &[Clue], net: &Net, sample: &Sample) -> Option<ByteSearch> {
     let (is_wide, conditions) = (sample.bytes.is_some(), &net.conditions);
     let sample = sample.bytes.as_deref().unwrap_or(sample);
     let is_at_start = |clue: &Clue| match net.moves[clue.of as usize].label {

@@ -38,6 +38,8 @@ pub(super) const COMMON_CONDITION: f32 = 0.8;
 /// Comparing the letters at one offset with one byte, and with a table for each of eight clues.
 pub(super) const EXACT_PROBE: f32 = 0.4;
 pub(super) const BUCKET_PROBE: f32 = 1.1;
+/// A probe is taken to pass at least this share of the positions. A letter that the sample lacks may be common later.
+pub(super) const PROBED_RATE: f32 = 0.004;
 /// Checking a position that probes have passed, and the share of that for each of their clues.
 pub(super) const CHECK: f32 = 10.0;
 pub(super) const CLUE_CHECK: f32 = 0.6;
@@ -49,6 +51,8 @@ pub(super) const DEPENDENCE: f32 = 0.8;
 /// In wide text, up to this many clues are found faster by their bytes than by working out all codes.
 pub(super) const SPELT_CLUES: usize = 8;
 
+/// Working out the codes of wide text, for a search that cannot do without.
+pub(super) const CODING: f32 = 10.0;
 /// Checking and numbering the letters in 64 bytes of wide text, and finding one of them.
 pub(super) const NUMBERING: f32 = 30.0;
 /// In plain text, a search of the bytes that costs more than this has too many false hits for the backtracker.

@@ -10,6 +10,7 @@
 
 use super::clues::{Clue, MAX_CLUES, clues_of};
 use super::net::{Label, Move, MoveId, Net, PlaceId, START, Ticks};
+use super::search::are_spelt;
 use super::{Guide, Sample, costs};
 use crate::util::Tuning;
 
@@ -121,13 +122,15 @@ fn weigh(
     }
     let moves = costs::PASSES_BEFORE_CLUE * before.moves + move_count(net, next) + moves_after;
     let everywhere = costs::MOVE * moves;
+    let coding = if sample.bytes.is_some() { costs::CODING } else { 0.0 };
     let search = if clues.len() > MAX_CLUES { costs::WORD_CLUES } else { costs::CLUE * clues.len() as f32 };
+    let search = if are_spelt(&clues, &net.conditions) { search } else { search + coding };
     let searched = search + costs::share_of_words(rate, before.letters) * everywhere;
-    if searched < everywhere && costs::share_of_words(rate, 0.0) < costs::COMMON_CLUE {
+    if searched < everywhere + coding && costs::share_of_words(rate, 0.0) < costs::COMMON_CLUE {
         return (searched, clues);
     }
     clues = vec![Clue::everywhere(id)];
-    (everywhere, clues)
+    (everywhere + coding, clues)
 }
 
 /// How many plain moves `next` costs as much as.

@@ -85,7 +85,7 @@ impl Plan {
                 .collect(),
             guides,
             searches: search::choose(&clues, net, sample, &rates, tuning),
-            byte_search: bytes::choose(&clues, net, sample),
+            byte_search: bytes::choose(&clues, net, sample, &rates),
             clues,
             parts: net.conditions.all().iter().map(sorted).collect(),
         }

@@ -1,5 +1,7 @@
 //! How often each letter stands in the text, and so how often each condition holds.
 
+use std::ops::Range;
+
 use super::net::{Condition, Conditions, Part};
 use super::{Assertions, CLUE_LEN};
 use crate::automaton::Look;
@@ -7,6 +9,11 @@ use crate::automaton::machine::{LookSet, look};
 use crate::util::bits::ones;
 use crate::vector::{Kernels, WORD};
 
+/// A sample is so many pieces of so many bytes. They are spread over up to so many bytes, as a file's first lines are
+/// seldom like the others.
+const PIECES: usize = 16;
+const PIECE_LEN: usize = 2 * WORD;
+const SAMPLED_LEN: usize = 16 << 20;
 /// The share of a letter that the sample does not hold.
 const UNSEEN: f32 = 3e-4;
 /// What text is taken to be like when there is too little of it to sample: English with a few digits
@@ -32,6 +39,14 @@ impl Sample {
         let seen = (0..=u8::MAX).zip(counts).filter(|&(_, count): &(_, u32)| count > 0);
         let shares = seen.map(|(code, count)| (code, count as f32 / codes.len() as f32)).collect();
         Self { codes, kernels, shares, bytes: bytes.map(Box::new) }
+    }
+
+    /// The bytes that a sample takes of a text of `len` bytes.
+    pub fn pieces(len: usize) -> impl Iterator<Item = Range<usize>> {
+        let len = len.min(SAMPLED_LEN);
+        (0..len)
+            .step_by(len.div_ceil(PIECES).max(PIECE_LEN))
+            .map(move |start| start..len.min(start + PIECE_LEN))
     }
 
     pub fn typical() -> Self {

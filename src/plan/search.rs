@@ -54,14 +54,7 @@ pub(super) fn choose(
     tuning: &Tuning,
 ) -> Vec<Search> {
     let conditions = &net.conditions;
-    let is_spelt = |clue: &Clue| {
-        clue.parts
-            .first()
-            .and_then(|part| conditions.test(part.condition))
-            .is_some_and(|test| test.spelling.is_some())
-    };
-    let spares_codes =
-        sample.bytes.is_some() && clues.len() <= costs::SPELT_CLUES && clues.iter().all(is_spelt);
+    let spares_codes = sample.bytes.is_some() && are_spelt(clues, conditions);
     let (mut searched, mut others) = (Vec::new(), Vec::new());
     for (number, clue) in (0..).zip(clues) {
         let letters = Letters::new(number, clue, conditions, rates);
@@ -83,6 +76,13 @@ pub(super) fn choose(
     searches.extend(choose_banks(searched, sample));
     searches.extend((!others.is_empty()).then(|| Search::new(Method::Everywhere, &others)));
     searches
+}
+
+/// Whether wide text can be searched for `clues` by their bytes, with no codes for its letters.
+pub(super) fn are_spelt(clues: &[Clue], conditions: &Conditions) -> bool {
+    let rarest_letter = |clue: &Clue| conditions.test(clue.parts.first()?.condition);
+    let is_spelt = |clue: &Clue| rarest_letter(clue).is_some_and(|test| test.spelling.is_some());
+    clues.len() <= costs::SPELT_CLUES && clues.iter().all(is_spelt)
 }
 
 /// Clues that share a bucket make it pass more text, but need fewer banks.
@@ -179,7 +179,7 @@ fn cheapest_probes<P>(mut probes: Vec<(P, [f32; BUCKETS])>, probe_cost: f32, clu
         .iter_mut()
         .flat_map(|probe| &mut probe.1)
         .filter(|rate| **rate > 0.0)
-        .for_each(|rate| *rate = rate.powf(costs::DEPENDENCE));
+        .for_each(|rate| *rate = rate.max(costs::PROBED_RATE).powf(costs::DEPENDENCE));
     // Unlike a share of words, this does not level off, so a first probe is seen to help.
     let checks = |rates: &[f32; BUCKETS]| {
         64.0 * rates.iter().sum::<f32>() * (costs::CHECK + costs::CLUE_CHECK * clues as f32)

@@ -222,23 +222,16 @@ impl Scanner {
             .get_or_init(|| Plan::new(&self.net, &Sample::typical(), assertions, &self.tuning))
     }
 
-    /// What the start of `document` is like, or `None` if it is too short to be sampled.
-    pub fn sample(
-        &self,
-        document: &[u8],
-        scratch: &mut Scratch,
-        meter: &mut Meter,
-    ) -> Metered<Option<Sample>> {
-        let bytes = 0..self.segment_end(document, 0, self.tuning.first_segment);
-        let mut text = Text::new(
-            Input::whole(document),
-            bytes,
-            &self.net.conditions.coding,
-            self.kernels,
-            &mut scratch.text,
-            meter,
-        )?;
-        Ok(is_worth_a_plan(&self.net, document.len(), None, &self.tuning).then(|| text.sample()))
+    /// What `text` is like.
+    pub fn sample(&self, text: &[u8], scratch: &mut Scratch, meter: &mut Meter) -> Metered<Sample> {
+        let (coding, mut pieces) = (&self.net.conditions.coding, Vec::new());
+        for piece in Sample::pieces(text.len()) {
+            let [start, end] =
+                [piece.start, piece.end].map(|offset| coding.alphabet.position_from(text, offset));
+            pieces.extend_from_slice(&text[start..end]);
+        }
+        Ok(Text::new(Input::whole(&pieces), 0..pieces.len(), coding, self.kernels, &mut scratch.text, meter)?
+            .sample())
     }
 
     pub(super) fn segment_end(&self, document: &[u8], start: usize, len: usize) -> usize {
@@ -294,20 +287,25 @@ impl Scanner {
         let planned = scan.plan.as_ref().map(|&(_, then)| then..scan.work);
         scan.seen = scan.dropped.saturating_add(len);
         let needs_plan = is_worth_a_plan(&self.net, scan.seen, planned, &self.tuning);
+        if needs_plan {
+            meter.spend(64 * self.net.moves.len())?;
+            let sample = self.sample(&input.bytes[scan.start..], scratch, meter)?;
+            scan.plan = Some((Plan::new(&self.net, &sample, Assertions::Used, &self.tuning), scan.work));
+        }
         let may_backtrack = scan.purpose == Purpose::Mappings
             && end.step != Step::NeedsText
             && self.lead().is_some()
             && self.program.is_some();
-        let by_bytes =
-            may_backtrack && (!needs_plan || self.tuning.always_plans) && scan.byte_attempts.is_due();
-        let step = match by_bytes {
+        let step = match may_backtrack && scan.byte_attempts.is_due() {
             true => self.step_by_bytes(scan, input, end, scratch, meter, visit)?,
             false => None,
         };
         scan.is_by_bytes = step.is_some();
-        let choices = [needs_plan, may_backtrack && step.is_none() && scan.attempts.is_due()];
-        let step =
-            step.map_or_else(|| self.step_by_letters(scan, (input, end), choices, scratch, meter, visit), Ok);
+        let may_backtrack = may_backtrack && step.is_none() && scan.attempts.is_due();
+        let step = step.map_or_else(
+            || self.step_by_letters(scan, (input, end), may_backtrack, scratch, meter, visit),
+            Ok,
+        );
         scan.work += meter.work() - work;
         step
     }
@@ -378,18 +376,14 @@ impl Scanner {
         &self,
         scan: &mut Scan,
         (input, end): (Input, End),
-        [needs_plan, may_backtrack]: [bool; 2],
+        may_backtrack: bool,
         Scratch { text, columns, sets, backtrack }: &mut Scratch,
         meter: &mut Meter,
         visit: &mut Visit,
     ) -> Metered<Step> {
         let (net, purpose, context) = (&self.net, scan.purpose, self.net.conditions.behind);
-        let mut text =
+        let text =
             Text::new(input, scan.start..end.offset, &net.conditions.coding, self.kernels, text, meter)?;
-        if needs_plan {
-            meter.spend(64 * net.moves.len())?;
-            scan.plan = Some((Plan::new(net, &text.sample(), Assertions::Used, &self.tuning), scan.work));
-        }
         let plan = scan.plan.as_ref().map_or_else(|| self.typical_plan(Assertions::Used), |(plan, _)| plan);
         let from = text.position(scan.decided.min(end.offset) - scan.start);
         let stop = if scan.stop < end.offset { text.position(scan.stop - scan.start) } else { usize::MAX };

@@ -45,7 +45,12 @@ impl Scanner {
         let own = skim.start..self.segment_end(buffer, skim.start, len);
         // A clue that starts in this part may end in the next.
         let bytes = own.start..self.segment_end(buffer, own.end, 4 * CLUE_LEN);
-        let mut text = Text::new(
+        if skim.plan_life == 0 && is_worth_a_plan(net, buffer.len(), None, tuning) {
+            let sample = self.sample(&buffer[own.start..], scratch, meter)?;
+            skim.plan = Some(Plan::new(net, &sample, Assertions::Ignored, tuning));
+            skim.plan_life = PLAN_LIFE;
+        }
+        let text = Text::new(
             Input::whole(buffer),
             bytes,
             &net.conditions.coding,
@@ -53,10 +58,6 @@ impl Scanner {
             &mut scratch.text,
             meter,
         )?;
-        if skim.plan_life == 0 && is_worth_a_plan(net, buffer.len(), None, tuning) {
-            skim.plan = Some(Plan::new(net, &text.sample(), Assertions::Ignored, tuning));
-            skim.plan_life = PLAN_LIFE;
-        }
         skim.plan_life = skim.plan_life.saturating_sub(own.len());
         let plan = skim.plan.as_ref().unwrap_or_else(|| self.typical_plan(Assertions::Ignored));
         found.clear();

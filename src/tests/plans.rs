@@ -59,7 +59,8 @@ fn a_union_is_planned_however_many_rules_it_has() {
     let mut random = Random(3);
     let mut rule = || format!("{}[0-9]+-[a-f]*;", String::from_utf8(random.text("qxzjkvw", 12)).unwrap());
     let rules: Vec<_> = (0..11_000).map(|_| rule()).collect();
-    let spanner = Spanner::with_options(&rules.join("|"), &CompileOptions::new().size_limit(1 << 26)).unwrap();
+    let spanner =
+        Spanner::with_options(&rules.join("|"), &CompileOptions::new().size_limit(1 << 26)).unwrap();
     assert!(spanner.engine().scanner.net.moves.len() > 50_000);
     let plan = spanner.explain("").unwrap();
     assert!(plan.contains("hash") && !plan.contains("every position"), "{plan}");

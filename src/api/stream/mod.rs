@@ -151,7 +151,8 @@ impl<'a> Stream<'a> {
         let result = self.metered(bytes.len(), |engine, search, text, meter| {
             let mut rest = bytes;
             while !rest.is_empty() {
-                rest = in_place::take_in_place(engine, search, text, (rest, bytes.len() - rest.len()), meter)?;
+                rest =
+                    in_place::take_in_place(engine, search, text, (rest, bytes.len() - rest.len()), meter)?;
                 // No more is copied than the next segment takes. Three bytes more complete a character.
                 let wanted = search.wanted(engine);
                 let piece;

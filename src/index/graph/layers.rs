@@ -74,7 +74,8 @@ fn split(
         let Some(pieces) = unions.layers_of(exit) else { return Ok(0) };
         for &piece in pieces {
             // Comparing with all spares a branch that is hard to predict.
-            let is_known = (0..len).fold(0_u32, |bits, slot| bits | u32::from(lanes[slot] == piece.lane) << slot);
+            let is_known =
+                (0..len).fold(0_u32, |bits, slot| bits | u32::from(lanes[slot] == piece.lane) << slot);
             let slot = (is_known | 1 << len).trailing_zeros() as usize;
             let Some(layer) = layers.get_mut(slot) else { return Ok(0) };
             if slot == len {

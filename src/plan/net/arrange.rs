@@ -167,7 +167,9 @@ fn letters_read(net: &Net, next: &Move) -> Option<[u32; 2]> {
     let [least, most] = match next.label {
         _ if net.place(next.source).cycle.is_some() => return None,
         Label::Repeat { repeat, ticks } => [repeat.min, repeat.max.filter(|_| !Ticks::are_counted(ticks))?],
-        Label::Words(list) => [net.word_lists[list as usize].min_len, net.longest_read(next.label)].map(|len| len as u64),
+        Label::Words(list) => {
+            [net.word_lists[list as usize].min_len, net.longest_read(next.label)].map(|len| len as u64)
+        }
         label => [net.longest_read(label) as u64; 2],
     };
     Some([least.try_into().ok()?, most.try_into().ok()?])
@@ -183,8 +185,11 @@ pub(super) fn measure_to_markers(net: &mut Net) {
             let (own, rest) = (letters_read(net, next)?, net.place(next.target).to_marker?);
             Some([own[0].checked_add(rest[0])?, own[1].checked_add(rest[1])?])
         });
-        let widest = |left: Option<[u32; 2]>, right: Option<[u32; 2]>| Some([left?[0].min(right?[0]), left?[1].max(right?[1])]);
-        net.places[place as usize].to_marker = lengths.reduce(widest).flatten().filter(|_| !net.place(place).may_end);
+        let widest = |left: Option<[u32; 2]>, right: Option<[u32; 2]>| {
+            Some([left?[0].min(right?[0]), left?[1].max(right?[1])])
+        };
+        net.places[place as usize].to_marker =
+            lengths.reduce(widest).flatten().filter(|_| !net.place(place).may_end);
     }
 }
 

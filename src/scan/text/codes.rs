@@ -11,10 +11,6 @@ use crate::util::bits::{low_bits, ones};
 use crate::util::{Meter, Metered};
 use crate::vector::{REACH, WORD};
 
-/// A sample is so many pieces of so many letters, spread over the segment.
-const SAMPLED_PIECES: usize = 16;
-const SAMPLED_LETTERS: usize = 2 * WORD;
-
 impl<'a> Text<'a> {
     /// Whether `len` letters from `position` on are known to be ASCII.
     #[inline(always)]
@@ -198,13 +194,13 @@ impl<'a> Text<'a> {
         Ok(())
     }
 
+    /// All its letters, which must be few.
     pub(in crate::scan) fn sample(&mut self) -> Sample {
-        let (mut codes, len) = (Vec::with_capacity(SAMPLED_PIECES * SAMPLED_LETTERS), self.len);
-        for position in (0..len).step_by(len.div_ceil(SAMPLED_PIECES).max(SAMPLED_LETTERS)) {
-            codes.extend_from_slice(self.codes(position, SAMPLED_LETTERS.min(len - position)));
+        let (mut codes, len) = (Vec::with_capacity(self.len), self.len);
+        for position in (0..len).step_by(CHUNK * WORD) {
+            codes.extend_from_slice(self.codes(position, (CHUNK * WORD).min(len - position)));
         }
-        let pieces = self.bytes.chunks(self.bytes.len().div_ceil(SAMPLED_PIECES).max(SAMPLED_LETTERS));
-        let bytes = || pieces.flat_map(|piece| piece.iter().take(SAMPLED_LETTERS).copied()).collect();
-        Sample::new(codes, self.is_wide().then(|| Sample::new(bytes(), None, self.kernels)), self.kernels)
+        let bytes = self.is_wide().then(|| Sample::new(self.bytes.to_vec(), None, self.kernels));
+        Sample::new(codes, bytes, self.kernels)
     }
 }

@@ -398,7 +398,8 @@ impl Linking<'_, '_> {
             return Ok(());
         }
         let paired = self.paired_lane(net.place(net.moves[id as usize].target).region);
-        let children = paired.map_or_else(|| self.lists_beyond(id, meter), |lane| Ok(Lists::Aligned(lane)))?;
+        let children =
+            paired.map_or_else(|| self.lists_beyond(id, meter), |lane| Ok(Lists::Aligned(lane)))?;
         let Nodes { lane, ranks } = self.linker.nodes[id as usize];
         match (&children, ranks, self.graph.lanes[lane as usize].children) {
             (_, Some(first_rank), Children::Listed(first_list)) => {

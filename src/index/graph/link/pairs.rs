@@ -36,7 +36,12 @@ impl Linking<'_, '_> {
     }
 
     /// The lane of the next markers, if each node of `next` can reach only the node of the same rank there.
-    fn partners(&self, next: &MarkerMove, markers: &[MarkerMove], meter: &mut Meter) -> Metered<Option<LaneId>> {
+    fn partners(
+        &self,
+        next: &MarkerMove,
+        markers: &[MarkerMove],
+        meter: &mut Meter,
+    ) -> Metered<Option<LaneId>> {
         let (net, own) = (self.segment.net, self.linker.nodes[next.id as usize]);
         let target = net.place(net.moves[next.id as usize].target);
         // A fixed distance costs nothing to link.

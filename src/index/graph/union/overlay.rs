@@ -97,7 +97,9 @@ impl Unions {
             (span.start, span.end) = (span.start.min(layer.start), span.end.max(layer.end));
         }
         let edges = [span.start..core.start, core.end..span.end];
-        if core.end.saturating_sub(core.start) <= self.short || edges.iter().any(|edge| edge.len() >= WORD as usize) {
+        if core.end.saturating_sub(core.start) <= self.short
+            || edges.iter().any(|edge| edge.len() >= WORD as usize)
+        {
             return Ok(None);
         }
         let members = edges.clone().map(|edge| {
