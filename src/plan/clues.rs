@@ -31,7 +31,20 @@ impl Clue {
     pub(super) fn everywhere(of: MoveId) -> Self {
         Self { of, parts: Vec::new(), rate: 1.0 }
     }
+
+    pub(super) fn first_letters(&self, net: &Net) -> FirstLetters {
+        let mut letters = [None; 3];
+        for part in self.parts.iter().filter(|part| net.conditions.test(part.condition).is_some()) {
+            if let Some(letter) = letters.get_mut(part.offset) {
+                *letter = Some(part.condition);
+            }
+        }
+        letters
+    }
 }
+
+/// Clues that agree in these are found by one search at about the cost of one.
+pub(super) type FirstLetters = [Option<ConditionId>; 3];
 
 /// Clues of which one stands wherever an accepting run takes the move `of`.
 pub(super) fn clues_of(net: &Net, of: MoveId, sample: &Sample, rates: &[f32]) -> Vec<Clue> {
@@ -100,11 +113,7 @@ pub(super) fn clues_of(net: &Net, of: MoveId, sample: &Sample, rates: &[f32]) ->
             .take(MAX_CLUES)
             .any(|shorter| shorter.parts.iter().all(|part| clue.parts.contains(part)))
         {
-            // The sample shows no assertions, so it is taken to hold them as often as expected.
-            let assertions = clue.parts.iter().filter(|part| net.conditions.test(part.condition).is_none());
-            let holding: f32 = assertions.map(|part| rates[part.condition as usize]).product();
-            let rate = clue.rate.max(holding * sample.seen_rate(&clue.parts, &net.conditions));
-            needed.push(Clue { rate, ..clue });
+            needed.push(Clue { rate: sample.rate_of(&clue.parts, &net.conditions, rates), ..clue });
         }
     }
     needed

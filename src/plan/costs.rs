@@ -65,8 +65,8 @@ pub(super) const PLANNED_BRANCH_MOVES: usize = 16;
 /// Planning takes about as long as scanning this many bytes, and this many more for each move.
 const PLAN_BYTES: usize = 16 << 10;
 const PLAN_BYTES_PER_MOVE: usize = 1 << 10;
-/// A plan is renewed after this many units of work for each of those bytes, or up to 16 times as many later in a document. So a plan that does badly on
-/// the text is soon made again, and planning stays a small share of the time.
+/// A plan is renewed after this many units of work for each of those bytes, or up to 16 times as many later in a
+/// document. So a plan that does badly on the text is soon made again, and planning stays a small share of the time.
 const PLAN_LIFE: u64 = 16;
 
 /// Short segments stay in the cache, but each costs some time for every move. These bytes balance the two.
@@ -90,7 +90,9 @@ pub(crate) fn is_worth_a_plan(net: &Net, len: usize, work: Option<Range<u64>>, t
     if tuning.always_plans {
         return work.is_none_or(|work| work.end / 2 >= work.start);
     }
-    len >= cost && work.is_none_or(|work| work.end - work.start >= work.start.clamp(life, 16 * life))
+    len >= cost
+        && work
+            .is_none_or(|work| work.end - work.start >= work.start.saturating_mul(3).clamp(life, 16 * life))
 }
 
 /// Whether a condition that has been asked about `asked` of a segment's `words` is best worked out for

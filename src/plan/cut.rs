@@ -8,9 +8,9 @@
 //! each of its moves or beyond, or else all at once from their *junction* on, which is the first place
 //! where they all meet again.
 
-use super::clues::{Clue, MAX_CLUES, clues_of};
+use super::clues::{Clue, FirstLetters, MAX_CLUES, clues_of};
 use super::net::{Label, Move, MoveId, Net, PlaceId, START, Ticks};
-use super::search::are_spelt;
+use super::search::{BUCKETS, are_spelt};
 use super::{Guide, Sample, costs};
 use crate::util::Tuning;
 
@@ -34,13 +34,33 @@ struct Best {
 
 /// A guide for each move, and the clues.
 pub(super) fn choose(net: &Net, sample: &Sample, rates: &[f32], tuning: &Tuning) -> (Vec<Guide>, Vec<Clue>) {
-    let mut clues = Vec::new();
     let branches = net.places.iter().map(|place| place.moves.len()).max().unwrap_or(0);
     if net.moves.len() > costs::PLANNED_MOVES.max(costs::PLANNED_BRANCH_MOVES * branches) {
-        clues.extend(net.place(START).moves.clone().map(Clue::everywhere));
+        let clues: Vec<_> = net.place(START).moves.clone().map(Clue::everywhere).collect();
         return (guides(net, &clues), clues);
     }
-    let distances = distances(net, rates);
+    let mut clues = cheapest(net, &Scales { sample, rates, tuning, searched: &[] });
+    let mut searched: Vec<_> = clues.iter().map(|clue| clue.first_letters(net)).collect();
+    searched.sort_unstable();
+    searched.dedup();
+    // In `\d+ (?:May|June|…)|(?:May|June|…) \d+`, one branch pays for a long list that the other can have for free.
+    if searched.len() > BUCKETS && clues.len() <= MAX_CLUES {
+        clues = cheapest(net, &Scales { sample, rates, tuning, searched: &searched });
+    }
+    (guides(net, &clues), clues)
+}
+
+/// What clues are weighed by.
+struct Scales<'a> {
+    sample: &'a Sample,
+    rates: &'a [f32],
+    tuning: &'a Tuning,
+    /// The first letters of the clues that are searched for anyway.
+    searched: &'a [FirstLetters],
+}
+
+fn cheapest(net: &Net, scales: &Scales) -> Vec<Clue> {
+    let (distances, mut clues) = (distances(net, scales.rates), Vec::new());
     // One place past the last stands for the end of all runs. A cycle counts as its first place.
     let end = net.places.len() as PlaceId;
     let mut best = vec![
@@ -68,10 +88,10 @@ pub(super) fn choose(net: &Net, sample: &Sample, rates: &[f32], tuning: &Tuning)
             // A marker has the clues of the one move after it, which has been weighed already.
             let adds_nothing = matches!(next.label, Label::Marker(_))
                 && net.place(next.target).moves.len() == 1
-                && tuning.arbitrary_cut.is_none();
+                && scales.tuning.arbitrary_cut.is_none();
             let (own_cost, own) = match adds_nothing && beyond.cost.is_finite() {
                 true => (f32::INFINITY, Vec::new()),
-                false => weigh(net, id, distances[place as usize], beyond.moves, (sample, rates), tuning),
+                false => weigh(net, id, distances[place as usize], beyond.moves, scales),
             };
             cuts[id as usize] = (own_cost <= beyond.cost).then_some(own);
             cost += own_cost.min(beyond.cost);
@@ -96,7 +116,7 @@ pub(super) fn choose(net: &Net, sample: &Sample, rates: &[f32], tuning: &Tuning)
             }
         }
     }
-    (guides(net, &clues), clues)
+    clues
 }
 
 /// The moves by which the main run can leave `place`, or the cycle that it lies on.
@@ -111,8 +131,7 @@ fn weigh(
     id: MoveId,
     before: Distance,
     moves_after: f32,
-    (sample, rates): (&Sample, &[f32]),
-    tuning: &Tuning,
+    &Scales { sample, rates, tuning, searched }: &Scales,
 ) -> (f32, Vec<Clue>) {
     let next = &net.moves[id as usize];
     let mut clues = clues_of(net, id, sample, rates);
@@ -123,11 +142,13 @@ fn weigh(
     let moves = costs::PASSES_BEFORE_CLUE * before.moves + move_count(net, next) + moves_after;
     let everywhere = costs::MOVE * moves;
     let coding = if sample.bytes.is_some() { costs::CODING } else { 0.0 };
-    let search = if clues.len() > MAX_CLUES { costs::WORD_CLUES } else { costs::CLUE * clues.len() as f32 };
+    let is_new = |clue: &&Clue| searched.is_empty() || !searched.contains(&clue.first_letters(net));
+    let new_clues = || clues.iter().filter(is_new).count() as f32;
+    let search = if clues.len() > MAX_CLUES { costs::WORD_CLUES } else { costs::CLUE * new_clues() };
     let search = if are_spelt(&clues, &net.conditions) { search } else { search + coding };
-    let searched = search + costs::share_of_words(rate, before.letters) * everywhere;
-    if searched < everywhere + coding && costs::share_of_words(rate, 0.0) < costs::COMMON_CLUE {
-        return (searched, clues);
+    let cost = search + costs::share_of_words(rate, before.letters) * everywhere;
+    if cost < everywhere + coding && costs::share_of_words(rate, 0.0) < costs::COMMON_CLUE {
+        return (cost, clues);
     }
     clues = vec![Clue::everywhere(id)];
     (everywhere + coding, clues)

@@ -91,7 +91,7 @@ fn hash(gram: u64) -> usize {
 
 impl Grams {
     pub(super) fn new(shape: GramShape, clues: &[Letters]) -> Self {
-        let mut hashed = Vec::new();
+        let (mut hashed, mut grams) = (Vec::new(), Vec::<u64>::new());
         for (letters, number) in clues.iter().zip(0..) {
             // The rarest span of the literal makes the fewest false hits.
             let literal = letters.literal();
@@ -99,14 +99,19 @@ impl Grams {
             let starts = literal.start..=literal.end - shape.span();
             let start =
                 starts.min_by(|left, right| rate(left).total_cmp(&rate(right))).unwrap_or(literal.start);
+            let folded: Vec<_> = (start..start + shape.span()).filter_map(|at| letters.folded(at)).collect();
             for offset in start..start + shape.stride {
-                let mut grams = vec![0];
-                for codes in (offset..offset + shape.len).rev().filter_map(|at| letters.folded(at)) {
-                    grams =
-                        grams.iter().flat_map(|gram| codes.map(|code| gram << 8 | u64::from(code))).collect();
-                    grams.dedup();
+                grams.clear();
+                grams.push(0);
+                for &[first, second] in folded[offset - start..][..shape.len].iter().rev() {
+                    let known = grams.len();
+                    grams.iter_mut().for_each(|gram| *gram = *gram << 8 | u64::from(first));
+                    if second != first {
+                        grams.extend_from_within(..);
+                        grams[known..].iter_mut().for_each(|gram| *gram ^= u64::from(first ^ second));
+                    }
                 }
-                hashed.extend(grams.into_iter().map(|gram| (hash(gram), (number, offset as u32))));
+                hashed.extend(grams.iter().map(|&gram| (hash(gram), (number, offset as u32))));
             }
         }
         let bucket_count = (2 * hashed.len()).next_power_of_two();

@@ -53,22 +53,30 @@ impl Sample {
         Self { codes: Vec::new(), ..Self::new(TYPICAL_TEXT.to_vec(), None, Kernels::new(false)) }
     }
 
-    /// The share of the sample's positions at which the letters of `parts` stand, less one for chance.
-    /// Letters are not independent: each digit may be rare in a text that has a year on every line.
-    pub(super) fn seen_rate(&self, parts: &[Part], conditions: &Conditions) -> f32 {
+    /// The share of positions at which `parts` are expected, with these `rates` for each alone.
+    ///
+    /// Letters are not independent: each digit may be rare in a text that has a year on every line. So the first parts
+    /// are counted together in the sample, less one for chance, as far as it has them. Only the others are multiplied.
+    pub(super) fn rate_of(&self, parts: &[Part], conditions: &Conditions, rates: &[f32]) -> f32 {
         let words = (self.codes.len().saturating_sub(CLUE_LEN) / WORD).min(WORD);
         let (found, passed) = (&mut [u64::MAX; WORD][..words], &mut [0; WORD][..words]);
-        let mut count = 0;
+        // The rate of the letters so far, and that of the assertions, which the sample does not show.
+        let (mut letters, mut assertions, mut count) = (1.0_f32, 1.0, WORD * words);
         for part in parts {
-            let Some(test) = conditions.test(part.condition).filter(|_| words > 0) else { continue };
-            self.kernels.classify(&test.codes, &self.codes[part.offset..], passed);
-            found.iter_mut().zip(&*passed).for_each(|(found, passed)| *found &= passed);
-            count = found.iter().filter(|&&word| word != 0).map(|word| word.count_ones() as usize).sum();
-            if count <= 1 {
-                break;
+            let rate = rates[part.condition as usize];
+            let Some(test) = conditions.test(part.condition) else {
+                assertions *= rate;
+                continue;
+            };
+            letters *= rate;
+            if count > 1 {
+                self.kernels.classify(&test.codes, &self.codes[part.offset..], passed);
+                found.iter_mut().zip(&*passed).for_each(|(found, passed)| *found &= passed);
+                count = found.iter().filter(|&&word| word != 0).map(|word| word.count_ones() as usize).sum();
+                letters = letters.max(count.saturating_sub(1) as f32 / (WORD * words) as f32);
             }
         }
-        count.saturating_sub(1) as f32 / (WORD * words).max(1) as f32
+        letters * assertions
     }
 
     pub(super) fn has(&self, code: u8) -> bool {

@@ -58,9 +58,12 @@ impl ByteTable {
     }
 
     pub fn members(&self) -> impl Iterator<Item = u8> + '_ {
-        let rows = self.halves.as_flattened().iter().zip(0..);
-        rows.flat_map(|(&highs, row): (_, u8)| {
-            ones(highs.into()).map(move |high| (row >> 4) << 7 | (high as u8) << 4 | row & 15)
+        let words = self.halves.as_flattened().as_chunks().0.iter().zip(0..);
+        words.flat_map(|(&rows, word): (_, u8)| {
+            ones(u64::from_le_bytes(rows)).map(move |bit| {
+                let (row, high) = (8 * word + bit as u8 / 8, bit as u8 % 8);
+                (row >> 4) << 7 | high << 4 | row & 15
+            })
         })
     }
 
