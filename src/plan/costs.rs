@@ -82,6 +82,13 @@ pub(super) fn share_of_words(rate: f32, letters: f32) -> f32 {
     1.0 - (-rate * (64.0 + letters)).exp()
 }
 
+/// The share of its cost that a move is expected to have after so many `steps`, each of which ends some runs. So in
+/// `GG(?:A|CT){5,50}CC` few runs from `GG` get to the last copies, while a run back from `CC` enters all of them at once.
+pub(super) fn survival(steps: f32) -> f32 {
+    const SURE_STEPS: f32 = 8.0;
+    (SURE_STEPS / steps.max(SURE_STEPS)).powi(2)
+}
+
 /// Whether a document of at least `len` bytes repays a plan of its own, if the last has done the `work` in that range.
 pub(crate) fn is_worth_a_plan(net: &Net, len: usize, work: Option<Range<u64>>, tuning: &Tuning) -> bool {
     let words: usize = net.word_lists.iter().map(|list| list.spellings.len()).sum();

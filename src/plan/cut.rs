@@ -21,6 +21,8 @@ struct Distance {
     fork: PlaceId,
     moves: f32,
     letters: f32,
+    /// The fewest steps that a run must have passed.
+    steps: f32,
 }
 
 #[derive(Clone, Copy)]
@@ -28,7 +30,7 @@ struct Best {
     cost: f32,
     junction: PlaceId,
     is_at_junction: bool,
-    /// All the moves from here on.
+    /// All the moves from here on, each by the chance that runs get so far.
     moves: f32,
 }
 
@@ -84,7 +86,8 @@ fn cheapest(net: &Net, scales: &Scales) -> Vec<Clue> {
         let (mut cost, mut moves) = (0.0, shared.moves);
         for (id, next) in exits(net, place) {
             let beyond = best[target(next) as usize];
-            moves += move_count(net, next) + beyond.moves - shared.moves;
+            let survival = costs::survival(distances[place as usize].steps);
+            moves += survival * move_count(net, next) + beyond.moves - shared.moves;
             // A marker has the clues of the one move after it, which has been weighed already.
             let adds_nothing = matches!(next.label, Label::Marker(_))
                 && net.place(next.target).moves.len() == 1
@@ -164,7 +167,7 @@ fn move_count(net: &Net, next: &Move) -> f32 {
     }
 }
 
-/// For the first place of each component, all the moves that lead to it, and the longest way.
+/// For the first place of each component, all the moves that lead to it, and the longest and the shortest way.
 fn distances(net: &Net, rates: &[f32]) -> Vec<Distance> {
     let mut distances = vec![Distance::default(); net.places.len()];
     let source = |next: &Move| net.component(next.source).start;
@@ -182,11 +185,13 @@ fn distances(net: &Net, rates: &[f32]) -> Vec<Distance> {
         };
         let fork = ways_in.clone().map(source).reduce(part).unwrap_or(START);
         let shared = distances[fork as usize].moves;
-        let mut own = Distance { fork, moves: shared, letters: 0.0 };
+        let mut own = Distance { fork, moves: shared, letters: 0.0, steps: f32::MAX };
         for next in ways_in {
             let before = distances[source(next) as usize];
             all_moves += move_count(net, next);
             own.moves += before.moves - shared + move_count(net, next);
+            let is_step = matches!(next.label, Label::Step { len: 1.., .. } | Label::Words(_));
+            own.steps = own.steps.min(before.steps + f32::from(is_step));
             own.letters = own.letters.max(before.letters + letters_read(net, next, rates));
         }
         // Ways that part again after the fork would be counted twice.
