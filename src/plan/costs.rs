@@ -26,6 +26,8 @@ pub(super) const TICK_LETTERS: f32 = 6.0;
 pub(super) const CLUE: f32 = 0.6;
 /// The search for all the words of a list, which are hashed.
 pub(super) const WORD_CLUES: f32 = 12.0;
+/// If words may start at this many of 64 positions, it is faster to test the prefixes at all of them.
+pub(crate) const CROWDED_STARTS: u32 = 24;
 /// A clue that stands in more than this share of the words is not worth a search.
 pub(super) const COMMON_CLUE: f32 = 0.6;
 /// A clue that stands at fewer than this share of the positions is made no longer.

@@ -193,7 +193,7 @@ impl<'a> Backtracker<'a> {
                 &Op::Words(list) => {
                     let (list, choices) = (&self.net.word_lists[list as usize], &mut self.scratch.choices);
                     self.has_met_end |= document.len() - offset <= 4 * list.max_len;
-                    if list.may_start(document, offset) {
+                    if list.prefixes.pass(&document[offset..]) {
                         meter.reserve(choices, list.max_len)?;
                         let first = choices.len();
                         self.credit -=

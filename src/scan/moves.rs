@@ -3,8 +3,8 @@
 use super::segment::{Goal, Segment, SetScratch};
 use super::spread::spread;
 use super::store::Set;
-use crate::plan::is_worth_leaps;
 use crate::plan::net::{ConditionId, Conditions, Label, MoveId, Part, Ticks, letters};
+use crate::plan::{CROWDED_STARTS, is_worth_leaps};
 use crate::syntax::Repeat;
 use crate::util::bits::ones;
 use crate::util::{Meter, Metered};
@@ -224,9 +224,18 @@ impl Segment<'_> {
             || {
                 for (index, word) in work.view().words() {
                     let position = |bit: usize| WORD * index + bit;
-                    let likely = ones(word).fold(0, |likely, bit| {
-                        likely | u64::from(list.may_start(text.bytes, text.offset(position(bit)))) << bit
-                    });
+                    let crowded = Some(position(0)).filter(|_| word.count_ones() >= CROWDED_STARTS);
+                    let bytes =
+                        crowded.filter(|&start| text.letters_are_bytes() || text.is_ascii(start, WORD));
+                    let likely = match bytes.and_then(|start| text.bytes[text.offset(start)..].first_chunk())
+                    {
+                        Some(bytes) => word & list.prefixes.pass_each(bytes),
+                        None => ones(word).fold(0, |likely, bit| {
+                            likely
+                                | u64::from(list.prefixes.pass(&text.bytes[text.offset(position(bit))..]))
+                                    << bit
+                        }),
+                    };
                     let mut read = word.count_ones() as usize;
                     for start in ones(likely).map(position) {
                         meter.reserve(words, list.max_len)?;

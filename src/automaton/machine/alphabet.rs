@@ -14,8 +14,9 @@ pub(crate) type Symbol = u32;
 /// In [`Alphabet::byte_symbols`], a byte whose symbol depends on its neighbours. It lies past the
 /// end of any table.
 pub(crate) const WIDE: Symbol = Symbol::MAX;
-/// Letters below this have their symbols in a plain table.
+/// Letters below this have their symbols in a plain table. With so many symbols, all the basic plane does.
 const TABLED: Letter = 0x800;
+const MANY_SYMBOLS: Symbol = 256;
 /// Past this much work, equivalent ranges of letters are left as different symbols.
 const MERGE_WORK: usize = 1 << 24;
 
@@ -87,9 +88,10 @@ impl Alphabet {
         });
 
         let range_of = |letter: Letter| ranges.partition_point(|&(first, _)| first <= letter) - 1;
-        let mut tabled = Vec::with_capacity(TABLED as usize);
-        for (index, &(_, symbol)) in ranges.iter().enumerate().take_while(|(_, range)| range.0 < TABLED) {
-            tabled.resize(ranges.get(index + 1).map_or(TABLED, |next| next.0.min(TABLED)) as usize, symbol);
+        let end = if plain_count >= MANY_SYMBOLS && mode == Mode::Utf8 { 0x1_0000 } else { TABLED };
+        let mut tabled = Vec::with_capacity(end as usize);
+        for (index, &(_, symbol)) in ranges.iter().enumerate().take_while(|(_, range)| range.0 < end) {
+            tabled.resize(ranges.get(index + 1).map_or(end, |next| next.0.min(end)) as usize, symbol);
         }
         let plain_bytes = if mode == Mode::Bytes && !has_variants { 0x100 } else { 0x80 };
         let sole_symbol = |class: &Class| {
@@ -167,7 +169,7 @@ impl Alphabet {
     }
 
     /// The symbol of the letter that starts at `position`, and that letter's length.
-    #[inline]
+    #[inline(always)]
     pub fn symbol_at(&self, document: &[u8], position: usize) -> (Symbol, usize) {
         match self.byte_symbols[usize::from(document[position])] {
             WIDE => self.wide_symbol_at(document, position),
@@ -189,6 +191,7 @@ impl Alphabet {
         self.wide_symbol_at(document, self.letter_start(document, position - 1))
     }
 
+    #[inline]
     pub fn symbol_of(&self, letter: Letter) -> Symbol {
         self.tabled.get(letter as usize).copied().unwrap_or_else(|| self.search(letter))
     }

@@ -13,6 +13,7 @@ mod letters;
 mod local;
 mod lower;
 mod markers;
+mod prefixes;
 mod spell;
 mod words;
 

@@ -4,6 +4,7 @@
 //! symbol, and names its parent, so that the rows of many nodes can interleave in one array.
 
 use super::ConditionId;
+use super::prefixes::Prefixes;
 use crate::automaton::machine::{Alphabet, LookSet, Symbol};
 use crate::syntax::{Class, ClassId, Classes, Mode};
 use crate::util::capacity_bytes;
@@ -12,8 +13,6 @@ use crate::util::capacity_bytes;
 const TRIES: usize = 48;
 const NO_PARENT: u32 = u32::MAX;
 const ENDS_WORD: u32 = 1 << 31;
-/// The most bytes that the filter looks at.
-const GRAM: usize = 6;
 
 #[derive(Clone, Copy, Debug)]
 struct Slot {
@@ -38,7 +37,7 @@ pub(crate) struct Words {
     alphabet: Alphabet,
     /// The first is the root.
     slots: Vec<Slot>,
-    filter: Filter,
+    pub prefixes: Prefixes,
 }
 
 impl Words {
@@ -69,15 +68,8 @@ impl Words {
             spellings: Vec::new(),
             alphabet,
             slots,
-            filter: Filter::new(words, classes, min_len.min(GRAM)),
+            prefixes: Prefixes::new(words, classes, mode),
         })
-    }
-
-    /// Whether a word may start at the byte `offset`. It is a quick test that passes too much.
-    #[inline(always)]
-    pub fn may_start(&self, bytes: &[u8], offset: usize) -> bool {
-        let gram = bytes.get(offset..).and_then(<[u8]>::first_chunk);
-        gram.is_none_or(|&gram| self.filter.passes(u64::from_le_bytes(gram)))
     }
 
     /// Calls `found` with the number of letters and the end of each word that starts at the byte `offset`,
@@ -105,7 +97,7 @@ impl Words {
             capacity_bytes(&self.spellings) + self.spellings.iter().map(capacity_bytes).sum::<usize>();
         self.alphabet.allocated_bytes()
             + capacity_bytes(&self.slots)
-            + capacity_bytes(&self.filter.bits)
+            + self.prefixes.allocated_bytes()
             + spellings
     }
 }
@@ -166,58 +158,4 @@ fn find_room(slots: &[Slot], first_free: usize, children: &[usize]) -> usize {
     tries
         .find(|first| children.iter().all(|child| is_free(first + child - children[0])))
         .unwrap_or(slots.len())
-}
-
-/// A bit for the hash of each word's first few letters, with their case folded. Most positions fail
-/// it, which costs a fraction of a walk. It knows ASCII alone, and passes all other text.
-#[derive(Debug)]
-struct Filter {
-    /// Covers the bytes that are hashed. With none, everything passes.
-    mask: u64,
-    bits: Vec<u64>,
-}
-
-impl Filter {
-    const LOWER_CASE: u64 = u64::from_ne_bytes([0x20; 8]);
-    const NON_ASCII: u64 = u64::from_ne_bytes([0x80; 8]);
-
-    fn new(words: &[Vec<ClassId>], classes: &Classes, len: usize) -> Self {
-        let folded = |class: &Class| {
-            sorted_set(
-                class.letters().take_while(|&letter| letter < 0x80).map(|letter| letter | 0x20).collect(),
-            )
-        };
-        let folded: Vec<Vec<u32>> = classes.all().iter().map(folded).collect();
-        let bits = vec![0; words.len().next_power_of_two().clamp(64, 1 << 15)];
-        let mut filter = Self { mask: !(u64::MAX << (8 * len)), bits };
-        for word in words {
-            let choices = || word[..len].iter().map(|&class| &folded[class as usize]);
-            let count: usize = choices().map(Vec::len).product();
-            if count > 16 {
-                return Self { mask: 0, bits: vec![u64::MAX] };
-            }
-            for mut number in 0..count {
-                let gram = choices().rev().fold(0, |gram, bytes| {
-                    let byte = bytes[number % bytes.len()];
-                    number /= bytes.len();
-                    gram << 8 | u64::from(byte)
-                });
-                let (index, bit) = filter.slot(gram);
-                filter.bits[index] |= 1 << bit;
-            }
-        }
-        filter
-    }
-
-    #[inline(always)]
-    fn slot(&self, gram: u64) -> (usize, u32) {
-        let hash = ((gram | Self::LOWER_CASE) & self.mask).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        ((hash >> 43) as usize & (self.bits.len() - 1), (hash >> 58) as u32)
-    }
-
-    #[inline(always)]
-    fn passes(&self, gram: u64) -> bool {
-        let (index, bit) = self.slot(gram);
-        (self.bits[index] >> bit & 1 == 1) | (gram & self.mask & Self::NON_ASCII != 0)
-    }
 }
