@@ -95,6 +95,9 @@ fn a_long_write_is_searched_where_it_lies() {
         (r"(?<=a)XYZ(?<rest>[^Q]*)Q", "abcdefgh  "),
         ("(*DISJOINT)XYZ.{0,30}Q", "abcdefgh\n"),
         ("XYZ(?<x>.{2})", "абвгд中 "),
+        ("(*MAXIMAL)XYZ.{0,300}[Qa]", "abcdefgh "),
+        ("(*MINIMAL)XYZ.*Q", "абвгд中\n"),
+        ("XYZ.{1,9}(?<x>Q.)", "abcdefgh "),
     ] {
         let letters: Vec<_> = letters.chars().collect();
         let mut document = String::new();
@@ -107,7 +110,11 @@ fn a_long_write_is_searched_where_it_lies() {
         let (spanner, document) = (Spanner::new(pattern).unwrap(), document.into_bytes());
         let expected = indexed(&spanner, &document).unwrap();
         assert!(expected.len() > 50, "{pattern}");
-        for size in [9000, 20_011, 1 << 16, 700_001] {
+        let small =
+            Tuning { first_segment: 64, longest_segment: 900, always_plans: true, ..Tuning::default() };
+        let small = tuned(pattern, &CompileOptions::new(), small);
+        let sizes = [9000, 20_011, 1 << 16, 700_001].map(|size| (&spanner, size));
+        for (spanner, size) in sizes.into_iter().chain([301, 517, 3001].map(|size| (&small, size))) {
             let cuts = (size..document.len()).step_by(size).map(|cut| (cut, cut % 7 == 0));
             assert_cut(spanner.stream(), &document, cuts, &expected, &pattern);
         }
