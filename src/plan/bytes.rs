@@ -21,7 +21,8 @@ pub(crate) struct ByteSearch {
     pub is_wide: bool,
 }
 
-/// A search for the plan's `clues`. In wide text it spares so much that it may be for commoner ones at the start.
+/// A search for the plan's `clues`. If they do not allow one and the text is wide, it tries the clues at the start of a
+/// match. Those may be commoner, but numbering wide letters costs more than their false hits.
 pub(super) fn choose(clues: &[Clue], net: &Net, sample: &Sample, rates: &[f32]) -> Option<ByteSearch> {
     for_clues(clues, net, sample).or_else(|| {
         let first_moves = Some(net.place(START).moves.clone()).filter(|moves| moves.len() <= BUCKETS);

@@ -9,8 +9,8 @@ use crate::automaton::machine::{LookSet, look};
 use crate::util::bits::ones;
 use crate::vector::{Kernels, WORD};
 
-/// A sample is so many pieces of so many bytes. They are spread over up to so many bytes, as a file's first lines are
-/// seldom like the others.
+/// A sample is `PIECES` pieces of `PIECE_LEN` bytes. They are spread over the first `SAMPLED_LEN` bytes of the text, as a
+/// file's first lines are seldom like the others.
 const PIECES: usize = 16;
 const PIECE_LEN: usize = 2 * WORD;
 const SAMPLED_LEN: usize = 16 << 20;

@@ -97,3 +97,23 @@ fn other_compressions_are_named() {
     }
     run(&["-c", "BZh"], "BZh9 is text").is(0, "1\n");
 }
+
+#[test]
+fn the_text_before_a_fault_is_searched_on_any_threads() {
+    let plain = text(&["A", "C", "G", "T", "\n"], 2_000_000) + "\n";
+    // The second member ends inside its header, so it is known what can be read.
+    let cut = [gzip(&plain), gzip("GATTA")[..5].to_vec()].concat();
+    let among = among("gzip-fault", &[("cut", &cut), ("empty", b"")]);
+    for flags in [&["GATTA"][..], &["--lines", "GATTA"]] {
+        let expected = run(flags, &plain).stdout.lines().count();
+        assert!(expected > 100);
+        for threads in ["-j1", "-j2", "-j8"] {
+            let outcome = among(&[&[threads], flags, &["cut", "empty"]].concat(), "");
+            assert_eq!(
+                (outcome.status, outcome.stdout.lines().count()),
+                (2, expected),
+                "{threads} {flags:?}"
+            );
+        }
+    }
+}

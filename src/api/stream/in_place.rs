@@ -1,4 +1,5 @@
-//! Searches a long write where it lies. For a pattern that is found by its bytes, copying would take as long as that.
+//! Searches a long write where it lies. For a pattern that is found by its bytes, a copy of the text would take as
+//! long as the search.
 
 use super::input_of;
 use crate::error::Result;

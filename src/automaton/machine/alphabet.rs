@@ -14,8 +14,9 @@ pub(crate) type Symbol = u32;
 /// In [`Alphabet::byte_symbols`], a byte whose symbol depends on its neighbours. It lies past the
 /// end of any table.
 pub(crate) const WIDE: Symbol = Symbol::MAX;
-/// Letters below this have their symbols in a plain table. With so many symbols, all the basic plane does.
+/// Letters below this have their symbols in a plain table.
 const TABLED: Letter = 0x800;
+/// An alphabet with this many symbols has the whole basic plane in that table, as a search would be slow.
 const MANY_SYMBOLS: Symbol = 256;
 /// Past this much work, equivalent ranges of letters are left as different symbols.
 const MERGE_WORK: usize = 1 << 24;

@@ -10,8 +10,8 @@ use crate::input::{self, Item, Reader, Source, Views};
 use crate::output::{printable, report};
 use crate::pool::Pool;
 
-/// More than a plan takes its sample from.
-const SAMPLED: usize = 512 << 10;
+/// About the text that a search has in hand for its first plan.
+const SAMPLED: usize = 128 << 10;
 
 /// The plan, or a message. With no file, standard input is not read and the plan is for typical text.
 pub fn explain(args: &Args, spanner: &Spanner) -> Result<String, String> {
@@ -28,7 +28,7 @@ fn read_start(args: &Args, path: &Path, start: &mut Vec<u8>) -> Result<(), Stop>
     let source = Source::new(input::open(path).map_err(Stop::unreadable)?, args.decoding(), !args.bytes)?;
     let mut reader = Reader::new(source, args.split(), Views::PLAIN, Pool::new());
     while start.len() < SAMPLED
-        && let Some(item) = reader.next(2 * SAMPLED)?
+        && let Some(item) = reader.next(SAMPLED)?
     {
         match item {
             Item::Piece(piece) => start.extend_from_slice(&piece.text[piece.context()..]),

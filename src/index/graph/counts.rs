@@ -73,7 +73,7 @@ impl Counts {
     }
 
     /// Counts the `lists` of one lane from the last on, while their children are ranges of one lane that have been
-    /// counted. The list after them has a sum. Returns the first list that has one now.
+    /// counted. The list after them must have its sum. Returns the first list that has one now.
     #[inline(always)]
     fn go_on(&mut self, graph: &Graph, lists: Range<usize>) -> usize {
         let (mut first, mut sum) = (lists.end, self.sums[lists.end]);

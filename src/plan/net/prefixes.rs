@@ -25,14 +25,18 @@ pub(crate) struct Prefixes {
 impl Prefixes {
     /// Each word is a class of a few letters for each of its own, and none is empty.
     pub(super) fn new(words: &[Vec<ClassId>], classes: &Classes, mode: Mode) -> Self {
-        let spellings = |class: &Class| {
-            let mut all: Vec<_> =
-                class.letters().take(SPELLINGS + 1).map(|letter| spell(letter, mode)).collect();
+        let spell_all = |class: &Class| {
+            let mut all: Vec<_> = class.letters().map(|letter| spell(letter, mode)).collect();
             all.sort_unstable_by_key(|&(bytes, len)| (len, bytes));
             all.dedup();
             all
         };
-        let spellings: Vec<Vec<Bytes>> = classes.all().iter().map(spellings).collect();
+        let mut spellings: Vec<Vec<Bytes>> = vec![Vec::new(); classes.all().len()];
+        for &class in words.iter().flat_map(|word| word.iter().take(PREFIX_LEN)) {
+            if spellings[class as usize].is_empty() {
+                spellings[class as usize] = spell_all(&classes[class]);
+            }
+        }
         let shortest = |&class: &ClassId| spellings[class as usize].first().map_or(0, |letter| letter.1);
         let lens = words.iter().map(|word| word.iter().take(PREFIX_LEN).map(shortest).sum());
         let len = lens.fold(PREFIX_LEN, usize::min);
@@ -64,7 +68,7 @@ impl Prefixes {
         ((hash >> 43) as usize & (self.bits.len() - 1), (hash >> 58) as u32)
     }
 
-    /// Whether a word may start at the front of `bytes`. It passes too much.
+    /// `false` only if no word starts at the front of `bytes`.
     #[inline(always)]
     pub fn pass(&self, bytes: &[u8]) -> bool {
         bytes.first_chunk().is_none_or(|&eight| {

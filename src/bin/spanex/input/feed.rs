@@ -37,11 +37,13 @@ pub(super) struct Feed {
     buffers: Pool<Vec<u8>>,
     /// What has been given and not yet taken.
     pub given: VecDeque<Item>,
+    /// Why the last read failed.
+    fault: Option<Stop>,
 }
 
 impl Feed {
     pub fn new(source: Source, buffers: Pool<Vec<u8>>) -> Self {
-        Self { source, piece_len: 0, buffers, given: VecDeque::new() }
+        Self { source, piece_len: 0, buffers, given: VecDeque::new(), fault: None }
     }
 
     pub fn buffer(&self) -> Vec<u8> {
@@ -61,10 +63,20 @@ impl Feed {
     }
 
     /// Appends about a piece's length to `text`, or less if the next read would wait.
+    ///
+    /// A read that fails counts as a wait, and the next call returns its error. So the text before a fault is
+    /// searched, wherever the pieces end.
     pub fn fill(&mut self, text: &mut Vec<u8>) -> Result<Rest, Stop> {
+        self.fault.take().map_or(Ok(()), Err)?;
         let (full, started) = (text.len() + self.piece_len + READ_SKEW, Instant::now());
         loop {
-            let goes_on = self.source.append_to(text, full - text.len())?;
+            let goes_on = match self.source.append_to(text, full - text.len()) {
+                Ok(goes_on) => goes_on,
+                Err(fault) => {
+                    self.fault = Some(fault);
+                    return Ok(Rest::Awaited);
+                }
+            };
             self.given.extend(self.source.take_warning().map(Item::Warning));
             if !goes_on {
                 return Ok(Rest::None);
