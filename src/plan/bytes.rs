@@ -3,10 +3,11 @@
 //! With the backtracker, which reads bytes too, the text then needs neither checking nor numbering.
 
 use super::clues::clues_of;
-use super::net::{Conditions, Label, Net, START};
+use super::net::{Condition, Conditions, Label, Net, Part, START};
 use super::search::{BUCKETS, Letters, choose_probes};
 use super::{CLUE_LEN, Clue, Sample, costs};
-use crate::syntax::Mode;
+use crate::automaton::Look;
+use crate::syntax::{Assertion, Mode};
 use crate::vector::{Bank, ByteTable};
 
 /// A letter of a clue is spelt in bytes if it is one of up to this many.
@@ -19,14 +20,14 @@ pub(crate) struct ByteSearch {
     /// archaic `ᲁ`, which is a byte longer. The search cannot be used on text that has one of these bytes.
     pub left_out: Option<ByteTable>,
     pub is_wide: bool,
+    /// The bytes before a match's start at which the bank's offsets begin: 1 if it looks for the LF before a line.
+    pub behind: usize,
 }
 
-/// A search for the plan's `clues`. If they do not allow one and the text is wide, it tries the clues at the start of a
-/// match. Those may be commoner, but numbering wide letters costs more than their false hits.
+/// A search for the plan's `clues`, or if those do not allow one, for the clues at the start of a match.
 pub(super) fn choose(clues: &[Clue], net: &Net, sample: &Sample, rates: &[f32]) -> Option<ByteSearch> {
     for_clues(clues, net, sample).or_else(|| {
-        let first_moves = Some(net.place(START).moves.clone()).filter(|moves| moves.len() <= BUCKETS);
-        let first_moves = first_moves.filter(|_| sample.bytes.is_some())?;
+        let first_moves = Some(net.place(START).moves.clone()).filter(|moves| moves.len() <= BUCKETS)?;
         let clues: Vec<_> = first_moves.flat_map(|id| clues_of(net, id, sample, rates)).collect();
         for_clues(&clues, net, sample)
     })
@@ -47,7 +48,18 @@ fn for_clues(clues: &[Clue], net: &Net, sample: &Sample) -> Option<ByteSearch> {
         return None;
     }
     let mut left_out = Vec::new();
-    let spelt: Vec<_> = clues.iter().map(|clue| spell(clue, conditions, sample, &mut left_out)).collect();
+    let mut spelt: Vec<_> = clues.iter().map(|clue| spell(clue, conditions, sample, &mut left_out)).collect();
+    if spelt.iter().any(Vec::is_empty) {
+        return None;
+    }
+    let is_line_start = |part: &Part| {
+        part.offset == 0
+            && matches!(conditions.get(part.condition), Condition::Assertion(Assertion(Look::StartLF)))
+    };
+    let starts_lines = clues.iter().all(|clue| clue.parts.iter().any(is_line_start));
+    for tables in spelt.iter_mut().filter(|_| starts_lines) {
+        tables.insert(0, ByteTable::of_bytes([b'\n'].into_iter()));
+    }
     let letters = spelt.iter().map(|tables| {
         let at = |offset: usize| {
             tables.get(offset).map(|table| (table, sample.share(|byte| table.contains(byte))))
@@ -61,7 +73,7 @@ fn for_clues(clues: &[Clue], net: &Net, sample: &Sample) -> Option<ByteSearch> {
     // In plain text all that it spares is the check for ASCII, which takes as long as one for those bytes.
     let pays =
         if is_wide { cost < costs::NUMBERING } else { cost < costs::PLAIN_BYTE_SEARCH && left_out.is_none() };
-    (pays && spelt.iter().all(|tables| !tables.is_empty())).then_some(ByteSearch { bank, left_out, is_wide })
+    pays.then_some(ByteSearch { bank, left_out, is_wide, behind: starts_lines.into() })
 }
 
 /// The bytes that may stand at each offset of `clue`, as far as its letters are few and of one length.

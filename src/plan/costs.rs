@@ -40,7 +40,8 @@ pub(super) const COMMON_CONDITION: f32 = 0.8;
 /// Comparing the letters at one offset with one byte, and with a table for each of eight clues.
 pub(super) const EXACT_PROBE: f32 = 0.4;
 pub(super) const BUCKET_PROBE: f32 = 1.1;
-/// A probe is taken to pass at least this share of the positions. A letter that the sample lacks may be common later.
+/// In choosing whether to add a probe, the earlier ones are taken to pass at least this share of the positions, as a
+/// letter that the sample lacks may be common later.
 pub(super) const PROBED_RATE: f32 = 0.004;
 /// Checking a position that probes have passed, and the share of that for each of their clues.
 pub(super) const CHECK: f32 = 10.0;

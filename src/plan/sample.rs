@@ -6,6 +6,7 @@ use super::net::{Condition, Conditions, Part};
 use super::{Assertions, CLUE_LEN};
 use crate::automaton::Look;
 use crate::automaton::machine::{LookSet, look};
+use crate::syntax::Assertion;
 use crate::util::bits::ones;
 use crate::vector::{Kernels, WORD};
 
@@ -60,17 +61,27 @@ impl Sample {
     pub(super) fn rate_of(&self, parts: &[Part], conditions: &Conditions, rates: &[f32]) -> f32 {
         let words = (self.codes.len().saturating_sub(CLUE_LEN) / WORD).min(WORD);
         let (found, passed) = (&mut [u64::MAX; WORD][..words], &mut [0; WORD][..words]);
-        // The rate of the letters so far, and that of the assertions, which the sample does not show.
+        // The rate of the letters so far, and that of the other assertions, which the sample does not show.
         let (mut letters, mut assertions, mut count) = (1.0_f32, 1.0, WORD * words);
         for part in parts {
             let rate = rates[part.condition as usize];
-            let Some(test) = conditions.test(part.condition) else {
+            // The start or the end of a line is seen by its LF. The sample is read from its second letter for that.
+            let (letter, offset) = match *conditions.get(part.condition) {
+                Condition::Assertion(Assertion(Look::StartLF | Look::StartCRLF)) if rate < 1.0 => {
+                    (conditions.side(look::LINE_FEED, true), part.offset)
+                }
+                Condition::Assertion(Assertion(Look::EndLF)) if rate < 1.0 => {
+                    (conditions.side(look::LINE_FEED, false), part.offset + 1)
+                }
+                _ => (part.condition, part.offset + 1),
+            };
+            let Some(test) = conditions.test(letter) else {
                 assertions *= rate;
                 continue;
             };
             letters *= rate;
             if count > 1 {
-                self.kernels.classify(&test.codes, &self.codes[part.offset..], passed);
+                self.kernels.classify(&test.codes, &self.codes[offset..], passed);
                 found.iter_mut().zip(&*passed).for_each(|(found, passed)| *found &= passed);
                 count = found.iter().filter(|&&word| word != 0).map(|word| word.count_ones() as usize).sum();
                 letters = letters.max(count.saturating_sub(1) as f32 / (WORD * words) as f32);

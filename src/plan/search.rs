@@ -175,26 +175,29 @@ pub(super) fn choose_probes(buckets: &[Vec<&Letters>], sample: &Sample) -> (f32,
 /// Takes the best of `probes` while that saves more checks than it costs. Each comes with the share of
 /// positions that it passes for each bucket. Returns the cost of the search, and its probes.
 fn cheapest_probes<P>(mut probes: Vec<(P, [f32; BUCKETS])>, probe_cost: f32, clues: usize) -> (f32, Vec<P>) {
-    probes
-        .iter_mut()
-        .flat_map(|probe| &mut probe.1)
-        .filter(|rate| **rate > 0.0)
-        .for_each(|rate| *rate = rate.max(costs::PROBED_RATE).powf(costs::DEPENDENCE));
     // Unlike a share of words, this does not level off, so a first probe is seen to help.
     let checks = |rates: &[f32; BUCKETS]| {
         64.0 * rates.iter().sum::<f32>() * (costs::CHECK + costs::CLUE_CHECK * clues as f32)
     };
-    let (mut chosen, mut rates) = (Vec::new(), [1.0; BUCKETS]);
+    let dependent = |rate: f32| rate.powf(costs::DEPENDENCE);
+    // The rates that the chosen probes are expected to pass, and those if a rare letter turns out to be common.
+    let (mut chosen, mut rates, mut feared) = (Vec::new(), [1.0; BUCKETS], [1.0; BUCKETS]);
+    probes.iter_mut().flat_map(|probe| &mut probe.1).for_each(|rate| *rate = dependent(*rate));
+    let least = dependent(costs::PROBED_RATE);
     while chosen.len() < MAX_PROBES {
-        let with = |probe: &[f32; BUCKETS]| std::array::from_fn(|bucket| rates[bucket] * probe[bucket]);
-        let costs = probes.iter().map(|probe| checks(&with(&probe.1))).enumerate();
-        match costs.min_by(|left, right| left.1.total_cmp(&right.1)) {
-            Some((best, cost)) if cost + probe_cost < checks(&rates) => {
-                rates = with(&probes[best].1);
-                chosen.push(probes.swap_remove(best).0);
-            }
-            _ => break,
+        let with = |known: [f32; BUCKETS], probe: &[f32; BUCKETS], least: f32| {
+            std::array::from_fn(|bucket| {
+                if probe[bucket] > 0.0 { known[bucket] * probe[bucket].max(least) } else { 0.0 }
+            })
+        };
+        let costs = probes.iter().map(|probe| checks(&with(rates, &probe.1, 0.0))).enumerate();
+        let Some((best, _)) = costs.min_by(|left, right| left.1.total_cmp(&right.1)) else { break };
+        let fewer = with(feared, &probes[best].1, least);
+        if checks(&fewer) + probe_cost >= checks(&feared) {
+            break;
         }
+        (rates, feared) = (with(rates, &probes[best].1, 0.0), fewer);
+        chosen.push(probes.swap_remove(best).0);
     }
     (probe_cost * chosen.len() as f32 + checks(&rates), chosen)
 }

@@ -119,7 +119,7 @@ impl Scanner {
     /// the `bytes` of the document.
     pub(super) fn backtrack_bytes<'s>(
         &self,
-        ByteSearch { bank, left_out, is_wide }: &ByteSearch,
+        ByteSearch { bank, left_out, is_wide, behind }: &ByteSearch,
         input: Input,
         [bytes, owned]: [Range<usize>; 2],
         sieve: &mut Option<Sieve>,
@@ -129,7 +129,7 @@ impl Scanner {
         let (starts, kernels) = (&mut scratch.sets.work, self.kernels.prefetching(2 * CHUNK * WORD));
         let masks = starts.make_dense(0..bytes.len().div_ceil(WORD), meter)?;
         for (masks, start) in masks.chunks_mut(CHUNK).zip(bytes.clone().step_by(CHUNK * WORD)) {
-            let rest = &input.bytes[start..];
+            let rest = &input.bytes[start - behind..];
             let near = &rest[..rest.len().min(masks.len() * WORD + REACH)];
             if left_out.is_some_and(|left_out| {
                 kernels.widened(

@@ -348,7 +348,9 @@ impl Scanner {
             && end.offset <= scan.stop
             && (input.rest == Rest::None || end.offset + REACH <= input.bytes.len());
         let search = scan.plan.as_ref().and_then(|(plan, _)| plan.byte_search.as_ref());
-        let Some(search) = search.filter(|_| has_room) else { return Ok(None) };
+        let Some(search) = search.filter(|search| has_room && scan.start >= search.behind) else {
+            return Ok(None);
+        };
         let owned = scan.decided..if end.step == Step::Ended { usize::MAX } else { end.offset };
         let rows = self.backtrack_bytes(
             search,

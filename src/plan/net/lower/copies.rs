@@ -1,9 +1,9 @@
 //! Copies of a class or a group. They become a repeat where they can, and else are unrolled or make a cycle.
 
-use super::{Lowering, Path, Unrolled};
+use super::{CONDITION_LEAVES, Lowering, Path, Unrolled};
 use crate::plan::net::local::Local;
 use crate::plan::net::{ConditionId, Label, Part, Ticks, letters};
-use crate::syntax::{Class, NodeId, Repeat};
+use crate::syntax::{Class, Node, NodeId, Repeat};
 
 /// The most leaves in the body of a repeat that become one condition.
 const BODY_LEAVES: u64 = 2048;
@@ -125,12 +125,27 @@ impl Lowering<'_> {
         }
     }
 
+    /// It says no for a large node, rather than walk it.
+    fn has_no_cycle(&self, id: NodeId) -> bool {
+        let facts = self.expression.facts(id);
+        facts.max_len.is_some()
+            || facts.leaves <= CONDITION_LEAVES
+                && match *self.expression.node(id) {
+                    Node::Repeat(_) => true,
+                    Node::Sequence(ref nodes) | Node::Choice(ref nodes) => {
+                        nodes.iter().all(|&node| self.has_no_cycle(node))
+                    }
+                    Node::Copies { body, max: Some(_), .. } => self.has_no_cycle(body),
+                    _ => false,
+                }
+    }
+
     /// `min` or more copies of `body`.
     fn append_cycle(&mut self, path: &mut Path, body: NodeId, min: u32) {
         // The other branches are laid twice, which must not happen again inside them.
         if let Some((class, others)) = self.expression.split_class_off(body)
             && others.len() <= 8
-            && others.iter().all(|&other| self.expression.facts(other).max_len.is_some())
+            && others.iter().all(|&other| self.has_no_cycle(other))
         {
             let letter = self.letter(class);
             self.unroll(path, body, min, min);
