@@ -70,9 +70,8 @@ fn for_clues(clues: &[Clue], net: &Net, sample: &Sample) -> Option<ByteSearch> {
     let (cost, bank) =
         choose_probes(&letters.iter().map(|letters| vec![letters]).collect::<Vec<_>>(), sample);
     let left_out = (!left_out.is_empty()).then(|| ByteTable::of_bytes(left_out.into_iter()));
-    // In plain text all that it spares is the check for ASCII, which takes as long as one for those bytes.
-    let pays =
-        if is_wide { cost < costs::NUMBERING } else { cost < costs::PLAIN_BYTE_SEARCH && left_out.is_none() };
+    // In plain text it spares the check for ASCII, which takes as long as one for those bytes.
+    let pays = cost < costs::BYTE_SEARCH && (is_wide || left_out.is_none());
     pays.then_some(ByteSearch { bank, left_out, is_wide, behind: starts_lines.into() })
 }
 

@@ -56,10 +56,8 @@ pub(super) const SPELT_CLUES: usize = 8;
 
 /// Working out the codes of wide text, for a search that cannot do without.
 pub(super) const CODING: f32 = 10.0;
-/// Checking and numbering the letters in 64 bytes of wide text, and finding one of them.
-pub(super) const NUMBERING: f32 = 30.0;
-/// In plain text, a search of the bytes that costs more than this has too many false hits for the backtracker.
-pub(super) const PLAIN_BYTE_SEARCH: f32 = 4.0;
+/// A search of the bytes that costs more than this has too many hits for the backtracker.
+pub(super) const BYTE_SEARCH: f32 = 30.0;
 
 /// A net of more moves than this is run from its start, with no clues.
 pub(super) const PLANNED_MOVES: usize = 50_000;
