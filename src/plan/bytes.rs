@@ -7,10 +7,11 @@ use super::net::{Condition, Conditions, Label, Net, Part, START};
 use super::search::{BUCKETS, Letters, choose_probes};
 use super::{CLUE_LEN, Clue, Sample, costs};
 use crate::automaton::Look;
-use crate::syntax::{Assertion, Mode};
+use crate::syntax::{Assertion, Class, Letter, Mode};
 use crate::vector::{Bank, ByteTable};
 
-/// A letter of a clue is spelt in bytes if it is one of up to this many.
+/// A class of a clue is spelt in bytes if it has up to this many ranges, and this many shortest characters.
+const CLASS_RANGES: usize = 100;
 const CLASS_LEN: usize = 64;
 
 #[derive(Debug)]
@@ -48,7 +49,9 @@ fn for_clues(clues: &[Clue], net: &Net, sample: &Sample) -> Option<ByteSearch> {
         return None;
     }
     let mut left_out = Vec::new();
-    let mut spelt: Vec<_> = clues.iter().map(|clue| spell(clue, conditions, sample, &mut left_out)).collect();
+    // In plain text, a check for bytes that are left out would take as long as all that this search spares.
+    let mut spelt: Vec<_> =
+        clues.iter().map(|clue| spell(clue, conditions, sample, is_wide.then_some(&mut left_out))).collect();
     if spelt.iter().any(Vec::is_empty) {
         return None;
     }
@@ -70,33 +73,64 @@ fn for_clues(clues: &[Clue], net: &Net, sample: &Sample) -> Option<ByteSearch> {
     let (cost, bank) =
         choose_probes(&letters.iter().map(|letters| vec![letters]).collect::<Vec<_>>(), sample);
     let left_out = (!left_out.is_empty()).then(|| ByteTable::of_bytes(left_out.into_iter()));
-    // In plain text it spares the check for ASCII, which takes as long as one for those bytes.
-    let pays = cost < costs::BYTE_SEARCH && (is_wide || left_out.is_none());
-    pays.then_some(ByteSearch { bank, left_out, is_wide, behind: starts_lines.into() })
+    (cost < costs::BYTE_SEARCH).then_some(ByteSearch { bank, left_out, is_wide, behind: starts_lines.into() })
 }
 
-/// The bytes that may stand at each offset of `clue`, as far as its letters are few and of one length.
-fn spell(clue: &Clue, conditions: &Conditions, sample: &Sample, left_out: &mut Vec<u8>) -> Vec<ByteTable> {
+/// The bytes that may stand at each offset of `clue`, as far as its letters are of one length. With `left_out`, longer
+/// letters that the sample lacks do not count, and their first bytes are added to that.
+fn spell(
+    clue: &Clue,
+    conditions: &Conditions,
+    sample: &Sample,
+    mut left_out: Option<&mut Vec<u8>>,
+) -> Vec<ByteTable> {
     let letters_at = |offset: usize| {
         let mut parts = clue.parts.iter().filter(|part| part.offset == offset);
-        let class = parts.find_map(|part| conditions.test(part.condition)?.class(&conditions.coding))?;
-        let letters = Some(class).filter(|class| (1..=CLASS_LEN).contains(&class.len()))?.letters();
-        letters
-            .map(|letter| Some(char::from_u32(letter)?.to_string().into_bytes()))
-            .collect::<Option<Vec<_>>>()
+        Spelt::new(parts.find_map(|part| conditions.test(part.condition)?.class(&conditions.coding))?)
     };
     let mut tables = Vec::new();
-    for letters in (0..CLUE_LEN / 4).map_while(letters_at) {
-        let len = letters[0].len();
-        let longer: Vec<_> =
-            letters.iter().filter(|letter| letter.len() > len).map(|letter| letter[0]).collect();
-        let are_longer_seen = longer.iter().any(|&byte| sample.has(byte));
-        let kept = letters.iter().filter(|letter| letter.len() == len || are_longer_seen);
-        tables.extend((0..len).map(|offset| ByteTable::of_bytes(kept.clone().map(|letter| letter[offset]))));
-        if are_longer_seen {
-            break;
+    for Spelt { shortest, len, longer } in (0..CLUE_LEN / 4).map_while(letters_at) {
+        match left_out.as_mut().filter(|_| !longer.iter().any(|&byte| sample.has(byte))) {
+            Some(left_out) => left_out.extend(longer),
+            None if longer.is_empty() => {}
+            None => {
+                tables.push(ByteTable::of_bytes(shortest.iter().map(|letter| letter[0]).chain(longer)));
+                break;
+            }
         }
-        left_out.extend(longer);
+        tables
+            .extend((0..len).map(|offset| ByteTable::of_bytes(shortest.iter().map(|letter| letter[offset]))));
     }
     tables
+}
+
+/// A class as the bytes of its shortest characters, which have `len` each, and the first bytes of all others.
+struct Spelt {
+    shortest: Vec<[u8; 4]>,
+    len: usize,
+    longer: Vec<u8>,
+}
+
+impl Spelt {
+    fn new(class: &Class) -> Option<Self> {
+        let character = |letter: Letter| char::from_u32(letter);
+        let ranges = Some(class.ranges()).filter(|ranges| ranges.len() <= CLASS_RANGES)?;
+        let len = character(ranges.first()?.0)?.len_utf8();
+        let last_short = [0x7F, 0x7FF, 0xFFFF, Letter::from(char::MAX)][len - 1];
+        let shortest = class.letters().take_while(|&letter| letter <= last_short).take(CLASS_LEN + 1);
+        let shortest: Vec<_> =
+            shortest.map(|letter| character(letter).map(bytes_of)).collect::<Option<_>>()?;
+        let mut longer = Vec::new();
+        for &(first, last) in ranges.iter().filter(|range| range.1 > last_short) {
+            longer.extend(bytes_of(character(first.max(last_short + 1))?)[0]..=bytes_of(character(last)?)[0]);
+        }
+        longer.dedup();
+        (shortest.len() <= CLASS_LEN).then_some(Self { shortest, len, longer })
+    }
+}
+
+fn bytes_of(letter: char) -> [u8; 4] {
+    let mut bytes = [0; 4];
+    letter.encode_utf8(&mut bytes);
+    bytes
 }
