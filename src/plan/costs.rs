@@ -85,9 +85,9 @@ pub(super) fn share_of_words(rate: f32, letters: f32) -> f32 {
 
 /// The share of its cost that a move is expected to have after so many `steps`, each of which ends some runs. So in
 /// `GG(?:A|CT){5,50}CC` few runs from `GG` get to the last copies, while a run back from `CC` enters all of them at once.
-pub(super) fn survival(steps: f32) -> f32 {
+pub(super) fn survival(steps: u32) -> f32 {
     const SURE_STEPS: f32 = 8.0;
-    (SURE_STEPS / steps.max(SURE_STEPS)).powi(2)
+    (SURE_STEPS / (steps as f32).max(SURE_STEPS)).powi(2)
 }
 
 /// Whether a document of at least `len` bytes repays a plan of its own, if the last has done the `work` in that range.
@@ -215,7 +215,12 @@ impl BacktrackCredit {
             Label::Repeat { repeat, .. } if net.conditions.test(repeat.body).is_none() => Self::DENSE_GROUP,
             _ => Self::DENSE_REPEAT,
         };
-        let moves: f32 = net.moves.iter().take(64).map(move_cost).sum();
+        let moves: f32 = net
+            .moves
+            .iter()
+            .take(64)
+            .map(|next| survival(net.place(next.source).steps) * move_cost(next))
+            .sum();
         let forks = net
             .places
             .iter()

@@ -21,8 +21,6 @@ struct Distance {
     fork: PlaceId,
     moves: f32,
     letters: f32,
-    /// The fewest steps that a run must have passed.
-    steps: f32,
 }
 
 #[derive(Clone, Copy)]
@@ -72,6 +70,8 @@ fn cheapest(net: &Net, scales: &Scales) -> Vec<Clue> {
     let target = |next: &Move| net.component(next.target).start;
     // For each move, its clues if they are cheaper than a cut beyond it.
     let mut cuts: Vec<Option<Vec<Clue>>> = vec![None; net.moves.len()];
+    // All the moves from the places so far.
+    let mut all_moves = 0.0;
 
     for place in (0..end).rev().filter(|&place| net.component(place).start == place) {
         let meet = |mut left: PlaceId, mut right: PlaceId| {
@@ -86,8 +86,9 @@ fn cheapest(net: &Net, scales: &Scales) -> Vec<Clue> {
         let (mut cost, mut moves) = (0.0, shared.moves);
         for (id, next) in exits(net, place) {
             let beyond = best[target(next) as usize];
-            let survival = costs::survival(distances[place as usize].steps);
-            moves += survival * move_count(net, next) + beyond.moves - shared.moves;
+            let own_moves = costs::survival(net.place(place).steps) * move_count(net, next);
+            all_moves += own_moves;
+            moves += own_moves + beyond.moves - shared.moves;
             // A marker has the clues of the one move after it, which has been weighed already.
             let adds_nothing = matches!(next.label, Label::Marker(_))
                 && net.place(next.target).moves.len() == 1
@@ -99,6 +100,8 @@ fn cheapest(net: &Net, scales: &Scales) -> Vec<Clue> {
             cuts[id as usize] = (own_cost <= beyond.cost).then_some(own);
             cost += own_cost.min(beyond.cost);
         }
+        // Ways that meet before the junction would be counted twice.
+        let moves = moves.min(all_moves);
         best[place as usize] =
             Best { cost: cost.min(shared.cost), junction, is_at_junction: shared.cost < cost, moves };
     }
@@ -167,7 +170,7 @@ fn move_count(net: &Net, next: &Move) -> f32 {
     }
 }
 
-/// For the first place of each component, all the moves that lead to it, and the longest and the shortest way.
+/// For the first place of each component, all the moves that lead to it, and the longest way.
 fn distances(net: &Net, rates: &[f32]) -> Vec<Distance> {
     let mut distances = vec![Distance::default(); net.places.len()];
     let source = |next: &Move| net.component(next.source).start;
@@ -185,13 +188,11 @@ fn distances(net: &Net, rates: &[f32]) -> Vec<Distance> {
         };
         let fork = ways_in.clone().map(source).reduce(part).unwrap_or(START);
         let shared = distances[fork as usize].moves;
-        let mut own = Distance { fork, moves: shared, letters: 0.0, steps: f32::MAX };
+        let mut own = Distance { fork, moves: shared, letters: 0.0 };
         for next in ways_in {
             let before = distances[source(next) as usize];
             all_moves += move_count(net, next);
             own.moves += before.moves - shared + move_count(net, next);
-            let is_step = matches!(next.label, Label::Step { len: 1.., .. } | Label::Words(_));
-            own.steps = own.steps.min(before.steps + f32::from(is_step));
             own.letters = own.letters.max(before.letters + letters_read(net, next, rates));
         }
         // Ways that part again after the fork would be counted twice.

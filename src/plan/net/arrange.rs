@@ -42,11 +42,17 @@ pub(super) fn arrange(staged: &Staged) -> (Vec<Place>, Vec<Move>, Vec<PlaceId>) 
                 may_end: may_end[old as usize],
                 cycle,
                 region: 0,
+                steps: if place == START { 0 } else { u32::MAX },
                 to_marker: None,
             });
         }
     }
     assign_regions(&mut places, &moves);
+    for next in &moves {
+        let steps =
+            places[next.source as usize].steps.saturating_add((!next.label.may_read_nothing()).into());
+        places[next.target as usize].steps = steps.min(places[next.target as usize].steps);
+    }
     (places, moves, staged.accepting.iter().map(|&place| number(place)).collect())
 }
 

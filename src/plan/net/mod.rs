@@ -123,6 +123,8 @@ pub(crate) struct Place {
     /// Places that have a way to the same marker move with no marker between share a region. So do all
     /// the places before the first marker.
     pub region: u32,
+    /// The fewest moves that a run passes on its way here, of those that must read a letter.
+    pub steps: u32,
     /// The fewest and the most letters that a run reads from here to its next marker, if it must read one and there is a most.
     pub to_marker: Option<[u32; 2]>,
 }

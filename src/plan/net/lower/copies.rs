@@ -1,12 +1,15 @@
 //! Copies of a class or a group. They become a repeat where they can, and else are unrolled or make a cycle.
 
-use super::{CONDITION_LEAVES, Lowering, Path, Unrolled};
+use super::{Lowering, Path, Unrolled};
 use crate::plan::net::local::Local;
 use crate::plan::net::{ConditionId, Label, Part, Ticks, letters};
-use crate::syntax::{Class, Node, NodeId, Repeat};
+use crate::syntax::{Class, NodeId, Repeat};
 
 /// The most leaves in the body of a repeat that become one condition.
 const BODY_LEAVES: u64 = 2048;
+/// So many turns of a cycle are unrolled, if its body is then laid with at most so many leaves in all.
+const PEELED_TURNS: u32 = 3;
+const PEELED_LEAVES: u64 = 512;
 
 /// The conditions of a [`Local`] group.
 #[derive(Clone, Copy)]
@@ -58,7 +61,12 @@ impl Lowering<'_> {
             return self.append_copies(path, (condition, len), min.into(), max.map(u64::from));
         }
         match if is_few { None } else { self.group(body) } {
-            Some(group) if group.ticks.is_some() => self.append_local(path, group, min, max),
+            // A star needs no ticks, which are slow to count where runs are many.
+            Some(group)
+                if group.ticks.is_some() && (max.is_some() || min > 2 * self.tuning.unrolled_copies) =>
+            {
+                self.append_local(path, group, min, max)
+            }
             Some(group) if max.is_none() => {
                 self.unroll(path, body, min.saturating_sub(1), min.saturating_sub(1));
                 self.append_local(path, group, min.min(1), None);
@@ -125,41 +133,41 @@ impl Lowering<'_> {
         }
     }
 
-    /// It says no for a large node, rather than walk it.
-    fn has_no_cycle(&self, id: NodeId) -> bool {
-        let facts = self.expression.facts(id);
-        facts.max_len.is_some()
-            || facts.leaves <= CONDITION_LEAVES
-                && match *self.expression.node(id) {
-                    Node::Repeat(_) => true,
-                    Node::Sequence(ref nodes) | Node::Choice(ref nodes) => {
-                        nodes.iter().all(|&node| self.has_no_cycle(node))
-                    }
-                    Node::Copies { body, max: Some(_), .. } => self.has_no_cycle(body),
-                    _ => false,
-                }
+    /// `min` or more copies of `body`. A cycle is slow and most runs take few turns, so the first few are unrolled.
+    fn append_cycle(&mut self, path: &mut Path, body: NodeId, min: u32) {
+        let peeled = PEELED_TURNS.min(self.tuning.unrolled_copies);
+        let times = self.times_laid * u64::from(peeled + 2);
+        if times.saturating_mul(self.expression.facts(body).leaves) > PEELED_LEAVES {
+            return self.append_bare_cycle(path, body, min);
+        }
+        let outer_times = std::mem::replace(&mut self.times_laid, times);
+        self.unroll(path, body, min, min);
+        let split = self.expression.split_class_off(body).map(|(class, others)| (self.letter(class), others));
+        if let Some((letter, _)) = split {
+            self.append_copies(path, (letter, 1), 0, None);
+        }
+        let (mut source, target) = self.fork(path);
+        for turn in 0..=peeled {
+            if turn == peeled {
+                source = self.out.draft.extend(source, Label::EMPTY);
+            }
+            let next = if turn == peeled { source } else { self.out.draft.add_place() };
+            self.out.draft.add_move(source, Label::EMPTY, target);
+            if let Some((letter, others)) = &split {
+                let mut star = Path::from(self.out.draft.add_place());
+                others.iter().for_each(|&other| self.between(source, other, star.place));
+                self.append_copies(&mut star, (*letter, 1), 0, None);
+                self.end(star, next);
+            } else {
+                self.between(source, body, next);
+            }
+            source = next;
+        }
+        self.times_laid = outer_times;
     }
 
-    /// `min` or more copies of `body`.
-    fn append_cycle(&mut self, path: &mut Path, body: NodeId, min: u32) {
-        // The other branches are laid twice, which must not happen again inside them.
-        if let Some((class, others)) = self.expression.split_class_off(body)
-            && others.len() <= 8
-            && others.iter().all(|&other| self.has_no_cycle(other))
-        {
-            let letter = self.letter(class);
-            self.unroll(path, body, min, min);
-            self.append_copies(path, (letter, 1), 0, None);
-            let ((first, target), [escaped, again]) =
-                (self.fork(path), [(); 2].map(|()| self.out.draft.add_place()));
-            for source in [first, again] {
-                self.out.draft.add_move(source, Label::EMPTY, target);
-                others.iter().for_each(|&other| self.between(source, other, escaped));
-            }
-            let mut star = Path::from(escaped);
-            self.append_copies(&mut star, (letter, 1), 0, None);
-            return self.end(star, again);
-        }
+    /// The same, with the body laid as few times as can be.
+    fn append_bare_cycle(&mut self, path: &mut Path, body: NodeId, min: u32) {
         self.unroll(path, body, min.saturating_sub(1), min.saturating_sub(1));
         let (source, target) = self.fork(path);
         let before = self.out.draft.extend(source, Label::EMPTY);

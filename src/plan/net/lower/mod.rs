@@ -59,6 +59,7 @@ pub(super) fn lower(expression: &Expression, mode: Mode, tuning: &Tuning) -> Low
         conditions: HashMap::new(),
         choices: HashMap::new(),
         groups: HashMap::new(),
+        times_laid: 1,
     };
     lowering.between(START, expression.root, Draft::ACCEPT);
     let lists = lowering.choices.into_iter().filter_map(|(id, (list, others))| Some((id, (list?, others))));
@@ -92,6 +93,8 @@ struct Lowering<'a> {
     /// The list of a choice's words, if it has one, and its other branches.
     choices: HashMap<NodeId, (Option<u32>, Vec<NodeId>)>,
     groups: HashMap<NodeId, Option<Group>>,
+    /// How often the present node is laid, for the cycles around it.
+    times_laid: u64,
 }
 
 impl Lowering<'_> {
