@@ -185,7 +185,7 @@ impl BacktrackCredit {
     pub const TURNING_BACK: isize = 2;
     /// Sets cost this many times as much in wide text.
     const WIDE: usize = 4;
-    /// Runs that may read more letters than this before their first marker are carried from one segment to
+    /// Runs that may read more letters than this before their first marker may be carried from one segment to
     /// the next, which only sets can do.
     pub const LEAD: u32 = 64;
 

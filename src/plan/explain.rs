@@ -1,7 +1,7 @@
 //! Puts a plan into plain words, for `spanex --explain`.
 
 use super::net::{Condition, Label, Net, Ticks, Unrolled};
-use super::{Assertions, BacktrackCredit, Clue, Guide, Method, NormalForm, Plan, Sample};
+use super::{Assertions, Clue, Guide, Method, NormalForm, Plan, Sample};
 use crate::automaton::Automaton;
 use crate::options::Selection;
 use crate::util::Tuning;
@@ -33,8 +33,7 @@ pub(crate) fn explain(
     text += "The scan, from what the search finds:\n";
     text += &list("  ", describe_moves(net, &plan).into_iter());
     if has_program {
-        let place = if net.lead <= BacktrackCredit::LEAD { " and where few runs start" } else { "" };
-        text += &format!("In a short document{place}, runs are followed one at a time instead.\n");
+        text += "In a short document and where few runs start, runs are followed one at a time instead.\n";
     }
     if let Some(selection) = selection {
         text += &format!(

@@ -163,6 +163,7 @@ impl Scanner {
         meter: &mut Meter,
     ) -> Metered<Option<&'s Rows>> {
         let Some(program) = &self.program else { return Ok(None) };
+        let earliest_restart = if self.lead().is_some() { 0 } else { owned.end.saturating_sub(len / 4) };
         let followed = self.kernels.widened(
             #[inline(always)]
             || {
@@ -184,11 +185,13 @@ impl Scanner {
                             let granted = backtracker.credit + credit.for_each_start;
                             backtracker.credit = granted;
                             let keys = backtracker.keys_found();
-                            let followed = backtracker.run_from(
-                                offset_of(starts.base(starts.index(first + slot)).wrapping_add(bit)),
-                                meter,
-                            );
+                            let start = offset_of(starts.base(starts.index(first + slot)).wrapping_add(bit));
+                            let followed = backtracker.run_from(start, meter);
                             meter.spend((granted - backtracker.credit) as usize).and(followed)?;
+                            // The next segment must take this start again, so it must not lie far back.
+                            if backtracker.note_start(start).is_some_and(|start| start < earliest_restart) {
+                                return Err(Stop::OverBudget);
+                            }
                             backtracker.credit +=
                                 if backtracker.keys_found() > keys { credit.for_each_match } else { 0 };
                         }

@@ -233,6 +233,14 @@ impl<'a> Backtracker<'a> {
         self.scratch.rows.keys.len()
     }
 
+    /// Must follow the runs from each `start`, in order, if not all mappings are owned. Returns the first start that has
+    /// given a later one.
+    #[inline(always)]
+    pub fn note_start(&mut self, start: usize) -> Option<usize> {
+        let rows = &mut self.scratch.rows;
+        rows.has_later.then(|| *rows.later_start.get_or_insert(start))
+    }
+
     #[inline(always)]
     fn check_credit(&self) -> Metered {
         if self.credit < 0 { Err(Stop::OverBudget) } else { Ok(()) }

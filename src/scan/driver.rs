@@ -294,7 +294,8 @@ impl Scanner {
         }
         let may_backtrack = scan.purpose == Purpose::Mappings
             && end.step != Step::NeedsText
-            && self.lead().is_some()
+            && (self.lead().is_some()
+                || !scan.is_carrying() && !self.selection.is_some_and(Selection::looks_ahead))
             && self.program.is_some();
         let step = match may_backtrack && scan.byte_attempts.is_due() {
             true => self.step_by_bytes(scan, input, end, scratch, meter, visit)?,
@@ -311,8 +312,9 @@ impl Scanner {
     }
 
     /// The most letters before a first marker, if they are so few that the next segment can read them again.
-    /// No runs are carried then, so either the sets or the backtracker can take any segment.
-    fn lead(&self) -> Option<usize> {
+    /// No runs are carried then, so either the sets or the backtracker can take any segment. With more, the
+    /// backtracker takes a segment only if no run has been carried into it.
+    pub(super) fn lead(&self) -> Option<usize> {
         (self.net.lead <= BacktrackCredit::LEAD && !self.net.has_side_runs).then_some(self.net.lead as usize)
     }
 
@@ -368,8 +370,9 @@ impl Scanner {
         let back = |offset: usize| {
             if offset <= scan.start { offset } else { offset - alphabet.symbol_before(input.bytes, offset).1 }
         };
-        let start =
-            (0..self.net.lead as usize + self.net.conditions.behind).fold(decided, |offset, _| back(offset));
+        let (restart, lead) =
+            self.lead().map_or((rows.later_start.unwrap_or(decided), 0), |lead| (decided, lead));
+        let start = (0..lead + self.net.conditions.behind).fold(restart, |offset, _| back(offset));
         self.move_on(scan, [start, decided, end.offset], 0, meter);
         Ok(Some(end.after(flow)))
     }
@@ -401,8 +404,9 @@ impl Scanner {
 
         let (mut found, mut rows) =
             (Found { decided: segment.horizon().min(stop), accepts_unmarked: false }, None);
+        let lead = self.lead();
         let mut restart =
-            Restart { position: found.decided.saturating_sub(net.lead as usize), carries: false };
+            Restart { position: found.decided.saturating_sub(lead.unwrap_or(0)), carries: false };
         if may_backtrack && restart.position >= enough {
             rows = self.backtrack_segment(input, &mut segment, from..found.decided, backtrack, meter)?;
             scan.attempts.note(rows.is_some());
@@ -410,7 +414,10 @@ impl Scanner {
         if let Some(rows) = rows {
             if rows.decided < segment.reader.text.document_offset(found.decided) {
                 found.decided = segment.reader.text.position(rows.decided - scan.start);
-                restart.position = found.decided.saturating_sub(net.lead as usize);
+                restart.position = found.decided.saturating_sub(lead.unwrap_or(0));
+            }
+            if let (Some(start), None) = (rows.later_start, lead) {
+                restart.position = segment.reader.text.position(start - scan.start);
             }
         } else {
             for &(place, set) in &scan.carried.runs {

@@ -45,6 +45,9 @@ pub(crate) struct Rows {
     pub has_empty_mapping: bool,
     /// They are all the mappings whose first marker lies in some range of offsets, which ends here.
     pub decided: usize,
+    /// Whether a run has given a mapping whose first marker lies after that range, and where the first such run started.
+    pub has_later: bool,
+    pub later_start: Option<usize>,
     is_unsorted: bool,
     kept: Vec<u32>,
     order: Vec<usize>,
@@ -56,6 +59,7 @@ impl Rows {
     pub fn clear(&mut self, width: usize) {
         self.keys.clear();
         (self.width, self.has_empty_mapping, self.is_unsorted) = (width, false, false);
+        (self.has_later, self.later_start) = (false, None);
     }
 
     #[inline]
@@ -78,6 +82,7 @@ impl Rows {
             return Ok(());
         };
         if !owned.contains(&(first.position() as usize)) {
+            self.has_later |= first.position() as usize >= owned.end;
             return Ok(());
         }
         let start = self.keys.len();

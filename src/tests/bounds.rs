@@ -63,7 +63,8 @@ fn assert_linear(pattern: &str, len: usize, document: impl Fn(usize) -> Vec<u8>)
     for algorithm in BOTH {
         let [short, long] = [len, 10 * len].map(|len| cost(pattern, &document(len), algorithm));
         let report = format!("{pattern} {algorithm:?}: {short:?} then {long:?}");
-        assert!(long.work <= 14 * short.work, "{report}");
+        // Only the long one may repay a plan, and have the backtracker try segments in vain.
+        assert!(long.work <= 16 * short.work, "{report}");
         // A vector's capacity may be up to twice its length.
         assert!(long.bytes <= 22 * short.bytes, "{report}");
         assert!(long.delay <= 2 * short.delay, "{report}");
@@ -171,7 +172,8 @@ fn dense_sparse_and_interleaved_matches() {
         "A.*(?<x>C)",
     ] {
         assert_linear(pattern, 8000, dna);
-        assert!(cost(pattern, &dna(80_000), Algorithm::Auto).is_graph, "{pattern}");
+        let [long, longer] = [80_000, 800_000].map(|len| cost(pattern, &dna(len), Algorithm::Auto));
+        assert!(long.is_graph && longer.work <= 14 * long.work, "{pattern}: {long:?} then {longer:?}");
     }
 }
 

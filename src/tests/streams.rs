@@ -90,7 +90,7 @@ fn memory_and_lag_stay_small_where_a_run_is_always_alive() {
 #[test]
 fn a_long_write_is_searched_where_it_lies() {
     let mut random = Random(5);
-    // The runs of the last three are too long for the backtracker at times, which ends the search in place.
+    // The runs of all but the first four are too long for the backtracker at times, which ends the search in place.
     for (number, (pattern, letters)) in [
         (r"\b(?<x>XYZ)[a-h ]{0,40}Q", "abcdefgh  "),
         (r"(?<=a)XYZ(?<rest>[^Q]*)Q", "abcdefgh  "),
@@ -99,6 +99,9 @@ fn a_long_write_is_searched_where_it_lies() {
         ("(*MAXIMAL)XYZ.{0,300}[Qa]", "abcdefgh "),
         ("(*MINIMAL)XYZ.*Q", "абвгд中\n"),
         ("XYZ.{1,9}(?<x>Q.)", "abcdefgh "),
+        ("XYZ[^Q]*(?<x>Q)", "abcdefgh "),
+        (r"Q[^X]*(?<x>X)", "абвгд中 "),
+        ("(*DISJOINT)Z[ a-h]*(?<x>[XQ].)", "abcdefgh "),
     ]
     .into_iter()
     .enumerate()
