@@ -153,6 +153,15 @@ pub(super) const PROGRAM_LEN: usize = 2048;
 /// A short document is checked for a byte that every match has, if at most this share of text is that byte.
 pub(super) const RARE_BYTE: f32 = 0.1;
 
+/// What text the backtracker is tried on, as how many times as much the sets would cost there.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum TextKind {
+    Plain = 1,
+    /// Its letters have been numbered already.
+    Wide = 2,
+    WideBytes = 4,
+}
+
 /// The instructions that the backtracker may take before sets of positions would have been faster.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct BacktrackCredit {
@@ -183,8 +192,6 @@ impl BacktrackCredit {
     const COSTLY_FORKS: usize = 4;
     /// Going back to a choice is seldom predicted by the processor, and so costs this many instructions.
     pub const TURNING_BACK: isize = 2;
-    /// Sets cost this many times as much in wide text.
-    const WIDE: usize = 4;
     /// Runs that may read more letters than this before their first marker may be carried from one segment to
     /// the next, which only sets can do.
     pub const LEAD: u32 = 64;
@@ -205,10 +212,10 @@ impl BacktrackCredit {
         net: &Net,
         starts: usize,
         len: usize,
-        is_wide: bool,
+        text: TextKind,
         tuning: &Tuning,
     ) -> Option<Self> {
-        let words = (len / 64 + 1) * if is_wide { Self::WIDE } else { 1 };
+        let words = (len / 64 + 1) * text as usize;
         let move_cost = |next: &Move| match next.label {
             _ if net.longest_read(next.label) == 0 => 0.0,
             Label::Step { .. } => Self::DENSE_STEP,
@@ -228,7 +235,7 @@ impl BacktrackCredit {
             .filter(|place| place.stage == Stage::Between && place.moves.len() > 1)
             .count();
         let dense = moves * words as f32 / starts.max(1) as f32;
-        let sparse = Self::SPARSE_RUNS * (program.longest_run * if is_wide { Self::WIDE } else { 1 }) as f32;
+        let sparse = Self::SPARSE_RUNS * (program.longest_run * text as usize) as f32;
         let linking = Self::MARKER * program.width as f32 + Self::FORK * forks.min(Self::COSTLY_FORKS) as f32;
         let [each, matching] =
             [dense.min(sparse), linking].map(|credit| tuning.backtrack_credit as f32 * credit);

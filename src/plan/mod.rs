@@ -23,7 +23,8 @@ mod search;
 pub(crate) use self::bytes::ByteSearch;
 pub(crate) use self::clues::{CLUE_LEN, Clue};
 pub(crate) use self::costs::{
-    BacktrackCredit, CROWDED_STARTS, is_worth_a_column, is_worth_a_plan, is_worth_leaps, next_segment_len,
+    BacktrackCredit, CROWDED_STARTS, TextKind, is_worth_a_column, is_worth_a_plan, is_worth_leaps,
+    next_segment_len,
 };
 pub(crate) use self::explain::explain;
 pub(crate) use self::grams::Grams;

@@ -11,7 +11,7 @@ use super::rows::Rows;
 use super::segment::{Scratch, Segment};
 use super::sieve::Sieve;
 use super::text::CHUNK;
-use crate::plan::{BacktrackCredit, ByteSearch};
+use crate::plan::{BacktrackCredit, ByteSearch, TextKind};
 use crate::util::bits::ones;
 use crate::util::{Meter, Metered, Stop};
 use crate::vector::{REACH, WORD};
@@ -40,7 +40,7 @@ impl Attempts {
 struct Stretch<'a> {
     input: Input<'a>,
     len: usize,
-    is_wide: bool,
+    kind: TextKind,
     /// The byte offsets of the first markers that it is to decide.
     owned: Range<usize>,
     sieve: &'a mut Option<Sieve>,
@@ -101,7 +101,7 @@ impl Scanner {
         let stretch = Stretch {
             input,
             len: text.bytes.len(),
-            is_wide: text.is_wide(),
+            kind: if text.is_wide() { TextKind::Wide } else { TextKind::Plain },
             owned,
             sieve: &mut segment.sieve,
         };
@@ -148,7 +148,8 @@ impl Scanner {
             meter.spend(masks.len())?;
         }
         starts.clip(0..bytes.len());
-        let stretch = Stretch { input, len: bytes.len(), is_wide: *is_wide, owned, sieve };
+        let kind = if *is_wide { TextKind::WideBytes } else { TextKind::Plain };
+        let stretch = Stretch { input, len: bytes.len(), kind, owned, sieve };
         self.backtrack(stretch, starts.view(), |offset| bytes.start + offset, &mut scratch.backtrack, meter)
     }
 
@@ -156,7 +157,7 @@ impl Scanner {
     #[inline(always)]
     fn backtrack<'s>(
         &self,
-        Stretch { input, len, is_wide, owned, sieve }: Stretch,
+        Stretch { input, len, kind, owned, sieve }: Stretch,
         starts: View,
         offset_of: impl Fn(usize) -> usize,
         scratch: &'s mut BacktrackScratch,
@@ -167,14 +168,8 @@ impl Scanner {
         let followed = self.kernels.widened(
             #[inline(always)]
             || {
-                let credit = BacktrackCredit::for_segment(
-                    program,
-                    &self.net,
-                    starts.count(),
-                    len,
-                    is_wide,
-                    &self.tuning,
-                );
+                let credit =
+                    BacktrackCredit::for_segment(program, &self.net, starts.count(), len, kind, &self.tuning);
                 let credit = credit.ok_or(Stop::OverBudget)?;
                 let mut backtracker =
                     Backtracker::new((program, &self.net), input.bytes, self.kernels, scratch, meter)?;

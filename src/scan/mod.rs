@@ -30,11 +30,12 @@ mod segment;
 mod sieve;
 mod skim;
 mod spread;
+mod state;
 mod store;
 mod text;
 
 pub(crate) use self::backtrack::BacktrackScratch;
-pub(crate) use self::driver::{Decision, Scan, Scanner, Step};
+pub(crate) use self::driver::{Decision, Scanner, Step};
 pub(crate) use self::handover::Purpose;
 pub(crate) use self::input::{Input, Rest};
 pub(crate) use self::positions::{SPILL, View};
@@ -43,3 +44,4 @@ pub(crate) use self::ruler::Ruler;
 pub(crate) use self::segment::{Scratch, Segment};
 pub(crate) use self::sieve::Sieve;
 pub(crate) use self::skim::Skim;
+pub(crate) use self::state::Scan;

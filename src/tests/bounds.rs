@@ -162,6 +162,22 @@ fn markers_a_million_bytes_apart() {
 }
 
 #[test]
+fn a_group_that_few_runs_repeat_costs_only_the_turns_that_they_take() {
+    let comments =
+        [b"/* ".to_vec(), Random(6).text("abc \n", 3000), b" * x */ ".to_vec()].concat().repeat(100);
+    let (genome, words) = (dna(300_000), Random(7).text("aaaaaaabbbbbb ,\n", 300_000));
+    for (pattern, once, document, times) in [
+        (r"(?s)/\*(?:[^*]|\*+[^*/])*\*/", r"(?s)/\*[^*]*\*[^*/][^*]*\*/", &comments, 2),
+        ("(?:A{3,}T{3,}|T{3,}A{3,})+GC", "(?:A{3,}T{3,}|T{3,}A{3,})GC", &genome, 2),
+        ("GG(?:A|CT|T){5,200}CC", "GG(?:A|CT|T){5}CC", &genome, 2),
+        (r"(?m)^(?:(?<w>\w+)[ ,]+){1,100}$", r"(?m)^(?<w>\w+)[ ,]+$", &words, 20),
+    ] {
+        let [repeated, single] = [pattern, once].map(|pattern| cost(pattern, document, Algorithm::Auto).work);
+        assert!(repeated <= times * single, "{pattern}: {repeated} and {single}");
+    }
+}
+
+#[test]
 fn dense_sparse_and_interleaved_matches() {
     for pattern in [
         "[ACG]+",

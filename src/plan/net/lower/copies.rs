@@ -142,12 +142,14 @@ impl Lowering<'_> {
         }
         let outer_times = std::mem::replace(&mut self.times_laid, times);
         self.unroll(path, body, min, min);
+        // `(?:A|B)*` is laid as `A*(?:BA*)*`, so that a turn passes all the letters of a class `A` at once.
         let split = self.expression.split_class_off(body).map(|(class, others)| (self.letter(class), others));
         if let Some((letter, _)) = split {
             self.append_copies(path, (letter, 1), 0, None);
         }
         let (mut source, target) = self.fork(path);
         for turn in 0..=peeled {
+            // The last turn leads back to its own start.
             if turn == peeled {
                 source = self.out.draft.extend(source, Label::EMPTY);
             }

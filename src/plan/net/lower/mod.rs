@@ -8,7 +8,7 @@
 //! | A choice of a few short words, such as `25[0-5]\|1?\d\d?` | a step for each length |
 //! | A choice of many words | a trie |
 //! | Any other bounded copies | unrolled |
-//! | Any other unbounded copies | a cycle |
+//! | Any other unbounded copies | a few unrolled, and then a cycle |
 
 mod choices;
 mod copies;
