@@ -60,11 +60,14 @@ fn cost(pattern: &str, document: &[u8], algorithm: Algorithm) -> Cost {
 
 /// At ten times the length, work and memory grow about tenfold at most, and the delay hardly.
 fn assert_linear(pattern: &str, len: usize, document: impl Fn(usize) -> Vec<u8>) {
+    assert_work_grows(14, pattern, len, document);
+}
+
+fn assert_work_grows(times: u64, pattern: &str, len: usize, document: impl Fn(usize) -> Vec<u8>) {
     for algorithm in BOTH {
         let [short, long] = [len, 10 * len].map(|len| cost(pattern, &document(len), algorithm));
         let report = format!("{pattern} {algorithm:?}: {short:?} then {long:?}");
-        // Only the long one may repay a plan, and have the backtracker try segments in vain.
-        assert!(long.work <= 16 * short.work, "{report}");
+        assert!(long.work <= times * short.work, "{report}");
         // A vector's capacity may be up to twice its length.
         assert!(long.bytes <= 22 * short.bytes, "{report}");
         assert!(long.delay <= 2 * short.delay, "{report}");
@@ -187,7 +190,8 @@ fn dense_sparse_and_interleaved_matches() {
         "(?<a>A).*(?<b>C).*(?<c>G)",
         "A.*(?<x>C)",
     ] {
-        assert_linear(pattern, 8000, dna);
+        // Only the longer text gets a plan, with which the backtracker tries this one's segments in vain.
+        assert_work_grows(if pattern == "ATG(?:...)*TAA" { 15 } else { 14 }, pattern, 8000, dna);
         let [long, longer] = [80_000, 800_000].map(|len| cost(pattern, &dna(len), Algorithm::Auto));
         assert!(long.is_graph && longer.work <= 14 * long.work, "{pattern}: {long:?} then {longer:?}");
     }
