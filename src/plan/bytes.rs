@@ -113,16 +113,17 @@ struct Spelt {
 
 impl Spelt {
     fn new(class: &Class) -> Option<Self> {
-        let character = |letter: Letter| char::from_u32(letter);
         let ranges = Some(class.ranges()).filter(|ranges| ranges.len() <= CLASS_RANGES)?;
-        let len = character(ranges.first()?.0)?.len_utf8();
+        let len = char::from_u32(ranges.first()?.0)?.len_utf8();
         let last_short = [0x7F, 0x7FF, 0xFFFF, Letter::from(char::MAX)][len - 1];
         let shortest = class.letters().take_while(|&letter| letter <= last_short).take(CLASS_LEN + 1);
         let shortest: Vec<_> =
-            shortest.map(|letter| character(letter).map(bytes_of)).collect::<Option<_>>()?;
+            shortest.map(|letter| char::from_u32(letter).map(bytes_of)).collect::<Option<_>>()?;
         let mut longer = Vec::new();
         for &(first, last) in ranges.iter().filter(|range| range.1 > last_short) {
-            longer.extend(bytes_of(character(first.max(last_short + 1))?)[0]..=bytes_of(character(last)?)[0]);
+            longer.extend(
+                bytes_of(char::from_u32(first.max(last_short + 1))?)[0]..=bytes_of(char::from_u32(last)?)[0],
+            );
         }
         longer.dedup();
         (shortest.len() <= CLASS_LEN).then_some(Self { shortest, len, longer })

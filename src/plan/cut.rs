@@ -39,13 +39,14 @@ pub(super) fn choose(net: &Net, sample: &Sample, rates: &[f32], tuning: &Tuning)
         let clues: Vec<_> = net.place(START).moves.clone().map(Clue::everywhere).collect();
         return (guides(net, &clues), clues);
     }
-    let mut clues = cheapest(net, &Scales { sample, rates, tuning, searched: &[] });
+    let distances = distances(net, rates);
+    let mut clues = cheapest(net, &distances, &Scales { sample, rates, tuning, searched: &[] });
     let mut searched: Vec<_> = clues.iter().map(|clue| clue.first_letters(net)).collect();
     searched.sort_unstable();
     searched.dedup();
     // In `\d+ (?:May|June|…)|(?:May|June|…) \d+`, one branch pays for a long list that the other can have for free.
     if searched.len() > BUCKETS && clues.len() <= MAX_CLUES {
-        clues = cheapest(net, &Scales { sample, rates, tuning, searched: &searched });
+        clues = cheapest(net, &distances, &Scales { sample, rates, tuning, searched: &searched });
     }
     (guides(net, &clues), clues)
 }
@@ -59,8 +60,8 @@ struct Scales<'a> {
     searched: &'a [FirstLetters],
 }
 
-fn cheapest(net: &Net, scales: &Scales) -> Vec<Clue> {
-    let (distances, mut clues) = (distances(net, scales.rates), Vec::new());
+fn cheapest(net: &Net, distances: &[Distance], scales: &Scales) -> Vec<Clue> {
+    let mut clues = Vec::new();
     // One place past the last stands for the end of all runs. A cycle counts as its first place.
     let end = net.places.len() as PlaceId;
     let mut best = vec![

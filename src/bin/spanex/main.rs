@@ -6,6 +6,7 @@
 mod args;
 mod failure;
 mod input;
+mod lock;
 mod manual;
 mod output;
 mod patterns;

@@ -1,6 +1,8 @@
 //! Things that are kept for their memory, to be used again on any thread.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
+
+use crate::lock::lock;
 
 pub struct Pool<T>(Arc<Mutex<Vec<T>>>);
 
@@ -10,11 +12,11 @@ impl<T> Pool<T> {
     }
 
     pub fn take(&self) -> Option<T> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).pop()
+        lock(&self.0).pop()
     }
 
     pub fn put(&self, item: T) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(item);
+        lock(&self.0).push(item);
     }
 }
 

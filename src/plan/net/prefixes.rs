@@ -2,6 +2,7 @@
 //! case folded. Most positions fail it, which costs a fraction of a walk of the trie.
 
 use crate::syntax::{Class, ClassId, Classes, ILL_FORMED, Letter, Mode};
+use crate::util::bits::low_bits;
 use crate::util::capacity_bytes;
 use crate::vector::WORD;
 
@@ -41,7 +42,7 @@ impl Prefixes {
         let lens = words.iter().map(|word| word.iter().take(PREFIX_LEN).map(shortest).sum());
         let len = lens.fold(PREFIX_LEN, usize::min);
         let bits = vec![0; words.len().next_power_of_two().clamp(64, 1 << 15)];
-        let (mut all, mut pending) = (Self { mask: !(u64::MAX << (8 * len)), bits }, Vec::new());
+        let (mut all, mut pending) = (Self { mask: low_bits(8 * len), bits }, Vec::new());
         for word in words {
             let mut count = 0;
             pending.push(((0, 0), &word[..]));
@@ -93,5 +94,5 @@ fn spell(letter: Letter, mode: Mode) -> Bytes {
     let mut bytes = [(letter % ILL_FORMED) as u8, 0, 0, 0, 0, 0, 0, 0];
     let character = char::from_u32(letter).filter(|_| mode == Mode::Utf8);
     let len = character.map_or(1, |character| character.encode_utf8(&mut bytes).len());
-    ((u64::from_le_bytes(bytes) | LOWER_CASE) & !(u64::MAX << (8 * len)), len)
+    ((u64::from_le_bytes(bytes) | LOWER_CASE) & low_bits(8 * len), len)
 }

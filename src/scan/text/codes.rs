@@ -194,12 +194,9 @@ impl<'a> Text<'a> {
         Ok(())
     }
 
-    /// All its letters, which must be few.
+    /// All its letters, which must be at most a chunk.
     pub(in crate::scan) fn sample(&mut self) -> Sample {
-        let (mut codes, len) = (Vec::with_capacity(self.len), self.len);
-        for position in (0..len).step_by(CHUNK * WORD) {
-            codes.extend_from_slice(self.codes(position, (CHUNK * WORD).min(len - position)));
-        }
+        let codes = self.codes(0, self.len).to_vec();
         let bytes = self.is_wide().then(|| Sample::new(self.bytes.to_vec(), None, self.kernels));
         Sample::new(codes, bytes, self.kernels)
     }

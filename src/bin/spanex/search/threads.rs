@@ -15,6 +15,7 @@ use super::searcher::{Searcher, Searchers};
 use super::writer::Writer;
 use crate::failure::Stop;
 use crate::input::{Contents, Piece};
+use crate::lock::lock;
 use crate::pool::Pool;
 
 /// A thread prints about this many bytes of a piece's mappings, and leaves any others to the writer.
@@ -110,10 +111,6 @@ pub fn run(threads: usize, events: Events, searchers: Searchers, writer: Writer)
     drop((gate, sender));
     let ending = endings.recv().expect("the thread that writes the last event sends the ending");
     ending.unwrap_or_else(|panic| panic::resume_unwind(panic))
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Team {

@@ -4,6 +4,7 @@
 use super::{MAX_PIECES, Unions, join};
 use crate::index::graph::masks::WORD;
 use crate::index::graph::{List, list_of_pieces};
+use crate::util::bits::low_bits;
 use crate::util::{Meter, Metered, Stop};
 
 /// An overlay has at most this many layers.
@@ -104,7 +105,7 @@ impl Unions {
         }
         let members = edges.clone().map(|edge| {
             let all = layers.iter().fold(0, |all, &layer| all | self.masks.members_from(layer, edge.start));
-            all & !(u64::MAX << edge.len())
+            all & low_bits(edge.len())
         });
         if members.iter().map(|bits| (bits & !(bits << 1)).count_ones()).sum::<u32>() > MAX_EDGE_PIECES {
             return Ok(None);
