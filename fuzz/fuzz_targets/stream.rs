@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| spanex::checks::stream(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = spanex::checks::stream(bytes));

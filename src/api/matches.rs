@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::{Mapping, Spanner, Stream};
 use crate::error::{Error, ErrorKind, Result};
 use crate::options::IndexOptions;
-use crate::scan::{Input, Step};
+use crate::scan::{Input, Outcome};
 use crate::stream::Search;
 use crate::util::Meter;
 
@@ -116,13 +116,13 @@ impl<'a> Iterator for Matches<'a> {
                 return None;
             }
             let (engine, mut meter) = (self.spanner.engine(), Meter::new(&IndexOptions::new(), 0));
-            let step = if self.document.len() < engine.scanner.tuning.first_segment {
-                self.search.load(engine, self.document, 0, &mut meter).map(|()| Step::Ended)
+            let outcome = if self.document.len() < engine.scanner.tuning.first_segment {
+                self.search.load(engine, self.document, 0, &mut meter).map(|()| Outcome::Ended)
             } else {
-                self.search.step(engine, Input::whole(self.document), &mut meter)
+                self.search.scan_segment(engine, Input::whole(self.document), &mut meter)
             };
-            self.has_ended = step != Ok(Step::GoesOn);
-            if let Err(error) = step {
+            self.has_ended = outcome != Ok(Outcome::GoesOn);
+            if let Err(error) = outcome {
                 self.search.reset();
                 return Some(Err(error));
             }

@@ -25,14 +25,16 @@ fn slot(name: &str) -> usize {
 }
 
 /// Draws a document and a term of the algebra, and checks the term and each of its parts.
-pub fn algebra(bytes: &[u8]) {
+pub fn algebra(bytes: &[u8]) -> usize {
     let mut choices = Choices::new(bytes);
     let (tuning, is_bytes) = (choices.tuning(), choices.one_in(5));
     let mut document = choices.document();
     document.truncate(choices.pick(&[5, 9, 14, 30]));
     let options = CompileOptions::new().bytes(is_bytes).size_limit(60_000);
     let depth = 1 + choices.below(2);
-    Terms { choices, document: &document, is_bytes, options, tuning }.term(depth);
+    let mut terms = Terms { choices, document: &document, is_bytes, options, tuning, compared: 0 };
+    terms.term(depth);
+    terms.compared
 }
 
 struct Terms<'a> {
@@ -41,6 +43,8 @@ struct Terms<'a> {
     is_bytes: bool,
     options: CompileOptions,
     tuning: Tuning,
+    /// The operations whose result has been checked.
+    compared: usize,
 }
 
 impl Terms<'_> {
@@ -74,6 +78,7 @@ impl Terms<'_> {
             return None;
         }
         assert_mappings(&spanner, self.document, &rows, &(&description, self.is_bytes, self.tuning));
+        self.compared += usize::from(depth > 0);
         if self.choices.one_in(3) {
             let selection = self.choices.pick(&oracle::SELECTIONS).1;
             let case = (selection, &description, self.is_bytes, self.tuning);

@@ -1,7 +1,7 @@
 //! Draws patterns, documents and thresholds from a string of bytes. Zeros give the simplest.
 
 use super::oracle::SELECTIONS;
-use crate::util::{MatrixTuning, Tuning};
+use crate::util::{FastPath, MatrixTuning, Switches, Tuning};
 
 const CLASSES: [&str; 20] = [
     "a",
@@ -25,8 +25,9 @@ const CLASSES: [&str; 20] = [
     "😀",
     "(?:...)",
 ];
-/// Groups that the planner has a move of its own for: those of one length, local ones, and lists of words.
-const GROUPS: [&str; 16] = [
+/// Groups that the planner has a move of its own for: those of one length, local ones, lists of keywords, and
+/// those that read up to a closing mark.
+const GROUPS: [&str; 19] = [
     "ab|ba",
     "a+b+",
     r"\W+\w+",
@@ -43,6 +44,9 @@ const GROUPS: [&str; 16] = [
     "(?:..){2,3}",
     "[ab]|ab+|c\\b",
     "a[ab]?|[bc]{1,3}",
+    "(?!ab).",
+    r"(?!é|b\b)(?!cc)(?s:.)",
+    "[^ab]|a+[^ab]|b[^b]*b",
 ];
 const LOOKS: [&str; 16] = [
     r"\b",
@@ -107,25 +111,35 @@ impl<'a> Choices<'a> {
         self.pick(&choices[..count])
     }
 
+    /// Each fast path is switched off, forced on, or left to the engine.
+    fn switches(&mut self) -> Switches {
+        FastPath::ALL.iter().fold(Switches::default(), |switches, &path| match self.below(8) {
+            1 | 2 => switches.without(path),
+            // The backtracker would leave the other paths too few short documents.
+            3 | 4 if path == FastPath::ShortDocuments => switches.without(path),
+            3..=5 => switches.forcing(path),
+            _ => switches,
+        })
+    }
+
     pub fn tuning(&mut self) -> Tuning {
         let usual = Tuning::default();
         let first_segment = self.pick(&[usual.first_segment, 4, 7, 30, 150, 1500]);
         let seed = self.below(256) as u32;
         Tuning {
             unrolled_copies: self.pick(&[usual.unrolled_copies, 0, 0, 1]),
-            many_words: self.pick(&[usual.many_words, 2, 1]),
-            long_word: if seed % 4 < 2 { 1 } else { usual.long_word },
+            many_keywords: self.pick(&[usual.many_keywords, 2, 1]),
+
             first_segment,
             longest_segment: first_segment * self.pick(&[1, 1, 5]),
             overlaps: self.pick(&[2, usual.overlaps]),
             short_list: self.pick(&[usual.short_list, 0, 1, 3]),
             graph_credit: self.pick(&[usual.graph_credit, 1 << 30, 1 << 30, 0]),
             backtrack_credit: self.pick(&[0, 0, 0, usual.backtrack_credit, 100]),
-            backtracks_documents: self.one_in(2),
-            vectors: !self.one_in(4),
+            switches: self.switches(),
             always_plans: !self.one_in(3),
             arbitrary_cut: (!self.one_in(3)).then_some(seed),
-            guides_matrix: !self.one_in(4),
+
             matrix: MatrixTuning {
                 block: self.pick(&[usual.matrix.block, 1, 200]),
                 kept_trace: self.pick(&[usual.matrix.kept_trace, 0, 400]),
@@ -171,7 +185,11 @@ impl<'a> Choices<'a> {
         let depth = self.pick(&[0, 1, 2, 2]);
         let selection = if self.one_in(3) { self.pick(&SELECTIONS).0 } else { "" };
         let mismatches = if self.one_in(8) { self.pick(&["(*MISMATCHES=1)", "(*MISMATCHES=2)"]) } else { "" };
-        format!("{selection}{mismatches}{}", self.sequence(depth, &mut NAMES.to_vec()))
+        let [head, tail] = match self.one_in(12) {
+            true => [self.pick(&["", "^(?s:.)*"]), "(?s:.)*$"],
+            false => ["", ""],
+        };
+        format!("{selection}{mismatches}{head}{}{tail}", self.sequence(depth, &mut NAMES.to_vec()))
     }
 
     /// A pattern whose groups take their names from `free`, so that no match binds one twice.

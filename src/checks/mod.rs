@@ -1,6 +1,7 @@
 //! Checks of the engine against definitions, on cases drawn from a string of bytes.
 //!
-//! The property tests draw those bytes from a seed, and the fuzz targets from the fuzzer.
+//! The property tests draw those bytes from a seed, and the fuzz targets from the fuzzer. A drawn case can be too
+//! large to check, so each check returns the number of comparisons that it made, and the tests demand enough.
 
 mod algebra;
 pub(crate) mod generate;
@@ -13,7 +14,7 @@ pub use self::algebra::algebra;
 use self::generate::Choices;
 pub use self::stream::stream;
 use crate::plan::NormalForm;
-use crate::util::Tuning;
+use crate::util::{FastPath, Switches, Tuning};
 use crate::{Algorithm, CompileOptions, IndexOptions, Spanner, UNSET};
 
 /// A mapping, as a position for each marker.
@@ -88,6 +89,10 @@ pub(crate) fn tuned(pattern: &str, options: &CompileOptions, tuning: Tuning) -> 
     Spanner::with_tuning(pattern, options, tuning).unwrap_or_else(|error| panic!("{pattern}: {error}"))
 }
 
+pub(crate) fn tuning_without(path: FastPath) -> Tuning {
+    Tuning { switches: Switches::default().without(path), ..Tuning::default() }
+}
+
 /// The same spanner, under other thresholds.
 pub(crate) fn retuned(spanner: &Spanner, tuning: Tuning) -> Spanner {
     let normal_form = NormalForm::of_expression(&spanner.engine().normal_form.expression);
@@ -100,8 +105,8 @@ pub(crate) fn retuned(spanner: &Spanner, tuning: Tuning) -> Spanner {
 }
 
 /// Any pattern compiles or is refused with an offset inside it, and what compiles can be run.
-pub fn compile(bytes: &[u8]) {
-    let Some((&flags, pattern)) = bytes.split_first() else { return };
+pub fn compile(bytes: &[u8]) -> usize {
+    let Some((&flags, pattern)) = bytes.split_first() else { return 0 };
     let pattern = String::from_utf8_lossy(pattern);
     let is_on = |bit: u8| flags >> bit & 1 == 1;
     let options = CompileOptions::new()
@@ -113,31 +118,38 @@ pub fn compile(bytes: &[u8]) {
         Ok(spanner) => {
             let first = spanner.index(bytes).map(|index| index.cursor().next_mapping().is_some());
             assert!(first.is_err() || first == spanner.is_match(bytes), "{pattern}");
+            usize::from(first.is_ok())
         }
-        Err(error) => assert!(
-            error.offset().is_none_or(|offset| pattern.is_char_boundary(offset)),
-            "{pattern}: {error:?}"
-        ),
+        Err(error) => {
+            assert!(
+                error.offset().is_none_or(|offset| pattern.is_char_boundary(offset)),
+                "{pattern}: {error:?}"
+            );
+            0
+        }
     }
 }
 
 /// A pattern gives what the oracle does, however the engine's thresholds are set.
-pub fn pattern(bytes: &[u8]) {
+pub fn pattern(bytes: &[u8]) -> usize {
     let mut choices = Choices::new(bytes);
     let (tuning, is_bytes) = (choices.tuning(), choices.one_in(6));
     let pattern = choices.pattern();
     let spanner = tuned(&pattern, &CompileOptions::new().bytes(is_bytes), tuning);
+    let mut compared = 0;
     // Later documents find the caches as the earlier ones left them.
     for _ in 0..3 {
         let document = choices.document();
         if let Some(expected) = oracle::mappings(&pattern, is_bytes, &document) {
             assert_mappings(&spanner, &document, &expected, &(&pattern, is_bytes, tuning));
+            compared += 1;
         }
     }
+    compared
 }
 
 /// On a document that is too long for the oracle, a pattern gives what the paper's method does alone.
-pub fn long_document(bytes: &[u8]) {
+pub fn long_document(bytes: &[u8]) -> usize {
     const COMPARED: u64 = 300;
 
     let mut choices = Choices::new(bytes);
@@ -150,10 +162,13 @@ pub fn long_document(bytes: &[u8]) {
         if polls.replace(polls.get() + 1) < 300 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     };
     let limited = IndexOptions::new().progress(&tire);
-    let plain = tuned(&pattern, &options, Tuning { guides_matrix: false, ..Tuning::default() });
-    let Ok(expected) = plain.index_with(&document, &limited.algorithm(Algorithm::Matrix)) else { return };
-    let Ok(count) = expected.count_with(&limited) else { return };
+    let plain = tuned(&pattern, &options, tuning_without(FastPath::MatrixStarts));
+    let Ok(expected) = plain.index_with(&document, &limited.algorithm(Algorithm::Matrix)) else { return 0 };
+    let Ok(count) = expected.count_with(&limited) else { return 0 };
 
+    // Only the paths that the spanner under test takes count as reached.
+    #[cfg(test)]
+    crate::util::TAKEN.take();
     let spanner = tuned(&pattern, &options, tuning);
     assert_eq!(spanner.is_match(&document), Ok(count > 0), "{case:?}");
     let by_matrix = spanner.index_with(&document, &IndexOptions::new().algorithm(Algorithm::Matrix)).unwrap();
@@ -172,4 +187,5 @@ pub fn long_document(bytes: &[u8]) {
         ];
         assert!(lens[0] == lens[1] && rows[0] == rows[1], "batch {batch} of {case:?}");
     }
+    1
 }

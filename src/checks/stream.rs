@@ -111,7 +111,7 @@ pub(crate) fn indexed(spanner: &Spanner, document: &[u8]) -> Option<Vec<Row>> {
 }
 
 /// A drawn document at drawn cuts, and then as many documents that end at those.
-pub fn stream(bytes: &[u8]) {
+pub fn stream(bytes: &[u8]) -> usize {
     let mut choices = Choices::new(bytes);
     let (tuning, options) = (choices.tuning(), CompileOptions::new().bytes(choices.one_in(6)));
     let is_long = choices.one_in(2);
@@ -124,7 +124,7 @@ pub fn stream(bytes: &[u8]) {
     cuts.sort_unstable();
     let pattern = choices.pattern();
     let (spanner, case) = (tuned(&pattern, &options, tuning), (&pattern, options.bytes, tuning, algorithm));
-    let Some(expected) = indexed(&spanner, &document) else { return };
+    let Some(expected) = indexed(&spanner, &document) else { return 0 };
     let mut stream = spanner.stream().algorithm(algorithm);
     for cut in (0..=document.len()).filter(|_| document.len() <= 20) {
         stream = assert_cut(stream, &document, [(cut, true)], &expected, &case);
@@ -139,7 +139,7 @@ pub fn stream(bytes: &[u8]) {
 
     let offsets: Vec<_> = cuts.iter().map(|cut| cut.0).collect();
     let each = offsets.windows(2).map(|pair| indexed(&spanner, &document[pair[0]..pair[1]]));
-    let Some(each) = each.collect::<Option<Vec<_>>>() else { return };
+    let Some(each) = each.collect::<Option<Vec<_>>>() else { return 1 };
     let case = (case, document.escape_ascii().to_string(), &offsets);
     let (mut counts, mut matched) = (vec![7; each.len()], vec![7; each.len()]);
     stream.count_many(&document, &offsets, &mut counts).unwrap();
@@ -162,4 +162,5 @@ pub fn stream(bytes: &[u8]) {
             .flat_map(|(rows, number)| rows.into_iter().map(move |row| (row, number)))),
         "{case:?}"
     );
+    2
 }

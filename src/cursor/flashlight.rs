@@ -74,11 +74,8 @@ impl Flashlight {
 
     /// The vertices after the level's letter that the marker set which was found leads to.
     pub fn exits<'a>(&'a self, shape: &Shape<'a>) -> impl Iterator<Item = usize> + 'a {
-        shape
-            .exits
-            .iter()
-            .filter(|[node, _]| self.scores[*node as usize] == self.full_score)
-            .map(|exit| exit[1] as usize)
+        let reached = shape.exits.iter().filter(|[node, _]| self.scores[*node as usize] == self.full_score);
+        reached.map(|exit| exit[1] as usize)
     }
 
     /// Decides the markers from `first` on, and leaves `scores` up to date for [`exits`](Self::exits).

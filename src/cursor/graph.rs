@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::Path;
 use crate::index::graph::{Children, Counts, Graph, Key, Lane, List};
-use crate::util::{Meter, Metered};
+use crate::util::{FastPath, Meter, Metered};
 
 /// What is still to be visited of one list.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 struct Frame {
     /// The rest of the present piece, and the later pieces.
     rest: List,
@@ -26,7 +26,7 @@ impl Frame {
         }
     }
 
-    /// Passes so many nodes of the present piece.
+    /// Passes this many `nodes` of the present piece.
     #[inline(always)]
     fn skip(&mut self, graph: &Graph, nodes: usize) {
         self.rest.start += nodes as u32;
@@ -38,7 +38,7 @@ impl Frame {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct GraphWalk {
     pub path: Path,
     /// Its list is empty only at the end, and no other frame's ever is.
@@ -52,14 +52,7 @@ pub(crate) struct GraphWalk {
 
 impl GraphWalk {
     pub fn new(graph: &Graph, marker_count: usize) -> Self {
-        Self {
-            path: Path::new(marker_count),
-            top: Frame::new(graph, graph.root, 0),
-            below: Vec::new(),
-            template: Vec::new(),
-            #[cfg(test)]
-            visits: 0,
-        }
+        Self { path: Path::new(marker_count), top: Frame::new(graph, graph.root, 0), ..Self::default() }
     }
 
     /// Goes to the first mapping of `graph`, and keeps its memory.
@@ -169,7 +162,8 @@ impl GraphWalk {
             self.path.len = self.top.depth;
             self.path.write(&mut template[..width]);
             match rows.write(graph, self.top.rest, &template[..width]) {
-                0 => _ = self.visit(graph),
+                0 if self.visit(graph) == List::END => self.path.write(rows.take(1, &template[..width])),
+                0 => {}
                 visited => self.skip(graph, visited),
             }
         }
@@ -210,14 +204,16 @@ impl<'a> Rows<'a> {
         };
         if lane.last_children == Children::None {
             let count = list.len().min(self.room());
-            write_columns(graph, lane, list.start, self.take(count, template), width);
+            write_nodes(graph, lane, list.start, self.take(count, template), width);
             return count;
         }
         let mut rank = list.start;
-        while rank < list.end && self.room() > 0 {
-            rank += self.write_pairs(graph, lane, rank..list.end, template);
-            rank += self.write_short_lists(graph, lane, rank..list.end, template);
-            if rank == list.end || !self.write_path(graph, List { start: rank, ..list }, template) {
+        while rank < list.end {
+            rank += self.write_last_spans(graph, lane, rank..list.end, template);
+            if rank == list.end
+                || !graph.switches.take(FastPath::WholePaths, true)
+                || !self.write_path(graph, List { start: rank, ..list }, template)
+            {
                 break;
             }
             rank += 1;
@@ -228,18 +224,18 @@ impl<'a> Rows<'a> {
     /// The commonest end of a mapping: nodes that open the last variable, over leaves of one lane that
     /// close it. Returns the number of such nodes that it wrote.
     #[inline(always)]
-    fn write_pairs(&mut self, graph: &Graph, lane: &Lane, ranks: Range<u32>, template: &[u64]) -> u32 {
+    fn write_last_spans(&mut self, graph: &Graph, lane: &Lane, ranks: Range<u32>, template: &[u64]) -> u32 {
         let width = self.width;
         if lane.children != lane.last_children || lane.marker != Some(width as u32 - 2) {
             return 0;
         }
         let lists = graph.last_lists(lane);
         let leaves_id = lists[ranks.start as usize].lane;
-        let is_closing =
-            |leaves: &&Lane| leaves.children == Children::None && leaves.marker == Some(width as u32 - 1);
-        let Some(leaves) = graph.lane(leaves_id).filter(is_closing) else {
-            return 0;
+        let is_closing = |leaves: &&Lane| {
+            let closes = leaves.children == Children::None && leaves.marker == Some(width as u32 - 1);
+            closes && graph.switches.take(FastPath::LastSpans, true)
         };
+        let Some(leaves) = graph.lane(leaves_id).filter(is_closing) else { return 0 };
         let ranks = ranks.start as usize..ranks.end as usize;
         let (mut visited, origin) = (0, graph.origin);
         for (open, list) in graph.keys(lane, ranks.clone()).zip(&lists[ranks]) {
@@ -257,44 +253,6 @@ impl<'a> Rows<'a> {
         visited
     }
 
-    /// Writes the mappings of nodes whose children are a few nodes of one lane, with no choice after those.
-    /// It lists the rows first, and then fills a column at a time. Returns the number of those nodes.
-    #[inline(always)]
-    fn write_short_lists(&mut self, graph: &Graph, lane: &Lane, ranks: Range<u32>, template: &[u64]) -> u32 {
-        const SHORT: usize = 4;
-        const ROWS: usize = 128;
-        let lists = &graph.last_lists(lane)[ranks.start as usize..ranks.end as usize];
-        let Some(first) = lists.first().filter(|first| first.len() <= SHORT) else {
-            return 0;
-        };
-        let Some(last) = graph.lane(first.lane).filter(|last| last.last_children == Children::None) else {
-            return 0;
-        };
-        let (mut nodes, mut count, mut visited) = ([[0; ROWS + SHORT]; 2], 0, 0);
-        let room = self.room().min(ROWS);
-        for (rank, list) in ranks.zip(lists) {
-            if list.lane != first.lane || list.len() > SHORT || count + list.len() > room {
-                break;
-            }
-            nodes[0][count..][..SHORT].fill(rank);
-            nodes[1][count..][..SHORT].copy_from_slice(&[0, 1, 2, 3].map(|child| list.start + child));
-            (count, visited) = (count + list.len(), visited + 1);
-        }
-        let rows = self.take(count, template);
-        for (level, lane) in [lane, last].into_iter().enumerate() {
-            for lane in graph.aligned(lane) {
-                write_column(
-                    graph.origin,
-                    lane,
-                    graph.keys_at(lane, &nodes[level][..count]),
-                    rows,
-                    self.width,
-                );
-            }
-        }
-        visited
-    }
-
     /// Writes the mappings of the first node of `list`, if it has no choice but among the last nodes and
     /// there is room. Returns whether it did.
     #[inline(always)]
@@ -304,7 +262,7 @@ impl<'a> Rows<'a> {
         row.copy_from_slice(template);
         let mut list = List { end: list.start + 1, ..list };
         while let Some(lane) = graph.lane(list.lane).filter(|_| list.len() == 1) {
-            write_columns(graph, lane, list.start, row, width);
+            write_nodes(graph, lane, list.start, row, width);
             list = graph.children(lane.last_children, list.start);
         }
         let last = graph.lane(list.lane).filter(|lane| lane.last_children == Children::None);
@@ -316,26 +274,23 @@ impl<'a> Rows<'a> {
         if let Some(lane) = last {
             let (first, others) = rows.split_at_mut(width);
             others.chunks_exact_mut(width).for_each(|row| row.copy_from_slice(first));
-            write_columns(graph, lane, list.start, rows, width);
+            write_nodes(graph, lane, list.start, rows, width);
         }
         true
     }
 }
 
-/// Writes to each of `rows` the markers of one node of `lane`, from `rank` on, and of those aligned with it.
+/// Writes to each of `rows` the markers of one node of `lane`, from `rank` on, and of the nodes aligned with it.
 #[inline(always)]
-fn write_columns(graph: &Graph, lane: &Lane, rank: u32, rows: &mut [u64], width: usize) {
-    let ranks = rank as usize..rank as usize + rows.len() / width;
+fn write_nodes(graph: &Graph, lane: &Lane, rank: u32, rows: &mut [u64], width: usize) {
+    let (ranks, origin) = (rank as usize..rank as usize + rows.len() / width, graph.origin);
     for lane in graph.aligned(lane) {
-        write_column(graph.origin, lane, graph.keys(lane, ranks.clone()), rows, width);
-    }
-}
-
-#[inline(always)]
-fn write_column(origin: u64, lane: &Lane, keys: impl Iterator<Item = Key>, rows: &mut [u64], width: usize) {
-    let rows = rows.chunks_exact_mut(width).zip(keys);
-    match lane.marker.map(|marker| marker as usize) {
-        Some(marker) if marker < width => rows.for_each(|(row, key)| row[marker] = origin + key.position()),
-        _ => rows.for_each(|(row, key)| row[key.marker() as usize] = origin + key.position()),
+        let rows = rows.chunks_exact_mut(width).zip(graph.keys(lane, ranks.clone()));
+        match lane.marker.map(|marker| marker as usize) {
+            Some(marker) if marker < width => {
+                rows.for_each(|(row, key)| row[marker] = origin + key.position())
+            }
+            _ => rows.for_each(|(row, key)| row[key.marker() as usize] = origin + key.position()),
+        }
     }
 }

@@ -21,7 +21,7 @@ struct Frame {
     depth: usize,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct MatrixWalk {
     pub path: Path,
     /// Until the first mapping, the level of `level_set`.
@@ -41,18 +41,7 @@ pub(crate) struct MatrixWalk {
 impl MatrixWalk {
     /// A walk of the mappings from the level set `root` on.
     pub fn new((level, root): (usize, LevelSet), marker_count: usize) -> Self {
-        let mut level_set = LevelSetBuf::new();
-        level_set.copy_from(root);
-        Self {
-            path: Path::new(marker_count),
-            root: Some(level),
-            is_ahead: false,
-            frames: Vec::new(),
-            height: 0,
-            flashlight: Flashlight::default(),
-            level_set,
-            spare: LevelSetBuf::new(),
-        }
+        Self { path: Path::new(marker_count), root: Some(level), level_set: root.into(), ..Self::default() }
     }
 
     /// Moves a new walk so that its next mapping is the `n`-th, if there is one. Progress goes from 0
@@ -108,11 +97,8 @@ impl MatrixWalk {
         }
         loop {
             let frame = self.frames[..self.height].last()?;
-            let has_next = self.flashlight.next(
-                &matrix.shape(frame.level),
-                frame.level_set.view(),
-                &self.path.markers()[frame.depth..],
-            );
+            let (shape, chosen) = (matrix.shape(frame.level), &self.path.markers()[frame.depth..]);
+            let has_next = self.flashlight.next(&shape, frame.level_set.view(), chosen);
             self.path.len = frame.depth;
             if has_next {
                 return Some(self.read_markers(matrix));

@@ -33,12 +33,7 @@ impl Frontier {
         let id = self.keys.intern(key, meter)?;
         if id as usize == self.ways.len() {
             meter.push(&mut self.ways, 0)?;
-            if self.queue.len() == self.queue.capacity() {
-                let mut entries = std::mem::take(&mut self.queue).into_vec();
-                meter.reserve(&mut entries, 1)?;
-                self.queue = entries.into();
-            }
-            self.queue.push((key[key.len() - 1], id));
+            meter.push_heap(&mut self.queue, (key[key.len() - 1], id))?;
         }
         self.ways[id as usize] = self.ways[id as usize].saturating_add(ways);
         Ok(())
@@ -72,7 +67,7 @@ pub(crate) fn count_matrix(
     meter: &mut Meter,
 ) -> Metered<u128> {
     let (mut frontier, mut flashlight) = (Frontier::default(), Flashlight::default());
-    let (mut spare, mut key, mut markers) = (LevelSetBuf::new(), Vec::new(), Vec::new());
+    let (mut spare, mut key, mut markers) = (LevelSetBuf::default(), Vec::new(), Vec::new());
     let mut total: u128 = 0;
     // Queues the jump set of `set`, or counts `ways` as mappings if no marker is left to read.
     let mut arrive =
@@ -87,8 +82,7 @@ pub(crate) fn count_matrix(
             frontier.add(&key, ways, meter)
         };
 
-    let mut next = LevelSetBuf::new();
-    next.copy_from(root);
+    let mut next = root.into();
     arrive(&mut frontier, first_level, &mut next, 1, meter)?;
     while let Some((level, id)) = frontier.queue.pop() {
         let (level, ways) = (level as usize, frontier.ways[id as usize]);

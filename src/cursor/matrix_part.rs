@@ -28,12 +28,9 @@ impl MatrixPart {
         markers: usize,
         meter: &mut Meter,
     ) -> Metered<Option<Self>> {
-        let mut root = (matrix.root().0, LevelSetBuf::new());
-        root.1.copy_from(matrix.root().1);
-        let Some(root) = root_at(&matrix, &root, range.as_ref().map_or(0, |range| range.start), meter)?
-        else {
-            return Ok(None);
-        };
+        let (root, start) =
+            ((matrix.root().0, matrix.root().1.into()), range.as_ref().map_or(0, |range| range.start));
+        let Some(root) = root_at(&matrix, &root, start, meter)? else { return Ok(None) };
         let walk = MatrixWalk::new((root.0, root.1.view()), markers);
         Ok(Some(Self { matrix, root, end: range.map(|range| range.end), walk }))
     }
@@ -69,10 +66,8 @@ impl MatrixPart {
 
 /// Where the runs from `root` are that read no marker before `position`, if there are any.
 fn root_at(matrix: &Matrix, root: &Root, position: u64, meter: &mut Meter) -> Metered<Option<Root>> {
-    let (mut level, mut set) = (root.0, LevelSetBuf::new());
-    let (mut jumped, mut spare, mut flashlight) =
-        (LevelSetBuf::new(), LevelSetBuf::new(), Flashlight::default());
-    set.copy_from(root.1.view());
+    let (mut level, mut set) = (root.0, LevelSetBuf::from(root.1.view()));
+    let (mut jumped, mut spare, mut flashlight): (LevelSetBuf, _, Flashlight) = Default::default();
     loop {
         jumped.copy_from(set.view());
         let next = matrix.jumps(level).jump(&mut jumped, &mut spare).map(|distance| level - distance);

@@ -19,7 +19,7 @@ use crate::automaton::Marker;
 pub const UNSET: u64 = u64::MAX;
 
 /// The markers that a walk has read, sorted by position and then by marker.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Path {
     /// Each has room for every marker.
     markers: Box<[Marker]>,

@@ -4,29 +4,28 @@ use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
 use super::Form;
-use super::graph::{Graph, Linker};
+use super::graph::{Budget, Graph, Linker};
 use super::matrix::MatrixEngine;
 use crate::automaton::Automaton;
 use crate::automaton::machine::unrolled_size;
 use crate::error::{Error, Result};
 use crate::options::{Algorithm, Selection};
-use crate::plan::net::Net;
-use crate::plan::{self, NormalForm};
+use crate::plan::explain::explain;
+use crate::plan::{NormalForm, costs};
 use crate::scan::{Decision, Key, Purpose, Scanner, Scratch, Sieve};
-use crate::util::{Meter, Metered, Pool, Stop, Tuning};
+use crate::util::{FastPath, Meter, Metered, Pool, Stop, Tuning};
 
-/// Working memory is kept for the next call if it is no more than this many bytes, and so many for each move.
+/// Working memory is kept for the next call if it is no more than `KEPT_BYTES`, and `KEPT_BYTES_PER_MOVE` for each move.
 const KEPT_BYTES: usize = 16 << 20;
 const KEPT_BYTES_PER_MOVE: usize = 256;
-/// The matrix form is tried after the graph form's working memory has passed the limit, if the repeats
-/// unroll to no more than this. With more it would be too slow to be of use.
-const SMALL_UNROLLING: u64 = 3000;
 
 #[derive(Debug)]
 pub(crate) struct Engine {
     pub automaton: Automaton,
     pub normal_form: NormalForm,
     pub scanner: Scanner,
+    /// The matrix form reads all of the pattern. So if `scanner` has dropped its tail, the matrix form needs this one.
+    scanner_with_tail: Option<(Scanner, Pool<Scratch>)>,
     pool: Pool<(Scratch, Linker)>,
     /// What the automaton and the normal form hold.
     fixed_bytes: usize,
@@ -45,17 +44,21 @@ impl Engine {
         tuning: Tuning,
     ) -> Self {
         let automaton = automaton.trim();
-        let with_net = |form: NormalForm| {
-            let form = form.for_selection(selection);
-            Some((Net::new(&form, automaton.mode, &tuning)?, form))
+        let with_scanner = |form: NormalForm| {
+            let form = form.for_selection(selection, tuning.switches);
+            Some((Scanner::new(&form, automaton.mode, selection, tuning)?, form))
         };
         let planned =
-            normal_form.and_then(with_net).or_else(|| with_net(NormalForm::of_automaton(&automaton)));
-        let (net, normal_form) = planned.expect("an automaton has no side context, and so has a net");
+            normal_form.and_then(with_scanner).or_else(|| with_scanner(NormalForm::of_automaton(&automaton)));
+        let (mut scanner, normal_form) = planned.expect("an automaton has no side context, and so has a net");
+        let scanner_with_tail = scanner
+            .without_tail(&normal_form)
+            .map(|shorter| (std::mem::replace(&mut scanner, shorter), Pool::new()));
         Self {
             fixed_bytes: automaton.allocated_bytes() + normal_form.expression.allocated_bytes(),
             unrolling: Some(unrolled_size(&automaton)).filter(|&size| size <= automaton.size_limit() as u64),
-            scanner: Scanner::new(net, &normal_form, selection, tuning),
+            scanner,
+            scanner_with_tail,
             automaton,
             normal_form,
             pool: Pool::new(),
@@ -66,8 +69,24 @@ impl Engine {
     /// All but some small tables.
     pub fn allocated_bytes(&self) -> usize {
         let matrix = self.matrix.get().and_then(|engine| engine.as_ref().ok());
+        let with_tail = self.scanner_with_tail.as_ref();
         let kept = self.pool.allocated_bytes() + matrix.map_or(0, MatrixEngine::allocated_bytes);
-        self.fixed_bytes + self.scanner.allocated_bytes() + kept
+        self.fixed_bytes
+            + self.scanner.allocated_bytes()
+            + with_tail.map_or(0, |(scanner, pool)| scanner.allocated_bytes() + pool.allocated_bytes())
+            + kept
+    }
+
+    /// Lends `work` the scanner that tells the matrix form where runs start, and working memory for it.
+    pub fn with_matrix_scanner<R>(
+        &self,
+        meter: &mut Meter,
+        work: impl FnOnce(&Scanner, &mut Scratch, &mut Meter) -> Metered<R>,
+    ) -> Metered<R> {
+        let Some((scanner, pool)) = &self.scanner_with_tail else {
+            return self.with_scratch(meter, |scratch, _, meter| work(&self.scanner, scratch, meter));
+        };
+        pool.lend(meter, KEPT_BYTES, |_| Ok(Scratch::default()), |lent, meter| work(scanner, lent, meter))
     }
 
     pub fn tuning(&self) -> Tuning {
@@ -88,30 +107,20 @@ impl Engine {
         work: impl FnOnce(&mut Scratch, &mut Linker, &mut Meter) -> Metered<R>,
     ) -> Metered<R> {
         let kept_bytes = KEPT_BYTES + KEPT_BYTES_PER_MOVE * self.scanner.net.moves.len();
-        self.pool.lend(
-            meter,
-            kept_bytes,
-            |_| Ok(Default::default()),
-            |(scratch, linker), meter| work(scratch, linker, meter),
-        )
+        let make = |_: &mut Meter| Ok(Default::default());
+        self.pool.lend(meter, kept_bytes, make, |(scratch, linker), meter| work(scratch, linker, meter))
     }
 
     /// The plan for `document`, in plain words.
     pub fn explain(&self, document: &[u8], meter: &mut Meter) -> Result<String> {
-        let sample = plan::is_worth_a_plan(&self.scanner.net, document.len(), None, &self.scanner.tuning)
-            .then(|| {
-                self.with_scratch(meter, |scratch, _, meter| self.scanner.sample(document, scratch, meter))
-            });
+        let sample = self.scanner.needs_plan(document.len(), None).then(|| {
+            self.with_scratch(meter, |scratch, _, meter| {
+                self.scanner.sample(document, &mut scratch.text, meter)
+            })
+        });
         let sample = sample.transpose().map_err(|stop| meter.error(stop))?;
-        Ok(plan::explain(
-            &self.normal_form,
-            &self.automaton,
-            &self.scanner.net,
-            self.scanner.program.is_some(),
-            self.scanner.selection,
-            sample,
-            &self.scanner.tuning,
-        ))
+        let Scanner { net, program, selection, tuning, .. } = &self.scanner;
+        Ok(explain(&self.normal_form, &self.automaton, net, program.is_some(), *selection, sample, tuning))
     }
 
     /// The progress of `meter` must go up to the document's length.
@@ -122,9 +131,8 @@ impl Engine {
         // Only a backward pass can tell whether a side run accepts.
         let purpose = if self.scanner.net.has_side_runs { Purpose::Mappings } else { Purpose::Match };
         let found = self.with_scratch(meter, |scratch, _, meter| {
-            if let Some(rows) =
-                self.scanner.backtrack_document(document, true, &mut scratch.backtrack, meter)?
-            {
+            let rows = &mut scratch.backtrack;
+            if let Some(rows) = self.scanner.backtrack_document(document, true, rows, meter)? {
                 return Ok(!rows.is_empty());
             }
             self.scanner.scan(document, purpose, scratch, meter, &mut |decision, _, _| {
@@ -150,7 +158,7 @@ impl Engine {
         self.index_with(document, algorithm, true, &mut Graph::default(), meter)
     }
 
-    /// The same, but a graph is built in `spare`, which must be empty and is taken only if it gets a mapping.
+    /// As [`index`](Self::index), but a graph is built in `spare`, which must be empty and is taken only if it gets a mapping.
     /// Without `backtracks`, a short document goes to the sets at once.
     #[inline]
     pub fn index_with(
@@ -163,15 +171,14 @@ impl Engine {
     ) -> Result<Option<Form>> {
         if self.tries_graph(algorithm) && self.has_keys_for(document) {
             let built = self.build_graph(true, spare, meter, |scratch, linker, graph, meter| {
-                let scratch_for_rows = &mut scratch.backtrack;
+                let rows = &mut scratch.backtrack;
                 if backtracks
-                    && let Some(rows) =
-                        self.scanner.backtrack_document(document, false, scratch_for_rows, meter)?
+                    && let Some(rows) = self.scanner.backtrack_document(document, false, rows, meter)?
                 {
                     linker.add(Decision::Rows(rows), graph, meter)?;
                     return linker.finish(rows.has_empty_mapping, graph, meter);
                 }
-                let mut has_empty_mapping = false;
+                let (len, mut has_empty_mapping) = (document.len(), false);
                 self.scanner.scan(
                     document,
                     Purpose::Mappings,
@@ -180,9 +187,7 @@ impl Engine {
                     &mut |decision, offsets, meter| {
                         has_empty_mapping |= decision.accepts_unmarked();
                         linker.add(decision, graph, meter)?;
-                        if offsets.end < document.len() {
-                            graph.forecast(offsets.end, document.len(), meter);
-                        }
+                        graph.forecast(offsets.end, len, meter);
                         Ok(ControlFlow::Continue(()))
                     },
                 )?;
@@ -212,33 +217,31 @@ impl Engine {
         build: impl FnOnce(&mut Scratch, &mut Linker, &mut Graph, &mut Meter) -> Metered<R>,
     ) -> Metered<R> {
         // A slow answer is better than none, so there is no budget where the matrix form cannot take over.
-        let unrolling = self.unrolling.filter(|_| may_give_up);
+        let budget = match self.unrolling.filter(|_| may_give_up) {
+            None => Budget::Unlimited,
+            Some(..=costs::SMALL_UNROLLING) => Budget::Tight,
+            Some(_) => Budget::Generous,
+        };
         let built = self.with_scratch(meter, |scratch, linker, meter| {
             let warm_bytes = graph.allocated_bytes();
             meter.charge(warm_bytes)?;
-            linker.begin(unrolling.is_some(), &self.scanner.tuning);
+            linker.begin(budget, graph, &self.scanner.tuning);
             let result = build(scratch, linker, graph, meter)?;
             if graph.allocated_bytes() > warm_bytes {
-                graph.shrink(meter);
+                graph.shrink(meter)?;
             }
             meter.hand_over(graph.allocated_bytes());
             Ok(result)
         });
         built.map_err(|stop| {
-            // One match over a long text needs working memory in proportion, where the matrix form needs little.
-            let is_scratch_full = stop == Stop::MemoryLimit && graph.allocated_bytes() < meter.limit() / 4;
             *graph = Graph::default();
-            if is_scratch_full && unrolling.is_some_and(|size| size <= SMALL_UNROLLING) {
-                Stop::OverBudget
-            } else {
-                stop
-            }
+            // The matrix form often needs far less memory.
+            if stop == Stop::MemoryLimit && budget == Budget::Tight { Stop::OverBudget } else { stop }
         })
     }
 
     pub fn matrix(&self) -> Result<&MatrixEngine> {
-        let engine =
-            self.matrix.get_or_init(|| MatrixEngine::new(&self.automaton, self.scanner.tuning.matrix));
+        let engine = self.matrix.get_or_init(|| MatrixEngine::new(&self.automaton, &self.scanner.tuning));
         engine.as_ref().map_err(Error::clone)
     }
 
@@ -247,31 +250,26 @@ impl Engine {
         let (tuning, engine) = (&self.scanner.tuning, self.matrix()?);
         // The matrix form's automaton starts where a side run does, which the net does not tell. And a bitmap
         // of starts only saves time, so it must not crowd out the index.
-        let is_guided = tuning.guides_matrix
-            && !self.scanner.net.has_side_runs
-            && document.len() / 8 <= meter.limit() / 8;
+        let is_guided = !self.scanner.net.has_side_runs
+            && tuning.switches.take(FastPath::MatrixStarts, document.len() / 8 <= meter.limit() / 8);
         let starts = match is_guided.then(|| self.starts(document, meter)) {
             Some(Ok(starts)) if starts.is_empty() => return Ok(None),
             Some(Ok(starts)) => Some(starts),
             None | Some(Err(Stop::MemoryLimit)) => None,
             Some(Err(stop)) => return Err(meter.error(stop)),
         };
-        let matrix = engine.index(document, starts.as_deref(), meter).and_then(|matrix| {
-            match (matrix, self.scanner.selection) {
-                (Some(matrix), Some(selection)) => {
-                    matrix.select(&mut Sieve::new(selection), 0..u64::MAX, meter)
-                }
-                (matrix, _) => Ok(matrix),
-            }
-        });
+        let mut matrix = engine.index(document, starts.as_deref(), meter);
+        if let (Ok(Some(all)), Some(selection)) = (&matrix, self.scanner.selection) {
+            matrix = all.select(&mut Sieve::new(selection), 0..u64::MAX, meter);
+        }
         Ok(matrix.map_err(|stop| meter.error(stop))?.map(Form::Matrix))
     }
 
     /// A bit for each byte offset at which the matrix form has to start a run. It is empty if there is no match.
     fn starts(&self, document: &[u8], meter: &mut Meter) -> Metered<Vec<u64>> {
-        self.with_scratch(meter, |scratch, _, meter| {
+        self.with_matrix_scanner(meter, |scanner, scratch, meter| {
             let (mut starts, mut accepts) = (Vec::new(), false);
-            self.scanner.scan(document, Purpose::Starts, scratch, meter, &mut |decision, _, meter| {
+            scanner.scan(document, Purpose::Starts, scratch, meter, &mut |decision, _, meter| {
                 let Decision::Sets(segment, found) = decision else { unreachable!("no rows hold starts") };
                 accepts |= found.accepts_unmarked;
                 segment.add_starts(0..document.len(), &mut starts, meter).map(ControlFlow::Continue)

@@ -1,14 +1,16 @@
 //! A search of the bytes themselves for where matches start.
 //!
-//! With the backtracker, which reads bytes too, the text then needs neither checking nor numbering.
+//! With the backtracker, which reads bytes too, the text then needs no transcoding.
 
-use super::clues::clues_of;
+use super::clues::{Clue, clues_of};
+use super::costs::{self, CLUE_LEN};
 use super::net::{Condition, Conditions, Label, Net, Part, START};
-use super::search::{BUCKETS, Letters, choose_probes};
-use super::{CLUE_LEN, Clue, Sample, costs};
+use super::outline::Letters;
+use super::sample::Sample;
+use super::search::{BUCKETS, choose_probes};
 use crate::automaton::Look;
 use crate::syntax::{Assertion, Class, Letter, Mode};
-use crate::vector::{Bank, ByteTable};
+use crate::vector::{Bank, ByteTable, WORD};
 
 /// A class of a clue is spelt in bytes if it has up to this many ranges, and this many shortest characters.
 const CLASS_RANGES: usize = 100;
@@ -20,24 +22,28 @@ pub(crate) struct ByteSearch {
     /// The first bytes of the letters that the bank leaves out, if there are any. `(?i)д` also matches the
     /// archaic `ᲁ`, which is a byte longer. The search cannot be used on text that has one of these bytes.
     pub left_out: Option<ByteTable>,
-    pub is_wide: bool,
+    /// The share of the text's words that are not all ASCII.
+    pub wide: f32,
     /// The bytes before a match's start at which the bank's offsets begin: 1 if it looks for the LF before a line.
     pub behind: usize,
 }
 
 /// A search for the plan's `clues`, or if those do not allow one, for the clues at the start of a match.
 pub(super) fn choose(clues: &[Clue], net: &Net, sample: &Sample, rates: &[f32]) -> Option<ByteSearch> {
-    for_clues(clues, net, sample).or_else(|| {
+    for_clues(clues, costs::BYTE_SEARCH, net, sample).or_else(|| {
+        // Other clues than the plan's have more hits, and must not cost more than the sets would.
+        let hits = WORD as f32 * clues.iter().map(|clue| clue.rate).sum::<f32>();
+        let by_sets = costs::SET_OVERHEAD + costs::CLUE_HIT * hits + costs::CHECK * sample.wide_share();
         let first_moves = Some(net.place(START).moves.clone()).filter(|moves| moves.len() <= BUCKETS)?;
         let clues: Vec<_> = first_moves.flat_map(|id| clues_of(net, id, sample, rates)).collect();
-        for_clues(&clues, net, sample)
+        for_clues(&clues, by_sets.min(costs::BYTE_SEARCH), net, sample)
     })
 }
 
-/// `None` unless every clue stands at the start of its match, and few places pass.
-fn for_clues(clues: &[Clue], net: &Net, sample: &Sample) -> Option<ByteSearch> {
-    let (is_wide, conditions) = (sample.bytes.is_some(), &net.conditions);
-    let sample = sample.bytes.as_deref().unwrap_or(sample);
+/// `None` unless every clue stands at the start of its match, and the search costs less than `most`.
+fn for_clues(clues: &[Clue], most: f32, net: &Net, sample: &Sample) -> Option<ByteSearch> {
+    let (sample, conditions) = (sample.bytes.as_deref().unwrap_or(sample), &net.conditions);
+    let wide = sample.wide_share();
     let is_at_start = |clue: &Clue| match net.moves[clue.of as usize].label {
         Label::Repeat { .. } => false,
         label => net.depths[clue.of as usize] as usize == net.longest_read(label),
@@ -50,8 +56,10 @@ fn for_clues(clues: &[Clue], net: &Net, sample: &Sample) -> Option<ByteSearch> {
     }
     let mut left_out = Vec::new();
     // In plain text, a check for bytes that are left out would take as long as all that this search spares.
-    let mut spelt: Vec<_> =
-        clues.iter().map(|clue| spell(clue, conditions, sample, is_wide.then_some(&mut left_out))).collect();
+    let mut spelt: Vec<_> = clues
+        .iter()
+        .map(|clue| spell(clue, conditions, sample, (wide > 0.0).then_some(&mut left_out)))
+        .collect();
     if spelt.iter().any(Vec::is_empty) {
         return None;
     }
@@ -73,7 +81,7 @@ fn for_clues(clues: &[Clue], net: &Net, sample: &Sample) -> Option<ByteSearch> {
     let (cost, bank) =
         choose_probes(&letters.iter().map(|letters| vec![letters]).collect::<Vec<_>>(), sample);
     let left_out = (!left_out.is_empty()).then(|| ByteTable::of_bytes(left_out.into_iter()));
-    (cost < costs::BYTE_SEARCH).then_some(ByteSearch { bank, left_out, is_wide, behind: starts_lines.into() })
+    (cost < most).then_some(ByteSearch { bank, left_out, wide, behind: starts_lines.into() })
 }
 
 /// The bytes that may stand at each offset of `clue`, as far as its letters are of one length. With `left_out`, longer
@@ -86,10 +94,10 @@ fn spell(
 ) -> Vec<ByteTable> {
     let letters_at = |offset: usize| {
         let mut parts = clue.parts.iter().filter(|part| part.offset == offset);
-        Spelt::new(parts.find_map(|part| conditions.test(part.condition)?.class(&conditions.coding))?)
+        Spelt::new(parts.find_map(|part| conditions.class(part.condition))?)
     };
     let mut tables = Vec::new();
-    for Spelt { shortest, len, longer } in (0..CLUE_LEN / 4).map_while(letters_at) {
+    for Spelt { shortest, len, longer } in (0..CLUE_LEN).map_while(letters_at) {
         match left_out.as_mut().filter(|_| !longer.iter().any(|&byte| sample.has(byte))) {
             Some(left_out) => left_out.extend(longer),
             None if longer.is_empty() => {}

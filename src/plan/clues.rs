@@ -3,15 +3,14 @@
 //! The clues of a move are what must stand where a run takes it. They reach on into the next moves, as
 //! far as the distance is fixed: the first move of `\b(?<h>\d\d):(?:am|pm)` has `\b\d\d:am` and `\b\d\d:pm`.
 
-use super::Sample;
-use super::costs::{COMMON_CONDITION, RARE_CLUE, WEAK_CLUE};
+use std::iter::repeat;
+
+use super::costs::{CLUE_LEN, COMMON_CONDITION, RARE_CLUE, WEAK_CLUE};
 use super::net::{Condition, ConditionId, Label, MoveId, Net, Part};
-use super::sample::rarest_first;
+use super::sample::{Sample, rarest_first};
 use crate::syntax::Repeat;
 
-/// A clue looks at fewer letters than this.
-pub(crate) const CLUE_LEN: usize = 32;
-/// A choice within a step is spelt out while that leaves a move at most this many clues. Only a list of words has more.
+/// A choice within a step is spelt out while that leaves a move at most this many clues. Only a list of keywords has more.
 pub(super) const MAX_CLUES: usize = 32;
 /// Clues reach past a branching place only while they are at most this many.
 const MAX_BRANCHES: usize = 8;
@@ -31,20 +30,7 @@ impl Clue {
     pub(super) fn everywhere(of: MoveId) -> Self {
         Self { of, parts: Vec::new(), rate: 1.0 }
     }
-
-    pub(super) fn first_letters(&self, net: &Net) -> FirstLetters {
-        let mut letters = [None; 3];
-        for part in self.parts.iter().filter(|part| net.conditions.test(part.condition).is_some()) {
-            if let Some(letter) = letters.get_mut(part.offset) {
-                *letter = Some(part.condition);
-            }
-        }
-        letters
-    }
 }
-
-/// Clues that agree in these are found by one search at about the cost of one.
-pub(super) type FirstLetters = [Option<ConditionId>; 3];
 
 /// Clues of which one stands wherever an accepting run takes the move `of`.
 pub(super) fn clues_of(net: &Net, of: MoveId, sample: &Sample, rates: &[f32]) -> Vec<Clue> {
@@ -57,15 +43,17 @@ pub(super) fn clues_of(net: &Net, of: MoveId, sample: &Sample, rates: &[f32]) ->
         let (mut ways, is_only_clue) = (Vec::new(), done.is_empty() && growing.is_empty());
         let (condition, len) = match next.label {
             Label::Step { condition, len } => (Some(condition), Some(len)),
-            Label::Words(list) if net.word_lists[list as usize].spellings.is_empty() || !is_only_clue => {
-                (Some(net.word_lists[list as usize].first), None)
+            Label::Keywords(list)
+                if net.keyword_lists[list as usize].spellings.is_empty() || !is_only_clue =>
+            {
+                (Some(net.keyword_lists[list as usize].first), None)
             }
-            Label::Words(list) => {
+            Label::Keywords(list) => {
                 let speller = Speller { net, rates, room: 1 };
-                for letters in &net.word_lists[list as usize].spellings {
-                    let mut word = vec![clue.clone()];
-                    (offset..).zip(letters).for_each(|(at, &letter)| speller.add(&mut word, letter, at));
-                    done.append(&mut word);
+                for letters in &net.keyword_lists[list as usize].spellings {
+                    let mut keyword = vec![clue.clone()];
+                    (offset..).zip(letters).for_each(|(at, &letter)| speller.add(&mut keyword, letter, at));
+                    done.append(&mut keyword);
                 }
                 continue;
             }
@@ -89,12 +77,12 @@ pub(super) fn clues_of(net: &Net, of: MoveId, sample: &Sample, rates: &[f32]) ->
         let onward = || net.moves_from(next.target).filter(|(_, next)| next.label != Label::SideFork);
         let branches = net.place(next.target).moves.len();
         ways.push((clues, len));
-        for (clue, len) in
-            ways.into_iter().flat_map(|(clues, len)| clues.into_iter().map(move |clue| (clue, len)))
-        {
+        for (clue, len) in ways.into_iter().flat_map(|(clues, len)| clues.into_iter().zip(repeat(len))) {
             let has_room =
                 branches == 1 || branches > 1 && done.len() + growing.len() + branches <= MAX_BRANCHES;
-            match len.map(|len| offset + len).filter(|&end| end < CLUE_LEN && clue.rate > RARE_CLUE) {
+            let is_common =
+                || clue.rate > RARE_CLUE || sample.rate_of(&clue.parts, &net.conditions, rates) > WEAK_CLUE;
+            match len.map(|len| offset + len).filter(|&end| end < CLUE_LEN && is_common()) {
                 Some(end) if has_room && branches <= moves_left => {
                     moves_left -= branches;
                     growing.extend(onward().map(|(id, _)| (clue.clone(), end, id)));
@@ -108,11 +96,8 @@ pub(super) fn clues_of(net: &Net, of: MoveId, sample: &Sample, rates: &[f32]) ->
     done.sort_by_key(|clue| clue.parts.len());
     let mut needed: Vec<Clue> = Vec::new();
     for clue in done {
-        if !needed
-            .iter()
-            .take(MAX_CLUES)
-            .any(|shorter| shorter.parts.iter().all(|part| clue.parts.contains(part)))
-        {
+        let covers = |shorter: &Clue| shorter.parts.iter().all(|part| clue.parts.contains(part));
+        if !needed.iter().take(MAX_CLUES).any(covers) {
             needed.push(Clue { rate: sample.rate_of(&clue.parts, &net.conditions, rates), ..clue });
         }
     }

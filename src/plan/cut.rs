@@ -8,11 +8,22 @@
 //! each of its moves or beyond, or else all at once from their *junction* on, which is the first place
 //! where they all meet again.
 
-use super::clues::{Clue, FirstLetters, MAX_CLUES, clues_of};
+use super::clues::{Clue, MAX_CLUES, clues_of};
+use super::costs;
 use super::net::{Label, Move, MoveId, Net, PlaceId, START, Ticks};
-use super::search::{BUCKETS, are_spelt};
-use super::{Guide, Sample, costs};
-use crate::util::Tuning;
+use super::sample::Sample;
+use crate::util::{FastPath, Tuning};
+
+/// Where the runs of a net may start from, seen from one of its moves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Guide {
+    /// The move is tried wherever a run gets to it.
+    None,
+    /// The move is tried only where one of its clues was found.
+    Clue,
+    /// Every way on from the move passes a move with clues, so it is tried only where it leads to one.
+    BeforeClue,
+}
 
 /// What the scanner has to do between the start and a place.
 #[derive(Clone, Copy, Default)]
@@ -35,19 +46,11 @@ struct Best {
 /// A guide for each move, and the clues.
 pub(super) fn choose(net: &Net, sample: &Sample, rates: &[f32], tuning: &Tuning) -> (Vec<Guide>, Vec<Clue>) {
     let branches = net.places.iter().map(|place| place.moves.len()).max().unwrap_or(0);
-    if net.moves.len() > costs::PLANNED_MOVES.max(costs::PLANNED_BRANCH_MOVES * branches) {
-        let clues: Vec<_> = net.place(START).moves.clone().map(Clue::everywhere).collect();
-        return (guides(net, &clues), clues);
-    }
-    let distances = distances(net, rates);
-    let mut clues = cheapest(net, &distances, &Scales { sample, rates, tuning, searched: &[] });
-    let mut searched: Vec<_> = clues.iter().map(|clue| clue.first_letters(net)).collect();
-    searched.sort_unstable();
-    searched.dedup();
-    // In `\d+ (?:May|June|…)|(?:May|June|…) \d+`, one branch pays for a long list that the other can have for free.
-    if searched.len() > BUCKETS && clues.len() <= MAX_CLUES {
-        clues = cheapest(net, &distances, &Scales { sample, rates, tuning, searched: &searched });
-    }
+    let is_small = net.moves.len() <= costs::PLANNED_MOVES.max(costs::PLANNED_BRANCH_MOVES * branches);
+    let clues = match tuning.switches.take(FastPath::Clues, is_small) {
+        true => cheapest(net, &distances(net, rates), &Scales { sample, rates, tuning }),
+        false => net.place(START).moves.clone().map(Clue::everywhere).collect(),
+    };
     (guides(net, &clues), clues)
 }
 
@@ -56,18 +59,14 @@ struct Scales<'a> {
     sample: &'a Sample,
     rates: &'a [f32],
     tuning: &'a Tuning,
-    /// The first letters of the clues that are searched for anyway.
-    searched: &'a [FirstLetters],
 }
 
 fn cheapest(net: &Net, distances: &[Distance], scales: &Scales) -> Vec<Clue> {
     let mut clues = Vec::new();
     // One place past the last stands for the end of all runs. A cycle counts as its first place.
     let end = net.places.len() as PlaceId;
-    let mut best = vec![
-        Best { cost: f32::INFINITY, junction: end, is_at_junction: false, moves: 0.0 };
-        end as usize + 1
-    ];
+    let uncut = Best { cost: f32::INFINITY, junction: end, is_at_junction: false, moves: 0.0 };
+    let mut best = vec![uncut; end as usize + 1];
     let target = |next: &Move| net.component(next.target).start;
     // For each move, its clues if they are cheaper than a cut beyond it.
     let mut cuts: Vec<Option<Vec<Clue>>> = vec![None; net.moves.len()];
@@ -133,39 +132,31 @@ fn exits(net: &Net, place: PlaceId) -> impl Iterator<Item = (MoveId, &Move)> {
 }
 
 /// The cost for each word of text of starting the scan from the clues of one move, and those clues.
-fn weigh(
-    net: &Net,
-    id: MoveId,
-    before: Distance,
-    moves_after: f32,
-    &Scales { sample, rates, tuning, searched }: &Scales,
-) -> (f32, Vec<Clue>) {
-    let next = &net.moves[id as usize];
-    let mut clues = clues_of(net, id, sample, rates);
-    let rate = clues.iter().map(|clue| clue.rate).sum();
+fn weigh(net: &Net, id: MoveId, before: Distance, moves_after: f32, scales: &Scales) -> (f32, Vec<Clue>) {
+    let (next, &Scales { sample, rates, tuning }) = (&net.moves[id as usize], scales);
+    let clues = clues_of(net, id, sample, rates);
+    let rate = clues.iter().map(|clue| clue.rate).sum::<f32>() + costs::SEGMENT_END_RATE;
     if let Some(seed) = tuning.arbitrary_cut {
         return (((id ^ seed).wrapping_mul(0x9E37_79B1) >> 24) as f32, clues);
     }
     let moves = costs::PASSES_BEFORE_CLUE * before.moves + move_count(net, next) + moves_after;
     let everywhere = costs::MOVE * moves;
-    let coding = if sample.bytes.is_some() { costs::CODING } else { 0.0 };
-    let is_new = |clue: &&Clue| searched.is_empty() || !searched.contains(&clue.first_letters(net));
-    let new_clues = || clues.iter().filter(is_new).count() as f32;
-    let search = if clues.len() > MAX_CLUES { costs::WORD_CLUES } else { costs::CLUE * new_clues() };
-    let search = if are_spelt(&clues, &net.conditions) { search } else { search + coding };
+
+    let search =
+        if clues.len() > MAX_CLUES { costs::KEYWORD_CLUES } else { costs::CLUE * clues.len() as f32 };
+
     let cost = search + costs::share_of_words(rate, before.letters) * everywhere;
-    if cost < everywhere + coding && costs::share_of_words(rate, 0.0) < costs::COMMON_CLUE {
+    if cost < everywhere && costs::share_of_words(rate, 0.0) < costs::COMMON_CLUE {
         return (cost, clues);
     }
-    clues = vec![Clue::everywhere(id)];
-    (everywhere + coding, clues)
+    (everywhere, vec![Clue::everywhere(id)])
 }
 
 /// How many plain moves `next` costs as much as.
 fn move_count(net: &Net, next: &Move) -> f32 {
     match next.label {
         _ if net.place(next.source).cycle.is_some() => costs::CYCLE_MOVES,
-        Label::Words(_) => costs::WORDS_MOVES,
+        Label::Keywords(_) => costs::KEYWORDS_MOVES,
         Label::EMPTY | Label::Marker(_) => 0.1,
         _ => 1.0,
     }
@@ -210,8 +201,15 @@ fn letters_read(net: &Net, next: &Move, rates: &[f32]) -> f32 {
             let until_break = repeat.stride as f32 / (1.0 - rates[repeat.body as usize]).max(1e-9);
             until_break.min(repeat.max.map_or(f32::MAX, |max| unit * (max - repeat.min) as f32))
         }
-        _ if net.place(next.source).cycle.is_some() => costs::CYCLE_LETTERS,
-        _ => 0.0,
+        _ => {
+            // A run stays on a cycle for many turns, each as long as the cycle's longest repeat.
+            let cycle = net.place(next.source).cycle.clone().unwrap_or_default();
+            let turns = cycle.flat_map(|place| net.moves_from(place));
+            let letters = |(_, turn): (_, &Move)| {
+                if let Label::Repeat { .. } = turn.label { letters_read(net, turn, rates) } else { 1.0 }
+            };
+            costs::CYCLE_TURNS * turns.take(costs::WEIGHED).map(letters).fold(0.0, f32::max)
+        }
     }
 }
 

@@ -36,17 +36,13 @@ pub(crate) fn explain(
         text += "In a short document and where few runs start, runs are followed one at a time instead.\n";
     }
     if let Some(selection) = selection {
-        text += &format!(
-            "Last, the index is trimmed to the {} extents.\n",
-            format!("{selection:?}").to_lowercase()
-        );
+        let selection = format!("{selection:?}").to_lowercase();
+        text += &format!("Last, the index is trimmed to the {selection} extents.\n");
     }
 
     let unrolled = net.unrolled.iter().map(|&Unrolled { body, copies }| {
-        format!(
-            "the group {} is unrolled {copies} times, so time and memory grow with that bound",
-            describe(body)
-        )
+        let body = describe(body);
+        format!("the group {body} is unrolled {copies} times, so time and memory grow with that bound")
     });
     let cycles = cycles(net).map(|moves| {
         format!(
@@ -98,9 +94,7 @@ fn describe_clue(clue: &Clue, net: &Net) -> String {
             text += &assertion.describe();
         } else if let Condition::LookAround { .. } = conditions.get(part.condition) {
             text += "⟨look-around⟩";
-        } else if let Some(class) =
-            conditions.test(part.condition).and_then(|test| test.class(&conditions.coding))
-        {
+        } else if let Some(class) = conditions.class(part.condition) {
             text += &class.describe(conditions.coding.alphabet.mode);
             offset += 1;
         }
@@ -118,8 +112,8 @@ fn describe_moves(net: &Net, plan: &Plan) -> Vec<String> {
         match next.label {
             Label::EMPTY | Label::Marker(_) | Label::SideFork | Label::SideJoin => continue,
             Label::Step { .. } => steps += 1,
-            Label::Words(list) => {
-                lines.push(format!("a list of {} words, in a trie", net.word_lists[list as usize].count));
+            Label::Keywords(list) => {
+                lines.push(format!("a list of {} words, in a trie", net.keyword_lists[list as usize].count));
             }
             Label::Repeat { repeat, ticks } => {
                 let unit = match repeat.stride {
@@ -143,20 +137,16 @@ fn describe_moves(net: &Net, plan: &Plan) -> Vec<String> {
     });
     let mut lines: Vec<_> = counted.collect();
     lines.insert(0, format!("parts of a fixed length: {steps}"));
-    lines.splice(
-        1..1,
-        (before_clues > 0).then(|| format!("parts that are read backward first: {before_clues}")),
-    );
+    if before_clues > 0 {
+        lines.insert(1, format!("parts that are read backward first: {before_clues}"));
+    }
     lines
 }
 
 /// The number of moves that read letters on each cycle.
 fn cycles(net: &Net) -> impl Iterator<Item = usize> {
-    let cycles = net
-        .places
-        .iter()
-        .zip(0..)
-        .filter_map(|(place, id)| place.cycle.clone().filter(|cycle| cycle.start == id));
+    let places = net.places.iter().zip(0..);
+    let cycles = places.filter_map(|(place, id)| place.cycle.clone().filter(|cycle| cycle.start == id));
     cycles.map(|cycle| {
         let moves = cycle.flat_map(|place| net.moves_from(place));
         moves.filter(|(_, next)| net.is_on_cycle(next) && next.label != Label::EMPTY).count()

@@ -3,8 +3,8 @@
 //! If every fourth gram of the text is hashed, a table needs four grams of each clue: one of them is
 //! then met wherever the clue stands. Case is folded, so a clue in any case costs no more.
 
-use super::search::Letters;
-use super::{CLUE_LEN, costs};
+use super::costs::{self, CLUE_LEN};
+use super::outline::Letters;
 use crate::util::{Tuning, capacity_bytes};
 
 /// Clears the bit that tells the case of an ASCII letter.
@@ -58,10 +58,8 @@ pub(super) fn cheapest_grams(clues: &[Letters], tuning: &Tuning) -> Option<GramS
     let saving = |shape: GramShape| {
         let hashed = clues.iter().zip(&literals).filter(|(_, literal)| literal.len() >= shape.span());
         let saved = hashed.map(|(letters, literal)| {
-            costs::CLUE
-                - 64.0
-                    * letters.rate(literal.start..literal.start + shape.len).powf(costs::DEPENDENCE)
-                    * costs::GRAM_HIT
+            let rate = letters.rate(literal.start..literal.start + shape.len).powf(costs::DEPENDENCE);
+            costs::CLUE - 64.0 * rate * costs::GRAM_HIT
         });
         saved.sum::<f32>() - 64.0 / shape.stride as f32 * costs::GRAM
     };
@@ -130,9 +128,8 @@ impl Grams {
         size_of_val(&*self.filter) + capacity_bytes(&self.entries) + capacity_bytes(&self.buckets)
     }
 
-    /// Calls `found` with the index in the search of each clue that has a gram in `codes`, and with where
-    /// the clue would start. Grams are taken from the
-    /// offsets in `range`, and seven more codes must follow those.
+    /// Calls `found` with the index in the search of each clue that has a gram in `codes`, and with where the clue
+    /// would start. Grams are taken from the offsets in `range`, which seven more codes must follow.
     #[inline(always)]
     pub fn find(&self, codes: &[u8], range: std::ops::Range<usize>, mut found: impl FnMut(usize, usize)) {
         const BATCH: usize = 256;
@@ -152,9 +149,8 @@ impl Grams {
             }
             for offset in passed[..count].iter().map(|&left| len - left as usize) {
                 let bucket = hash_of(&codes[offset..]) & (self.buckets.len() - 2);
-                for &(clue, before) in
-                    &self.entries[self.buckets[bucket] as usize..self.buckets[bucket + 1] as usize]
-                {
+                let entries = self.buckets[bucket] as usize..self.buckets[bucket + 1] as usize;
+                for &(clue, before) in &self.entries[entries] {
                     if let Some(start) = offset.checked_sub(before as usize) {
                         found(clue as usize, start);
                     }

@@ -1,17 +1,22 @@
-//! Decides how a spanner is searched for. Every choice of method is made here.
+//! Decides how a spanner is searched for, as far as the pattern and a sample of the text can tell.
 //!
 //! 1. The spanner's expression is brought to a [normal form](normal), so that equal spellings are
 //!    treated alike.
 //! 2. That becomes a [`Net`]: an automaton whose moves each read much text at once, such as a literal,
-//!    a counted repeat or a list of words. A net depends on the pattern alone.
+//!    a counted repeat or a list of keywords. A net depends on the pattern alone, and so does the [`program`] that
+//!    the backtracker runs.
 //! 3. A [`Sample`] of the text at hand gives a [`Plan`]: which parts of the pattern are rare enough to
-//!    be searched for first, and how. The [costs](costs) behind these choices stand in one file.
+//!    be searched for first, and how.
+//!
+//! The scanner makes further choices for each segment, from what it finds there. The [`costs`] behind all these
+//! choices stand in one file.
 
 mod bytes;
 mod clues;
-mod costs;
+pub(crate) mod costs;
+mod credit;
 mod cut;
-mod explain;
+pub(crate) mod explain;
 mod grams;
 pub(crate) mod net;
 mod normal;
@@ -21,38 +26,18 @@ mod sample;
 mod search;
 
 pub(crate) use self::bytes::ByteSearch;
-pub(crate) use self::clues::{CLUE_LEN, Clue};
-pub(crate) use self::costs::{
-    BacktrackCredit, CROWDED_STARTS, TextKind, is_worth_a_column, is_worth_a_plan, is_worth_leaps,
-    next_segment_len,
-};
-pub(crate) use self::explain::explain;
+pub(crate) use self::clues::Clue;
+pub(crate) use self::costs::CLUE_LEN;
+pub(crate) use self::credit::BacktrackCredit;
+pub(crate) use self::cut::Guide;
 pub(crate) use self::grams::Grams;
 use self::net::{Condition, ConditionId, MoveId, Net, Part};
-pub(crate) use self::normal::{NormalForm, Operand};
+pub(crate) use self::normal::{NormalForm, Operand, Tail};
 pub(crate) use self::outline::Outline;
 pub(crate) use self::program::Program;
-pub(crate) use self::sample::Sample;
+pub(crate) use self::sample::{Assertions, Sample};
 pub(crate) use self::search::{Method, Search};
 use crate::util::{Tuning, capacity_bytes};
-
-/// Where the runs of a net may start from, seen from one of its moves.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Guide {
-    /// The move is tried wherever a run gets to it.
-    None,
-    /// The move is tried only where one of its clues was found.
-    Clue,
-    /// Every way on from the move passes a move with clues, so it is tried only where it leads to one.
-    BeforeClue,
-}
-
-/// Whether clues may rely on assertions. They cannot in a row of documents, whose edges the search does not see.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Assertions {
-    Used,
-    Ignored,
-}
 
 /// How a net is run on one kind of text. Every plan gives the same mappings.
 #[derive(Debug)]
@@ -79,17 +64,19 @@ impl Plan {
             parts
         };
         Self {
-            guided: (0..)
-                .zip(&guides)
-                .filter(|(_, guide)| **guide != Guide::None)
-                .map(|(id, _)| id)
-                .collect(),
+            guided: (0..guides.len() as MoveId).filter(|&id| guides[id as usize] != Guide::None).collect(),
             guides,
             searches: search::choose(&clues, net, sample, &rates, tuning),
             byte_search: bytes::choose(&clues, net, sample, &rates),
             clues,
             parts: net.conditions.all().iter().map(sorted).collect(),
         }
+    }
+
+    /// The bytes that could be scanned in the time that planning takes.
+    pub fn cost(net: &Net) -> usize {
+        let keywords: usize = net.keyword_lists.iter().map(|list| list.spellings.len()).sum();
+        costs::PLAN_BYTES + costs::PLAN_BYTES_PER_MOVE * (net.moves.len() + keywords)
     }
 
     /// The parts of a [`Condition::All`], in the order in which to test them.

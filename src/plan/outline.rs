@@ -1,8 +1,36 @@
-//! A quick test for a whole clue, which most of a search's false hits fail.
+//! A clue as a search sees it: as codes, with no assertions.
 
-use super::CLUE_LEN;
-use super::search::Letters;
+use super::clues::Clue;
+use super::costs::CLUE_LEN;
+use super::net::Conditions;
+use crate::vector::ByteTable;
 
+/// The codes that may stand at each offset of a clue.
+pub(super) struct Letters<'a> {
+    /// The index of the clue in the plan.
+    pub clue: u32,
+    /// With the share of the text's letters that each offset passes.
+    pub at: [Option<(&'a ByteTable, f32)>; CLUE_LEN],
+}
+
+impl<'a> Letters<'a> {
+    pub fn new(number: u32, clue: &Clue, conditions: &'a Conditions, rates: &[f32]) -> Self {
+        let mut at = [None; CLUE_LEN];
+        for part in clue.parts.iter().rev() {
+            if let Some(test) = conditions.test(part.condition) {
+                at[part.offset] = Some((&test.codes, rates[part.condition as usize]));
+            }
+        }
+        Self { clue: number, at }
+    }
+
+    pub fn rate(&self, offsets: std::ops::Range<usize>) -> f32 {
+        self.at[offsets].iter().flatten().map(|letter| letter.1).product()
+    }
+}
+
+/// A quick test for a whole clue, which most of a search's false hits fail.
+///
 /// The bits on which all the codes that a clue allows agree, at each of its offsets. For `[Aa]b` it asks
 /// for all the bits of `b`, and for those of `a` but the one that tells its case.
 #[derive(Debug)]
@@ -16,9 +44,8 @@ pub(crate) struct Outline {
 impl Outline {
     pub(super) fn new(letters: &Letters) -> Self {
         let (mut mask, mut bits) = ([0; CLUE_LEN], [0; CLUE_LEN]);
-        for (offset, (codes, _)) in
-            letters.at.iter().enumerate().filter_map(|(offset, at)| Some((offset, (*at)?)))
-        {
+        for (offset, letter) in letters.at.iter().enumerate() {
+            let Some((codes, _)) = letter else { continue };
             let (all, any) = codes.members().fold((u8::MAX, 0), |(all, any), code| (all & code, any | code));
             (mask[offset], bits[offset]) = (all | !any, all);
         }

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
+use super::costs::CLUE_LEN;
 use super::net::{Condition, Conditions, Part};
-use super::{Assertions, CLUE_LEN};
 use crate::automaton::Look;
 use crate::automaton::machine::{LookSet, look};
 use crate::syntax::Assertion;
 use crate::util::bits::ones;
-use crate::vector::{Kernels, WORD};
+use crate::vector::{Bank, Kernels, REACH, WORD};
 
 /// A sample is `PIECES` pieces of `PIECE_LEN` bytes. They are spread over the first `SAMPLED_LEN` bytes of the text, as a
 /// file's first lines are seldom like the others.
@@ -22,6 +22,13 @@ const UNSEEN: f32 = 3e-4;
 const TYPICAL_TEXT: &[u8] = b"                eeeeeeeeeettttttttaaaaaaaooooooiiiiiinnnnnnssssssrrrrrhhhh\
     lllldddcccuuummffppggwybvk\n\n..,,0011223456789-:_/=()\"ACEGIST";
 
+/// Whether clues may rely on assertions. They cannot in a row of documents, whose edges the search does not see.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Assertions {
+    Used,
+    Ignored,
+}
+
 #[derive(Debug)]
 pub(crate) struct Sample {
     /// The codes of some pieces of the text. Typical text has none.
@@ -29,7 +36,7 @@ pub(crate) struct Sample {
     kernels: Kernels,
     /// Each code that occurs, and its share of the letters.
     shares: Vec<(u8, f32)>,
-    /// If so many letters are wide that numbering and coding them is a cost of its own, a sample of the bytes.
+    /// If the text has wide letters, a sample of its bytes.
     pub bytes: Option<Box<Sample>>,
 }
 
@@ -90,6 +97,24 @@ impl Sample {
         letters * assertions
     }
 
+    /// The share of the sample's positions that pass `bank`, less one position for chance.
+    pub(super) fn passing(&self, bank: &Bank) -> f32 {
+        let words = (self.codes.len().saturating_sub(REACH) / WORD).min(WORD);
+        if words == 0 {
+            return 0.0;
+        }
+        let passed = &mut [0; WORD][..words];
+        self.kernels.probe(bank, &self.codes, passed);
+        let count: u32 = passed.iter().filter(|&&word| word != 0).map(|word| word.count_ones()).sum();
+        count.saturating_sub(1) as f32 / (WORD * words) as f32
+    }
+
+    /// The share of the text's words that are not all ASCII.
+    pub(super) fn wide_share(&self) -> f32 {
+        let words = self.codes.chunks(WORD);
+        words.clone().filter(|word| !word.is_ascii()).count() as f32 / words.len().max(1) as f32
+    }
+
     pub(super) fn has(&self, code: u8) -> bool {
         self.shares.iter().any(|share| share.0 == code)
     }
@@ -100,7 +125,7 @@ impl Sample {
         shares.sum::<f32>().clamp(UNSEEN, 1.0)
     }
 
-    /// The same for eight tests at once, of which `passes` gives a bit each.
+    /// The share of the letters that pass each of eight tests, for which `passes` gives a bit each.
     pub(super) fn shares(&self, passes: impl Fn(u8) -> u8) -> [f32; 8] {
         let mut shares = [0.0; 8];
         for &(code, share) in &self.shares {

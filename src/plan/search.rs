@@ -5,11 +5,14 @@
 //! same for any number of them. A search may find too much, as each of its
 //! clues is then checked.
 
+use super::clues::Clue;
+use super::costs::{self, CLUE_LEN};
 use super::grams::{Grams, cheapest_grams};
-use super::net::{Conditions, Net};
-use super::{CLUE_LEN, Clue, Outline, Sample, costs};
-use crate::util::{Tuning, capacity_bytes};
-use crate::vector::{Bank, ByteTable, MAX_PROBES, Probe};
+use super::net::Net;
+use super::outline::{Letters, Outline};
+use super::sample::Sample;
+use crate::util::{FastPath, Tuning, capacity_bytes};
+use crate::vector::{Bank, MAX_PROBES, Probe};
 
 /// A probe has a bit for each of this many *buckets* of clues.
 pub(super) const BUCKETS: usize = 8;
@@ -39,28 +42,13 @@ impl Search {
     }
 }
 
-/// A clue as the codes that may stand at each of its offsets.
-pub(super) struct Letters<'a> {
-    pub clue: u32,
-    /// With the share of the text's letters that each offset passes.
-    pub at: [Option<(&'a ByteTable, f32)>; CLUE_LEN],
-}
-
-pub(super) fn choose(
-    clues: &[Clue],
-    net: &Net,
-    sample: &Sample,
-    rates: &[f32],
-    tuning: &Tuning,
-) -> Vec<Search> {
-    let conditions = &net.conditions;
-    let spares_codes = sample.bytes.is_some() && are_spelt(clues, conditions);
+pub fn choose(clues: &[Clue], net: &Net, sample: &Sample, rates: &[f32], tuning: &Tuning) -> Vec<Search> {
     let (mut searched, mut others) = (Vec::new(), Vec::new());
     for (number, clue) in (0..).zip(clues) {
-        let letters = Letters::new(number, clue, conditions, rates);
+        let letters = Letters::new(number, clue, &net.conditions, rates);
         // A clue such as `^[a-z]` is rare only by its assertion, which no search sees.
         let is_rare = costs::share_of_words(letters.rate(0..CLUE_LEN), 0.0) < costs::COMMON_CLUE;
-        if (is_rare || tuning.arbitrary_cut.is_some()) && !spares_codes {
+        if is_rare || tuning.arbitrary_cut.is_some() {
             searched.push(letters);
         } else {
             others.push(letters);
@@ -68,7 +56,9 @@ pub(super) fn choose(
     }
 
     let mut searches = Vec::new();
-    if let Some(shape) = cheapest_grams(&searched, tuning) {
+    if let Some(shape) = cheapest_grams(&searched, tuning)
+        && tuning.switches.take(FastPath::Grams, true)
+    {
         let hashed: Vec<_> =
             searched.extract_if(.., |letters| letters.literal().len() >= shape.span()).collect();
         searches.push(Search::new(Method::Grams(Grams::new(shape, &hashed)), &hashed));
@@ -76,13 +66,6 @@ pub(super) fn choose(
     searches.extend(choose_banks(searched, sample));
     searches.extend((!others.is_empty()).then(|| Search::new(Method::Everywhere, &others)));
     searches
-}
-
-/// Whether wide text can be searched for `clues` by their bytes, with no codes for its letters.
-pub(super) fn are_spelt(clues: &[Clue], conditions: &Conditions) -> bool {
-    let rarest_letter = |clue: &Clue| conditions.test(clue.parts.first()?.condition);
-    let is_spelt = |clue: &Clue| rarest_letter(clue).is_some_and(|test| test.spelling.is_some());
-    clues.len() <= costs::SPELT_CLUES && clues.iter().all(is_spelt)
 }
 
 /// Clues that share a bucket make it pass more text, but need fewer banks.
@@ -117,22 +100,6 @@ fn split<T>(items: &[T], count: usize) -> impl Iterator<Item = &[T]> {
     (0..count).map(move |part| &items[part * items.len() / count..(part + 1) * items.len() / count])
 }
 
-impl<'a> Letters<'a> {
-    fn new(number: u32, clue: &Clue, conditions: &'a Conditions, rates: &[f32]) -> Self {
-        let mut at = [None; CLUE_LEN];
-        for part in clue.parts.iter().rev() {
-            if let Some(test) = conditions.test(part.condition) {
-                at[part.offset] = Some((&test.codes, rates[part.condition as usize]));
-            }
-        }
-        Self { clue: number, at }
-    }
-
-    pub fn rate(&self, offsets: std::ops::Range<usize>) -> f32 {
-        self.at[offsets].iter().flatten().map(|letter| letter.1).product()
-    }
-}
-
 /// The cost of a search for the clues in `buckets`, and its probes.
 pub(super) fn choose_probes(buckets: &[Vec<&Letters>], sample: &Sample) -> (f32, Bank) {
     let probe = |offset: usize| {
@@ -154,31 +121,29 @@ pub(super) fn choose_probes(buckets: &[Vec<&Letters>], sample: &Sample) -> (f32,
     };
     let clues = || buckets.iter().flatten();
     let offsets = (0..CLUE_LEN).filter(|&offset| clues().any(|letters| letters.at[offset].is_some()));
-    let (cost, probes) = cheapest_probes(offsets.map(probe).collect(), costs::BUCKET_PROBE, clues().count());
-    if let (Some(only), 1) = (clues().next(), clues().count()) {
-        let byte = |offset: usize| {
-            let (codes, rate) = only.at[offset]?;
-            Some((
-                (offset, codes.only()?),
-                std::array::from_fn(|bucket| if bucket == 0 { rate } else { 0.0 }),
-            ))
-        };
-        let (exact_cost, bytes) =
-            cheapest_probes((0..CLUE_LEN).filter_map(byte).collect(), costs::EXACT_PROBE, 1);
-        if exact_cost <= cost {
-            return (exact_cost, Bank::Exact(bytes));
-        }
-    }
-    (cost, Bank::Buckets(probes))
+    let (probes, count) = (offsets.map(probe).collect(), clues().count());
+    let best = cheapest_probes(probes, (Bank::Buckets, costs::BUCKET_PROBE), count, sample);
+    let (Some(only), 1) = (clues().next(), count) else { return best };
+    let byte = |offset: usize| {
+        let (codes, rate) = only.at[offset]?;
+        Some(((offset, codes.only()?), std::array::from_fn(|bucket| if bucket == 0 { rate } else { 0.0 })))
+    };
+    let probes = (0..CLUE_LEN).filter_map(byte).collect();
+    let exact = cheapest_probes(probes, (Bank::Exact, costs::EXACT_PROBE), 1, sample);
+    if exact.0 <= best.0 { exact } else { best }
 }
 
 /// Takes the best of `probes` while that saves more checks than it costs. Each comes with the share of
-/// positions that it passes for each bucket. Returns the cost of the search, and its probes.
-fn cheapest_probes<P>(mut probes: Vec<(P, [f32; BUCKETS])>, probe_cost: f32, clues: usize) -> (f32, Vec<P>) {
+/// positions that it passes for each bucket. Returns the cost of the search, and the `bank` of its probes.
+fn cheapest_probes<P: Copy>(
+    mut probes: Vec<(P, [f32; BUCKETS])>,
+    (bank, probe_cost): (fn(Vec<P>) -> Bank, f32),
+    clues: usize,
+    sample: &Sample,
+) -> (f32, Bank) {
     // Unlike a share of words, this does not level off, so a first probe is seen to help.
-    let checks = |rates: &[f32; BUCKETS]| {
-        64.0 * rates.iter().sum::<f32>() * (costs::CHECK + costs::CLUE_CHECK * clues as f32)
-    };
+    let check = 64.0 * (costs::CHECK + costs::CLUE_CHECK * clues as f32);
+    let checks = |rates: &[f32; BUCKETS]| check * rates.iter().sum::<f32>();
     let dependent = |rate: f32| rate.powf(costs::DEPENDENCE);
     // The rates that the chosen probes are expected to pass, and those if a rare letter turns out to be common.
     let (mut chosen, mut rates, mut feared) = (Vec::new(), [1.0; BUCKETS], [1.0; BUCKETS]);
@@ -199,5 +164,14 @@ fn cheapest_probes<P>(mut probes: Vec<(P, [f32; BUCKETS])>, probe_cost: f32, clu
         (rates, feared) = (with(rates, &probes[best].1, 0.0), fewer);
         chosen.push(probes.swap_remove(best).0);
     }
-    (probe_cost * chosen.len() as f32 + checks(&rates), chosen)
+    // Rare letters can come together, as `x` and `:` do in `xml:lang`. The sample shows that, and which probe helps.
+    let mut seen = check * sample.passing(&bank(chosen.clone()));
+    while chosen.len() < MAX_PROBES && seen > probe_cost {
+        let with = |probe: &(P, _)| check * sample.passing(&bank([&chosen[..], &[probe.0]].concat()));
+        let best = probes.iter().map(with).enumerate().min_by(|left, right| left.1.total_cmp(&right.1));
+        let Some((best, fewer)) = best.filter(|best| best.1 + probe_cost < seen) else { break };
+        chosen.push(probes.swap_remove(best).0);
+        seen = fewer;
+    }
+    (probe_cost * chosen.len() as f32 + checks(&rates).max(seen), bank(chosen))
 }

@@ -6,7 +6,8 @@ use std::ops::Range;
 
 use super::segment::{Segment, SetScratch};
 use super::store::Set;
-use crate::util::{Meter, Metered};
+use crate::plan::costs;
+use crate::util::{Meter, Metered, inlined};
 use crate::vector::WORD;
 
 impl Segment<'_> {
@@ -16,28 +17,22 @@ impl Segment<'_> {
         self.load_from(self.sets.store.origin(set), set, positions, meter)
     }
 
-    /// The same, counted from `origin`. Members before that are left out.
+    /// As [`load`](Self::load), with the words counted from `origin`. Members before the origin are left out.
     pub(super) fn load_from(
         &mut self,
         origin: usize,
         set: Set,
-        positions: Range<usize>,
+        within: Range<usize>,
         meter: &mut Meter,
     ) -> Metered {
         let SetScratch { work, store, .. } = &mut *self.sets;
-        self.reader.text.kernels.widest(
-            #[inline(always)]
-            || work.copy(store.get(set), positions, origin, meter),
-        )
+        inlined!(self.reader.text.kernels.widest(|| work.copy(store.get(set), within, origin, meter)))
     }
 
     /// Stores the set that is worked on.
     pub(super) fn save(&mut self, meter: &mut Meter) -> Metered<Set> {
         let (kernels, SetScratch { work, store, .. }) = (self.reader.text.kernels, &mut *self.sets);
-        kernels.widest(
-            #[inline(always)]
-            || work.settle(kernels, meter),
-        )?;
+        inlined!(kernels.widest(|| work.settle(kernels, meter)))?;
         store.take(work, meter)
     }
 
@@ -68,25 +63,21 @@ impl Segment<'_> {
         let (kernels, positions) = (self.reader.text.kernels, self.positions());
         let SetScratch { work, spare, store, accumulator, .. } = &mut *self.sets;
         let other = store.get(other);
-        kernels.widest(
-            #[inline(always)]
-            || {
-                if work.view().is_dense() && !other.is_dense() && other.words.len() < work.len()
-                    || other.origin < 0
-                {
-                    spare.copy(other, positions, work.origin, meter)?;
-                    spare.intersect(work.view(), &mut accumulator.words);
-                    std::mem::swap(work, spare);
-                    return Ok(());
-                }
-                if work.view().origin != other.origin {
-                    spare.copy(work.view(), positions, other.origin as usize, meter)?;
-                    std::mem::swap(work, spare);
-                }
-                work.intersect(other, &mut accumulator.words);
-                Ok(())
-            },
-        )
+        inlined!(kernels.widest(|| {
+            if work.view().is_dense() && !other.is_dense() && other.words.len() < work.len()
+                || other.origin < 0
+            {
+                spare.copy(other, positions, work.origin, meter)?;
+                spare.intersect(work.view(), &mut accumulator.words, meter)?;
+                std::mem::swap(work, spare);
+                return Ok(());
+            }
+            if work.view().origin != other.origin {
+                spare.copy(work.view(), positions, other.origin as usize, meter)?;
+                std::mem::swap(work, spare);
+            }
+            work.intersect(other, &mut accumulator.words, meter)
+        }))
     }
 
     pub(super) fn intersection(&mut self, left: Set, right: Set, meter: &mut Meter) -> Metered<Set> {
@@ -100,12 +91,18 @@ impl Segment<'_> {
         self.save(meter)
     }
 
-    /// The members of `set` that are not in `removed`. `set` must be small.
+    /// The members of `set` that are not in `removed`.
     pub(super) fn difference(&mut self, set: Set, removed: Set, meter: &mut Meter) -> Metered<Set> {
         self.load(set, self.positions(), meter)?;
         let (origin, removed) = (self.sets.work.origin, self.sets.store.get(removed));
-        self.sets.work.retain(|index| !removed.bits_from(origin + WORD * index));
+        self.sets.work.retain(meter, |index| !removed.bits_from(origin + WORD * index))?;
         self.save(meter)
+    }
+
+    pub(super) fn union(&mut self, sets: [Set; 2], meter: &mut Meter) -> Metered<Set> {
+        let first = self.sets.terms.len();
+        sets.into_iter().try_for_each(|set| self.add_term(set, meter))?;
+        self.unite_terms(first, meter)
     }
 
     #[inline]
@@ -123,24 +120,21 @@ impl Segment<'_> {
         let SetScratch { terms, store, accumulator, work, spare, .. } = &mut *self.sets;
         let origin = terms[first..].iter().map(|&term| store.origin(term)).min().unwrap_or(0);
         let stored: usize = terms[first..].iter().map(|&term| store.get(term).words.len()).sum();
-        let is_dense = stored >= words / 8;
-        self.reader.text.kernels.widest(
-            #[inline(always)]
-            || {
-                if is_dense {
-                    work.make_dense(0..words, meter)?.fill(0);
+        let is_dense = costs::is_worth_a_dense_union(stored, words);
+        inlined!(self.reader.text.kernels.widest(|| {
+            if is_dense {
+                work.make_empty(0..words, meter)?;
+            }
+            for term in terms.drain(first..) {
+                let mut term = store.get(term);
+                if term.origin != origin as isize {
+                    spare.copy(term, positions.clone(), origin, meter)?;
+                    term = spare.view();
                 }
-                for term in terms.drain(first..) {
-                    let mut term = store.get(term);
-                    if term.origin != origin as isize {
-                        spare.copy(term, positions.clone(), origin, meter)?;
-                        term = spare.view();
-                    }
-                    if is_dense { work.unite(term) } else { accumulator.add_set(term) }
-                }
-                if is_dense { Ok(()) } else { accumulator.drain(work, meter) }
-            },
-        )?;
+                if is_dense { work.unite(term, meter) } else { accumulator.add_set(term, meter) }?;
+            }
+            if is_dense { Ok(()) } else { accumulator.drain(work, meter) }
+        }))?;
         work.origin = origin;
         self.save(meter)
     }

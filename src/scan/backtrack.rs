@@ -7,16 +7,19 @@
 use std::ops::Range;
 
 use super::rows::{Key, Rows};
+use super::scanner::Scanner;
 use crate::automaton::machine::{SIDES, Side, look, utf8};
-use crate::plan::BacktrackCredit;
 use crate::plan::net::Net;
 use crate::plan::program::{
     Address, END, Instruction, Leading, LetterClass, LookAroundOp, Op, Program, RepeatOp, Starts,
 };
+use crate::plan::{BacktrackCredit, costs};
 use crate::syntax::Mode;
 use crate::util::bits::{low_bits, ones};
-use crate::util::{Meter, Metered, Stop, capacity_bytes};
+use crate::util::{FastPath, Meter, Metered, Stop, Switches, capacity_bytes};
 use crate::vector::{ByteTable, Kernels, WORD};
+
+const MOST_CREDIT: isize = 1 << 16;
 
 /// A way on that a run has left for later.
 #[derive(Clone, Copy, Debug)]
@@ -49,53 +52,69 @@ impl BacktrackScratch {
     }
 }
 
-pub(super) struct Backtracker<'a> {
+pub(super) struct Backtracker<'a, 'm> {
     program: &'a Program,
     net: &'a Net,
     document: &'a [u8],
     kernels: Kernels,
     scratch: &'a mut BacktrackScratch,
-    /// The instructions that it may still take.
+    meter: &'a mut Meter<'m>,
+    rates: BacktrackCredit,
+    /// The instructions that it may still take, and what that was when the meter last heard of them.
     pub credit: isize,
+    paid_at: isize,
+    /// It has had its credit for passing the text before this offset. Text that is passed again brings none, which
+    /// keeps the work linear.
+    pub frontier: usize,
+    /// The furthest offset at which a run has ended.
+    reached: usize,
     /// Only mappings whose first marker is at one of these offsets are kept.
-    pub owned: Range<usize>,
+    owned: Range<usize>,
     pub stops_at_first: bool,
     /// Whether a run has looked at the end of the text, so that more text could change what it does.
     pub has_met_end: bool,
 }
 
-impl<'a> Backtracker<'a> {
+impl<'a, 'm> Backtracker<'a, 'm> {
     #[inline(always)]
     pub fn new(
-        (program, net): (&'a Program, &'a Net),
+        (scanner, program): (&'a Scanner, &'a Program),
         document: &'a [u8],
-        kernels: Kernels,
+        owned: Range<usize>,
+        rates: BacktrackCredit,
         scratch: &'a mut BacktrackScratch,
-        meter: &mut Meter,
+        meter: &'a mut Meter<'m>,
     ) -> Metered<Self> {
         scratch.rows.clear(program.width);
         scratch.choices.clear();
         meter.lengthen(&mut scratch.keys, program.width, Key::NONE)?;
+        let (net, kernels, credit, paid_at) = (&scanner.net, scanner.kernels, rates.at_first, rates.at_first);
+        let (frontier, reached, stops_at_first, has_met_end) = Default::default();
         Ok(Self {
             program,
             net,
             document,
             kernels,
             scratch,
-            credit: 0,
-            owned: 0..usize::MAX,
-            stops_at_first: false,
-            has_met_end: false,
+            meter,
+            rates,
+            credit,
+            paid_at,
+            frontier,
+            reached,
+            owned,
+            stops_at_first,
+            has_met_end,
         })
     }
 
     /// Follows the runs from each position of the document at which a match could start.
     #[inline(always)]
-    pub fn run_everywhere(&mut self, meter: &mut Meter) -> Metered {
+    pub fn run_everywhere(&mut self, switches: Switches) -> Metered {
         let (starts, document) = (&self.program.starts, self.document);
         let alphabet = &self.net.conditions.coding.alphabet;
         if starts.is_anchored {
-            return self.run_from(0, meter);
+            return self.run_from(0);
         }
         let mut carry = 1;
         for base in (0..document.len()).step_by(WORD) {
@@ -104,13 +123,15 @@ impl<'a> Backtracker<'a> {
             let before = self.kernels.classify_word(&starts.before, word);
             let inside = low_bits(document.len() - base);
             let mut first = self.kernels.classify_word(&starts.first, word) & inside;
-            if let Some(Leading { halts, dead_ends }) = &starts.leading {
+            if let Some(Leading { halts, dead_ends }) = &starts.leading
+                && switches.take(FastPath::LeadingRepeat, true)
+            {
                 let dead_ends = self.kernels.classify_word(dead_ends, word) & inside;
                 first &= !spread_down(dead_ends, !self.kernels.classify_word(halts, word));
             }
             for start in ones(first & (before << 1 | carry)).map(|bit| base + bit) {
                 if document[start].is_ascii() || alphabet.position_from(document, start) == start {
-                    self.run_from(start, meter)?;
+                    self.run_from(start)?;
                 }
                 if self.stops_at_first && !self.scratch.rows.is_empty() {
                     return Ok(());
@@ -118,23 +139,30 @@ impl<'a> Backtracker<'a> {
             }
             carry = before >> (WORD - 1);
         }
-        if starts.may_be_at_end { self.run_from(document.len(), meter) } else { Ok(()) }
+        if starts.may_be_at_end { self.run_from(document.len()) } else { Ok(()) }
+    }
+
+    /// [Follows](Self::run_from) the runs from one of a segment's starts, and collects the credit for that.
+    #[inline(always)]
+    pub fn run_with_credit(&mut self, start: usize) -> Metered {
+        let keys = self.scratch.rows.keys.len();
+        // The credit for a start covers its first word.
+        self.frontier = self.frontier.max(start + WORD);
+        self.grant(self.rates.for_each_start);
+        let followed = self.run_from(start);
+        self.grant(if self.scratch.rows.keys.len() > keys { self.rates.for_each_match } else { 0 });
+        self.renew_credit(self.reached).and(followed)
     }
 
     /// Follows all the runs that start at the byte `offset`. It fails with [`Stop::OverBudget`] if the credit
     /// runs out.
     #[inline(always)]
-    pub fn run_from(&mut self, mut offset: usize, meter: &mut Meter) -> Metered {
+    fn run_from(&mut self, mut offset: usize) -> Metered {
         let (instructions, document) = (&self.program.instructions[..], self.document);
         let (mut address, mut markers, mut letters) = (self.program.entry, 0, 0);
         loop {
             let Instruction { op, marker, next } = &instructions[address as usize];
-            let later = |address: Address, offset: usize, letters: usize| Choice {
-                address,
-                markers,
-                offset,
-                letters,
-            };
+            let later = |address: Address, offset, letters| Choice { address, markers, offset, letters };
             self.credit -= 1;
             let end = match op {
                 Op::Empty => Some(offset),
@@ -144,9 +172,8 @@ impl<'a> Backtracker<'a> {
                         Some(eight) => eight.first_chunk().map(|&eight| u64::from_le_bytes(eight)),
                         None => {
                             self.has_met_end = true;
-                            document
-                                .get(offset..end)
-                                .map(|few| few.iter().rev().fold(0, |all, &byte| all << 8 | u64::from(byte)))
+                            let append = |all: u64, &byte: &u8| all << 8 | u64::from(byte);
+                            document.get(offset..end).map(|few| few.iter().rev().fold(0, append))
                         }
                     };
                     eight.filter(|eight| eight & mask == bits).map(|_| end)
@@ -161,7 +188,7 @@ impl<'a> Backtracker<'a> {
                     } else {
                         let Exit { offset: exit, onward } = self.next_exit(repeat, end, read)?;
                         if let Some((offset, letters)) = onward {
-                            meter.push(&mut self.scratch.choices, later(address, offset, letters))?;
+                            self.meter.push(&mut self.scratch.choices, later(address, offset, letters))?;
                         }
                         exit
                     }
@@ -178,34 +205,32 @@ impl<'a> Backtracker<'a> {
                     let mut viable = choice.viable[self.byte_at(offset).map_or(END, usize::from)];
                     while viable & viable.wrapping_sub(1) != 0 {
                         let last = viable.ilog2();
-                        meter.push(
-                            &mut self.scratch.choices,
-                            later(choice.branches[last as usize], offset, 0),
-                        )?;
+                        let choice = later(choice.branches[last as usize], offset, 0);
+                        self.meter.push(&mut self.scratch.choices, choice)?;
                         viable ^= 1 << last;
                     }
-                    if viable != 0 && self.credit >= 0 {
+                    if viable != 0 {
+                        self.check_credit(offset)?;
                         address = choice.branches[viable.trailing_zeros() as usize];
                         continue;
                     }
                     None
                 }
-                &Op::Words(list) => {
-                    let (list, choices) = (&self.net.word_lists[list as usize], &mut self.scratch.choices);
+                &Op::Keywords(list) => {
+                    let (list, choices) = (&self.net.keyword_lists[list as usize], &mut self.scratch.choices);
                     self.has_met_end |= document.len() - offset <= 4 * list.max_len;
                     if list.prefixes.pass(&document[offset..]) {
-                        meter.reserve(choices, list.max_len)?;
+                        self.meter.reserve(choices, list.max_len)?;
                         let first = choices.len();
-                        self.credit -=
-                            list.find(document, offset, |_, end| choices.push(later(*next, end, 0))) as isize
-                                / 2;
+                        let read = list.find(document, offset, |_, end| choices.push(later(*next, end, 0)));
+                        self.credit -= read as isize / 2;
                         choices[first..].reverse();
                     }
                     None
                 }
                 Op::Accept => {
                     let BacktrackScratch { rows, keys, choices } = &mut *self.scratch;
-                    rows.push(&keys[..markers as usize], &self.owned, meter)?;
+                    rows.push(&keys[..markers as usize], &self.owned, self.meter)?;
                     self.credit -= (rows.width / 8) as isize;
                     if self.stops_at_first {
                         choices.clear();
@@ -221,16 +246,12 @@ impl<'a> Backtracker<'a> {
                 (address, offset) = (*next, end);
                 continue;
             }
-            self.check_credit()?;
+            self.reached = self.reached.max(offset);
+            self.check_credit(offset)?;
             let Some(choice) = self.scratch.choices.pop() else { return Ok(()) };
             Choice { address, markers, offset, letters } = choice;
-            self.credit -= BacktrackCredit::TURNING_BACK;
+            self.credit -= costs::TURNING_BACK;
         }
-    }
-
-    #[inline(always)]
-    pub fn keys_found(&self) -> usize {
-        self.scratch.rows.keys.len()
     }
 
     /// Must follow the runs from each `start`, in order, if not all mappings are owned. Returns the first start that has
@@ -242,8 +263,33 @@ impl<'a> Backtracker<'a> {
     }
 
     #[inline(always)]
-    fn check_credit(&self) -> Metered {
-        if self.credit < 0 { Err(Stop::OverBudget) } else { Ok(()) }
+    pub fn grant(&mut self, credit: isize) {
+        (self.credit, self.paid_at) = (self.credit + credit, self.paid_at + credit);
+    }
+
+    /// Tells the meter of the instructions so far.
+    #[inline(always)]
+    pub fn pay(&mut self) -> Metered {
+        self.meter.spend((std::mem::replace(&mut self.paid_at, self.credit) - self.credit) as usize)
+    }
+
+    /// Collects the credit for the text that a run has passed on its way to `offset`, and fails if none is left.
+    #[inline(always)]
+    fn renew_credit(&mut self, offset: usize) -> Metered {
+        let passed = offset.saturating_sub(self.frontier);
+        self.frontier += passed;
+        self.pay()?;
+        // Unused credit lapses beyond a bound, so that the meter hears of it in time.
+        self.credit =
+            MOST_CREDIT.min(self.credit + passed as isize * self.rates.for_each_word / WORD as isize);
+        self.paid_at = self.credit;
+        let may_go_on = self.credit >= 0 && self.scratch.rows.keys.len() <= costs::BACKTRACKED_KEYS;
+        may_go_on.then_some(()).ok_or(Stop::OverBudget)
+    }
+
+    #[inline(always)]
+    fn check_credit(&mut self, offset: usize) -> Metered {
+        if self.credit < 0 { self.renew_credit(offset) } else { Ok(()) }
     }
 
     #[inline(always)]
@@ -285,7 +331,7 @@ impl<'a> Backtracker<'a> {
         beyond.is_some()
     }
 
-    /// For a run that has read so many `letters` of a repeat, and has halted at `offset`.
+    /// For a run that has read this many `letters` of a repeat, and has halted at `offset`.
     #[inline(always)]
     fn next_exit(&mut self, repeat: &RepeatOp, mut offset: usize, mut letters: usize) -> Metered<Exit> {
         loop {
@@ -294,7 +340,7 @@ impl<'a> Backtracker<'a> {
                 && !repeat.wide_halts.contains(half[0])
                 && self.credit > 0
             {
-                let (bytes, passed) = self.pass_wide_letters(&repeat.wide_halts, half, repeat.max - letters);
+                let (bytes, passed) = self.pass_wide_letters(repeat, half, repeat.max - letters);
                 (offset, letters, self.credit) = (offset + bytes, letters + passed, self.credit - 2);
                 if bytes < half.len() - 3 {
                     break;
@@ -311,17 +357,18 @@ impl<'a> Backtracker<'a> {
             }
             let passed = self.letters_before(&repeat.halts, end, repeat.max - letters - 1)?;
             (offset, letters, self.credit) = (end + passed, letters + 1 + passed, self.credit - 1);
-            self.check_credit()?;
+            self.check_credit(offset)?;
         }
     }
 
-    /// The bytes and the number of up to `most` well-formed letters at the start of `half`, before any of `halts`.
+    /// The bytes and the number of up to `most` well-formed letters at the start of `half` that `repeat` passes unseen.
     #[inline(always)]
-    fn pass_wide_letters(&self, halts: &ByteTable, half: &[u8; WORD / 2], most: usize) -> (usize, usize) {
+    fn pass_wide_letters(&self, repeat: &RepeatOp, half: &[u8; WORD / 2], most: usize) -> (usize, usize) {
         let find = |table: &ByteTable| u64::from(self.kernels.classify_half(table, half));
         let [continuing, two_or_more, three_or_more] = &self.program.utf8;
         let expected = find(two_or_more) << 1 | find(three_or_more) << 2;
-        let first_fault = (find(halts) | expected ^ find(continuing) | 1 << half.len()).trailing_zeros();
+        let halts = find(&repeat.wide_halts) | find(&repeat.exits) & find(&repeat.second_exits) >> 1;
+        let first_fault = (halts | expected ^ find(continuing) | 1 << half.len()).trailing_zeros();
         let positions = !expected & low_bits(first_fault as usize + 1);
         let letters = most.min(positions.count_ones() as usize - 1);
         (self.kernels.select(positions, letters), letters)
@@ -338,7 +385,7 @@ impl<'a> Backtracker<'a> {
                 return Ok(passed.min(most));
             }
             (rest, self.credit) = (later, self.credit - 1);
-            self.check_credit()?;
+            self.check_credit(offset + passed)?;
         }
         Ok((passed + rest.iter().take_while(|&&byte| !halts.contains(byte)).count()).min(most))
     }
@@ -387,7 +434,7 @@ pub(super) fn has_required_bytes(program: &Program, document: &[u8], kernels: Ke
     let Starts { is_anchored, may_be_at_end, first, required, .. } = &program.starts;
     if *is_anchored && !document.first().map_or(*may_be_at_end, |&byte| first.contains(byte)) {
         return false;
-    } else if document.len() > BacktrackCredit::SHORT_DOCUMENT {
+    } else if document.len() > costs::SHORT_DOCUMENT {
         return true;
     }
     for required in required {

@@ -1,29 +1,28 @@
 //! Cuts a document into segments, and scans one after another.
 //!
+//! For each segment it chooses a [strategy](super::strategy), runs it, and hands over to the next segment.
+//!
 //! A segment [decides](super::handover) the mappings that start in it up to some position. The next one starts
 //! about there, so segments overlap by the length of a match. If less than half of a segment is decided, it
 //! is scanned again at eight times the length. That keeps the total work linear, also where one match spans
 //! the document.
 
 use std::ops::{ControlFlow, Range};
-use std::sync::OnceLock;
 
-use super::handover::{Carried, Found, Purpose};
-use super::input::{CONTEXT, Input, Rest};
+use super::attempt::Attempt;
+use super::handover::{Found, Purpose, Restart};
+use super::input::{Input, Rest};
 use super::reader::Reader;
 use super::rows::Rows;
+use super::scanner::Scanner;
 use super::segment::{Scratch, Segment};
 use super::state::Scan;
+use super::strategy::Strategy;
 use super::text::Text;
 use crate::options::Selection;
-use crate::plan::net::{Net, Stage};
-use crate::plan::{
-    Assertions, BacktrackCredit, NormalForm, Plan, Program, Sample, is_worth_a_plan, next_segment_len,
-};
-use crate::util::{Meter, Metered, Tuning};
-use crate::vector::{Kernels, REACH};
-
-const GROWTH: usize = 8;
+use crate::plan::{Assertions, Plan, costs};
+use crate::util::{Meter, Metered};
+use crate::vector::REACH;
 
 /// The mappings of a part of the document, which come after those of the parts before.
 pub(crate) enum Decision<'a, 'b> {
@@ -34,7 +33,7 @@ pub(crate) enum Decision<'a, 'b> {
 }
 
 impl Decision<'_, '_> {
-    /// Whether the document has the mapping that sets no variable, or with no need for mappings, has a match.
+    /// Whether the document has the mapping that sets no variable. In a match test, whether it has a match.
     pub fn accepts_unmarked(&self) -> bool {
         match self {
             Self::Sets(_, found) => found.accepts_unmarked,
@@ -46,85 +45,28 @@ impl Decision<'_, '_> {
 /// It is shown each decision, and the byte offsets of the first markers that the decision is about.
 type Visit<'a> = dyn FnMut(Decision, Range<usize>, &mut Meter) -> Metered<ControlFlow<()>> + 'a;
 
-#[derive(Debug)]
-pub(crate) struct Scanner {
-    pub net: Net,
-    pub program: Option<Program>,
-    pub selection: Option<Selection>,
-    pub tuning: Tuning,
-    pub(super) kernels: Kernels,
-    /// For text that is too short to repay a plan of its own: one with assertions, and one without.
-    typical_plans: [OnceLock<Plan>; 2],
-}
-
-/// How one step of a scan ended.
+/// What a scan can do after one segment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Step {
+pub(crate) enum Outcome {
     GoesOn,
     NeedsText,
     Ended,
     BrokenOff,
 }
 
-/// Where the next segment ends, and why there.
-#[derive(Clone, Copy)]
-struct End {
-    offset: usize,
-    /// What the step gives unless it is broken off: whether the segment is a full one, all that a stream has
-    /// for now, or the last.
-    step: Step,
-}
-
-impl End {
-    fn after(self, flow: ControlFlow<()>) -> Step {
-        if flow.is_break() { Step::BrokenOff } else { self.step }
-    }
+/// The scan of one segment.
+struct SegmentScan<'a, 'v> {
+    scanner: &'a Scanner,
+    scan: &'a mut Scan,
+    input: Input<'a>,
+    /// The byte offset at which the segment ends.
+    end: usize,
+    /// The outcome unless the visitor breaks off: the segment is a full one, all that a stream has for now, or the last.
+    outcome: Outcome,
+    visit: &'a mut Visit<'v>,
 }
 
 impl Scanner {
-    pub fn new(net: Net, form: &NormalForm, selection: Option<Selection>, tuning: Tuning) -> Self {
-        let program = Program::new(form, &net).filter(|_| tuning.backtrack_credit > 0);
-        Self {
-            net,
-            program,
-            selection,
-            tuning,
-            kernels: Kernels::new(tuning.vectors),
-            typical_plans: Default::default(),
-        }
-    }
-
-    pub fn allocated_bytes(&self) -> usize {
-        let plans: usize =
-            self.typical_plans.iter().filter_map(OnceLock::get).map(Plan::allocated_bytes).sum();
-        self.net.allocated_bytes() + self.program.as_ref().map_or(0, Program::allocated_bytes) + plans
-    }
-
-    pub(super) fn typical_plan(&self, assertions: Assertions) -> &Plan {
-        self.typical_plans[assertions as usize]
-            .get_or_init(|| Plan::new(&self.net, &Sample::typical(), assertions, &self.tuning))
-    }
-
-    /// What `text` is like.
-    pub fn sample(&self, text: &[u8], scratch: &mut Scratch, meter: &mut Meter) -> Metered<Sample> {
-        let (coding, mut pieces) = (&self.net.conditions.coding, Vec::new());
-        for piece in Sample::pieces(text.len()) {
-            let [start, end] =
-                [piece.start, piece.end].map(|offset| coding.alphabet.position_from(text, offset));
-            pieces.extend_from_slice(&text[start..end]);
-        }
-        Ok(Text::new(Input::whole(&pieces), 0..pieces.len(), coding, self.kernels, &mut scratch.text, meter)?
-            .sample())
-    }
-
-    pub(super) fn segment_end(&self, document: &[u8], start: usize, len: usize) -> usize {
-        // A short last segment would cost more than it saves.
-        if document.len() - start <= len.saturating_add(len / 2) {
-            return document.len();
-        }
-        self.net.conditions.coding.alphabet.position_from(document, start + len)
-    }
-
     /// Shows `visit` each decision of a whole document, until it breaks off. Returns whether it did.
     pub fn scan(
         &self,
@@ -135,257 +77,225 @@ impl Scanner {
         visit: &mut Visit,
     ) -> Metered<bool> {
         let mut scan = Scan::new(purpose, self);
+        scan.check_tail(document, self, meter)?;
         loop {
-            match self.step(&mut scan, Input::whole(document), scratch, meter, visit)? {
-                Step::GoesOn if purpose == Purpose::Starts => {}
-                Step::GoesOn => meter
+            match self.scan_segment(&mut scan, Input::whole(document), scratch, meter, visit)? {
+                Outcome::GoesOn if purpose == Purpose::Starts => {}
+                Outcome::GoesOn => meter
                     .reach((u128::from(meter.total()) * scan.start as u128 / document.len() as u128) as u64),
-                step => return Ok(step == Step::BrokenOff),
+                outcome => return Ok(outcome == Outcome::BrokenOff),
             }
         }
     }
 
-    /// Scans the next segment, if `input` has it. If `visit` fails, the step can be taken again.
-    pub fn step(
+    /// Scans the next segment, if `input` has it. If `visit` fails, the segment can be scanned again.
+    pub fn scan_segment(
         &self,
         scan: &mut Scan,
         input: Input,
         scratch: &mut Scratch,
         meter: &mut Meter,
         visit: &mut Visit,
-    ) -> Metered<Step> {
-        let (len, alphabet, work) = (input.bytes.len(), &self.net.conditions.coding.alphabet, meter.work());
-        let full_len = scan.short_len.take().or((len >= scan.wanted()).then_some(scan.len));
-        let end = match (input.rest, full_len) {
+    ) -> Metered<Outcome> {
+        let Some((end, outcome)) = self.next_end(scan, input) else { return Ok(Outcome::NeedsText) };
+        let work = meter.work();
+        self.renew_plan(scan, input, scratch, meter)?;
+        let own_plan = scan.plan.take();
+        let plan = own_plan.as_ref().map_or_else(|| self.typical_plan(Assertions::Used), |(plan, _)| plan);
+        let outcome =
+            SegmentScan { scanner: self, scan, input, end, outcome, visit }.run(plan, scratch, meter);
+        (scan.plan, scan.work) = (own_plan, scan.work + meter.work() - work);
+        outcome
+    }
+
+    /// Where the next segment ends, and the outcome of that. `None` if it must wait for more text.
+    fn next_end(&self, scan: &mut Scan, Input { bytes, rest }: Input) -> Option<(usize, Outcome)> {
+        let full_len = scan.short_len.take().or((bytes.len() >= scan.wanted()).then_some(scan.len));
+        match (rest, full_len) {
             (Rest::None, _) => {
-                let offset = self.segment_end(input.bytes, scan.start, scan.len);
-                End { offset, step: if offset == len { Step::Ended } else { Step::GoesOn } }
+                let end = self.segment_end(bytes, scan.start, scan.len);
+                Some((end, if end == bytes.len() { Outcome::Ended } else { Outcome::GoesOn }))
             }
-            (_, Some(full_len)) => {
-                End { offset: alphabet.position_from(input.bytes, scan.start + full_len), step: Step::GoesOn }
-            }
-            (Rest::Awaited, None) => return Ok(Step::NeedsText),
-            (Rest::Later, None) => End { offset: len, step: Step::NeedsText },
-        };
-        let planned = scan.plan.as_ref().map(|&(_, then)| then..scan.work);
-        scan.seen = scan.dropped.saturating_add(len);
-        let needs_plan = is_worth_a_plan(&self.net, scan.seen, planned, &self.tuning);
-        if needs_plan {
+            (_, Some(len)) => Some((self.position_from(bytes, scan.start + len), Outcome::GoesOn)),
+            (Rest::Awaited, None) => None,
+            (Rest::Later, None) => Some((bytes.len(), Outcome::NeedsText)),
+        }
+    }
+
+    fn renew_plan(&self, scan: &mut Scan, input: Input, scratch: &mut Scratch, meter: &mut Meter) -> Metered {
+        scan.seen = scan.dropped.saturating_add(input.bytes.len());
+        if self.needs_plan(scan.seen, scan.plan.as_ref().map(|&(_, then)| then..scan.work)) {
             meter.spend(64 * self.net.moves.len())?;
-            let sample = self.sample(&input.bytes[scan.start..], scratch, meter)?;
+            let sample = self.sample(&input.bytes[scan.start..], &mut scratch.text, meter)?;
             scan.plan = Some((Plan::new(&self.net, &sample, Assertions::Used, &self.tuning), scan.work));
         }
-        let may_backtrack = scan.purpose == Purpose::Mappings
-            && end.step != Step::NeedsText
-            && (self.lead().is_some()
-                || !scan.is_carrying() && !self.selection.is_some_and(Selection::looks_ahead))
-            && self.program.is_some();
-        let step = match may_backtrack && scan.byte_attempts.is_due() {
-            true => self.step_by_bytes(scan, input, end, scratch, meter, visit)?,
-            false => None,
-        };
-        scan.is_by_bytes = step.is_some();
-        let may_backtrack = may_backtrack && step.is_none() && scan.attempts.is_due();
-        let step = step.map_or_else(
-            || self.step_by_letters(scan, (input, end), may_backtrack, scratch, meter, visit),
-            Ok,
-        );
-        scan.work += meter.work() - work;
-        step
-    }
-
-    /// The most letters before a first marker, if they are so few that the next segment can read them again.
-    /// No runs are carried then, so either the sets or the backtracker can take any segment. With more, the
-    /// backtracker takes a segment only if no run has been carried into it.
-    pub(super) fn lead(&self) -> Option<usize> {
-        (self.net.lead <= BacktrackCredit::LEAD && !self.net.has_side_runs).then_some(self.net.lead as usize)
-    }
-
-    /// The most bytes before the end of a segment that the next one needs, if it has been searched by its bytes.
-    pub fn context_len(&self) -> usize {
-        CONTEXT + 4 * (self.lead().unwrap_or(0) + self.net.conditions.behind)
-    }
-
-    /// Whether the parts of a document can be scanned apart, each with a little of the text before it.
-    pub fn can_split(&self) -> bool {
-        let is_near = |lead: usize| lead + self.net.conditions.behind <= BacktrackCredit::LEAD as usize + 1;
-        self.lead().is_some_and(is_near)
-            && !self.accepts_unmarked()
-            && !self.selection.is_some_and(Selection::looks_back)
-    }
-
-    /// Whether a mapping can set no variable.
-    pub fn accepts_unmarked(&self) -> bool {
-        self.net.accepting.iter().any(|&place| self.net.place(place).stage == Stage::Before)
-    }
-
-    /// Tries the plan's search of the bytes themselves, if it has one.
-    fn step_by_bytes(
-        &self,
-        scan: &mut Scan,
-        input: Input,
-        end: End,
-        scratch: &mut Scratch,
-        meter: &mut Meter,
-        visit: &mut Visit,
-    ) -> Metered<Option<Step>> {
-        let has_room = end.offset > scan.decided
-            && end.offset <= scan.stop
-            && (input.rest == Rest::None || end.offset + REACH <= input.bytes.len());
-        let search = scan.plan.as_ref().and_then(|(plan, _)| plan.byte_search.as_ref());
-        let Some(search) = search.filter(|search| has_room && scan.start >= search.behind) else {
-            return Ok(None);
-        };
-        let owned = scan.decided..if end.step == Step::Ended { usize::MAX } else { end.offset };
-        let rows = self.backtrack_bytes(
-            search,
-            input,
-            [scan.start..end.offset, owned],
-            &mut scan.sieve,
-            scratch,
-            meter,
-        )?;
-        scan.byte_attempts.note(rows.is_some());
-        let Some(rows) = rows else { return Ok(None) };
-        let decided = rows.decided.min(end.offset);
-        let flow = visit(Decision::Rows(rows), scan.decided..rows.decided, meter)?;
-        let alphabet = &self.net.conditions.coding.alphabet;
-        let back = |offset: usize| {
-            if offset <= scan.start { offset } else { offset - alphabet.symbol_before(input.bytes, offset).1 }
-        };
-        let (restart, lead) =
-            self.lead().map_or((rows.later_start.unwrap_or(decided), 0), |lead| (decided, lead));
-        let start = (0..lead + self.net.conditions.behind).fold(restart, |offset, _| back(offset));
-        self.move_on(scan, [start, decided, end.offset], 0, meter);
-        Ok(Some(end.after(flow)))
-    }
-
-    fn step_by_letters(
-        &self,
-        scan: &mut Scan,
-        (input, end): (Input, End),
-        may_backtrack: bool,
-        Scratch { text, columns, sets, backtrack }: &mut Scratch,
-        meter: &mut Meter,
-        visit: &mut Visit,
-    ) -> Metered<Step> {
-        let (net, purpose, context) = (&self.net, scan.purpose, self.net.conditions.behind);
-        let text =
-            Text::new(input, scan.start..end.offset, &net.conditions.coding, self.kernels, text, meter)?;
-        let plan = scan.plan.as_ref().map_or_else(|| self.typical_plan(Assertions::Used), |(plan, _)| plan);
-        let from = text.position(scan.decided.min(end.offset) - scan.start);
-        let stop = if scan.stop < end.offset { text.position(scan.stop - scan.start) } else { usize::MAX };
-        let enough = if end.step == Step::GoesOn { (text.len / 2).max(context + 1) } else { 0 };
-        let reader = Reader::new(text, &net.conditions, plan, columns, meter)?;
-        let mut segment = Segment::new(net, plan, reader, end.step == Step::GoesOn, sets, meter)?;
-        segment.sieve = scan.sieve;
-        segment.reader.make_shared_columns(meter)?;
-        if !segment.find_clues(meter)? && end.step == Step::Ended && scan.carried.runs.is_empty() {
-            return Ok(Step::Ended);
-        }
-        segment.follow_clues(meter)?;
-
-        let (mut found, mut rows) =
-            (Found { decided: segment.horizon().min(stop), accepts_unmarked: false }, None);
-        let lead = self.lead();
-        let mut restart =
-            Restart { position: found.decided.saturating_sub(lead.unwrap_or(0)), carries: false };
-        if may_backtrack && restart.position >= enough {
-            rows = self.backtrack_segment(input, &mut segment, from..found.decided, backtrack, meter)?;
-            scan.attempts.note(rows.is_some());
-        }
-        if let Some(rows) = rows {
-            if rows.decided < segment.reader.text.document_offset(found.decided) {
-                found.decided = segment.reader.text.position(rows.decided - scan.start);
-                restart.position = found.decided.saturating_sub(lead.unwrap_or(0));
-            }
-            if let (Some(start), None) = (rows.later_start, lead) {
-                restart.position = segment.reader.text.position(start - scan.start);
-            }
-        } else {
-            for &(place, set) in &scan.carried.runs {
-                let set = segment.sets.store.add(scan.carried.store.get(set), meter)?;
-                segment.take_over(place, set);
-            }
-            segment.forward(from, meter)?;
-            found = segment.decide(purpose, meter)?;
-            found.decided = found.decided.min(stop);
-            if end.step != Step::Ended {
-                restart = self.restart(&mut segment, from..found.decided, purpose, &scan.carried, meter)?;
-            }
-        }
-        let is_settled = purpose == Purpose::Match && found.accepts_unmarked;
-        // Mappings that are decided are given at once, even if the segment must then be scanned again. The other
-        // purposes decide nothing then, as they have open runs before that position which were not carried.
-        let grows = restart.position < enough && !is_settled;
-        if grows && !purpose.is_for_mappings() {
-            scan.len = scan.len.saturating_mul(GROWTH);
-            return Ok(Step::GoesOn);
-        }
-        let decided = segment.reader.text.document_offset(found.decided).max(scan.decided);
-        let flow = visit(
-            rows.map_or(Decision::Sets(&mut segment, found), Decision::Rows),
-            scan.decided..decided,
-            meter,
-        )?;
-        if flow.is_break() || end.step == Step::Ended || is_settled {
-            return Ok(End { step: Step::Ended, ..end }.after(flow));
-        }
-        (scan.decided, scan.sieve) = (decided, segment.sieve);
-        if grows {
-            scan.len = scan.len.saturating_mul(GROWTH);
-        } else if restart.position > context {
-            scan.carried.runs.clear();
-            if restart.carries {
-                segment.carry(restart.position..found.decided, purpose, &mut scan.carried, meter)?;
-            }
-            let (start, memory) = (
-                segment.reader.text.document_offset(restart.position - context),
-                segment.sets.store.used_bytes(),
-            );
-            self.move_on(scan, [start, decided, end.offset], memory, meter);
-        }
-        Ok(end.step)
-    }
-
-    /// Where the next segment must take up the runs that `segment` leaves, having `decided` those positions.
-    fn restart(
-        &self,
-        segment: &mut Segment,
-        decided: Range<usize>,
-        purpose: Purpose,
-        carried: &Carried,
-        meter: &mut Meter,
-    ) -> Metered<Restart> {
-        let len = segment.reader.text.len;
-        let is_near = |start: usize| {
-            len - start <= (len / 2).max(self.tuning.first_segment / 128)
-                || purpose == Purpose::MatrixMappings
-        };
-        let position = match self.lead() {
-            _ if !purpose.is_for_mappings() => None,
-            Some(lead) => Some(decided.end.saturating_sub(lead)),
-            None => segment
-                .earliest_start(decided.end, carried, decided.start, meter)?
-                .filter(|&start| is_near(start)),
-        };
-        Ok(match position {
-            Some(position) => Restart { position, carries: false },
-            None => Restart { position: segment.restart(decided.end, purpose, meter)?, carries: true },
-        })
-    }
-
-    /// After a segment that ended at `end` and whose sets took `memory`, makes the next one begin at `start`.
-    fn move_on(&self, scan: &mut Scan, [start, decided, end]: [usize; 3], memory: usize, meter: &Meter) {
-        let len = next_segment_len(&self.net, [scan.len, end - start], memory, meter.limit(), &self.tuning);
-        (scan.start, scan.len, scan.decided) =
-            (start, len.max(self.tuning.overlaps.saturating_mul(end - start)), decided);
+        Ok(())
     }
 }
 
-#[derive(Clone, Copy)]
-struct Restart {
-    position: usize,
-    /// Whether runs from before that position are carried there.
-    carries: bool,
+impl SegmentScan<'_, '_> {
+    fn run(mut self, plan: &Plan, scratch: &mut Scratch, meter: &mut Meter) -> Metered<Outcome> {
+        let (Scanner { net, kernels, tuning, .. }, first) = (self.scanner, self.first_possible(plan));
+        let mut strategy = self.scan.record.choose(first, tuning.switches);
+        if let (Strategy::BacktrackFromBytes, Some(search)) = (strategy, &plan.byte_search) {
+            let bytes = self.scan.start..self.end;
+            let owned_end = if self.outcome == Outcome::Ended { usize::MAX } else { self.end };
+            if let Some(rows) = self.attempt(owned_end).follow_bytes(search, bytes, scratch, meter)? {
+                return self.hand_over_rows(rows, meter);
+            }
+            self.scan.record.note_failure();
+            strategy = self.scan.record.choose(Strategy::BacktrackFromClues, tuning.switches);
+        }
+
+        let Scratch { text, columns, sets, backtrack } = scratch;
+        let text =
+            Text::new(self.input, self.scan.start..self.end, &net.conditions.coding, *kernels, text, meter)?;
+        let reader = Reader::new(text, &net.conditions, plan, tuning.switches, columns, meter)?;
+        let mut segment = Segment::new(net, plan, reader, self.outcome == Outcome::GoesOn, sets, meter)?;
+        segment.reader.make_shared_columns(meter)?;
+        if !segment.find_clues(meter)? && self.outcome == Outcome::Ended && !self.scan.is_carrying() {
+            return Ok(Outcome::Ended);
+        }
+        segment.follow_clues(meter)?;
+        let decided = segment.horizon().min(self.stop_in(&text));
+        if strategy == Strategy::BacktrackFromClues
+            && decided.saturating_sub(self.scanner.lead().unwrap_or(0)) >= self.enough(&text)
+        {
+            let attempt = self.attempt(text.document_offset(decided));
+            if let Some(rows) = attempt.follow_clues(&mut segment, decided, backtrack, meter)? {
+                return self.hand_over_rows(rows, meter);
+            }
+            self.scan.record.note_failure();
+        }
+        let (found, restart) = self.run_sets(&mut segment, meter)?;
+        self.hand_over_sets(&mut segment, found, restart, meter)
+    }
+
+    /// The cheapest strategy that could decide this segment.
+    fn first_possible(&self, plan: &Plan) -> Strategy {
+        let (scanner, scan) = (self.scanner, &*self.scan);
+        // The backtracker follows whole runs from their starts, so it cannot take over runs from another segment.
+        let sees_all_runs = scanner.lead().is_some()
+            || !scan.is_carrying() && !scanner.selection.is_some_and(Selection::looks_ahead);
+        let is_full_and_short =
+            self.outcome != Outcome::NeedsText && self.end - scan.start <= costs::BACKTRACKED_BYTES;
+        let has_rows = scan.purpose == Purpose::Mappings && scanner.program.is_some();
+        if !(has_rows && sees_all_runs && is_full_and_short) {
+            return Strategy::Sets;
+        }
+        let has_room = (scan.decided + 1..=scan.stop).contains(&self.end)
+            && (self.input.rest == Rest::None || self.end + REACH <= self.input.bytes.len());
+        match plan.byte_search.as_ref().is_some_and(|search| has_room && scan.start >= search.behind) {
+            true => Strategy::BacktrackFromBytes,
+            false => Strategy::BacktrackFromClues,
+        }
+    }
+
+    /// An attempt of the backtracker on the mappings whose first marker lies before the offset `end`.
+    fn attempt(&mut self, end: usize) -> Attempt<'_> {
+        let (scanner, input, owned) = (self.scanner, self.input, self.scan.first_marker_from()..end);
+        let Scan { sieve, frontier, record, .. } = self.scan;
+        Attempt { scanner, input, owned, sieve, frontier, savings: &mut record.savings }
+    }
+
+    /// The position in `text` from which no first marker is wanted yet.
+    fn stop_in(&self, text: &Text) -> usize {
+        if self.scan.stop < self.end { text.position(self.scan.stop) } else { usize::MAX }
+    }
+
+    /// The position that the next segment must start at or after, for the work to stay linear.
+    fn enough(&self, text: &Text) -> usize {
+        let half = (text.len / 2).max(self.scanner.net.conditions.behind + 1);
+        if self.outcome == Outcome::GoesOn { half } else { 0 }
+    }
+
+    fn run_sets(&mut self, segment: &mut Segment, meter: &mut Meter) -> Metered<(Found, Restart)> {
+        let (text, scan) = (segment.reader.text, &*self.scan);
+        let position = |offset: usize| if offset <= self.end { text.position(offset) } else { text.len + 1 };
+        segment.sieve = scan.sieve;
+        segment.take_over(&scan.carried, meter)?;
+        segment.forward(position(scan.first_marker_from()), meter)?;
+        let mut found = segment.decide(scan.purpose, meter)?;
+        found.decided = found.decided.min(self.stop_in(&text));
+        let restart = match self.scanner.lead() {
+            _ if self.outcome == Outcome::Ended => Restart { position: text.len, carries: false },
+            Some(lead) if scan.purpose.is_for_mappings() => {
+                Restart { position: found.decided.saturating_sub(lead), carries: false }
+            }
+            _ => {
+                let near = (text.len / 2).max(self.scanner.tuning.first_segment / costs::NEAR_STARTS);
+                let decided = position(scan.decided).min(text.len)..found.decided;
+                segment.restart(decided, near, scan.purpose, &scan.carried, meter)?
+            }
+        };
+        if scan.purpose.is_for_mappings() {
+            segment.thin(found.decided, scan.purpose == Purpose::MatrixMappings, meter)?;
+        }
+        Ok((found, restart))
+    }
+
+    fn hand_over_rows(&mut self, rows: &Rows, meter: &mut Meter) -> Metered<Outcome> {
+        self.scan.record.note_success();
+        if (self.visit)(Decision::Rows(rows), self.scan.decided..rows.decided, meter)?.is_break() {
+            return Ok(Outcome::BrokenOff);
+        }
+        let (conditions, decided) =
+            (&self.scanner.net.conditions, rows.decided.clamp(self.scan.decided.min(self.end), self.end));
+        let (restart, lead) =
+            self.scanner.lead().map_or((rows.later_start.unwrap_or(decided), 0), |lead| (decided, lead));
+        let back = |&offset: &usize| {
+            let letter_len = || conditions.coding.alphabet.symbol_before(self.input.bytes, offset).1;
+            (offset > self.scan.start).then(|| offset - letter_len())
+        };
+        let start = std::iter::successors(Some(restart), back)
+            .take(1 + lead + conditions.behind)
+            .last()
+            .unwrap_or(restart);
+        self.scan.decided = self.scan.decided.max(decided);
+        self.move_on(start, 0, meter);
+        Ok(self.outcome)
+    }
+
+    fn hand_over_sets(
+        &mut self,
+        segment: &mut Segment,
+        found: Found,
+        restart: Restart,
+        meter: &mut Meter,
+    ) -> Metered<Outcome> {
+        let (text, purpose, context) =
+            (segment.reader.text, self.scan.purpose, self.scanner.net.conditions.behind);
+        let is_settled = purpose == Purpose::Match && found.accepts_unmarked;
+        let grows = restart.position < self.enough(&text) && !is_settled;
+        // Mappings that are decided are given at once, even if the segment must then be scanned again. The other
+        // purposes decide nothing then, as they have open runs before that position which were not carried.
+        if !grows || purpose.is_for_mappings() {
+            let decided = text.document_offset(found.decided).max(self.scan.decided);
+            if (self.visit)(Decision::Sets(segment, found), self.scan.decided..decided, meter)?.is_break() {
+                return Ok(Outcome::BrokenOff);
+            } else if self.outcome == Outcome::Ended || is_settled {
+                return Ok(Outcome::Ended);
+            }
+            (self.scan.decided, self.scan.sieve) = (decided, segment.sieve);
+        }
+        if grows {
+            self.scan.len = self.scan.len.saturating_mul(costs::SEGMENT_GROWTH);
+        } else if restart.position > context {
+            self.scan.carried.runs.clear();
+            if restart.carries {
+                segment.carry(restart.position..found.decided, purpose, &mut self.scan.carried, meter)?;
+            }
+            let start = text.document_offset(restart.position - context);
+            self.move_on(start, segment.sets.store.used_bytes(), meter);
+        }
+        Ok(self.outcome)
+    }
+
+    /// Makes the next segment begin at the offset `start`. The sets of this one took `memory`.
+    fn move_on(&mut self, start: usize, memory: usize, meter: &Meter) {
+        let (Scanner { net, tuning, .. }, overlap) = (self.scanner, self.end - start);
+        let len =
+            costs::next_segment_len(net.moves.len(), [self.scan.len, overlap], memory, meter.limit(), tuning);
+        (self.scan.start, self.scan.len) = (start, len.max(tuning.overlaps.saturating_mul(overlap)));
+    }
 }

@@ -14,18 +14,20 @@ use super::store::{Set, Store};
 use crate::options::Selection;
 use crate::plan::net::{Label, Move, Net, PlaceId, START, Stage, letters};
 use crate::syntax::Repeat;
-use crate::util::{Meter, Metered, capacity_bytes};
+use crate::util::{Meter, Metered, capacity_bytes, inlined};
 use crate::vector::WORD;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What a scan is for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Purpose {
     /// To find the live positions from the first markers on.
+    #[default]
     Mappings,
-    /// The same, and where their runs start. No run is carried, as the matrix form must read each whole.
+    /// To find all live positions, from the starts of their runs on. No run is carried, as the matrix form must read each whole.
     MatrixMappings,
     /// To find whether any run accepts. Markers are ignored, so all runs are carried.
     Match,
-    /// The same, and where runs start that accept or are still open.
+    /// To find whether any run accepts, and where the runs start that accept or are still open.
     Starts,
 }
 
@@ -48,6 +50,8 @@ impl Carried {
     }
 }
 
+pub(super) type MoveTest = fn(&Net, &Move) -> bool;
+
 /// What a segment has decided.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Found {
@@ -57,7 +61,24 @@ pub(crate) struct Found {
     pub accepts_unmarked: bool,
 }
 
+/// Where the next segment takes up the runs that this one leaves.
+#[derive(Clone, Copy)]
+pub(super) struct Restart {
+    pub position: usize,
+    /// Whether runs from before that position are carried there.
+    pub carries: bool,
+}
+
 impl Segment<'_> {
+    /// Puts the runs that the last segment has `carried` in their places, before the forward pass.
+    pub(super) fn take_over(&mut self, carried: &Carried, meter: &mut Meter) -> Metered {
+        for &(place, set) in &carried.runs {
+            self.sets.places[place as usize].reached = self.sets.store.add(carried.store.get(set), meter)?;
+            self.schedule(place);
+        }
+        Ok(())
+    }
+
     /// The positions before `end` from which the clues were followed back to the start.
     pub(super) fn starts(&mut self, end: usize, meter: &mut Meter) -> Metered<Set> {
         for id in self.net.place(START).moves.clone() {
@@ -97,16 +118,13 @@ impl Segment<'_> {
 
     fn find_live_and_open(&mut self, purpose: Purpose, meter: &mut Meter) -> Metered {
         self.backward(Goal::Live, purpose != Purpose::Mappings, meter)?;
-        if self.reader.text.is_last() {
-            Ok(())
-        } else {
-            self.backward(Goal::Open, purpose == Purpose::Starts, meter)
-        }
+        let is_last = self.reader.text.is_last();
+        if is_last { Ok(()) } else { self.backward(Goal::Open, purpose == Purpose::Starts, meter) }
     }
 
     /// The first position at which an open run takes a marker move that `counts`, or else the horizon.
     fn first_open_marker(&self, counts: impl Fn(&Move) -> bool) -> usize {
-        let moves = self.sets.reached.iter().flat_map(|&place| self.net.moves_from(place));
+        let moves = self.reached_moves();
         let markers = moves.filter(|(_, next)| matches!(next.label, Label::Marker(_)) && counts(next));
         let open = markers.map(|(id, _)| self.sets.moves[id as usize].towards[Goal::Open as usize]);
         open.filter_map(|set| self.sets.store.get(set).first_from(0)).fold(self.horizon(), usize::min)
@@ -122,28 +140,51 @@ impl Segment<'_> {
         if self.marker_limit.replace(limit) != Some(limit) {
             self.find_live_and_open(purpose, meter)?;
         }
-        let [open, live] = [Goal::Open, Goal::Live].map(|goal| self.first_markers(goal, meter));
+        let [open, live] =
+            [Goal::Open, Goal::Live].map(|goal| self.markers(goal, Net::is_first_marker, meter));
         let (open, live) = (self.sets.store.get(open?), self.sets.store.get(live?));
-        meter.spend(open.words.len())?;
-        Ok(open.first_outside(live).map_or(self.horizon(), |start| start.min(self.horizon())))
+        for part in open.parts() {
+            meter.spend(part.words.len())?;
+            if let Some(start) = part.first_outside(live) {
+                return Ok(start.min(self.horizon()));
+            }
+        }
+        Ok(self.horizon())
     }
 
-    /// The positions of the first markers that lead to `goal`.
-    fn first_markers(&mut self, goal: Goal, meter: &mut Meter) -> Metered<Set> {
+    /// The positions from which a marker move of some `kind` leads to `goal`.
+    pub(super) fn markers(&mut self, goal: Goal, kind: MoveTest, meter: &mut Meter) -> Metered<Set> {
         let net = self.net;
         for index in 0..self.sets.reached.len() {
-            for (id, _) in
-                net.moves_from(self.sets.reached[index]).filter(|(_, next)| net.is_first_marker(next))
-            {
+            for (id, _) in net.moves_from(self.sets.reached[index]).filter(|(_, next)| kind(net, next)) {
                 self.add_term(self.sets.moves[id as usize].towards[goal as usize], meter)?;
             }
         }
         self.unite_terms(0, meter)
     }
 
+    /// Where the next segment must take up the open runs, once these positions are `decided`. It reads them again from
+    /// their starts if those lie within `near` letters of the end, and else they are carried.
+    pub(super) fn restart(
+        &mut self,
+        decided: Range<usize>,
+        near: usize,
+        purpose: Purpose,
+        carried: &Carried,
+        meter: &mut Meter,
+    ) -> Metered<Restart> {
+        if purpose.is_for_mappings()
+            && let Some(position) = self.earliest_start(decided.end, carried, decided.start, meter)?
+            && (self.reader.text.len - position <= near || purpose == Purpose::MatrixMappings)
+        {
+            return Ok(Restart { position, carries: false });
+        }
+        Ok(Restart { position: self.earliest_entry(decided.end, purpose, meter)?, carries: true })
+    }
+
     /// The first position at which a run starts whose first marker could lie at or after `cut`. `None` if that
     /// could be one of the `carried` runs, which were taken over before the position `from`.
-    pub(super) fn earliest_start(
+    fn earliest_start(
         &mut self,
         cut: usize,
         carried: &Carried,
@@ -169,7 +210,7 @@ impl Segment<'_> {
 
     /// The position from which the next segment must follow the carried runs, so that it misses none
     /// that is in the middle of a move at `cut`.
-    pub(super) fn restart(&mut self, cut: usize, purpose: Purpose, meter: &mut Meter) -> Metered<usize> {
+    fn earliest_entry(&mut self, cut: usize, purpose: Purpose, meter: &mut Meter) -> Metered<usize> {
         let (net, mut restart) = (self.net, cut);
         for index in 0..self.sets.reached.len() {
             let place = self.sets.reached[index];
@@ -186,23 +227,14 @@ impl Segment<'_> {
                         cut.saturating_sub(repeat.max.map_or(cut, letters))
                     }
                     Label::Repeat { repeat, ticks } => {
-                        self.sets.ruler.prepare(
-                            &mut self.reader,
-                            Repeat { min: 0, ..repeat },
-                            ticks,
-                            meter,
-                        )?;
+                        let repeat = Repeat { min: 0, ..repeat };
+                        self.sets.ruler.prepare(&mut self.reader, repeat, ticks, meter)?;
                         // The last turn before the cut may depend on the letter after it.
                         self.sets.ruler.entries(&mut self.reader, cut.saturating_sub(1), meter)?.start
                     }
                     label => cut.saturating_sub(net.longest_read(label)),
                 };
-                restart = self
-                    .sets
-                    .store
-                    .get(entries)
-                    .first_from(earliest)
-                    .map_or(restart, |entry| entry.min(restart));
+                restart = restart.min(self.sets.store.get(entries).first_from(earliest).unwrap_or(cut));
             }
         }
         Ok(restart)
@@ -228,11 +260,8 @@ impl Segment<'_> {
             if let Some((id, star)) = net.moves_from(place).next().filter(|(_, next)| next.label.is_star()) {
                 let has_own_target =
                     net.is_only_way_in(star) && !self.sets.moves[id as usize].reached.is_empty();
-                set = if has_own_target {
-                    self.sets.places[star.target as usize].reached
-                } else {
-                    self.advance(id, meter)?
-                };
+                let arrived = self.sets.places[star.target as usize].reached;
+                set = if has_own_target { arrived } else { self.advance(id, meter)? };
             }
             let context = net.conditions.behind;
             let set = self.sets.store.moved(set, context as isize - positions.start as isize, meter)?;
@@ -254,7 +283,7 @@ impl Segment<'_> {
 
     /// Whether a mapping with a marker starts before the position `end`.
     pub fn starts_mapping(&self, end: usize) -> bool {
-        let moves = self.sets.reached.iter().flat_map(|&place| self.net.moves_from(place));
+        let moves = self.reached_moves();
         let mut live =
             moves.filter(|(_, next)| self.net.is_first_marker(next)).filter_map(|(id, _)| self.live_at(id));
         live.any(|live| live.first_from(0).is_some_and(|first| first < end))
@@ -272,17 +301,15 @@ impl Segment<'_> {
         }
         let sets =
             [Goal::Live, Goal::Open].map(|goal| self.sets.places[START as usize].towards[goal as usize]);
-        for set in sets.into_iter().filter(|set| !set.is_empty()) {
+        for part in sets.into_iter().flat_map(|set| self.sets.store.get(set).parts()) {
             meter.lengthen(starts, bytes.len() / WORD + 1, 0)?;
-            text.kernels.widened(
-                #[inline(always)]
-                || {
-                    self.sets.store.get(set).for_each(text.kernels, |position| {
-                        let offset = text.start + text.offset(position) - bytes.start;
-                        starts[offset / WORD] |= 1 << (offset % WORD);
-                    });
-                },
-            );
+            meter.spend(part.words.len())?;
+            inlined!(text.kernels.widened(|| {
+                part.for_each(text.kernels, |position| {
+                    let offset = text.start + text.offset(position) - bytes.start;
+                    starts[offset / WORD] |= 1 << (offset % WORD);
+                });
+            }));
         }
         Ok(())
     }

@@ -1,13 +1,13 @@
 //! Carries many runs through a bounded repeat with a stride, by doubling.
 //!
-//! Two turns can be taken from a position if one can be taken there and one a stride later. In the same way
+//! Two turns can be taken from a position if one can be taken there and one a stride later. Likewise
 //! four follow from two, and eight from four. Any number of turns is a sum of such *leaps*: `(?:...){0,10}`
 //! may leap 1, 2 and 4 turns, which gives up to 7, and then 1 and 2 again for the other 3.
 
 use super::positions::{and_shifted, and_with_later};
 use crate::plan::net::{ConditionId, letters};
 use crate::syntax::Repeat;
-use crate::util::{Meter, Metered};
+use crate::util::{Meter, Metered, inlined};
 use crate::vector::WORD;
 
 #[derive(Debug, Default)]
@@ -33,46 +33,62 @@ impl Leaps {
         let mut optional = (letters(repeat.max.unwrap_or(u64::MAX)) - letters(repeat.min)) / distance;
         meter.refill(&mut self.possible, set.len(), u64::MAX)?;
         meter.lengthen(&mut self.leaping, set.len() + 1, 0)?;
-        and_shifted(&mut self.possible, &column[origin / WORD..], origin % WORD);
+        let column = &column[origin / WORD..];
+        inlined!(meter.in_vector_parts(set.len(), |part| and_shifted(
+            &mut self.possible[part.clone()],
+            &column[part.start..],
+            origin % WORD
+        )))?;
         while required + optional > 0 && distance < WORD * set.len() {
             if required % 2 == 1 {
-                self.leap::<BACKWARD>(set, distance, false);
+                self.leap::<BACKWARD>(set, distance, false, meter)?;
             }
             // One or two of this size leave an even number of turns to the larger leaps.
             let leaps = optional.min(2 - optional % 2);
             for _ in 0..leaps {
-                self.leap::<BACKWARD>(set, distance, true);
+                self.leap::<BACKWARD>(set, distance, true, meter)?;
             }
-            and_with_later(&mut self.possible, distance);
+            and_with_later(&mut self.possible, distance, meter)?;
             (required, optional, distance) = (required / 2, (optional - leaps) / 2, 2 * distance);
-            meter.spend(set.len() / 2)?;
         }
-        if required > 0 {
-            set.fill(0);
-        }
-        Ok(())
+        meter.in_vector_parts(if required > 0 { set.len() } else { 0 }, |part| set[part].fill(0))
     }
 
+    /// Moves the runs of `set` by `distance`, where that is possible. If the leap `is_optional`, they also stay.
     #[inline(always)]
-    fn leap<const BACKWARD: bool>(&mut self, set: &mut [u64], distance: usize, is_optional: bool) {
+    fn leap<const BACKWARD: bool>(
+        &mut self,
+        set: &mut [u64],
+        distance: usize,
+        is_optional: bool,
+        meter: &mut Meter,
+    ) -> Metered {
         let (words, bits, kept) = (distance / WORD, distance % WORD, if is_optional { u64::MAX } else { 0 });
-        let (leaping, landing) = (&mut self.leaping[..=set.len()], set.len() - words);
+        let (leaping, possible, landing) =
+            (&mut self.leaping[..=set.len()], &self.possible, set.len() - words);
         if BACKWARD {
-            leaping[..landing].copy_from_slice(&set[words..]);
-            leaping[landing..].fill(0);
-            for (((word, possible), this), next) in
-                set.iter_mut().zip(&self.possible).zip(&*leaping).zip(&leaping[1..])
-            {
-                *word = *word & kept | possible & (this >> bits | next << 1 << (WORD - 1 - bits));
-            }
-            return;
+            meter.copy(&set[words..], leaping)?;
+            meter.in_vector_parts(words + 1, |part| leaping[landing..][part].fill(0))?;
+            return inlined!(meter.in_vector_parts(set.len(), |part| {
+                let (possible, leaping) = (&possible[part.start..], &leaping[part.start..]);
+                let pairs = leaping.iter().zip(&leaping[1..]);
+                for ((word, possible), (this, next)) in set[part].iter_mut().zip(possible).zip(pairs) {
+                    *word = *word & kept | possible & (this >> bits | next << 1 << (WORD - 1 - bits));
+                }
+            }));
         }
         leaping[0] = 0;
-        for ((leaping, word), possible) in leaping[1..].iter_mut().zip(&mut *set).zip(&self.possible) {
-            (*leaping, *word) = (*word & possible, *word & kept);
-        }
-        for ((word, earlier), this) in set[words..].iter_mut().zip(&*leaping).zip(&leaping[1..]) {
-            *word |= this << bits | earlier >> 1 >> (WORD - 1 - bits);
-        }
+        inlined!(meter.in_vector_parts(set.len(), |part| {
+            let words = set[part.clone()].iter_mut().zip(&possible[part.clone()]);
+            for (leaping, (word, possible)) in leaping[1..][part].iter_mut().zip(words) {
+                (*leaping, *word) = (*word & possible, *word & kept);
+            }
+        }))?;
+        inlined!(meter.in_vector_parts(landing, |part| {
+            let leaping = &leaping[part.start..];
+            for ((word, earlier), this) in set[words..][part].iter_mut().zip(leaping).zip(&leaping[1..]) {
+                *word |= this << bits | earlier >> 1 >> (WORD - 1 - bits);
+            }
+        }))
     }
 }

@@ -10,6 +10,7 @@
 //! the words in which runs are alive. Positions count letters. The [`text`] turns them into byte offsets.
 //!
 //! Where few runs start, and in a short document, the [backtracker](backtrack) is tried in place of the passes.
+//! The [`strategy`] says when.
 
 mod algebra;
 mod attempt;
@@ -23,8 +24,10 @@ mod moves;
 mod passes;
 mod positions;
 mod reader;
+mod round;
 mod rows;
 mod ruler;
+mod scanner;
 mod search;
 mod segment;
 mod sieve;
@@ -32,15 +35,18 @@ mod skim;
 mod spread;
 mod state;
 mod store;
+mod strategy;
 mod text;
+mod thin;
 
 pub(crate) use self::backtrack::BacktrackScratch;
-pub(crate) use self::driver::{Decision, Scanner, Step};
+pub(crate) use self::driver::{Decision, Outcome};
 pub(crate) use self::handover::Purpose;
 pub(crate) use self::input::{Input, Rest};
 pub(crate) use self::positions::{SPILL, View};
 pub(crate) use self::rows::{Key, Rows};
 pub(crate) use self::ruler::Ruler;
+pub(crate) use self::scanner::Scanner;
 pub(crate) use self::segment::{Scratch, Segment};
 pub(crate) use self::sieve::Sieve;
 pub(crate) use self::skim::Skim;

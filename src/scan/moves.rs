@@ -3,12 +3,15 @@
 use super::segment::{Goal, Segment, SetScratch};
 use super::spread::spread;
 use super::store::Set;
-use crate::plan::net::{ConditionId, Conditions, Label, MoveId, Part, Ticks, letters};
-use crate::plan::{CROWDED_STARTS, is_worth_leaps};
+use crate::plan::costs::is_worth_leaps;
+use crate::plan::net::{ConditionId, Conditions, Label, MoveId, Part, PlaceId, Ticks, letters};
 use crate::syntax::Repeat;
 use crate::util::bits::ones;
-use crate::util::{Meter, Metered};
+use crate::util::{FastPath, Meter, Metered, inlined};
 use crate::vector::WORD;
+
+/// A repeat, with its ticks if it has any.
+type Ticking = (Repeat<ConditionId>, Option<Ticks>);
 
 impl Segment<'_> {
     /// The positions at which runs arrive by the move `id`, from those at which they try it.
@@ -25,9 +28,9 @@ impl Segment<'_> {
             }
             Label::Repeat { repeat, ticks } => {
                 let entries = self.aligned(entries, self.sets.store.origin(entries), meter)?;
-                self.cross::<false>(entries, repeat, ticks, meter)?;
+                self.cross::<false>(entries, (repeat, ticks), meter)?;
             }
-            Label::Words(list) => self.find_words(id, list, meter)?,
+            Label::Keywords(list) => self.find_keywords(id, list, meter)?,
         }
         self.save(meter)
     }
@@ -61,23 +64,16 @@ impl Segment<'_> {
                 self.sets.work.settle(self.reader.text.kernels, meter)?;
                 self.filter(condition, meter)?;
             }
-            Label::Repeat { repeat, ticks } => {
-                self.cross_backward(exits, entries, repeat, ticks, meter)?;
+            Label::Repeat { repeat, ticks } => self.cross_backward(exits, entries, (repeat, ticks), meter)?,
+            // No keyword has been looked for yet, so any text of a keyword's length will do.
+            Label::Keywords(list) if entries.is_none() => {
+                let list = &self.net.keyword_lists[list as usize];
+                let nearest = self.sets.store.moved(exits, -(list.min_len as isize), meter)?;
+                let max = Some((list.max_len - list.min_len) as u64);
+                let any_text = Repeat { body: Conditions::ALWAYS, min: 0, max, stride: 1 };
+                self.cross_backward(nearest, None, (any_text, None), meter)?;
             }
-            // No word has been looked for yet, so any text of a word's length will do.
-            Label::Words(list) if entries.is_none() => {
-                let words = &self.net.word_lists[list as usize];
-                let nearest = self.sets.store.moved(exits, -(words.min_len as isize), meter)?;
-                let max = Some((words.max_len - words.min_len) as u64);
-                self.cross_backward(
-                    nearest,
-                    None,
-                    Repeat { body: Conditions::ALWAYS, min: 0, max, stride: 1 },
-                    None,
-                    meter,
-                )?;
-            }
-            Label::Words(_) => self.find_starts(id, exits, meter)?,
+            Label::Keywords(_) => self.find_starts(id, exits, meter)?,
         }
         self.save(meter)
     }
@@ -90,7 +86,7 @@ impl Segment<'_> {
         self.sets.work.fill(end.saturating_sub(reach)..end, meter)?;
         if let Label::Repeat { repeat, ticks } = label {
             let exits = self.save(meter)?;
-            self.cross_backward(exits, None, Repeat { min: 0, ..repeat }, ticks, meter)?;
+            self.cross_backward(exits, None, (Repeat { min: 0, ..repeat }, ticks), meter)?;
         }
         self.save(meter)
     }
@@ -120,32 +116,54 @@ impl Segment<'_> {
                     .max
                     .map(|max| if Ticks::are_counted(ticks) { max } else { max - u64::from(repeat.stride) });
                 let turns = self.save(meter)?;
-                self.cross_backward(turns, Some(entries), Repeat { min: 0, max, ..repeat }, ticks, meter)?;
+                self.cross_backward(turns, Some(entries), (Repeat { min: 0, max, ..repeat }, ticks), meter)?;
             }
-            Label::Words(list) => {
-                let list = &self.net.word_lists[list as usize];
+            Label::Keywords(list) => {
+                let list = &self.net.keyword_lists[list as usize];
                 self.load_from(0, entries, (len + 1).saturating_sub(list.max_len)..end, meter)?;
                 let text = &self.reader.text;
                 let reads_all =
                     |start: usize| list.find(text.bytes, text.offset(start), |_, _| ()) == len - start;
-                self.sets.work.retain(|index| {
+                self.sets.work.retain(meter, |index| {
                     let starts = (0..WORD).take_while(|bit| WORD * index + bit <= len);
                     starts.fold(0, |word, bit| word | u64::from(reads_all(WORD * index + bit)) << bit)
-                });
+                })?;
                 meter.spend(list.max_len)?;
             }
         }
         self.save(meter)
     }
 
+    /// A bit for each letter that a live run reads in one of these `places`, and perhaps for some letters after those.
+    /// All their moves must be steps or stars of single letters.
+    pub fn letters_read(&mut self, places: &[PlaceId], letters: &mut Vec<u64>, meter: &mut Meter) -> Metered {
+        let net = self.net;
+        for (id, next) in places.iter().flat_map(|&place| net.moves_from(place)) {
+            let (entries, len) =
+                (self.sets.moves[id as usize].towards[Goal::Live as usize], net.longest_read(next.label));
+            if len > 0 && !entries.is_empty() {
+                let step = (Conditions::ALWAYS, Some(len as u64 - 1));
+                let (body, max) = next.label.as_plain_star().map_or(step, |body| (body, None));
+                let entries = self.aligned(entries, 0, meter)?;
+                self.cross::<false>(entries, (Repeat { body, min: 0, max, stride: 1 }, None), meter)?;
+                self.filter(body, meter)?;
+                let read = self.save(meter)?;
+                self.add_term(read, meter)?;
+            }
+        }
+        let read = self.unite_terms(0, meter)?;
+        meter.lengthen(letters, self.reader.text.words() + 1, 0)?;
+        self.sets.store.get(read).write_dense(&mut letters[..=self.reader.text.words()], meter)
+    }
+
     /// Keeps, of the set that is worked on, the positions at which `condition` waits for later text.
     fn keep_unknown(&mut self, condition: ConditionId, meter: &mut Meter) -> Metered {
         let (reader, work) = (&mut self.reader, &mut self.sets.work);
         let origin = work.origin;
-        work.retain(|index| {
+        work.retain(meter, |index| {
             reader.hopeful_word(condition, origin + WORD * index)
                 & !reader.word(condition, origin + WORD * index)
-        });
+        })?;
         reader.ask(condition, work.len(), meter)
     }
 
@@ -158,108 +176,91 @@ impl Segment<'_> {
         &mut self,
         exits: Set,
         entries: Option<Set>,
-        repeat: Repeat<ConditionId>,
-        ticks: Option<Ticks>,
+        repeat: Ticking,
         meter: &mut Meter,
     ) -> Metered {
         let exits =
             self.aligned(exits, entries.map_or(0, |entries| self.sets.store.origin(entries)), meter)?;
-        self.cross::<true>(exits, repeat, ticks, meter)?;
+        self.cross::<true>(exits, repeat, meter)?;
         entries.map_or(Ok(()), |entries| self.keep(entries, meter))
     }
 
     /// Works out the other ends of a repeat's runs, from the ends in `set`, whose origin lies in the text.
-    fn cross<const BACKWARD: bool>(
-        &mut self,
-        set: Set,
-        repeat: Repeat<ConditionId>,
-        ticks: Option<Ticks>,
-        meter: &mut Meter,
-    ) -> Metered {
-        let (reader, SetScratch { store, work, spare, accumulator, ruler, leaps, .. }) =
-            (&mut self.reader, &mut *self.sets);
-        let set = store.get(set);
-        reader.text.kernels.widened(
-            #[inline(always)]
-            || {
-                if repeat.stride == 1 && ticks.is_none() {
-                    debug_assert_eq!(repeat.min, 0, "the letters that a repeat requires are a step");
-                    spread::<BACKWARD>(reader, (repeat.body, repeat.max.map(letters)), set, work, meter)?;
-                    work.origin = set.origin as usize;
-                    return work.thicken(spare, meter);
+    fn cross<const BACKWARD: bool>(&mut self, set: Set, repeat: Ticking, meter: &mut Meter) -> Metered {
+        let SetScratch { store, work, spare, accumulator, ruler, leaps, .. } = &mut *self.sets;
+        let ((repeat, ticks), reader, set) = (repeat, &mut self.reader, store.get(set));
+        inlined!(reader.text.kernels.widened(|| {
+            if repeat.stride == 1 && ticks.is_none() {
+                debug_assert_eq!(repeat.min, 0, "the letters that a repeat requires are a step");
+                spread::<BACKWARD>(reader, (repeat.body, repeat.max.map(letters)), set, work, meter)?;
+                work.origin = set.origin as usize;
+                return work.thicken(spare, meter);
+            }
+            let origin = set.origin as usize;
+            let words = reader.text.len.saturating_sub(origin) / WORD + 1;
+            let runs = set.len(meter)?;
+            let turns = repeat.max.filter(|_| ticks.is_none()).map(|max| max / u64::from(repeat.stride));
+            let pays = turns.map(|turns| is_worth_leaps(turns, runs, words));
+            if pays.is_some_and(|pays| reader.switches.favour(FastPath::Leaps, pays)) {
+                reader.ask(repeat.body, words, meter)?;
+                if let Some(column) = reader.column(repeat.body) {
+                    FastPath::Leaps.note_taken();
+                    let all = work.make_dense(0..words, meter)?;
+                    set.write_dense(all, meter)?;
+                    leaps.cross::<BACKWARD>(repeat, (column, origin), all, meter)?;
+                    work.origin = origin;
+                    return Ok(());
                 }
-                let origin = set.origin as usize;
-                let words = reader.text.len.saturating_sub(origin) / WORD + 1;
-                let runs = set.count();
-                if ticks.is_none() && is_worth_leaps(repeat, runs, words) {
-                    reader.ask(repeat.body, words, meter)?;
-                    if let Some(column) = reader.column(repeat.body) {
-                        let all = work.make_dense(0..words, meter)?;
-                        set.write_dense(all);
-                        leaps.cross::<BACKWARD>(repeat, (column, origin), all, meter)?;
-                        work.origin = origin;
-                        return Ok(());
-                    }
-                }
-                ruler.prepare(reader, repeat, ticks, meter)?;
-                for condition in [repeat.body].into_iter().chain(ticks.map(Ticks::condition)) {
-                    reader.ask(condition, runs, meter)?;
-                }
-                ruler.cross::<BACKWARD>(reader, set, accumulator, meter)?;
-                accumulator.drain(work, meter)
-            },
-        )
+            }
+            ruler.prepare(reader, repeat, ticks, meter)?;
+            for condition in [repeat.body].into_iter().chain(ticks.map(Ticks::condition)) {
+                reader.ask(condition, runs, meter)?;
+            }
+            ruler.cross::<BACKWARD>(reader, set, accumulator, meter)?;
+            accumulator.drain(work, meter)
+        }))
     }
 
-    /// Works out the ends of the words that start where runs try the move `id`, and notes each word.
-    pub(super) fn find_words(&mut self, id: MoveId, list: u32, meter: &mut Meter) -> Metered {
-        let list = &self.net.word_lists[list as usize];
+    /// Works out the ends of the keywords that start where runs try the move `id`, and notes each keyword.
+    pub(super) fn find_keywords(&mut self, id: MoveId, list: u32, meter: &mut Meter) -> Metered {
+        let list = &self.net.keyword_lists[list as usize];
         self.load_from(0, self.sets.moves[id as usize].reached, self.positions(), meter)?;
         self.filter(list.first, meter)?;
-        let (text, SetScratch { work, accumulator, words, words_of_move, .. }) =
+        let (text, SetScratch { work, accumulator, keywords, keywords_of_move, .. }) =
             (&self.reader.text, &mut *self.sets);
-        let first = words.len();
-        text.kernels.widened(
-            #[inline(always)]
-            || {
-                for (index, word) in work.view().words() {
-                    let position = |bit: usize| WORD * index + bit;
-                    let crowded = Some(position(0)).filter(|_| word.count_ones() >= CROWDED_STARTS);
-                    let bytes =
-                        crowded.filter(|&start| text.letters_are_bytes() || text.is_ascii(start, WORD));
-                    let likely = match bytes.and_then(|start| text.bytes[text.offset(start)..].first_chunk())
-                    {
-                        Some(bytes) => word & list.prefixes.pass_each(bytes),
-                        None => ones(word).fold(0, |likely, bit| {
-                            likely
-                                | u64::from(list.prefixes.pass(&text.bytes[text.offset(position(bit))..]))
-                                    << bit
-                        }),
-                    };
-                    let mut read = word.count_ones() as usize;
-                    for start in ones(likely).map(position) {
-                        meter.reserve(words, list.max_len)?;
-                        read += list
-                            .find(text.bytes, text.offset(start), |len, _| words.push((start, start + len)));
-                    }
-                    meter.spend(read)?;
+        let first = keywords.len();
+        inlined!(text.kernels.widened(|| {
+            for (index, word) in work.view().words() {
+                let position = |bit: usize| WORD * index + bit;
+                let passes = |bit: usize| list.prefixes.pass(&text.bytes[text.offset(position(bit))..]);
+                let likely = ones(word).fold(0, |likely, bit| likely | u64::from(passes(bit)) << bit);
+                let mut read = word.count_ones() as usize;
+                for start in ones(likely).map(position) {
+                    meter.reserve(keywords, list.max_len)?;
+                    read += list
+                        .find(text.bytes, text.offset(start), |len, _| keywords.push((start, start + len)));
                 }
-                words[first..].iter().for_each(|&(_, end)| accumulator.add(end / WORD, 1 << (end % WORD)));
-                accumulator.drain(work, meter)
-            },
-        )?;
-        meter.push(words_of_move, (id, first..words.len()))
+                meter.spend(read)?;
+            }
+            let found = &keywords[first..];
+            meter.in_parts(found.len(), |part| {
+                found[part].iter().for_each(|&(_, end)| accumulator.insert(end))
+            })?;
+            accumulator.drain(work, meter)
+        }))?;
+        meter.push(keywords_of_move, (id, first..keywords.len()))
     }
 
-    /// Works out the starts of the words that the move `id` found and that end in `ends`.
+    /// Works out the starts of the keywords that the move `id` found and that end in `ends`.
     fn find_starts(&mut self, id: MoveId, ends: Set, meter: &mut Meter) -> Metered {
         let mut work = std::mem::take(&mut self.sets.work);
         let mut accumulator = std::mem::take(&mut self.sets.accumulator);
-        let (words, ends) = (self.sets.words_of(id), self.sets.store.get(ends));
-        meter.spend(words.len())?;
-        for &(start, _) in words.iter().filter(|&&(_, end)| ends.contains(end)) {
-            accumulator.add(start / WORD, 1 << (start % WORD));
-        }
+        let (keywords, ends) = (self.sets.keywords_of(id), self.sets.store.get(ends));
+        meter.in_parts(keywords.len(), |part| {
+            for &(start, _) in keywords[part].iter().filter(|&&(_, end)| ends.contains(end)) {
+                accumulator.insert(start);
+            }
+        })?;
         accumulator.drain(&mut work, meter)?;
         (self.sets.work, self.sets.accumulator) = (work, accumulator);
         Ok(())

@@ -1,10 +1,8 @@
 //! The forward and the backward pass over one segment. Each visits the places once, in their order.
 
-use std::ops::Range;
-
 use super::segment::{Goal, Segment};
 use super::store::Set;
-use crate::plan::net::{Label, MoveId, PlaceId, START, Stage};
+use crate::plan::net::{Label, MoveId, PlaceId, Places, START, Stage};
 use crate::plan::{CLUE_LEN, Guide};
 use crate::util::{Meter, Metered};
 use crate::vector::WORD;
@@ -26,32 +24,31 @@ impl Segment<'_> {
         Ok(())
     }
 
-    /// Notes that runs are in `place` at the positions of `set`, before the forward pass.
-    pub(super) fn take_over(&mut self, place: PlaceId, set: Set) {
-        self.sets.places[place as usize].reached = set;
-        self.schedule(place);
-    }
-
+    /// Has the forward pass visit `place`.
     #[inline]
-    fn schedule(&mut self, place: PlaceId) {
+    pub(super) fn schedule(&mut self, place: PlaceId) {
         self.sets.pending[place as usize / WORD] |= 1 << (place as usize % WORD);
     }
 
     /// Finds the positions that runs reach. No mapping starts before `from`.
     pub(super) fn forward(&mut self, from: usize, meter: &mut Meter) -> Metered {
         self.schedule(START);
+        self.visit_scheduled(from, meter)
+    }
+
+    pub(super) fn visit_scheduled(&mut self, from: usize, meter: &mut Meter) -> Metered {
         for group in 0..self.sets.pending.len() {
             while self.sets.pending[group] != 0 {
                 let place = (WORD * group) as PlaceId + self.sets.pending[group].trailing_zeros();
                 self.visit_forward(self.net.component(place), from, meter)?;
             }
         }
-        // A move finds its words when its target is visited, which is not in the order of the moves.
-        self.sets.words_of_move.sort_unstable_by_key(|&(id, _)| id);
+        // A move finds its keywords when its target is visited, which is not in the order of the moves.
+        self.sets.keywords_of_move.sort_unstable_by_key(|&(id, _)| id);
         Ok(())
     }
 
-    fn visit_forward(&mut self, component: Range<PlaceId>, from: usize, meter: &mut Meter) -> Metered {
+    fn visit_forward(&mut self, component: Places, from: usize, meter: &mut Meter) -> Metered {
         let net = self.net;
         for place in component.clone() {
             self.sets.pending[place as usize / WORD] &= !(1 << (place as usize % WORD));
@@ -59,7 +56,7 @@ impl Segment<'_> {
             self.sets.places[place as usize].reached = self.arrivals(place, meter)?;
         }
         if net.place(component.start).cycle.is_some() {
-            self.close_forward(component.clone(), meter)?;
+            self.close::<false>(component.clone(), Goal::Live, meter)?;
         }
         for (id, next) in component.flat_map(|place| net.moves_from(place)) {
             let reached = self.sets.places[next.source as usize].reached;
@@ -74,12 +71,14 @@ impl Segment<'_> {
             };
             if net.is_first_marker(next) {
                 entries = self.clipped(entries, from..usize::MAX, meter)?;
+            } else if let Some(ends) = self.ends.filter(|_| net.is_last_marker(next)) {
+                entries = self.intersection(entries, ends, meter)?;
             }
             self.sets.moves[id as usize].reached = entries;
             match next.label {
                 _ if entries.is_empty() => {}
                 _ if !is_on_cycle => self.schedule(next.target),
-                Label::Words(list) => self.find_words(id, list, meter)?,
+                Label::Keywords(list) => self.find_keywords(id, list, meter)?,
                 _ => {}
             }
         }
@@ -125,12 +124,7 @@ impl Segment<'_> {
         Ok(())
     }
 
-    pub(super) fn visit_backward(
-        &mut self,
-        component: Range<PlaceId>,
-        goal: Goal,
-        meter: &mut Meter,
-    ) -> Metered {
+    pub(super) fn visit_backward(&mut self, component: Places, goal: Goal, meter: &mut Meter) -> Metered {
         let net = self.net;
         for place in component.clone() {
             let mut side_run = None;
@@ -150,17 +144,15 @@ impl Segment<'_> {
                 all = self.sets.places[place as usize].reached;
             } else if let Some(side_run) = side_run {
                 all = self.intersection(all, side_run, meter)?;
-                net.place(place)
-                    .moves
-                    .clone()
-                    .for_each(|id| self.sets.moves[id as usize].towards[goal as usize] = all);
+                let moves = net.place(place).moves.clone();
+                moves.for_each(|id| self.sets.moves[id as usize].towards[goal as usize] = all);
             }
             self.sets.places[place as usize].towards[goal as usize] = all;
         }
         if net.place(component.start).cycle.is_none() {
             return Ok(());
         }
-        self.close_backward(component.clone(), goal, meter)?;
+        self.close::<true>(component.clone(), goal, meter)?;
         for (id, next) in component.flat_map(|place| net.moves_from(place)) {
             if goal == Goal::Live && net.is_on_cycle(next) {
                 let exits = self.sets.places[next.target as usize].towards[goal as usize];
@@ -204,38 +196,24 @@ impl Segment<'_> {
                 self.retreat(id, exits, goal, meter)?
             }
         };
-        if let (Label::Marker(_), Some(limit)) = (next.label, self.marker_limit) {
-            return self.hold_back(id, entries, goal, limit, meter);
+        match (next.label, self.marker_limit) {
+            // A marker from the limit on makes a run open, and not live.
+            (Label::Marker(_), Some(limit)) if goal == Goal::Live => {
+                return self.clipped(entries, 0..limit, meter);
+            }
+            (Label::Marker(_), Some(limit)) => {
+                let late = self.clipped(own.reached, limit..usize::MAX, meter)?;
+                return self.union([entries, late], meter);
+            }
+            _ => {}
         }
         let is_shallow =
             (net.depths[id as usize] as usize).saturating_add(look + net.conditions.ahead) < self.fringe;
         if goal == Goal::Live || self.reader.text.is_last() || goal == Goal::Clue && is_shallow {
             return Ok(entries);
         }
-        let tail =
+        let near_end =
             if goal == Goal::Clue { self.near_end(id, look, meter)? } else { self.undecided(id, meter)? };
-        let first = self.sets.terms.len();
-        self.add_term(entries, meter)?;
-        self.add_term(tail, meter)?;
-        self.unite_terms(first, meter)
-    }
-
-    /// Of the `entries` of a marker move for `goal`, makes those from the position `limit` on open and not live.
-    fn hold_back(
-        &mut self,
-        id: MoveId,
-        entries: Set,
-        goal: Goal,
-        limit: usize,
-        meter: &mut Meter,
-    ) -> Metered<Set> {
-        if goal == Goal::Live {
-            return self.clipped(entries, 0..limit, meter);
-        }
-        let first = self.sets.terms.len();
-        let late = self.clipped(self.sets.moves[id as usize].reached, limit..usize::MAX, meter)?;
-        self.add_term(entries, meter)?;
-        self.add_term(late, meter)?;
-        self.unite_terms(first, meter)
+        self.union([entries, near_end], meter)
     }
 }

@@ -15,7 +15,7 @@ impl Key {
     /// It comes after every key, as a mapping that has ended comes after those that go on.
     pub const NONE: Self = Self(u64::MAX);
 
-    /// Whether there are keys for a document of `len` bytes and for so many `markers`.
+    /// Whether there are keys for a document of `len` bytes and for this many `markers`.
     pub fn can_hold(len: usize, markers: usize) -> bool {
         (len as u64) < (1 << (u64::BITS - Self::MARKER_BITS)) - 1 && markers <= 1 << Self::MARKER_BITS
     }
@@ -68,10 +68,8 @@ impl Rows {
     }
 
     pub(super) fn allocated_bytes(&self) -> usize {
-        capacity_bytes(&self.keys)
-            + capacity_bytes(&self.order)
-            + capacity_bytes(&self.kept)
-            + capacity_bytes(&self.spare)
+        let Self { keys, order, kept, spare, .. } = self;
+        capacity_bytes(keys) + capacity_bytes(order) + capacity_bytes(kept) + capacity_bytes(spare)
     }
 
     /// Adds the mapping of a run that has read `keys`, if the position of its first marker is among `owned`.
@@ -98,17 +96,27 @@ impl Rows {
         if !is_sorted {
             row.sort_unstable();
         }
-        if let Some(before) =
-            earlier.get(start.wrapping_sub(self.width)..).filter(|before| before[0] >= row[0])
-        {
-            self.is_unsorted |= *before >= *row;
-        }
+        let before = earlier.get(start.wrapping_sub(self.width)..);
+        self.is_unsorted |= before.is_some_and(|before| before[0] >= row[0] && *before >= *row);
         Ok(())
     }
 
-    /// Puts the rows in document order, and drops those that are there twice.
+    /// Puts the rows in document order, and keeps those that start before the offset `decided` and pass `sieve`.
     #[inline]
-    pub(super) fn sort(&mut self, meter: &mut Meter) -> Metered {
+    pub(super) fn finish(&mut self, decided: usize, sieve: Option<&mut Sieve>, meter: &mut Meter) -> Metered {
+        self.sort(meter)?;
+        self.decided = decided;
+        while let Some(last) = self.keys.len().checked_sub(self.width.max(1))
+            && self.keys[last].position() >= decided as u64
+        {
+            self.keys.truncate(last);
+        }
+        sieve.map_or(Ok(()), |sieve| self.select(sieve, meter))
+    }
+
+    /// It also drops the rows that are there twice.
+    #[inline]
+    fn sort(&mut self, meter: &mut Meter) -> Metered {
         if !std::mem::take(&mut self.is_unsorted) {
             return Ok(());
         }
@@ -127,16 +135,12 @@ impl Rows {
 
     /// Drops the sorted rows that `sieve` does. If a row could yet be dropped for one that starts at or after
     /// `decided`, it moves that back to the row's start.
-    pub(super) fn select(&mut self, sieve: &mut Sieve, meter: &mut Meter) -> Metered {
+    fn select(&mut self, sieve: &mut Sieve, meter: &mut Meter) -> Metered {
         let Self { width, keys, kept, decided, .. } = self;
         let (width, count) = (*width, keys.len().checked_div(*width).unwrap_or(0));
         let start_of = |row: usize| keys[row * width].position();
-        let end_of = |row: usize| {
-            keys[row * width..][..width]
-                .iter()
-                .rfind(|&&key| key != Key::NONE)
-                .map_or(0, |key| key.position())
-        };
+        let last_of = |row: usize| keys[row * width..][..width].iter().rfind(|&&key| key != Key::NONE);
+        let end_of = |row: usize| last_of(row).map_or(0, |key| key.position());
         sieve.sift(count, (start_of, end_of), u64::MAX, kept, meter)?;
         if sieve.selection.looks_ahead() {
             let settled = kept.partition_point(|&row| end_of(row as usize) < *decided as u64);

@@ -1,17 +1,18 @@
 //! Measures, for one run at a time, where it can leave a repeat or could have entered it.
 //!
 //! The answer is every `stride`-th position of a range. Positions that are a multiple of the stride
-//! apart are in the same *frame*, as the codons of a gene are. A ruler remembers for each frame how far
+//! apart share a *frame*, as the codons of a gene are. A ruler remembers for each frame how far
 //! the body is known to hold, so asking about ascending or descending positions reads the text once.
 
 use std::ops::Range;
 
-use super::positions::{Accumulator, View};
+use super::positions::View;
+use super::positions::accumulator::Accumulator;
 use super::reader::{Reader, absorb};
 use crate::plan::net::{ConditionId, Ticks, letters};
 use crate::syntax::Repeat;
 use crate::util::bits::{comb, low_bits, ones, ones_descending};
-use crate::util::{Meter, Metered};
+use crate::util::{Meter, Metered, PART, inlined};
 use crate::vector::WORD;
 
 #[derive(Clone, Debug, Default)]
@@ -90,9 +91,14 @@ impl Ruler {
         if holding.start <= entry && last.min(len) <= holding.end {
             return Ok(first..last.min(len) + 1);
         }
-        let end = reader.next_break(self.body, self.stride, entry..last.min(len), holding);
-        reader.pay(self.body, meter)?;
-        Ok(first..end.min(last).min(len) + 1)
+        // A long way is read a part at a time, so that the meter hears of it.
+        let (last, mut end, mut limit) = (last.min(len), entry, entry);
+        while end >= limit && limit < last {
+            limit = last.min(end.saturating_add(PART * WORD.max(self.stride)));
+            end = reader.next_break(self.body, self.stride, end..limit, holding);
+            reader.pay(self.body, meter)?;
+        }
+        Ok(first..end.min(last) + 1)
     }
 
     /// Where a run that leaves at `exit` could have entered. The range starts in the exit's frame.
@@ -116,9 +122,12 @@ impl Ruler {
                 (after(most.find(reader, ticks, exit, -1 - self.max as isize, meter)?), end)
             }
         };
-        let start =
-            reader.previous_break(self.body, self.stride, first..exit, &mut self.frames[frame].holding);
-        reader.pay(self.body, meter)?;
+        let (holding, mut start, mut limit) = (&mut self.frames[frame].holding, exit, exit);
+        while start < limit + self.stride && limit > first {
+            limit = first.max(start.saturating_sub(PART * WORD.max(self.stride)));
+            start = reader.previous_break(self.body, self.stride, limit..start, holding);
+            reader.pay(self.body, meter)?;
+        }
         Ok(start.max(first)..end)
     }
 
@@ -131,10 +140,6 @@ impl Ruler {
         ends: &mut Accumulator,
         meter: &mut Meter,
     ) -> Metered {
-        let mut add = |index: usize, bits: u64| {
-            ends.add(index, bits);
-            Ok(())
-        };
         let mut words = set.words().filter(|&(_, word)| word != 0);
         while let Some((index, mut word)) = if BACKWARD { words.next_back() } else { words.next() } {
             // The runs that cannot take one turn stay where they are, and are not measured one by one.
@@ -144,33 +149,44 @@ impl Ruler {
                 let staying = u128::from(word & !reader.word(self.body, turn));
                 word ^= staying as u64;
                 let staying = staying << (base % WORD);
-                add(base / WORD, staying as u64)?;
-                add(base / WORD + 1, (staying >> WORD) as u64)?;
+                ends.add(base / WORD, staying as u64);
+                ends.add(base / WORD + 1, (staying >> WORD) as u64);
             }
-            if BACKWARD {
-                for bit in ones_descending(word) {
-                    let entries = self.entries(reader, base + bit, meter)?;
-                    self.mark(entries, &mut add)?;
-                }
-            } else {
-                for bit in ones(word) {
-                    let exits = self.exits(reader, base + bit, meter)?;
-                    self.mark(exits, &mut add)?;
-                }
+            // Nor are those that the body ends before they have their fewest ticks, which may lie far away.
+            if !BACKWARD && self.ticks.is_some() && self.min > 1 {
+                word &= reader.stretch_word(self.body, self.min, base);
             }
-            meter.spend(1 + 4 * word.count_ones() as usize)?;
+            inlined!(self.cross_word::<BACKWARD>(reader, (base, word), meter, |index, bits, _| {
+                ends.add(index, bits);
+                Ok(())
+            }))?;
         }
         Ok(())
+    }
+
+    /// [Marks](Self::mark) the other ends of the runs at the bits of `word`, whose lowest is at the position `base`.
+    #[inline(always)]
+    pub(super) fn cross_word<const BACKWARD: bool>(
+        &mut self,
+        reader: &mut Reader,
+        (base, word): (usize, u64),
+        meter: &mut Meter,
+        mut add: impl FnMut(usize, u64, &mut Meter) -> Metered,
+    ) -> Metered {
+        let (mut ascending, mut descending) = (ones(word), ones_descending(word));
+        while let Some(bit) = if BACKWARD { descending.next() } else { ascending.next() } {
+            let run = base + bit;
+            let ends =
+                if BACKWARD { self.entries(reader, run, meter) } else { self.exits(reader, run, meter) };
+            inlined!(self.mark(ends?, |index, bits| add(index, bits, meter).and_then(|()| meter.spend(1))))?;
+        }
+        meter.spend(1 + 3 * word.count_ones() as usize)
     }
 
     /// Gives `add` the index and bits of each word of `range`'s positions, less those that the last
     /// calls gave it. So ranges that overlap cost no more than their union.
     #[inline(always)]
-    pub(super) fn mark(
-        &mut self,
-        range: Range<usize>,
-        mut add: impl FnMut(usize, u64) -> Metered,
-    ) -> Metered {
+    fn mark(&mut self, range: Range<usize>, mut add: impl FnMut(usize, u64) -> Metered) -> Metered {
         if range.is_empty() {
             return Ok(());
         }
@@ -225,13 +241,15 @@ impl Tally {
             let count = (reader.word(ticks, start) & low_bits(passed.end - start)).count_ones() as isize;
             self.count += if position < self.near { count } else { -count };
             words += 1;
+            meter.spend(1)?;
         }
         self.near = position;
         while self.count > number && self.far > 0 {
-            let step = self.far.min(WORD);
-            self.far -= step;
-            self.count -= (reader.word(ticks, self.far) & low_bits(step)).count_ones() as isize;
+            let letters = self.far.min(WORD);
+            self.far -= letters;
+            self.count -= (reader.word(ticks, self.far) & low_bits(letters)).count_ones() as isize;
             words += 1;
+            meter.spend(1)?;
         }
         let mut found = None;
         while self.count <= number && self.far < len && found.is_none() {
@@ -243,8 +261,11 @@ impl Tally {
                 _ => (self.far, self.count) = (self.far + WORD, self.count + word.count_ones() as isize),
             }
             words += 1;
+            meter.spend(1)?;
         }
-        if reader.column(ticks).is_some() { meter.spend(words) } else { reader.ask(ticks, words, meter) }?;
+        if reader.column(ticks).is_none() {
+            reader.ask(ticks, words, meter)?;
+        }
         Ok(found)
     }
 }

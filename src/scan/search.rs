@@ -3,9 +3,10 @@
 use super::segment::{Goal, Segment, SetScratch};
 use super::store::Set;
 use super::text::CHUNK;
+use crate::plan::costs::are_few_hits;
 use crate::plan::{CLUE_LEN, Grams, Method, Outline};
 use crate::util::bits::ones;
-use crate::util::{Meter, Metered};
+use crate::util::{FastPath, Meter, Metered, PART, inlined};
 use crate::vector::{Bank, REACH, WORD};
 
 impl Segment<'_> {
@@ -30,17 +31,16 @@ impl Segment<'_> {
             let is_probed = matches!(search.method, Method::Probes(_));
             let move_of = |outline: &Outline| plan.clues[outline.clue as usize].of;
             let are_for_one_move = outlines.iter().all(|outline| move_of(outline) == move_of(&outlines[0]));
-            let are_common = self.sets.store.get(candidates).words.len() > words / 2;
+            let are_common = !are_few_hits(self.sets.store.get(candidates).words.len(), words);
             let needs_no_check = is_probed && (outlines.len() == 1 || are_for_one_move && are_common);
-            let count = || {
-                self.reader.text.kernels.widened(
-                    #[inline(always)]
-                    || self.sets.store.get(candidates).count(),
-                )
-            };
-            if is_probed && !needs_no_check && count() <= words / 2 {
-                self.compare(candidates, outlines, meter)?;
-                continue;
+            if is_probed && !needs_no_check {
+                let hits = inlined!(
+                    self.reader.text.kernels.widened(|| self.sets.store.get(candidates).len(meter))
+                )?;
+                if self.reader.switches.take(FastPath::Outlines, are_few_hits(hits, words)) {
+                    self.compare(candidates, outlines, meter)?;
+                    continue;
+                }
             }
             for outline in outlines.iter().filter(|_| !candidates.is_empty()) {
                 let clue = &plan.clues[outline.clue as usize];
@@ -73,9 +73,9 @@ impl Segment<'_> {
     }
 
     fn probe(&mut self, bank: &Bank, meter: &mut Meter) -> Metered<Set> {
-        let (positions, text) = (self.positions(), &mut self.reader.text);
-        let masks = self.sets.work.make_dense(0..text.words(), meter)?;
-        for (number, chunk) in masks.chunks_mut(CHUNK).enumerate() {
+        let (positions, text) = (self.positions(), &self.reader.text);
+        let passed = self.sets.work.make_dense(0..text.words(), meter)?;
+        for (number, chunk) in passed.chunks_mut(CHUNK).enumerate() {
             text.kernels.probe(bank, text.codes(number * CHUNK * WORD, chunk.len() * WORD + REACH), chunk);
             meter.spend(chunk.len())?;
         }
@@ -85,72 +85,64 @@ impl Segment<'_> {
 
     /// Tries each of `outlines` at each of a few `candidates`.
     fn compare(&mut self, candidates: Set, outlines: &[Outline], meter: &mut Meter) -> Metered {
-        let (text, SetScratch { hits, store, .. }) = (&mut self.reader.text, &mut *self.sets);
+        let (text, SetScratch { hits, store, .. }) = (&self.reader.text, &mut *self.sets);
         let kernels = text.kernels;
         hits.clear();
-        kernels.widened(
-            #[inline(always)]
-            || {
-                for (index, word) in store.get(candidates).words().filter(|&(_, word)| word != 0) {
-                    meter.reserve(hits, WORD * outlines.len())?;
-                    meter.spend(4 + outlines.len())?;
-                    for position in ones(word).map(|bit| WORD * index + bit) {
-                        let Some(codes) = text.codes(position, CLUE_LEN).first_chunk() else { continue };
-                        for outline in outlines {
-                            if outline.fits(codes) {
-                                hits.push((self.plan.clues[outline.clue as usize].of, position));
-                            }
+        inlined!(kernels.widened(|| {
+            for (index, word) in store.get(candidates).words().filter(|&(_, word)| word != 0) {
+                meter.reserve(hits, WORD * outlines.len())?;
+                meter.spend(4 + outlines.len())?;
+                for position in ones(word).map(|bit| WORD * index + bit) {
+                    let Some(codes) = text.codes(position, CLUE_LEN).first_chunk() else { continue };
+                    for outline in outlines {
+                        if outline.fits(codes) {
+                            hits.push((self.plan.clues[outline.clue as usize].of, position));
                         }
                     }
                 }
-                Ok(())
-            },
-        )?;
+            }
+            Ok(())
+        }))?;
         self.note_hits(meter)
     }
 
     fn hash(&mut self, grams: &Grams, outlines: &[Outline], meter: &mut Meter) -> Metered {
-        let (text, hits) = (&mut self.reader.text, &mut self.sets.hits);
+        let (text, hits) = (&self.reader.text, &mut self.sets.hits);
         hits.clear();
-        text.kernels.widened(
-            #[inline(always)]
-            || {
-                for start in (0..text.len).step_by(CHUNK * WORD) {
-                    let len = (text.len - start).min(CHUNK * WORD);
-                    // A clue may start before its gram.
-                    let (first, mut result) = (start.saturating_sub(CLUE_LEN), Ok(()));
-                    let codes = text.codes(first, start - first + len + CLUE_LEN);
-                    grams.find(
-                        codes,
-                        start - first..start - first + len,
-                        #[inline(always)]
-                        |clue, offset| {
-                            if codes[offset..].first_chunk().is_some_and(|codes| outlines[clue].fits(codes)) {
-                                let hit = (self.plan.clues[outlines[clue].clue as usize].of, first + offset);
-                                result = result.and_then(|()| meter.push(hits, hit));
-                            }
-                        },
-                    );
-                    result?;
-                    meter.spend(len / grams.shape.stride / 2)?;
-                }
-                Ok(())
-            },
-        )?;
+        inlined!(text.kernels.widened(|| {
+            for start in (0..text.len).step_by(CHUNK * WORD) {
+                let len = (text.len - start).min(CHUNK * WORD);
+                // A clue may start before its gram.
+                let (first, mut result) = (start.saturating_sub(CLUE_LEN), Ok(()));
+                let codes = text.codes(first, start - first + len + CLUE_LEN);
+                let offsets = start - first..start - first + len;
+                inlined!(grams.find(codes, offsets, |clue, offset| {
+                    if codes[offset..].first_chunk().is_some_and(|codes| outlines[clue].fits(codes)) {
+                        let hit = (self.plan.clues[outlines[clue].clue as usize].of, first + offset);
+                        result = result.and_then(|()| meter.push(hits, hit));
+                    }
+                }));
+                result?;
+                meter.spend(len / grams.shape.stride / 2)?;
+            }
+            Ok(())
+        }))?;
         self.note_hits(meter)
     }
 
-    /// Makes a set of the hits of each move.
+    /// Makes sets of the hits of each move. A move may get several, as a long list of hits is sorted in parts.
     fn note_hits(&mut self, meter: &mut Meter) -> Metered {
         let mut hits = std::mem::take(&mut self.sets.hits);
-        meter.spend(4 * hits.len())?;
-        hits.sort_unstable_by_key(|&(id, _)| id);
-        for group in hits.chunk_by(|left, right| left.0 == right.0) {
-            let SetScratch { accumulator, work, .. } = &mut *self.sets;
-            group.iter().for_each(|&(_, position)| accumulator.add(position / WORD, 1 << (position % WORD)));
-            accumulator.drain(work, meter)?;
-            let set = self.save(meter)?;
-            meter.push(&mut self.sets.found, (group[0].0, set))?;
+        for hits in hits.chunks_mut(PART) {
+            meter.spend(4 * hits.len())?;
+            hits.sort_unstable_by_key(|&(id, _)| id);
+            for group in hits.chunk_by(|left, right| left.0 == right.0) {
+                let SetScratch { accumulator, work, .. } = &mut *self.sets;
+                group.iter().for_each(|&(_, position)| accumulator.insert(position));
+                accumulator.drain(work, meter)?;
+                let set = self.save(meter)?;
+                meter.push(&mut self.sets.found, (group[0].0, set))?;
+            }
         }
         self.sets.hits = hits;
         Ok(())

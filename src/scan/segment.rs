@@ -3,21 +3,21 @@
 use std::ops::Range;
 
 use super::backtrack::BacktrackScratch;
-use super::cycle::CycleScratch;
+
 use super::leaps::Leaps;
-use super::positions::{Accumulator, Positions, View};
+use super::positions::accumulator::Accumulator;
+use super::positions::{Positions, View};
 use super::reader::{ColumnScratch, Reader};
+use super::round::Round;
 use super::ruler::Ruler;
 use super::sieve::Sieve;
 use super::store::{Set, Store};
 use super::text::TextScratch;
 use crate::plan::Plan;
-use crate::plan::net::{ConditionId, MoveId, Net, Part, PlaceId};
+use crate::plan::costs::FRINGE;
+use crate::plan::net::{ConditionId, Move, MoveId, Net, Part, PlaceId};
 use crate::util::{Meter, Metered};
 use crate::vector::WORD;
-
-/// The most letters in a segment's [fringe](Segment::fringe).
-const FRINGE: usize = 256;
 
 /// What a backward pass finds the ways to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +44,7 @@ pub(super) struct Sets {
 /// The working memory of a scan, which is kept from one call to the next.
 #[derive(Debug, Default)]
 pub(crate) struct Scratch {
-    pub(super) text: TextScratch,
+    pub text: TextScratch,
     pub(super) columns: ColumnScratch,
     pub(super) sets: SetScratch,
     pub backtrack: BacktrackScratch,
@@ -61,9 +61,9 @@ pub(super) struct SetScratch {
     pub reached: Vec<PlaceId>,
     /// A bit for each place that the forward pass has yet to visit.
     pub pending: Vec<u64>,
-    /// The start and end of each word that was found, with its move. They are sorted for each move.
-    pub words: Vec<(usize, usize)>,
-    pub words_of_move: Vec<(MoveId, Range<usize>)>,
+    /// The start and end of each keyword that was found. Those of one move stand together, and are sorted.
+    pub keywords: Vec<(usize, usize)>,
+    pub keywords_of_move: Vec<(MoveId, Range<usize>)>,
     /// The set that is being worked on, and room to build its successor.
     pub work: Positions,
     pub spare: Positions,
@@ -72,7 +72,7 @@ pub(super) struct SetScratch {
     pub terms: Vec<Set>,
     pub ruler: Ruler,
     pub leaps: Leaps,
-    pub cycle: CycleScratch,
+    pub round: Round,
     /// What a search has found: a move, and a set or a position.
     pub found: Vec<(MoveId, Set)>,
     pub hits: Vec<(MoveId, usize)>,
@@ -83,13 +83,15 @@ pub(crate) struct Segment<'a> {
     pub reader: Reader<'a>,
     pub(super) plan: &'a Plan,
     pub(super) sets: &'a mut SetScratch,
-    /// Runs that start within so many letters of the end are left to the next segment. So a clue that lies no
+    /// Runs that start within this many letters of the end are left to the next segment. So a clue that lies no
     /// deeper in the net need not be expected beyond the end, which would wake every rule of a union.
     pub(super) fringe: usize,
     /// Once it is set, a run counts as open if its first marker lies at or after this position.
     pub(super) cut: Option<usize>,
     /// Once it is set, a run that reads any marker at or after this position counts as open, and not as live.
     pub(super) marker_limit: Option<usize>,
+    /// Once it is set, a run may read its last marker only at these positions.
+    pub(super) ends: Option<Set>,
     /// If the spanner has a selection, what that has made of the earlier segments.
     pub sieve: Option<Sieve>,
 }
@@ -113,12 +115,12 @@ impl<'a> Segment<'a> {
             sets.moves[moves.start as usize..moves.end as usize].fill(Sets::default());
         }
         sets.store.clear();
-        sets.words.clear();
-        sets.words_of_move.clear();
+        sets.keywords.clear();
+        sets.keywords_of_move.clear();
         // A side run can start after the first marker, so it cannot be left to the next segment.
         let has_fringe = may_wait && !reader.text.is_last() && !net.has_side_runs;
         let fringe = if has_fringe { (reader.text.len / 8).min(FRINGE) } else { 0 };
-        Ok(Self { net, reader, plan, sets, fringe, cut: None, marker_limit: None, sieve: None })
+        Ok(Self { net, reader, plan, sets, fringe, cut: None, marker_limit: None, ends: None, sieve: None })
     }
 
     /// All the positions of the segment.
@@ -130,11 +132,7 @@ impl<'a> Segment<'a> {
     /// No mapping is decided whose first marker lies at or after this position.
     pub(super) fn horizon(&self) -> usize {
         let unsure = self.fringe.max(self.net.conditions.ahead);
-        if self.reader.text.is_last() {
-            self.positions().end
-        } else {
-            self.reader.text.len.saturating_sub(unsure)
-        }
+        self.reader.text.known_end(unsure + 1)
     }
 
     /// The letters at its start that are there only to be looked back at. No run starts among them.
@@ -145,6 +143,12 @@ impl<'a> Segment<'a> {
     /// The places that runs have reached, in order.
     pub fn reached_places(&self) -> &[PlaceId] {
         &self.sets.reached
+    }
+
+    /// The moves out of the places that runs have reached.
+    pub fn reached_moves(&self) -> impl Iterator<Item = (MoveId, &'a Move)> + '_ {
+        let net = self.net;
+        self.sets.reached.iter().flat_map(move |&place| net.moves_from(place))
     }
 
     /// The positions at which an accepting run is in `place`, if there are any.
@@ -164,9 +168,9 @@ impl<'a> Segment<'a> {
         (!set.is_empty()).then(|| self.sets.store.get(set))
     }
 
-    /// The start and end of each word that the move `id` found, sorted.
-    pub fn words_of(&self, id: MoveId) -> &[(usize, usize)] {
-        self.sets.words_of(id)
+    /// The start and end of each keyword that the move `id` found, sorted.
+    pub fn keywords_of(&self, id: MoveId) -> &[(usize, usize)] {
+        self.sets.keywords_of(id)
     }
 
     /// Whether `condition` holds at any live position of `place`.
@@ -178,8 +182,8 @@ impl<'a> Segment<'a> {
 }
 
 impl SetScratch {
-    pub fn words_of(&self, id: MoveId) -> &[(usize, usize)] {
-        let found = self.words_of_move.binary_search_by_key(&id, |&(id, _)| id);
-        found.map_or(&[], |index| &self.words[self.words_of_move[index].1.clone()])
+    pub fn keywords_of(&self, id: MoveId) -> &[(usize, usize)] {
+        let found = self.keywords_of_move.binary_search_by_key(&id, |&(id, _)| id);
+        found.map_or(&[], |index| &self.keywords[self.keywords_of_move[index].1.clone()])
     }
 }

@@ -18,7 +18,12 @@ impl Sieve {
         Self { selection, reach: None }
     }
 
-    /// Positions from now on count from so many `bytes` later.
+    /// No extent stays that starts before this offset.
+    pub(super) fn next_start(&self) -> u64 {
+        self.reach.filter(|_| self.selection == Selection::Disjoint).unwrap_or(0)
+    }
+
+    /// Positions from now on count from this many `bytes` later.
     pub(super) fn drop_front(&mut self, bytes: u64) {
         self.reach = self.reach.and_then(|reach| reach.checked_sub(bytes));
     }
@@ -36,7 +41,7 @@ impl Sieve {
         meter: &mut Meter,
     ) -> Metered {
         meter.lengthen(kept, count, 0)?;
-        meter.spend(count)?;
+
         let (slots, is_longest) = (&mut kept[..count], self.selection.prefers_longest());
         let (mut next, mut len) = (0, 0);
         while next < count && (start_of(next) < decided || self.selection.looks_ahead()) {
@@ -50,6 +55,7 @@ impl Sieve {
                 }
                 (slots[len], len, next) = (next as u32, len + usize::from(other == end), next + 1);
             }
+            meter.spend(1)?;
             match (self.selection, self.reach) {
                 (Selection::Longest | Selection::Shortest, _) => {}
                 (Selection::Maximal, Some(reach)) if end <= reach => len = earlier,
@@ -57,11 +63,8 @@ impl Sieve {
                 (Selection::Maximal | Selection::Disjoint, _) => self.reach = Some(end),
                 // The ends of those that are kept ascend, so the ones that hold this extent are the last.
                 (Selection::Minimal, _) => {
-                    let holders = slots[..earlier]
-                        .iter()
-                        .rev()
-                        .take_while(|&&other| end_of(other as usize) >= end)
-                        .count();
+                    let holds = |&&other: &&u32| end_of(other as usize) >= end;
+                    let holders = slots[..earlier].iter().rev().take_while(holds).count();
                     if holders > 0 {
                         slots.copy_within(earlier..len, earlier - holders);
                         len -= holders;

@@ -2,24 +2,22 @@
 
 use std::ops::Range;
 
-use super::driver::Scanner;
 use super::input::Input;
 use super::reader::Reader;
+use super::scanner::Scanner;
 use super::segment::{Scratch, Segment};
 use super::text::Text;
-use crate::plan::{Assertions, CLUE_LEN, Plan, is_worth_a_plan, next_segment_len};
+use crate::plan::{Assertions, CLUE_LEN, Plan, costs};
 use crate::syntax::ILL_FORMED;
 use crate::util::{Meter, Metered};
-
-/// A plan is renewed once it has searched this many bytes.
-const PLAN_LIFE: usize = 8 << 20;
+use crate::vector::WORD;
 
 /// How far the search of a buffer has come.
 #[derive(Debug, Default)]
 pub(crate) struct Skim {
     start: usize,
-    plan: Option<Plan>,
-    plan_life: usize,
+    /// With the work that had been done when it was made. A word of the buffer counts as a unit of work.
+    plan: Option<(Plan, u64)>,
 }
 
 impl Scanner {
@@ -41,30 +39,26 @@ impl Scanner {
         meter: &mut Meter,
     ) -> Metered<bool> {
         let (net, tuning) = (&self.net, &self.tuning);
-        let len = next_segment_len(net, [tuning.longest_segment, 0], 0, meter.limit(), tuning);
+        let len =
+            costs::next_segment_len(net.moves.len(), [tuning.longest_segment, 0], 0, meter.limit(), tuning);
         let own = skim.start..self.segment_end(buffer, skim.start, len);
         // A clue that starts in this part may end in the next.
         let bytes = own.start..self.segment_end(buffer, own.end, 4 * CLUE_LEN);
-        if skim.plan_life == 0 && is_worth_a_plan(net, buffer.len(), None, tuning) {
-            let sample = self.sample(&buffer[own.start..], scratch, meter)?;
-            skim.plan = Some(Plan::new(net, &sample, Assertions::Ignored, tuning));
-            skim.plan_life = PLAN_LIFE;
+        let work = (own.start / WORD) as u64;
+        if self.needs_plan(buffer.len(), skim.plan.as_ref().map(|&(_, then)| then..work)) {
+            let sample = self.sample(&buffer[own.start..], &mut scratch.text, meter)?;
+            skim.plan = Some((Plan::new(net, &sample, Assertions::Ignored, tuning), work));
         }
-        let text = Text::new(
-            Input::whole(buffer),
-            bytes,
-            &net.conditions.coding,
-            self.kernels,
-            &mut scratch.text,
-            meter,
-        )?;
-        skim.plan_life = skim.plan_life.saturating_sub(own.len());
-        let plan = skim.plan.as_ref().unwrap_or_else(|| self.typical_plan(Assertions::Ignored));
+        let coding = &net.conditions.coding;
+        let text = Text::new(Input::whole(buffer), bytes, coding, self.kernels, &mut scratch.text, meter)?;
+
+        let plan =
+            skim.plan.as_ref().map_or_else(|| self.typical_plan(Assertions::Ignored), |(plan, _)| plan);
         found.clear();
         if plan.clues.iter().any(|clue| clue.parts.is_empty()) {
             return meter.push(found, 0..usize::MAX).map(|()| false);
         }
-        let reader = Reader::new(text, &net.conditions, plan, &mut scratch.columns, meter)?;
+        let reader = Reader::new(text, &net.conditions, plan, tuning.switches, &mut scratch.columns, meter)?;
         let mut segment = Segment::new(net, plan, reader, false, &mut scratch.sets, meter)?;
         segment.find_clues(meter)?;
         for index in 0..segment.sets.found.len() {

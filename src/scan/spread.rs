@@ -14,15 +14,13 @@
 //! ```
 
 use super::positions::{Positions, View, and_shifted};
-use super::reader::{Quick, Reader};
+use super::reader::Reader;
 use super::text::CHUNK;
+use crate::plan::costs;
 use crate::plan::net::ConditionId;
-use crate::util::bits::{low_bits, smear, smear_all};
-use crate::util::{Meter, Metered};
+use crate::util::bits::{low_bits, read_bits, smear, smear_all};
+use crate::util::{FastPath, Meter, Metered, inlined};
 use crate::vector::WORD;
-
-/// Up to this bound, it is faster to step over one letter at a time than to add.
-const FEW_LETTERS: usize = 4;
 
 /// What the runs of earlier words bring into the next one.
 #[derive(Default)]
@@ -77,23 +75,21 @@ impl Carry {
         self.in_time = own.max(earlier.saturating_sub(WORD));
         low_bits(earlier)
     }
-
-    /// Moves the deadline past words that runs reach all of. Only the last of their `entries` matters.
-    #[inline(always)]
-    fn pass_whole<const BACKWARD: bool>(&mut self, entries: &[u64], max: usize) {
-        let from_end = |back: usize| entries[if BACKWARD { back } else { entries.len() - 1 - back }];
-        let last = (0..entries.len()).find(|&back| from_end(back) != 0);
-        let own = last.map_or(0, |back| {
-            max.saturating_sub(mirror::<BACKWARD>(from_end(back)).leading_zeros() as usize + WORD * back)
-        });
-        self.in_time = own.max(self.in_time.saturating_sub(WORD * entries.len()));
-    }
 }
 
 /// Carries go upward only, so going backward each word is mirrored.
 #[inline(always)]
 fn mirror<const BACKWARD: bool>(word: u64) -> u64 {
     if BACKWARD { word.reverse_bits() } else { word }
+}
+
+/// Within one word: the positions that any number of `letters` lead to from `entries`, and whether a run leaves the
+/// word. With `BACKWARD`, `letters` has the bit of the position after each letter.
+#[inline(always)]
+pub(super) fn cross_word<const BACKWARD: bool>(entries: u64, letters: u64) -> (u64, bool) {
+    let mut carry = Carry::default();
+    let reached = carry.unbroken(mirror::<BACKWARD>(entries), mirror::<BACKWARD>(letters));
+    (mirror::<BACKWARD>(reached), carry.is_unbroken)
 }
 
 /// Sets `out` to the positions that up to `max` letters lead to from `set`, or with `BACKWARD`, lead from.
@@ -109,33 +105,17 @@ pub(super) fn spread<const BACKWARD: bool>(
     let origin = set.origin as usize;
     let words = reader.text.len.saturating_sub(origin) / WORD + 1;
     reader.ask(body, set.words.len(), meter)?;
-    match reader.quick(body) {
-        Some(Quick::Column(column)) if set.words.len() > words / 4 => {
-            let out = out.make_dense(0..words, meter)?;
-            set.write_dense(out);
-            return reader.text.kernels.widest(
-                #[inline(always)]
-                || spread_everywhere::<BACKWARD>(column, origin, max, out, meter),
+    let pays = costs::is_worth_a_dense_spread(set.words.len(), words);
+    match reader.column(body) {
+        Some(column) if reader.switches.take(FastPath::DenseSpread, pays) => {
+            let (kernels, out) = (reader.text.kernels, out.make_dense(0..words, meter)?);
+            set.write_dense(out, meter)?;
+            return inlined!(
+                kernels.widest(|| spread_everywhere::<BACKWARD>(column, origin, max, out, meter))
             );
         }
-        Some(quick) => spread_nearby::<BACKWARD>(
-            #[inline(always)]
-            |position| quick.word(position),
-            max,
-            words,
-            set,
-            out,
-            meter,
-        )?,
-        None => spread_nearby::<BACKWARD>(
-            #[inline(always)]
-            |position| reader.word(body, position),
-            max,
-            words,
-            set,
-            out,
-            meter,
-        )?,
+        Some(column) => spread_nearby::<BACKWARD>(max, words, set, out, meter, |at| read_bits(column, at))?,
+        None => inlined!(spread_nearby::<BACKWARD>(max, words, set, out, meter, |at| reader.word(body, at)))?,
     }
     reader.ask(body, out.len().saturating_sub(set.words.len()), meter)
 }
@@ -149,12 +129,6 @@ fn spread_everywhere<const BACKWARD: bool>(
     set: &mut [u64],
     meter: &mut Meter,
 ) -> Metered {
-    if let Some(max @ ..=FEW_LETTERS) = max {
-        for _ in 0..max {
-            add_one_letter::<BACKWARD>(&column[origin / WORD..], origin % WORD, set);
-        }
-        return meter.spend(set.len());
-    }
     let (mut carry, chunks) = (Carry::default(), set.len().div_ceil(CHUNK));
     let mut entries = [0; CHUNK];
     for number in 0..chunks {
@@ -169,13 +143,6 @@ fn spread_everywhere<const BACKWARD: bool>(
                 letters[0] = column[0] << 1;
                 and_shifted(&mut letters[1..], column, WORD - 1);
             }
-        }
-        let is_covered = carry.is_unbroken && (max.is_none() || carry.in_time >= WORD * len);
-        if is_covered && letters.iter().fold(u64::MAX, |all, word| all & word) == u64::MAX {
-            carry.pass_whole::<BACKWARD>(set, max.unwrap_or(0));
-            set.fill(u64::MAX);
-            meter.spend(len)?;
-            continue;
         }
         for (letters, word) in letters.iter_mut().zip(&mut *set) {
             (*letters, *word) = (mirror::<BACKWARD>(*letters), mirror::<BACKWARD>(*word));
@@ -198,41 +165,15 @@ fn spread_everywhere<const BACKWARD: bool>(
     Ok(())
 }
 
-/// Adds to `set` where one more letter leads. Its positions lie `offset` bits into `column`.
-#[inline(always)]
-fn add_one_letter<const BACKWARD: bool>(column: &[u64], offset: usize, set: &mut [u64]) {
-    let mut buffer = [0; CHUNK + 1];
-    for start in (0..set.len()).step_by(CHUNK) {
-        let (len, after) = (CHUNK.min(set.len() - start), set.get(start + CHUNK).copied());
-        let (set, column) = (&mut set[start..][..len], &column[start..]);
-        if BACKWARD {
-            for ((stepped, this), next) in buffer.iter_mut().zip(&*set).zip(&set[1..]) {
-                *stepped = this >> 1 | next << (WORD - 1);
-            }
-            buffer[len - 1] = set[len - 1] >> 1 | after.unwrap_or(0) << (WORD - 1);
-            and_shifted(&mut buffer[..len], column, offset);
-            set.iter_mut().zip(&buffer).for_each(|(word, stepped)| *word |= stepped);
-        } else {
-            // The first word of the buffer is the last of the chunk before.
-            buffer[0] = buffer[CHUNK];
-            buffer[1..=len].copy_from_slice(set);
-            and_shifted(&mut buffer[1..=len], column, offset);
-            for ((word, earlier), this) in set.iter_mut().zip(&buffer).zip(&buffer[1..]) {
-                *word |= this << 1 | earlier >> (WORD - 1);
-            }
-        }
-    }
-}
-
 /// Takes only those of the `words` that runs are in.
 #[inline(always)]
 fn spread_nearby<const BACKWARD: bool>(
-    mut body_from: impl FnMut(usize) -> u64,
     max: Option<usize>,
     words: usize,
     set: View,
     out: &mut Positions,
     meter: &mut Meter,
+    mut body_from: impl FnMut(usize) -> u64,
 ) -> Metered {
     let slot_after = |taken: usize| if BACKWARD { set.words.len().wrapping_sub(taken + 1) } else { taken };
     // The words of `set` that have been read, and the index of the next word if a run goes on into it.
@@ -252,12 +193,7 @@ fn spread_nearby<const BACKWARD: bool>(
                     mirror::<BACKWARD>(word)
                 }
                 _ if carry.is_unbroken && index < words => 0,
-                _ => {
-                    if BACKWARD {
-                        out.reverse();
-                    }
-                    return Ok(());
-                }
+                _ => return if BACKWARD { out.reverse(meter) } else { Ok(()) },
             };
             let is_first = BACKWARD && set.base(index) == 0;
             let letters = body_from(set.base(index).saturating_sub(BACKWARD.into())) << u32::from(is_first);

@@ -1,23 +1,22 @@
 //! What a scan keeps from one segment to the next.
 
-use super::attempt::Attempts;
-use super::driver::Scanner;
 use super::handover::{Carried, Purpose};
 use super::input::CONTEXT;
+use super::scanner::Scanner;
 use super::sieve::Sieve;
+use super::strategy::{Record, Strategy};
 use crate::plan::Plan;
-
-/// A stream waits for this share of a segment's length beyond its end, which the backtracker may read on into.
-const LOOK_AHEAD: usize = 64;
+use crate::plan::costs::LOOK_AHEAD;
+use crate::util::{Meter, Metered};
 
 /// How far the scan of one document has come. Offsets count from the start of the [input](super::Input).
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Scan {
     pub purpose: Purpose,
     /// The next segment's offset, and about its length.
     pub(super) start: usize,
     pub(super) len: usize,
-    /// What [`end_by`](Self::end_by) has made of that length, for one step.
+    /// What [`end_by`](Self::end_by) has made of that length, for one segment.
     pub(super) short_len: Option<usize>,
     /// Earlier segments have decided all mappings whose first marker lies before this offset.
     pub decided: usize,
@@ -31,41 +30,39 @@ pub(crate) struct Scan {
     /// The work so far, and the plan for this document with the work that had been done when it was made.
     pub(super) work: u64,
     pub(super) plan: Option<(Plan, u64)>,
-    /// Those from a search of the bytes, and those from the clues that were found among the letters.
-    pub(super) byte_attempts: Attempts,
-    pub(super) attempts: Attempts,
-    /// Whether the last segment was searched by its bytes.
-    pub(super) is_by_bytes: bool,
+    pub(super) record: Record,
+    /// The backtracker has had its credit for passing the text before this offset.
+    pub(super) frontier: usize,
+    /// If the pattern's [tail](crate::plan::Tail) was dropped: the text before `checked` has been searched for
+    /// ill-formed bytes, and those have voided the mappings that start before `voided`.
+    checked: usize,
+    voided: usize,
 }
 
 impl Scan {
     pub fn new(purpose: Purpose, scanner: &Scanner) -> Self {
-        let (carried, byte_attempts, attempts) = Default::default();
-        Self {
-            purpose,
-            start: 0,
-            len: scanner.tuning.first_segment,
-            short_len: None,
-            decided: 0,
-            stop: usize::MAX,
-            dropped: 0,
-            seen: 0,
-            carried,
-            sieve: scanner.selection.map(Sieve::new),
-            work: 0,
-            plan: None,
-            byte_attempts,
-            attempts,
-            is_by_bytes: false,
-        }
+        let (len, sieve) = (scanner.tuning.first_segment, scanner.selection.map(Sieve::new));
+        Self { purpose, len, stop: usize::MAX, sieve, ..Self::default() }
     }
 
     /// Takes over what the `last` scan has learnt, as its text was much like this one's.
     pub fn learn_from(&mut self, last: Self, scanner: &Scanner) {
         (self.len, self.dropped, self.seen) =
             (last.len.min(scanner.tuning.longest_segment), last.seen, last.seen);
-        (self.work, self.plan) = (last.work, last.plan);
-        (self.byte_attempts, self.attempts) = (last.byte_attempts, last.attempts);
+        (self.work, self.plan, self.record) = (last.work, last.plan, last.record);
+    }
+
+    /// Must come before each segment for which `input` has grown. Returns whether its new text voids all the mappings
+    /// so far, as an ill-formed byte does if the pattern's tail was dropped.
+    pub fn check_tail(&mut self, input: &[u8], scanner: &Scanner, meter: &mut Meter) -> Metered<bool> {
+        let voided = scanner.voided_before(input, self.checked, meter)?;
+        (self.checked, self.voided) = (self.checked.max(input.len()), voided.unwrap_or(self.voided));
+        Ok(voided.is_some())
+    }
+
+    /// No mapping that is still to be given has its first marker before this offset.
+    pub(super) fn first_marker_from(&self) -> usize {
+        self.decided.max(self.voided)
     }
 
     /// Makes the next segment take all that it can of an input of `len` bytes, if that is about its length anyway.
@@ -76,24 +73,20 @@ impl Scan {
         }
     }
 
-    /// Makes the next step of a stream take no text past about the offset `end`, and wait for none.
+    /// Makes the next segment of a stream take no text past about the offset `end`, and wait for none.
     pub fn end_by(&mut self, end: usize) {
         self.short_len = Some(end.saturating_sub(self.start).clamp(1, self.len));
     }
 
     /// Whether a segment costs next to nothing to set up, so that short ones do no harm.
     pub fn is_by_bytes(&self) -> bool {
-        self.is_by_bytes
+        self.record.last == Strategy::BacktrackFromBytes
     }
 
     /// Leaves the mappings before the end of `context` to another scan. The input starts with that text, which lies
-    /// so many bytes into the document. The scanner must be able to [split](Scanner::can_split) it.
+    /// `dropped` bytes into the document. The scanner must be able to [split](Scanner::can_split) it.
     pub fn start_after(&mut self, context: &[u8], dropped: usize, scanner: &Scanner) {
-        let start = if dropped == 0 {
-            0
-        } else {
-            scanner.net.conditions.coding.alphabet.position_from(context, CONTEXT)
-        };
+        let start = if dropped == 0 { 0 } else { scanner.position_from(context, CONTEXT) };
         (self.start, self.decided, self.dropped) = (start, context.len(), dropped.max(self.dropped));
     }
 
@@ -102,10 +95,13 @@ impl Scan {
         self.start.saturating_sub(CONTEXT)
     }
 
-    /// The input from now on lacks its first so many `bytes`.
+    /// The input from now on starts this many `bytes` later.
     pub fn drop_front(&mut self, bytes: usize) {
         (self.start, self.decided, self.dropped) =
             (self.start - bytes, self.decided - bytes, self.dropped.saturating_add(bytes));
+        for offset in [&mut self.frontier, &mut self.checked, &mut self.voided] {
+            *offset = offset.saturating_sub(bytes);
+        }
         self.sieve.iter_mut().for_each(|sieve| sieve.drop_front(bytes as u64));
     }
 

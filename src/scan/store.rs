@@ -65,11 +65,7 @@ impl Store {
         };
         meter.extend(&mut self.words, set.words)?;
         meter.extend(&mut self.indexes, set.indexes)?;
-        self.push(
-            Entry { origin: set.origin, first: set.first, len: set.words.len(), storage },
-            set.words.len(),
-            meter,
-        )
+        self.push(Entry { origin: set.origin, first: set.first, len: set.words.len(), storage }, meter)
     }
 
     /// Like [`add`](Self::add), but it may leave `set` empty.
@@ -84,7 +80,7 @@ impl Store {
         std::mem::swap(&mut self.vectors[number], set.words_mut());
         set.clear();
         self.used_vectors += 1;
-        self.push(Entry { origin, first, len, storage: Storage::Own(number) }, len, meter)
+        self.push(Entry { origin, first, len, storage: Storage::Own(number) }, meter)
     }
 
     /// The members of `set`, each moved on by `letters`.
@@ -92,16 +88,16 @@ impl Store {
     pub fn moved(&mut self, set: Set, letters: isize, meter: &mut Meter) -> Metered<Set> {
         match self.entry(set) {
             Some(&entry) if letters != 0 => {
-                self.push(Entry { origin: entry.origin + letters, ..entry }, 0, meter)
+                self.push(Entry { origin: entry.origin + letters, ..entry }, meter)
             }
             _ => Ok(set),
         }
     }
 
     #[inline]
-    fn push(&mut self, entry: Entry, work: usize, meter: &mut Meter) -> Metered<Set> {
+    fn push(&mut self, entry: Entry, meter: &mut Meter) -> Metered<Set> {
         meter.push(&mut self.entries, entry)?;
-        meter.spend(4 + work)?;
+        meter.spend(4)?;
         u32::try_from(self.entries.len()).map(Set).map_err(|_| Stop::TableFull)
     }
 

@@ -5,8 +5,9 @@ use std::ops::Range;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::index::Engine;
+use crate::plan::costs;
 use crate::scan::Skim;
-use crate::util::{Meter, capacity_bytes};
+use crate::util::{FastPath, Meter, capacity_bytes};
 
 /// Documents end to end, as in Apache Arrow: number `n` lies between `offsets[n]` and `offsets[n + 1]`.
 pub(crate) struct Offsets<'a, O> {
@@ -46,8 +47,9 @@ impl<'a, O: Copy + TryInto<usize>> Offsets<'a, O> {
     ) -> Result<()> {
         let skim = &mut Skim::default();
         let (mut found, scanner) = (Vec::new(), &engine.scanner);
-        let takes_all = self.buffer.len() < scanner.tuning.first_segment / 16
-            || scanner.reads_ill_formed_bytes() && self.splits_character();
+        let is_long = self.buffer.len() >= costs::SHORT_DOCUMENT;
+        let takes_all = scanner.reads_ill_formed_bytes() && self.splits_character()
+            || !scanner.tuning.switches.take(FastPath::Skim, is_long);
         let mut goes_on = true;
         while goes_on {
             let skimmed = if takes_all {

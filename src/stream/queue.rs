@@ -41,6 +41,8 @@ pub(super) struct Source {
 #[derive(Debug)]
 pub(crate) struct Queue {
     parts: VecDeque<(Content, Source)>,
+    /// Whether later text may yet void the parts, so that none can be read.
+    pub(super) is_held: bool,
     /// The bytes that the parts hold.
     part_bytes: usize,
     /// The rows of all parts, of which the first `read_keys` keys have been read, and their width.
@@ -61,6 +63,7 @@ impl Queue {
         let walk = GraphWalk::new(&spare, markers);
         Self {
             parts: VecDeque::new(),
+            is_held: false,
             part_bytes: 0,
             keys: Vec::new(),
             read_keys: 0,
@@ -71,14 +74,21 @@ impl Queue {
         }
     }
 
+    /// Whether it has nothing that can be read now.
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.parts.is_empty()
+        self.parts.is_empty() || self.is_held
     }
 
     #[inline]
     pub fn clear(&mut self) {
-        while !self.is_empty() {
+        self.is_held = false;
+        self.drop_parts();
+    }
+
+    #[inline]
+    pub(super) fn drop_parts(&mut self) {
+        while !self.parts.is_empty() {
             self.pop();
         }
     }
@@ -89,7 +99,11 @@ impl Queue {
         self.part_bytes + capacity_bytes(&self.keys) + self.parts.capacity() * size_of::<(Content, Source)>()
     }
 
+    /// About the bytes of the mappings that can be read now.
     pub fn used_bytes(&self) -> usize {
+        if self.is_held {
+            return 0;
+        }
         self.part_bytes + size_of_val(&self.keys[..]) + self.parts.len() * size_of::<(Content, Source)>()
     }
 
@@ -164,7 +178,7 @@ impl Queue {
     #[inline]
     pub fn next(&mut self) -> Option<(&Path, u64)> {
         loop {
-            let has_next = match &mut self.parts.front_mut()?.0 {
+            let has_next = match &mut self.parts.front_mut().filter(|_| !self.is_held)?.0 {
                 Content::Rows(0, _) => false,
                 Content::Rows(keys, origin) => {
                     self.walk.path.clear();

@@ -7,7 +7,7 @@ use crate::cursor::MatrixPart;
 use crate::error::Result;
 use crate::index::{Engine, Form};
 use crate::options::Algorithm;
-use crate::scan::{BacktrackScratch, Decision, Input, Purpose, Scan, Step};
+use crate::scan::{BacktrackScratch, Decision, Input, Outcome, Purpose, Scan};
 use crate::util::{Meter, Metered, Stop};
 
 /// A document that is searched a segment at a time.
@@ -90,7 +90,7 @@ impl Search {
         self.progress.take().map(|progress| progress.scan)
     }
 
-    /// The length of input that the next step waits for.
+    /// The length of input that the next segment waits for.
     pub fn wanted(&self, engine: &Engine) -> usize {
         self.progress.as_ref().map_or_else(
             || Scan::new(Purpose::Mappings, &engine.scanner).wanted(),
@@ -166,25 +166,37 @@ impl Search {
     }
 
     /// Scans the next segment of the present document, and queues what that decides.
-    pub fn step(&mut self, engine: &Engine, input: Input, meter: &mut Meter) -> Result<Step> {
+    pub fn scan_segment(&mut self, engine: &Engine, input: Input, meter: &mut Meter) -> Result<Outcome> {
         let progress = self.progress.get_or_insert_with(|| Progress::new(engine, self.algorithm));
         progress.scan.stop = usize::try_from(progress.stop - progress.origin).unwrap_or(usize::MAX);
-        let mut step = Err(Stop::OverBudget);
+        let mut outcome = Err(Stop::OverBudget);
         if progress.scan.purpose == Purpose::Mappings {
-            step = progress.step_as_graph(engine, input, &mut self.queue, meter);
+            // Under a dropped tail, any later byte can void the mappings so far.
+            self.queue.is_held = engine.scanner.tail.is_some();
+            if progress
+                .scan
+                .check_tail(input.bytes, &engine.scanner, meter)
+                .map_err(|stop| meter.error(stop))?
+            {
+                self.queue.drop_parts();
+            }
+            outcome = progress.scan_as_graph(engine, input, &mut self.queue, meter);
         }
-        if step == Err(Stop::OverBudget) {
+        if outcome == Err(Stop::OverBudget) {
             // The rest of the document is likely to be as hard, so the graph form is not tried again.
             progress.scan.purpose = Purpose::MatrixMappings;
-            step = Ok(progress.step_as_matrix(engine, input, &mut self.queue, meter)?);
+            outcome = Ok(progress.scan_as_matrix(engine, input, &mut self.queue, meter)?);
         }
-        let step = step.map_err(|stop| meter.error(stop))?;
-        if progress.empty_mapping == EmptyMapping::Found && (step == Step::Ended || markers(engine) == 0) {
+        let outcome = outcome.map_err(|stop| meter.error(stop))?;
+        self.queue.is_held &= outcome != Outcome::Ended;
+        if progress.empty_mapping == EmptyMapping::Found
+            && (outcome == Outcome::Ended || markers(engine) == 0)
+        {
             progress.empty_mapping = EmptyMapping::Queued;
             let source = progress.source(progress.scan.decided);
             self.queue.push(Content::Empty, source, meter).map_err(|stop| meter.error(stop))?;
         }
-        Ok(step)
+        Ok(outcome)
     }
 }
 
@@ -207,34 +219,41 @@ impl Progress {
         });
     }
 
-    fn step_as_graph(
+    fn scan_as_graph(
         &mut self,
         engine: &Engine,
         input: Input,
         queue: &mut Queue,
         meter: &mut Meter,
-    ) -> Metered<Step> {
+    ) -> Metered<Outcome> {
         let (source, origin, mut accepts) = (self.source(self.scan.decided), self.origin, false);
         // The matrix form cannot take over runs whose start has been dropped.
-        let (may_give_up, mut graph) = (!self.scan.is_carrying(), std::mem::take(&mut queue.spare));
+        let may_give_up = !self.scan.is_carrying() && engine.scanner.tail.is_none();
+        let mut graph = std::mem::take(&mut queue.spare);
         if !engine.has_keys_for(input.bytes) {
             return Err(if may_give_up { Stop::OverBudget } else { Stop::TableFull });
         }
-        let (step, _) = meter.scope(|meter| {
+        let (outcome, _) = meter.scope(|meter| {
             let (carried_bytes, queue_bytes) = (self.scan.allocated_bytes(), queue.allocated_bytes());
-            let step =
+            let outcome =
                 engine.build_graph(may_give_up, &mut graph, meter, |scratch, linker, graph, meter| {
-                    engine.scanner.step(&mut self.scan, input, scratch, meter, &mut |decision, _, meter| {
-                        accepts = decision.accepts_unmarked();
-                        if let Decision::Rows(rows) = decision {
-                            queue.push_rows(rows, origin, source, meter)?;
-                            meter.hand_over(queue.allocated_bytes() - queue_bytes);
-                        } else {
-                            linker.add(decision, graph, meter)?;
-                            linker.finish(false, graph, meter)?;
-                        }
-                        Ok(ControlFlow::Continue(()))
-                    })
+                    engine.scanner.scan_segment(
+                        &mut self.scan,
+                        input,
+                        scratch,
+                        meter,
+                        &mut |decision, _, meter| {
+                            accepts = decision.accepts_unmarked();
+                            if let Decision::Rows(rows) = decision {
+                                queue.push_rows(rows, origin, source, meter)?;
+                                meter.hand_over(queue.allocated_bytes() - queue_bytes);
+                            } else {
+                                linker.add(decision, graph, meter)?;
+                                linker.finish(false, graph, meter)?;
+                            }
+                            Ok(ControlFlow::Continue(()))
+                        },
+                    )
                 })?;
             if graph.root.is_empty() {
                 graph.clear();
@@ -246,54 +265,60 @@ impl Progress {
             meter.hand_over(
                 queue.allocated_bytes() - queue_bytes + self.scan.allocated_bytes() - carried_bytes,
             );
-            Ok(step)
+            Ok(outcome)
         })?;
         self.note(accepts);
-        Ok(step)
+        Ok(outcome)
     }
 
     /// The scanner says which mappings are decided and where their runs start, and the matrix form indexes those.
-    fn step_as_matrix(
+    fn scan_as_matrix(
         &mut self,
         engine: &Engine,
         input: Input,
         queue: &mut Queue,
         meter: &mut Meter,
-    ) -> Result<Step> {
+    ) -> Result<Outcome> {
         let (matrix_engine, source, first) =
             (engine.matrix()?, self.source(self.scan.decided), self.scan.unneeded());
         let (mut starts, mut accepts) = (Vec::new(), false);
         // The bytes of the segment, and the offsets of the first markers that it decides.
         let mut decided: Option<[Range<usize>; 2]> = None;
         let queued = meter.scope(|meter| {
-            let step = engine.with_scratch(meter, |scratch, _, meter| {
-                engine.scanner.step(&mut self.scan, input, scratch, meter, &mut |decision, offsets, meter| {
-                    accepts = decision.accepts_unmarked();
-                    if let Decision::Sets(segment, found) = decision
-                        && segment.starts_mapping(found.decided)
-                    {
-                        // In bytes mode, an assertion looks at the whole character after it.
-                        let bytes = first..input.bytes.len().min(segment.end() + 4);
-                        segment.add_starts(bytes.clone(), &mut starts, meter)?;
-                        meter.hand_over(crate::util::capacity_bytes(&starts));
-                        decided = Some([bytes, offsets]);
-                    }
-                    Ok(ControlFlow::Continue(()))
-                })
+            let outcome = engine.with_matrix_scanner(meter, |scanner, scratch, meter| {
+                scanner.scan_segment(
+                    &mut self.scan,
+                    input,
+                    scratch,
+                    meter,
+                    &mut |decision, offsets, meter| {
+                        accepts = decision.accepts_unmarked();
+                        if let Decision::Sets(segment, found) = decision
+                            && segment.starts_mapping(found.decided)
+                        {
+                            // In bytes mode, an assertion looks at the whole character after it.
+                            let bytes = first..input.bytes.len().min(segment.end() + 4);
+                            segment.add_starts(bytes.clone(), &mut starts, meter)?;
+                            meter.hand_over(crate::util::capacity_bytes(&starts));
+                            decided = Some([bytes, offsets]);
+                        }
+                        Ok(ControlFlow::Continue(()))
+                    },
+                )
             })?;
-            let Some([bytes, offsets]) = decided else { return Ok(step) };
+            let Some([bytes, offsets]) = decided else { return Ok(outcome) };
             let Some(mut matrix) = matrix_engine.index(&input.bytes[bytes], Some(&starts), meter)? else {
-                return Ok(step);
+                return Ok(outcome);
             };
-            matrix.move_by(first as u64);
+            matrix.move_by(first as u64, meter)?;
             if let Some(sieve) = &mut self.scan.sieve {
                 let Some(selected) = matrix.select(sieve, offsets.start as u64..offsets.end as u64, meter)?
                 else {
-                    return Ok(step);
+                    return Ok(outcome);
                 };
                 matrix = selected;
             }
-            matrix.move_by(self.origin);
+            matrix.move_by(self.origin, meter)?;
             let range = self.origin + offsets.start as u64..self.origin.saturating_add(offsets.end as u64);
             let queue_bytes = queue.allocated_bytes();
             if let Some(content) =
@@ -302,10 +327,10 @@ impl Progress {
                 queue.push(content, source, meter)?;
             }
             meter.hand_over(queue.allocated_bytes() - queue_bytes);
-            Ok(step)
+            Ok(outcome)
         });
         self.note(accepts);
-        queued.map(|(step, _)| step).map_err(|stop| meter.error(stop))
+        queued.map(|(outcome, _)| outcome).map_err(|stop| meter.error(stop))
     }
 }
 

@@ -14,9 +14,10 @@ pub(crate) type Letter = u32;
 pub(crate) const ILL_FORMED: Letter = 0x11_0000;
 
 /// How a document is cut into letters. Positions lie between letters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Mode {
     /// A letter is a well-formed character, or else a single byte: see [`ILL_FORMED`].
+    #[default]
     Utf8,
     /// A letter is a byte.
     Bytes,
@@ -128,6 +129,11 @@ impl Classes {
             self.ids.insert(class.clone(), id);
             id
         })
+    }
+
+    /// The letters of all these classes.
+    pub fn union(&self, ids: impl IntoIterator<Item = ClassId>) -> Class {
+        Class::new(ids.into_iter().flat_map(|id| self[id].ranges().iter().copied()))
     }
 
     pub fn all(&self) -> &[Class] {

@@ -5,6 +5,7 @@ use crate::checks::oracle::SELECTIONS;
 use crate::checks::tuned;
 use crate::cursor::{GraphWalk, MatrixWalk};
 use crate::index::Form;
+use crate::index::graph::Counts;
 use crate::util::{MatrixTuning, Meter, Tuning};
 use crate::{Algorithm, CompileOptions, ErrorKind, IndexForm, IndexOptions, Spanner};
 
@@ -417,4 +418,91 @@ fn mismatches_do_not_enumerate_variants() {
         // The variants of the first motif grow 700-fold.
         assert!(three.is_graph && three.work <= 30 * one.work, "{motif}: {one:?} then {three:?}");
     }
+}
+
+/// The work, the most work between two polls, and the most memory at once, for the index of `document`.
+fn footprint(pattern: &str, document: &[u8], algorithm: Algorithm) -> (u64, u64, usize) {
+    let mut meter = Meter::new(&IndexOptions::new(), 2 * document.len() as u64);
+    let form = Spanner::new(pattern).unwrap().engine().index(document, algorithm, &mut meter).unwrap();
+    if let Form::Graph(graph) = form.expect("a match") {
+        Counts::new(&graph, &mut meter).unwrap();
+    }
+    (meter.work(), meter.longest_unpolled.max(meter.unpolled()), meter.peak)
+}
+
+fn letters_then(letter: u8, len: usize, end: &str) -> Vec<u8> {
+    [&vec![letter; len], end.as_bytes()].concat()
+}
+
+/// Each of these becomes one segment, so any pass over a set or a lane covers the whole document.
+#[test]
+fn no_pass_goes_without_a_poll_for_longer_in_a_longer_document() {
+    const LEN: usize = 2 << 20;
+    let (row, wide) = (letters_then(b'a', LEN, "b c"), format!("{}b c", "aé".repeat(LEN / 2)).into_bytes());
+    for (pattern, document) in [
+        ("a.*c", &row),
+        ("a.*c", &wide),
+        ("(?<x>a)(?:.*(?<y>b)|.{0,99}(?<y>c))", &row),
+        ("(?<x>a).*(?<y>b)|(?<y>a).*(?<x>c)", &row),
+        ("(?<x>a+)(?:..)*c", &row),
+        ("(?<x>a)(?:...){9,9000000}c", &row),
+        (r"(?<x>a)(?:\w+ ){1,50}c", &row),
+        ("(?<x>a)(?:ab|a)+ ", &row),
+        ("(*LONGEST)a.*[bc]", &row),
+        ("(*SHORTEST)a.*c", &row),
+        ("(*MINIMAL)a.*b", &row),
+        ("(*MAXIMAL)a.*c|a", &row),
+        ("(*DISJOINT)(?:ab|a)+", &row),
+    ] {
+        let (work, unpolled, _) = footprint(pattern, document, Algorithm::Auto);
+        assert!(unpolled <= 100_000 && work > 2 * unpolled, "{pattern}: {unpolled} of {work}");
+    }
+}
+
+#[test]
+fn cycles_that_are_live_everywhere_cost_little_more_than_on_the_matrix_form() {
+    for len in [100_000, 300_000, 900_000] {
+        for (pattern, document) in
+            [("(?:AT|A.*C)*C", dna(len)), ("(?:ab|a.*c)+", Random(3).text("abc ", len))]
+        {
+            let [(work, _, peak), (matrix_work, _, matrix_peak)] =
+                BOTH.map(|algorithm| footprint(pattern, &document, algorithm));
+            assert!(2 * work <= 3 * matrix_work, "{pattern} on {len}: {work} against {matrix_work}");
+            assert!(peak <= matrix_peak + (16 << 20), "{pattern} on {len}: {peak} against {matrix_peak}");
+        }
+    }
+}
+
+#[test]
+fn the_default_works_under_a_limit_that_the_matrix_form_works_under() {
+    let document = letters_then(b'a', 300_000, "b");
+    for pattern in ["(?<x>a)a*(?:ab|a)*b", "(?<x>a)(?:..)*(?:a|b$)"] {
+        let spanner = Spanner::new(pattern).unwrap();
+        let limit = footprint(pattern, &document, Algorithm::Matrix).2 + (64 << 10);
+        let [by_default, by_matrix] = BOTH.map(|algorithm| {
+            let options = IndexOptions::new().algorithm(algorithm).memory_limit(limit);
+            spanner.index_with(&document, &options).map(|index| index.stats().levels)
+        });
+        assert!(by_default.is_ok() && by_matrix.is_ok(), "{pattern}: {by_default:?}, {by_matrix:?}");
+    }
+}
+
+#[test]
+fn a_selection_builds_no_node_for_the_starts_that_it_drops() {
+    let document = letters_then(b'a', 2 << 20, "b");
+    for pattern in
+        ["(*DISJOINT)(?:ab|a)+", r"(*MAXIMAL)(?:\w+ ?)+", "(*MINIMAL)a.*b", "(*MAXIMAL)a(?:..)*[ab]"]
+    {
+        // A node for each start would take 8 bytes a letter for its key alone.
+        let peak = footprint(pattern, &document, Algorithm::Auto).2;
+        assert!(peak < 8 * document.len(), "{pattern}: {peak}");
+    }
+}
+
+#[test]
+fn a_tail_that_cannot_fail_costs_next_to_nothing() {
+    let document = Random(8).text("aehlw   \n", 2 << 20);
+    let [plain, with_tail] = [r"\b(?<m>whale)\b", r"(?s)^.*\b(?<m>whale)\b.*$"]
+        .map(|pattern| footprint(pattern, &document, Algorithm::Auto));
+    assert!(with_tail.0 <= 2 * plain.0 && with_tail.2 <= 2 * plain.2, "{plain:?} then {with_tail:?}");
 }

@@ -1,56 +1,77 @@
 //! Every path of the engine against the oracle, and on long documents against the matrix form.
 
+use std::cell::RefCell;
+
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 use super::Random;
-use crate::checks::{self, Row, assert_mappings, oracle, retuned, tuned};
-use crate::util::{MatrixTuning, Tuning};
+use crate::checks::{self, Row, assert_mappings, oracle, retuned, tuned, tuning_without};
+use crate::util::{FastPath, MatrixTuning, Switches, TAKEN, Tuning};
 use crate::{Algorithm, CompileOptions, IndexOptions, Spanner};
 
-/// Runs `check` on seeded strings of bytes, and shrinks one on which it fails. `SPANEX_CASES` overrides
-/// the number of `cases`, for a longer hunt.
-pub(super) fn check_seeded(cases: u32, check: fn(&[u8])) {
+/// Each fast path must be taken in at least this many cases that are compared, by the test that answers for it.
+const TAKEN_CASES: usize = 5;
+
+/// Runs `check` on seeded strings of bytes, and shrinks one on which it fails. It must make at least `least`
+/// comparisons, and take each of `paths`. `SPANEX_CASES` raises the number of `cases`, for a longer hunt.
+fn check_seeded(cases: u32, least: usize, paths: &[FastPath], check: fn(&[u8]) -> usize) {
     let cases =
         std::env::var("SPANEX_CASES").map_or(cases, |cases| cases.parse().expect("a number of cases"));
     let config = Config { cases, failure_persistence: None, max_shrink_iters: 20_000, ..Config::default() };
     let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
-    let result = runner.run(&prop::collection::vec(any::<u8>(), 300..900), |bytes| {
-        check(&bytes);
+    let results = RefCell::new(Vec::new());
+    let result = runner.run(&prop::collection::vec(any::<u8>(), 350..950), |bytes| {
+        TAKEN.take();
+        let compared = check(&bytes);
+        results.borrow_mut().extend((compared > 0).then_some((compared, TAKEN.take())));
         Ok(())
     });
     result.unwrap_or_else(|failure| panic!("{failure}"));
+    let results = results.into_inner();
+    let compared: usize = results.iter().map(|result| result.0).sum();
+    let taken =
+        |&path: &FastPath| (path, results.iter().filter(|result| result.1 >> path as u32 & 1 == 1).count());
+    assert!(compared >= least, "only {compared} comparisons were made");
+    let rare: Vec<_> = paths.iter().map(taken).filter(|taken| taken.1 < TAKEN_CASES).collect();
+    assert!(rare.is_empty(), "too few cases take these fast paths: {rare:?}");
 }
 
 #[test]
 fn seeded_patterns() {
-    check_seeded(4000, checks::pattern);
+    // Only streams take these two. `a_long_write_is_searched_where_it_lies` answers for the second.
+    let is_for_streams = |path: &FastPath| matches!(path, FastPath::Skim | FastPath::InPlace);
+    let paths: Vec<_> = FastPath::ALL.iter().copied().filter(|path| !is_for_streams(path)).collect();
+    check_seeded(4000, 11_000, &paths, checks::pattern);
 }
 
 #[test]
 fn seeded_patterns_on_long_documents() {
-    check_seeded(800, checks::long_document);
+    use FastPath::*;
+    let paths =
+        [BacktrackFromBytes, BacktrackFromClues, DenseSpread, Leaps, Thinning, Pairs, FixedShapes, Unfolding];
+    check_seeded(800, 700, &paths, checks::long_document);
 }
 
 #[test]
 fn seeded_streams() {
-    check_seeded(1000, checks::stream);
+    check_seeded(1000, 1750, &[FastPath::Skim, FastPath::DroppedTail, FastPath::Thinning], checks::stream);
 }
 
 #[test]
 fn seeded_automata_and_algebra() {
-    check_seeded(1500, checks::algebra);
+    check_seeded(1500, 2200, &[], checks::algebra);
 }
 
 #[test]
 fn seeded_text_as_patterns() {
     const PIECES: &str = r"( ) (?<x> (?P<y> (?: (?= (?<! (*IUPAC) (*PROSITE) (*MISMATCHES=1) (*MAXIMAL) (2) (?i) (?x) (?-u) [ ] [^ \ \w \b \p{L} \xFF { } {2} {0,40} , * + ? | a é # - ^";
-    check_seeded(3000, |bytes| {
+    check_seeded(3000, 570, &[], |bytes| {
         let pieces: Vec<_> = PIECES.split(' ').collect();
         let text = bytes[2..][..usize::from(bytes[1] % 12)]
             .iter()
             .flat_map(|&byte| pieces[usize::from(byte) % pieces.len()].bytes());
-        checks::compile(&[bytes[0]].into_iter().chain(text).collect::<Vec<_>>());
+        checks::compile(&[bytes[0]].into_iter().chain(text).collect::<Vec<_>>())
     });
 }
 
@@ -58,7 +79,7 @@ fn seeded_text_as_patterns() {
 fn shrunk() -> Tuning {
     Tuning {
         unrolled_copies: 0,
-        many_words: 2,
+        many_keywords: 2,
         first_segment: 4,
         longest_segment: 4,
         overlaps: 2,
@@ -165,8 +186,8 @@ fn lists_of_words_are_walked_as_tries() {
         let expected = oracle::mappings(&pattern, is_bytes, &document).unwrap();
 
         let tuning = Tuning {
-            many_words: 1,
-            long_word: 1 + turn % 2 * 9,
+            many_keywords: 1,
+            switches: [Switches::default().forcing(FastPath::KeywordClues), Switches::default()][turn % 2],
             always_plans: turn % 4 < 2,
             ..Tuning::default()
         };
@@ -180,7 +201,7 @@ fn lists_of_words_are_walked_as_tries() {
 /// The mappings by the paper's method alone: no plan, no bitmaps and no second sweep.
 fn by_matrix(pattern: &str, document: &[u8]) -> Vec<Row> {
     let matrix = MatrixTuning { cache: 1 << 27, ..MatrixTuning::default() };
-    let plain = Tuning { guides_matrix: false, matrix, ..Tuning::default() };
+    let plain = Tuning { matrix, ..tuning_without(FastPath::MatrixStarts) };
     let spanner = tuned(pattern, &CompileOptions::new(), plain);
     let mut cursor =
         spanner.index_with(document, &IndexOptions::new().algorithm(Algorithm::Matrix)).unwrap().cursor();
@@ -235,7 +256,12 @@ fn long_documents_cross_every_boundary() {
     let tunings = [
         Tuning::default(),
         Tuning { first_segment: 1000, longest_segment: 3000, always_plans: true, ..Tuning::default() },
-        Tuning { first_segment: 333, longest_segment: 333, vectors: false, ..shrunk() },
+        Tuning {
+            first_segment: 333,
+            longest_segment: 333,
+            switches: Switches::default().without(FastPath::Vectors),
+            ..shrunk()
+        },
         Tuning { first_segment: 700, longest_segment: 700, backtrack_credit: 50, ..Tuning::default() },
         Tuning { arbitrary_cut: Some(8), backtrack_credit: 0, short_list: 8, ..Tuning::default() },
     ];

@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::Random;
 use crate::checks::stream::{assert_cut, indexed};
-use crate::checks::tuned;
-use crate::util::Tuning;
+use crate::checks::{tuned, tuning_without};
+use crate::util::{FastPath, TAKEN, Tuning};
 use crate::{Algorithm, CompileOptions, Error, ErrorKind, Spanner, Stream};
 
 const BOTH: [Algorithm; 2] = [Algorithm::Auto, Algorithm::Matrix];
@@ -120,11 +120,15 @@ fn a_long_write_is_searched_where_it_lies() {
         let small =
             Tuning { first_segment: 64, longest_segment: 900, always_plans: true, ..Tuning::default() };
         let small = tuned(pattern, &CompileOptions::new(), small);
+        let copying = tuned(pattern, &CompileOptions::new(), tuning_without(FastPath::InPlace));
         let sizes = [9000, 20_011, 1 << 16, 700_001].map(|size| (&spanner, size));
-        for (spanner, size) in sizes.into_iter().chain([301, 517, 3001].map(|size| (&small, size))) {
+        let others = [(&small, 301), (&small, 517), (&small, 3001), (&copying, 1 << 16)];
+        TAKEN.take();
+        for (spanner, size) in sizes.into_iter().chain(others) {
             let cuts = (size..document.len()).step_by(size).map(|cut| (cut, cut % 7 == 0));
             assert_cut(spanner.stream(), &document, cuts, &expected, &pattern);
         }
+        assert!(TAKEN.take() >> FastPath::InPlace as u32 & 1 == 1 || number >= 4, "{pattern}");
         // Text that is copied waits for a whole segment, so only text that is not leaves so little undecided.
         let (mut stream, mut prompt_writes) = (spanner.stream(), 0);
         for (chunk, writes) in document.chunks_exact(20_000).zip(1..) {
@@ -264,4 +268,21 @@ fn a_readers_undecided_text_is_held_to_the_limit() {
     let stream = Spanner::new("(?<x>a).*b").unwrap().stream().memory_limit(1 << 20);
     let error = stream.read(b"a".chain(io::repeat(b' ').take(64 << 20))).next().unwrap().unwrap_err();
     assert_eq!(error.downcast::<Error>().unwrap().kind(), ErrorKind::MemoryLimit);
+}
+
+#[test]
+fn a_late_ill_formed_byte_voids_the_mappings_whose_tail_it_breaks() {
+    let text = Random(7).text("aehlw é\n", 300_000);
+    let document = [&text, &b" whale \xFF"[..], &text, b" whale"].concat();
+    for (pattern, survives) in [(r"(?s)^.*\b(?<m>whale)\b.*$", false), (r"(?s)\b(?<m>whale)\b.*$", true)] {
+        let reading_all = tuned(pattern, &CompileOptions::new(), tuning_without(FastPath::DroppedTail));
+        let expected = indexed(&reading_all, &document).unwrap();
+        assert_eq!(!expected.is_empty(), survives, "{pattern}");
+        let spanner = Spanner::new(pattern).unwrap();
+        assert_eq!(indexed(&spanner, &document).unwrap(), expected, "{pattern}");
+        for size in [4093, 1 << 16] {
+            let cuts = (size..document.len()).step_by(size).map(|cut| (cut, cut % 3 == 0));
+            assert_cut(spanner.stream(), &document, cuts, &expected, &pattern);
+        }
+    }
 }

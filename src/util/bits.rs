@@ -79,3 +79,10 @@ pub(crate) fn doublings(total: usize) -> impl Iterator<Item = usize> {
         (step > 0).then_some(step)
     })
 }
+
+/// The 64 bits of `words` from bit `position` on, or 0 if it does not have a word beyond those.
+#[inline(always)]
+pub(crate) fn read_bits(words: &[u64], position: usize) -> u64 {
+    let pair = words.get(position / BITS..).and_then(<[u64]>::first_chunk);
+    pair.map_or(0, |&[low, high]| ((u128::from(high) << BITS | u128::from(low)) >> (position % BITS)) as u64)
+}

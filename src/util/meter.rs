@@ -2,13 +2,14 @@
 //!
 //! Whatever grows with the document grows through [`Meter::reserve`], so that the memory limit
 //! holds and a refused allocation is an error. Whatever loops reports to [`Meter::spend`], which
-//! polls the progress callback.
+//! polls the progress callback. A loop that grows with the document reports as it goes, and not once at its end.
 //!
 //! Bytes leave the account in two ways. [`Meter::free`] takes the container itself, so the amount
 //! cannot be wrong. [`Meter::scope`] guards a whole piece of work: however the work ends, all that it
 //! charged is taken off, except for the results that it [handed over](Meter::hand_over).
 
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use hashbrown::HashTable;
 
@@ -17,6 +18,9 @@ use crate::options::{IndexOptions, Progress, ProgressCallback};
 
 /// The work between two polls. A unit is a few nanoseconds: a byte swept, or a state visited.
 const POLL_INTERVAL: u64 = 1 << 15;
+
+/// The items that a loop takes before it tells the meter.
+pub(crate) const PART: usize = 1 << 12;
 
 /// Why work ended early. It is one byte, so that hot loops can return it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +48,18 @@ pub(crate) struct Meter<'a> {
     progress: Progress,
     is_frozen: bool,
     callback: Option<ProgressCallback<'a>>,
+    /// The most work that has been done between two polls.
+    #[cfg(test)]
+    pub longest_unpolled: u64,
+    /// The most bytes that have been held at once.
+    #[cfg(test)]
+    pub peak: usize,
+}
+
+/// `0..len` in parts that are short enough to go without a poll.
+#[inline(always)]
+pub(crate) fn parts(len: usize) -> impl DoubleEndedIterator<Item = Range<usize>> {
+    (0..len.div_ceil(PART)).map(move |part| PART * part..len.min(PART * (part + 1)))
 }
 
 /// The bytes that `vector` has allocated, used or not.
@@ -63,6 +79,10 @@ impl<'a> Meter<'a> {
             progress: Progress { done: 0, total },
             is_frozen: false,
             callback: options.progress,
+            #[cfg(test)]
+            longest_unpolled: 0,
+            #[cfg(test)]
+            peak: 0,
         }
     }
 
@@ -118,8 +138,86 @@ impl<'a> Meter<'a> {
         if self.work < self.next_poll { Ok(()) } else { self.poll() }
     }
 
+    /// Calls `work` on each part of `0..len` in turn, and counts a unit for each item. So a long loop is polled.
+    #[inline(always)]
+    pub fn in_parts(&mut self, len: usize, mut work: impl FnMut(Range<usize>)) -> Metered {
+        for part in parts(len) {
+            work(part.clone());
+            self.spend(part.len())?;
+        }
+        Ok(())
+    }
+
+    /// As [`in_parts`](Self::in_parts), for a loop that is vectorised, and so takes a quarter of a unit for each item.
+    #[inline(always)]
+    pub fn in_vector_parts(&mut self, len: usize, mut work: impl FnMut(Range<usize>)) -> Metered {
+        for part in parts(len) {
+            work(part.clone());
+            self.spend(part.len() / 4)?;
+        }
+        Ok(())
+    }
+
+    /// Copies `from` to the front of `to`.
+    #[inline(always)]
+    pub fn copy<T: Copy>(&mut self, from: &[T], to: &mut [T]) -> Metered {
+        self.in_vector_parts(from.len(), |part| to[part.clone()].copy_from_slice(&from[part]))
+    }
+
+    /// Whether `test` holds for each part of `0..len`.
+    #[inline(always)]
+    pub fn all_parts(&mut self, len: usize, mut test: impl FnMut(Range<usize>) -> bool) -> Metered<bool> {
+        for part in parts(len) {
+            self.spend(part.len() / 4)?;
+            if !test(part) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Appends to `vector` the `items` of each part of `0..len`.
+    #[inline(always)]
+    pub fn append<T, I: Iterator<Item = T>>(
+        &mut self,
+        vector: &mut Vec<T>,
+        len: usize,
+        mut items: impl FnMut(Range<usize>) -> I,
+    ) -> Metered {
+        self.reserve(vector, len)?;
+        self.in_vector_parts(
+            len,
+            #[inline(always)]
+            |part| vector.extend(items(part)),
+        )
+    }
+
+    /// Makes `vector` this `len` by calls of `grow_to`, with polls between them. It counts no work, as a vector that an
+    /// earlier call has left needs none, and a document's work must not depend on earlier ones.
+    #[inline(always)]
+    fn fill_up<T>(
+        &mut self,
+        vector: &mut Vec<T>,
+        len: usize,
+        mut grow_to: impl FnMut(&mut Vec<T>, usize),
+    ) -> Metered {
+        const AT_ONCE: usize = 256 << 10;
+        self.reserve(vector, len - vector.len())?;
+        loop {
+            grow_to(vector, len.min(vector.len() + AT_ONCE));
+            if vector.len() == len {
+                return Ok(());
+            }
+            self.poll()?;
+        }
+    }
+
     #[cold]
     fn poll(&mut self) -> Metered {
+        #[cfg(test)]
+        {
+            self.longest_unpolled = self.longest_unpolled.max(self.unpolled());
+        }
         self.next_poll = self.work + POLL_INTERVAL;
         match self.callback {
             Some(callback) if callback(self.progress).is_break() => Err(Stop::Cancelled),
@@ -159,6 +257,10 @@ impl<'a> Meter<'a> {
     pub fn charge(&mut self, bytes: usize) -> Metered {
         self.held =
             self.held.checked_add(bytes).filter(|&held| held <= self.limit).ok_or(Stop::MemoryLimit)?;
+        #[cfg(test)]
+        {
+            self.peak = self.peak.max(self.held);
+        }
         Ok(())
     }
 
@@ -186,19 +288,20 @@ impl<'a> Meter<'a> {
     }
 
     pub fn extend<T: Copy>(&mut self, vector: &mut Vec<T>, items: &[T]) -> Metered {
-        self.reserve(vector, items.len())?;
-        vector.extend_from_slice(items);
-        Ok(())
+        let start = vector.len();
+        self.fill_up(vector, start + items.len(), |vector, len| {
+            vector.extend_from_slice(&items[vector.len() - start..len - start])
+        })
     }
 
     /// Makes `vector` at least `len` long.
     #[inline]
     pub fn lengthen<T: Clone>(&mut self, vector: &mut Vec<T>, len: usize, fill: T) -> Metered {
-        if len > vector.len() {
-            self.reserve(vector, len - vector.len())?;
-            vector.resize(len, fill);
+        if len <= vector.len() {
+            Ok(())
+        } else {
+            self.fill_up(vector, len, |vector, len| vector.resize(len, fill.clone()))
         }
-        Ok(())
     }
 
     /// Like [`lengthen`](Self::lengthen), for items that cannot be cloned.
@@ -254,15 +357,21 @@ impl<'a> Meter<'a> {
             && vector.try_reserve_exact(times(16.0) - vector.len()).is_ok()
         {
             self.held += more * size_of::<T>();
+            #[cfg(test)]
+            {
+                self.peak = self.peak.max(self.held);
+            }
         }
     }
 
     /// Frees the spare room of a vector that is less than half full, if there is memory to move it to.
-    pub fn shrink<T: Copy>(&mut self, vector: &mut Vec<T>) {
+    pub fn shrink<T: Copy>(&mut self, vector: &mut Vec<T>) -> Metered {
         let mut smaller = Vec::new();
-        if vector.capacity() > 1024 + 2 * vector.len() && self.extend(&mut smaller, vector).is_ok() {
+        if vector.capacity() > 1024 + 2 * vector.len() && self.reserve(&mut smaller, vector.len()).is_ok() {
+            self.extend(&mut smaller, vector)?;
             self.free(std::mem::replace(vector, smaller));
         }
+        Ok(())
     }
 
     /// Makes room for one more entry in a hash table.

@@ -1,13 +1,16 @@
-//! The engine's thresholds. Tests shrink them so that short documents cross every boundary.
+//! What tests can change in the engine: its switches, and the thresholds that they shrink so that short documents
+//! cross every boundary.
+
+use super::Switches;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tuning {
+    pub switches: Switches,
     /// Up to this many copies of a group are unrolled even if they could be counted, as a step is faster.
     pub unrolled_copies: u32,
-    /// A choice of at least this many words becomes a trie.
-    pub many_words: usize,
-    /// The words of a trie are also clues if each has at least this many letters.
-    pub long_word: usize,
+    /// A choice of at least this many keywords becomes a trie.
+    pub many_keywords: usize,
+
     /// The bytes of a document's first segment. It is short, so that an early match is found early.
     pub first_segment: usize,
     /// The most bytes in a segment that no long match has stretched.
@@ -20,36 +23,29 @@ pub(crate) struct Tuning {
     pub graph_credit: u64,
     /// A factor on the credit of the backtracker, which is not used if it is 0.
     pub backtrack_credit: usize,
-    /// Whether the backtracker tries a short document before any search for clues.
-    pub backtracks_documents: bool,
-    /// Whether to use vector instructions where the processor has them.
-    pub vectors: bool,
     /// Whether a document gets a plan however short it is, and a new one each time that its work has doubled.
     pub always_plans: bool,
     /// A seed from which the cut and its searches are drawn, whatever they are expected to cost.
     pub arbitrary_cut: Option<u32>,
-    /// Whether the scanner tells the matrix form where runs start.
-    pub guides_matrix: bool,
     pub matrix: MatrixTuning,
 }
 
 impl Default for Tuning {
     fn default() -> Self {
         Self {
+            switches: Switches::usual(),
             unrolled_copies: 4,
-            many_words: 32,
-            long_word: 10,
+            many_keywords: 32,
             first_segment: 32 << 10,
             longest_segment: 1 << 20,
             overlaps: 8,
             short_list: 32,
             graph_credit: 1 << 16,
             backtrack_credit: 1,
-            backtracks_documents: true,
-            vectors: true,
+
             always_plans: false,
             arbitrary_cut: None,
-            guides_matrix: true,
+
             matrix: MatrixTuning::default(),
         }
     }

@@ -123,6 +123,18 @@ pub fn classify_word(set: &ByteTable, word: &[u8; WORD]) -> u64 {
 }
 
 #[inline]
+#[target_feature(enable = "bmi2,popcnt")]
+pub fn compress(bytes: &[u8; WORD], kept: u64) -> [u8; WORD] {
+    let (mut out, mut len) = ([0; WORD], 0);
+    for (&eight, kept) in bytes.as_chunks().0.iter().zip(kept.to_le_bytes()) {
+        let mask = _pdep_u64(kept.into(), u64::from_ne_bytes([1; 8])) * 0xFF;
+        out[len..][..8].copy_from_slice(&_pext_u64(u64::from_le_bytes(eight), mask).to_le_bytes());
+        len += kept.count_ones() as usize;
+    }
+    out
+}
+
+#[inline]
 #[target_feature(enable = "avx2")]
 pub fn first_bytes(word: &[u8; WORD]) -> u64 {
     // As signed numbers, the bytes that continue a character are the lowest.

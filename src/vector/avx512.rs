@@ -6,7 +6,7 @@ use std::arch::x86_64::*;
 
 use super::avx2::prefetch;
 use super::table::Shape;
-use super::{Bank, ByteTable, PairTable, Probe, REACH, WORD, each_word};
+use super::{Bank, ByteTable, Probe, REACH, WORD, each_word};
 
 pub fn is_available() -> bool {
     let moves_bytes = is_x86_feature_detected!("avx512bw")
@@ -30,18 +30,28 @@ pub fn compress(bytes: &[u8; WORD], kept: u64) -> [u8; WORD] {
 
 #[inline]
 #[target_feature(enable = "avx512bw,avx512vbmi")]
-pub fn look_up_pairs(table: &PairTable, bytes: &[u8; WORD + 1]) -> ([u8; WORD], u64) {
-    let (firsts, seconds) = (load(bytes), load(&bytes[1..]));
-    let all = _mm512_cmpge_epu8_mask(firsts, _mm512_set1_epi8(0xC0_u8 as i8));
-    // One script has few different first bytes, and each takes one permutation.
-    let (mut out, mut left) = (firsts, all);
+pub fn look_up<'t, const PREFIX: usize>(
+    bytes: &[u8; WORD + 2],
+    chosen: u64,
+    codes: &mut [u8; WORD],
+    row: impl Fn(usize) -> &'t [u8; WORD],
+) -> u64 {
+    // One script has few different prefixes, and each takes one permutation.
+    let (mut out, mut left) = (load(codes), chosen);
     while left != 0 {
-        let first = bytes[left.trailing_zeros() as usize];
-        let alike = _mm512_cmpeq_epi8_mask(firsts, _mm512_set1_epi8(first as i8));
-        out = _mm512_mask_permutexvar_epi8(out, alike, seconds, load(&table[usize::from(first) % 64]));
+        let (first, mut alike) = (left.trailing_zeros() as usize, left);
+        for offset in 0..PREFIX {
+            alike = _mm512_mask_cmpeq_epi8_mask(
+                alike,
+                load(&bytes[offset..]),
+                _mm512_set1_epi8(bytes[first + offset] as i8),
+            );
+        }
+        out = _mm512_mask_permutexvar_epi8(out, alike, load(&bytes[PREFIX..]), load(row(first)));
         left &= !alike;
     }
-    (store(out), _mm512_mask_testn_epi8_mask(all, out, out))
+    *codes = store(out);
+    _mm512_mask_testn_epi8_mask(chosen, out, out)
 }
 
 #[target_feature(enable = "avx512bw,avx512vbmi")]

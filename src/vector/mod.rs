@@ -29,7 +29,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use self::shuffler::{PairTable, Shuffler};
+pub(crate) use self::shuffler::Shuffler;
 pub(crate) use self::table::ByteTable;
 
 /// The positions that one mask covers.
@@ -276,15 +276,18 @@ impl Kernels {
         words.iter().rev().fold(0, |bits, &word| bits << 1 | u64::from(word != 0))
     }
 
-    /// The bits of `word` that `mask` selects, moved together at the low end.
+    /// The `bytes` whose bits are set in `kept`, moved together at the front. Any bytes may follow them.
     #[inline(always)]
-    pub fn extract(self, word: u64, mask: u64) -> u64 {
+    pub fn compress(self, bytes: &[u8; WORD], kept: u64) -> [u8; WORD] {
+        if let Some(shuffler) = self.shuffler() {
+            return shuffler.compress(bytes, kept);
+        }
         #[cfg(target_arch = "x86_64")]
         if self.avx2 {
             // SAFETY: `new` found that the processor has the bit instructions.
-            return unsafe { std::arch::x86_64::_pext_u64(word, mask) };
+            return unsafe { avx2::compress(bytes, kept) };
         }
-        portable::extract(word, mask)
+        portable::compress(bytes, kept)
     }
 
     /// The number of the set bit of `word` that has `rank` (below 64) set bits below it, or else 64.

@@ -46,8 +46,10 @@ pub fn classify_word(table: &ByteTable, word: &[u8; WORD]) -> u64 {
     word.iter().rev().fold(0, |mask, &byte| mask << 1 | u64::from(table.contains(byte)))
 }
 
-pub fn extract(word: u64, mask: u64) -> u64 {
-    ones(mask).enumerate().fold(0, |packed, (rank, bit)| packed | (word >> bit & 1) << rank)
+pub fn compress(bytes: &[u8; WORD], kept: u64) -> [u8; WORD] {
+    let mut out = [0; WORD];
+    out.iter_mut().zip(ones(kept)).for_each(|(out, bit)| *out = bytes[bit]);
+    out
 }
 
 pub fn select(word: u64, rank: usize) -> usize {

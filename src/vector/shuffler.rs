@@ -3,9 +3,6 @@
 
 use super::WORD;
 
-/// An entry for the low six bits of a character's first byte, and those of its second.
-pub(crate) type PairTable = [[u8; 64]; 64];
-
 /// Only [`Kernels::shuffler`](super::Kernels::shuffler) makes one, so the processor has what it needs.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shuffler(Proof);
@@ -28,12 +25,19 @@ impl Shuffler {
         unsafe { super::avx512::compress(bytes, kept) }
     }
 
-    /// The first 64 of `bytes`, with each that starts a wide character replaced by its entry in `table`. It also
-    /// gives a bit for each such entry that is 0.
+    /// For each `chosen` offset, sets the entry of `codes` to that of a row for the low six bits of the byte that lies
+    /// `PREFIX` bytes on. `row` gives the row for an offset, which may depend only on the `PREFIX` bytes there. Returns a
+    /// bit for each of those entries that is 0.
     #[inline(always)]
-    pub fn look_up_pairs(self, table: &PairTable, bytes: &[u8; WORD + 1]) -> ([u8; WORD], u64) {
+    pub fn look_up<'t, const PREFIX: usize>(
+        self,
+        bytes: &[u8; WORD + 2],
+        chosen: u64,
+        codes: &mut [u8; WORD],
+        row: impl Fn(usize) -> &'t [u8; WORD],
+    ) -> u64 {
         // SAFETY: as for `compress`.
-        unsafe { super::avx512::look_up_pairs(table, bytes) }
+        unsafe { super::avx512::look_up::<PREFIX>(bytes, chosen, codes, row) }
     }
 }
 
@@ -43,7 +47,13 @@ impl Shuffler {
         match self.0 {}
     }
 
-    pub fn look_up_pairs(self, _: &PairTable, _: &[u8; WORD + 1]) -> ([u8; WORD], u64) {
+    pub fn look_up<'t, const PREFIX: usize>(
+        self,
+        _: &[u8; WORD + 2],
+        _: u64,
+        _: &mut [u8; WORD],
+        _: impl Fn(usize) -> &'t [u8; WORD],
+    ) -> u64 {
         match self.0 {}
     }
 }

@@ -9,6 +9,12 @@ pub(crate) struct ByteTable {
     pub(super) shape: Shape,
 }
 
+impl Default for ByteTable {
+    fn default() -> Self {
+        Self::new(|_| false)
+    }
+}
+
 /// Most sets can be tested with fewer instructions than the general look-up takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Shape {

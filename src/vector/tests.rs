@@ -16,23 +16,33 @@ fn arm_uses_neon_unless_told_not_to() {
 }
 
 #[test]
-fn a_shuffler_compresses_bytes_and_looks_up_pairs() {
+fn a_shuffler_compresses_bytes_and_looks_them_up() {
     let Some(shuffler) = Kernels::new(true).shuffler() else {
         return eprintln!("not tested: this processor has no instructions for a shuffler");
     };
     for mut random in (0..200).map(Random) {
         let letters = [b'a', 0x80, 0xBF, 0xC0, 0xD1, 0xFF, random.below(256) as u8];
-        let bytes: [u8; WORD + 1] = std::array::from_fn(|_| random.pick(&letters));
+        let bytes: [u8; WORD + 2] = std::array::from_fn(|_| random.pick(&letters));
         let kept = (0..WORD).fold(0, |kept, bit| kept | (random.below(2) as u64) << bit);
         let members: Vec<_> = crate::util::bits::ones(kept).map(|bit| bytes[bit]).collect();
         assert_eq!(shuffler.compress(bytes.first_chunk().unwrap(), kept)[..members.len()], members);
 
-        let table: PairTable = std::array::from_fn(|_| std::array::from_fn(|_| random.below(4) as u8));
-        let (entries, zeros) = shuffler.look_up_pairs(&table, &bytes);
-        for (at, pair) in bytes.windows(2).enumerate() {
-            let entry =
-                (pair[0] >= 0xC0).then(|| table[usize::from(pair[0] % 64)][usize::from(pair[1] % 64)]);
-            assert_eq!((entries[at], zeros >> at & 1 == 1), (entry.unwrap_or(pair[0]), entry == Some(0)));
+        let rows: [[u8; WORD]; 7] = std::array::from_fn(|_| std::array::from_fn(|_| random.below(4) as u8));
+        let rows_at = |at: usize| {
+            [usize::from(bytes[at]), usize::from(bytes[at] / 3 + bytes[at + 1] / 2)].map(|key| &rows[key % 7])
+        };
+        let mut codes = [[9; WORD]; 2];
+        let zeros = [
+            shuffler.look_up::<1>(&bytes, kept, &mut codes[0], |at| rows_at(at)[0]),
+            shuffler.look_up::<2>(&bytes, kept, &mut codes[1], |at| rows_at(at)[1]),
+        ];
+        for (at, last) in (0..WORD).flat_map(|at| [(at, 0), (at, 1)]) {
+            let code = if kept >> at & 1 == 1 {
+                rows_at(at)[last][usize::from(bytes[at + last + 1] % 64)]
+            } else {
+                9
+            };
+            assert_eq!((codes[last][at], zeros[last] >> at & 1 == 1), (code, code == 0));
         }
     }
 }
@@ -116,22 +126,20 @@ fn words_are_classified_byte_by_byte() {
 }
 
 #[test]
-fn bits_are_extracted_and_selected() {
+fn bits_are_selected_and_bytes_compressed() {
     for (kernels, mut random) in cases() {
         let mut draw =
             |one_in: usize| (0..WORD).fold(0, |word, bit| word | u64::from(random.below(one_in) == 0) << bit);
-        let (word, mask) = (draw(2), [draw(1), draw(2), draw(40)]);
-        for mask in mask {
+        let bytes = std::array::from_fn(|bit| 255 - bit as u8);
+        for mask in [draw(1), draw(2), draw(40)] {
             let words: Vec<u64> = (0..WORD).map(|bit| mask & 1 << bit).collect();
             assert_eq!([WORD, 9].map(|len| kernels.non_zero(&words[..len])), [mask, mask % (1 << 9)]);
             let chosen: Vec<usize> = (0..WORD).filter(|bit| mask >> bit & 1 == 1).collect();
             for rank in 0..WORD {
                 assert_eq!(kernels.select(mask, rank), chosen.get(rank).copied().unwrap_or(WORD));
-                assert_eq!(
-                    kernels.extract(word, mask) >> rank & 1,
-                    chosen.get(rank).map_or(0, |bit| word >> bit & 1)
-                );
             }
+            let kept: Vec<u8> = chosen.iter().map(|&bit| bytes[bit]).collect();
+            assert_eq!(kernels.compress(&bytes, mask)[..kept.len()], kept);
         }
     }
 }

@@ -4,8 +4,8 @@ use super::{State, Stream, input_of};
 use crate::api::{IndexForm, IndexStats};
 use crate::error::{Error, Result};
 use crate::index::Engine;
-use crate::plan::BacktrackCredit;
-use crate::scan::{Rest, Step};
+use crate::plan::costs;
+use crate::scan::{Outcome, Rest};
 use crate::stream::Search;
 use crate::util::Meter;
 
@@ -13,7 +13,7 @@ use crate::util::Meter;
 impl Stream<'_> {
     /// The bytes of context that [`start_after`](Self::start_after) needs: the most letters that a run may read
     /// before its first marker, and a few for assertions.
-    pub const CONTEXT: usize = 4 * (BacktrackCredit::LEAD as usize + 8);
+    pub const CONTEXT: usize = 4 * (costs::LEAD + 8);
 
     /// As [`reset`](Self::reset), for a next document that is like the last. The plan is kept.
     pub fn reset_alike(&mut self) {
@@ -114,7 +114,7 @@ fn scan_fitted(
                 return Ok(());
             }
         }
-        if meter.without_progress(|meter| search.step(engine, input, meter))? != Step::GoesOn {
+        if meter.without_progress(|meter| search.scan_segment(engine, input, meter))? != Outcome::GoesOn {
             return Ok(());
         }
     }

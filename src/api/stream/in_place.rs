@@ -4,9 +4,9 @@
 use super::input_of;
 use crate::error::Result;
 use crate::index::Engine;
-use crate::scan::{Rest, Step};
+use crate::scan::{Outcome, Rest};
 use crate::stream::Search;
-use crate::util::Meter;
+use crate::util::{FastPath, Meter};
 use crate::vector::REACH;
 
 /// Takes a front part of `bytes`, which follow the `held` text, if that is faster than copying. Returns the rest, which
@@ -21,17 +21,23 @@ pub(super) fn take_in_place<'b>(
     // A run that starts in a segment gets this much text beyond it. A write must be a few times that to repay this.
     let reach = engine.tuning().first_segment / 16 + REACH;
     let (old_len, context) = (held.len(), engine.scanner.context_len());
-    if bytes.len() < context + 4 * reach || !search.has_begun() || !search.scan(engine).is_by_bytes() {
+    if bytes.len() < context + 4 * reach
+        || !search.has_begun()
+        || !search.scan(engine).is_by_bytes()
+        || !engine.tuning().switches.take(FastPath::InPlace, true)
+    {
         return Ok(bytes);
     }
-    let step_to = |end: usize, search: &mut Search, text: &[u8], meter: &mut Meter| {
+    let scan_to = |end: usize, search: &mut Search, text: &[u8], meter: &mut Meter| {
         search.scan(engine).end_by(end);
-        meter.without_progress(|meter| search.step(engine, input_of(engine, text, Rest::Awaited), meter))
+        meter.without_progress(|meter| {
+            search.scan_segment(engine, input_of(engine, text, Rest::Awaited), meter)
+        })
     };
     // One short segment leads from the held text into the new.
     let (bridge, after_bridge) = bytes.split_at(context + reach);
     meter.extend(held, bridge).map_err(|stop| meter.error(stop))?;
-    step_to(old_len + context, search, held, meter)?;
+    scan_to(old_len + context, search, held, meter)?;
     if search.scan(engine).unneeded() < old_len {
         return Ok(after_bridge);
     }
@@ -39,7 +45,7 @@ pub(super) fn take_in_place<'b>(
     let mut rest = &bytes[search.drop_unneeded() - old_len..];
     while search.scan(engine).is_by_bytes()
         && rest.len() >= context + 2 * reach
-        && step_to(rest.len() - reach, search, rest, meter)? == Step::GoesOn
+        && scan_to(rest.len() - reach, search, rest, meter)? == Outcome::GoesOn
     {
         rest = &rest[search.drop_unneeded()..];
         meter.reach((done + bytes.len() - rest.len()) as u64);

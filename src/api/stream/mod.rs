@@ -12,7 +12,7 @@ use super::{Mapping, Spanner};
 use crate::error::{Error, ErrorKind, Result};
 use crate::index::Engine;
 use crate::options::{Algorithm, IndexOptions, Progress};
-use crate::scan::{Input, Rest, Step};
+use crate::scan::{Input, Outcome, Rest};
 use crate::stream::Search;
 use crate::util::{Meter, capacity_bytes};
 
@@ -312,7 +312,7 @@ fn scan(
     meter: &mut Meter,
 ) -> Result<()> {
     let input = input_of(engine, text, rest);
-    while search.step(engine, input, meter)? == Step::GoesOn
+    while search.scan_segment(engine, input, meter)? == Outcome::GoesOn
         && (rest != Rest::Awaited || text.len() >= search.wanted(engine))
     {}
     search.trim(text);

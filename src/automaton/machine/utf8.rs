@@ -1,5 +1,7 @@
 //! Cuts any bytes into letters, the same way from either direction.
 
+use std::ops::RangeInclusive;
+
 use crate::automaton::{ILL_FORMED, Letter};
 
 /// The letter that starts at `position`, if it has two bytes.
@@ -39,11 +41,20 @@ pub(crate) fn letter_at(document: &[u8], position: usize) -> (Letter, usize) {
 
 /// Where the letter that holds the byte at `offset` starts.
 #[inline]
-pub(super) fn letter_start(document: &[u8], offset: usize) -> usize {
+pub(crate) fn letter_start(document: &[u8], offset: usize) -> usize {
     let continues = |offset: usize| document[offset] & 0xC0 == 0x80;
     if !continues(offset) {
         return offset;
     }
     let lead = (offset.saturating_sub(3)..offset).rev().find(|&lead| !continues(lead));
     lead.filter(|&lead| lead + letter_at(document, lead).1 > offset).unwrap_or(offset)
+}
+
+/// The characters whose UTF-8 starts with `first_byte`, which is from 0xC2 to 0xF4.
+pub(crate) fn letters_starting_with(first_byte: u8) -> RangeInclusive<Letter> {
+    let len = first_byte.leading_ones();
+    let (first, count) = (Letter::from(first_byte & 0x7F >> len) << (6 * (len - 1)), 1 << (6 * (len - 1)));
+    let least = [0x80, 0x800, 0x1_0000][len as usize - 2];
+    let most = if first_byte == 0xED { 0xD7FF } else { char::MAX.into() };
+    first.max(least)..=most.min(first + count - 1)
 }

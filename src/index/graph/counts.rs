@@ -32,11 +32,8 @@ struct Stretch {
 fn stretch(graph: &Graph, piece: List) -> Option<Stretch> {
     let lane = graph.lane(piece.lane)?;
     let Children::Listed(first) = lane.last_children else { return None };
-    Some(Stretch {
-        start: first + piece.start as usize,
-        end: first + piece.end as usize,
-        lane_end: first + lane.len as usize,
-    })
+    let [start, end, lane_end] = [piece.start, piece.end, lane.len].map(|rank| first + rank as usize);
+    Some(Stretch { start, end, lane_end })
 }
 
 impl Counts {
@@ -104,7 +101,8 @@ impl Counts {
     #[inline(always)]
     fn missing(&self, graph: &Graph, piece: List) -> Option<(usize, Stretch)> {
         let stretch = stretch(graph, piece).filter(|stretch| self.sums[stretch.start] == 0)?;
-        let unknown = self.sums[stretch.start..stretch.lane_end].iter().take_while(|&&sum| sum == 0).count();
+        // A lane is counted from its end, so the sums that are not known come first.
+        let unknown = self.sums[stretch.start..stretch.lane_end].partition_point(|&sum| sum == 0);
         Some((stretch.start + unknown - 1, stretch))
     }
 
@@ -144,11 +142,8 @@ impl Counts {
         let sums = &self.sums[stretch.start..stretch.end];
         let passed = sums.partition_point(|&sum| sums[0] - sum <= n) - 1;
         meter.spend(sums.len().ilog2() as usize)?;
-        Ok((
-            skipped,
-            List { start: piece.start + passed as u32, ..piece },
-            (n - (sums[0] - sums[passed])) as u64,
-        ))
+        let rest = List { start: piece.start + passed as u32, ..piece };
+        Ok((skipped, rest, (n - (sums[0] - sums[passed])) as u64))
     }
 
     pub fn allocated_bytes(&self) -> usize {

@@ -5,16 +5,18 @@
 
 use crate::plan::net::{Label, MoveId};
 use crate::scan::{Ruler, Segment};
-use crate::util::{Meter, Metered};
+use crate::util::{Meter, Metered, PART};
 
 /// The edges of one move.
 #[derive(Debug, Default)]
 pub(super) struct Edges {
     /// For each entry, its exits.
     pub ranges: Vec<(u32, u32)>,
-    /// For each exit, the index of its position in the target. If this is empty, the two are the same.
+    /// For each exit, the index of its position in the target. If this is empty, exit `n` has the index `n`.
     pub order: Vec<u32>,
-    pub ruler: Ruler,
+    /// The frames that the entries lie in. Only a repeat with a stride has more than one.
+    pub frame_count: usize,
+    ruler: Ruler,
     /// For a repeat with a stride: the position of each exit, and for each frame the last range that was
     /// found and the frame's end.
     positions: Vec<usize>,
@@ -37,14 +39,16 @@ impl Edges {
         self.order.clear();
         meter.reserve(&mut self.ranges, entries.len())?;
         let (mut start, mut end) = (0, 0);
+        self.frame_count = 1;
         match segment.net.moves[id as usize].label {
             Label::Repeat { repeat, ticks } => {
                 self.ruler.prepare(&mut segment.reader, repeat, ticks, meter)?;
                 let stride = repeat.stride as usize;
                 if stride > 1 {
-                    self.sort_by_frame(targets, segment.reader.text.len, meter)?;
+                    self.frame_count = self.ruler.frame_count(segment.reader.text.len);
+                    self.sort_by_frame(targets, meter)?;
                 }
-                for entries in entries.chunks(1 << 10) {
+                for entries in entries.chunks(PART) {
                     for &entry in entries {
                         let exits = self.ruler.exits(&mut segment.reader, entry, meter)?;
                         let first = if in_place { exits.start } else { exits.start.max(entry + stride) };
@@ -63,16 +67,17 @@ impl Edges {
                     meter.spend(2 * entries.len())?;
                 }
             }
-            Label::Words(_) => {
-                let mut words = segment.words_of(id).iter().peekable();
+            Label::Keywords(_) => {
+                let mut keywords = segment.keywords_of(id).iter().peekable();
                 for &entry in entries {
                     let first_exit = self.order.len() as u32;
                     start = seek(targets, start, entry);
                     end = start;
-                    while let Some(&(word_start, word_end)) = words.next_if(|word| word.0 <= entry) {
-                        if word_start == entry {
-                            end = seek(targets, end, word_end);
-                            if targets.get(end) == Some(&word_end) {
+                    while let Some(&(from, to)) = keywords.next_if(|keyword| keyword.0 <= entry) {
+                        meter.spend(1)?;
+                        if from == entry {
+                            end = seek(targets, end, to);
+                            if targets.get(end) == Some(&to) {
                                 meter.push(&mut self.order, end as u32)?;
                             }
                         }
@@ -83,32 +88,42 @@ impl Edges {
             }
             label => {
                 let len = segment.net.longest_read(label);
-                self.ranges.extend(entries.iter().map(|entry| {
-                    start = seek(targets, start, entry + len);
-                    (start as u32, start as u32 + u32::from(in_place || len > 0))
-                }));
-                meter.spend(entries.len())?;
+                for entries in entries.chunks(PART) {
+                    self.ranges.extend(entries.iter().map(|entry| {
+                        start = seek(targets, start, entry + len);
+                        (start as u32, start as u32 + u32::from(in_place || len > 0))
+                    }));
+                    meter.spend(entries.len())?;
+                }
             }
         }
         Ok(())
     }
 
     /// A counting sort.
-    fn sort_by_frame(&mut self, targets: &[usize], text_len: usize, meter: &mut Meter) -> Metered {
-        meter.refill(&mut self.frames, self.ruler.frame_count(text_len), [0; 3])?;
+    fn sort_by_frame(&mut self, targets: &[usize], meter: &mut Meter) -> Metered {
+        meter.refill(&mut self.frames, self.frame_count, [0; 3])?;
         meter.refill(&mut self.order, targets.len(), 0)?;
         meter.refill(&mut self.positions, targets.len(), 0)?;
-        targets.iter().for_each(|&target| self.frames[self.ruler.frame(target)][0] += 1);
+        meter.in_parts(targets.len(), |part| {
+            targets[part].iter().for_each(|&target| self.frames[self.ruler.frame(target)][0] += 1)
+        })?;
         let mut start = 0;
         for frame in &mut self.frames {
             start += std::mem::replace(frame, [start; 3])[0];
         }
-        for (&target, index) in targets.iter().zip(0..) {
-            let exit = &mut self.frames[self.ruler.frame(target)][2];
-            (self.order[*exit as usize], self.positions[*exit as usize]) = (index, target);
-            *exit += 1;
-        }
-        meter.spend(2 * targets.len())
+        meter.in_parts(targets.len(), |part| {
+            for (&target, index) in targets[part.clone()].iter().zip(part.start as u32..) {
+                let exit = &mut self.frames[self.ruler.frame(target)][2];
+                (self.order[*exit as usize], self.positions[*exit as usize]) = (index, target);
+                *exit += 1;
+            }
+        })
+    }
+
+    #[inline(always)]
+    pub fn frame(&self, entry: usize) -> usize {
+        if self.frame_count > 1 { self.ruler.frame(entry) } else { 0 }
     }
 
     /// The index in the target's positions of `exit`.

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::List;
 use super::union::{MAX_LAYERS, Unions};
 use super::window::find_rows;
-use crate::util::{Meter, Metered};
+use crate::util::{FastPath, Meter, Metered};
 
 #[derive(Debug, Default)]
 struct Layer {
@@ -44,6 +44,7 @@ impl Layers {
     ) -> Metered<Option<List>> {
         let len = match self.len {
             Some(len) => len,
+            None if !unions.switches.allow(FastPath::Overlays) => 0,
             None => *self.len.insert(split(&mut self.all, exits, unions, meter)?),
         };
         let (mut pieces, mut count) = ([List::EMPTY; MAX_LAYERS], 0);
@@ -63,14 +64,10 @@ impl Layers {
 
 /// Returns the number of layers, or 0 if that would be too many.
 #[inline(never)]
-fn split(
-    layers: &mut [Layer; MAX_LAYERS],
-    exits: &[List],
-    unions: &mut Unions,
-    meter: &mut Meter,
-) -> Metered<usize> {
+fn split(layers: &mut [Layer], exits: &[List], unions: &mut Unions, meter: &mut Meter) -> Metered<usize> {
     let (mut lanes, mut len) = ([0; MAX_LAYERS], 0);
     for (number, exit) in exits.iter().enumerate() {
+        meter.spend(1)?;
         let Some(pieces) = unions.layers_of(exit) else { return Ok(0) };
         for &piece in pieces {
             // Comparing with all spares a branch that is hard to predict.
@@ -89,13 +86,8 @@ fn split(
         }
     }
     for Layer { lists, rows, before } in &mut layers[..len] {
-        let mut sum = 0;
-        for count in before {
-            sum += *count;
-            *count = sum;
-        }
+        meter.in_parts(exits.len(), |part| part.for_each(|exit| before[exit + 1] += before[exit]))?;
         find_rows(lists, rows, &mut unions.masks, meter)?;
-        meter.spend(exits.len())?;
     }
     Ok(len)
 }

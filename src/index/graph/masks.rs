@@ -14,7 +14,8 @@
 use std::ops::Range;
 
 use super::{LaneId, List};
-use crate::util::{Meter, Metered, Stop};
+use crate::util::bits::read_bits;
+use crate::util::{Meter, Metered, Stop, parts};
 
 /// The ranks in one word of a mask.
 pub(super) const WORD: u32 = u64::BITS;
@@ -49,7 +50,7 @@ impl Masks {
         self.all.is_empty()
     }
 
-    /// Pays for work or memory of about so many words.
+    /// Pays for work or memory of about this many `words`.
     #[inline]
     pub fn pay(&mut self, words: usize, meter: &mut Meter) -> Metered {
         self.credit = self.credit.checked_sub(words as u64).ok_or(Stop::OverBudget)?;
@@ -82,11 +83,10 @@ impl Masks {
         }
     }
 
-    /// The same for the 64 ranks from `rank` on.
+    /// A bit for each member of `list` among the 64 ranks from `rank` on.
     #[inline(always)]
     pub fn members_from(&self, list: List, rank: u32) -> u64 {
-        let (low, high) = (self.members(list, rank / WORD), self.members(list, rank / WORD + 1));
-        ((u128::from(high) << WORD | u128::from(low)) >> (rank % WORD)) as u64
+        read_bits(&[0, 1].map(|next| self.members(list, rank / WORD + next)), (rank % WORD) as usize)
     }
 
     /// A new mask on `lane`, as the list of all its `ranks`. `word` gives its words by their index.
@@ -99,18 +99,16 @@ impl Masks {
         meter: &mut Meter,
     ) -> Metered<List> {
         let (room, offset) = (indexes(ranks.clone()), self.words.len());
-        self.pay(room.len() + size_of::<Mask>() / 8, meter)?;
-        meter.reserve(&mut self.words, room.len())?;
+        self.pay(size_of::<Mask>() / 8, meter)?;
         for index in room.clone() {
-            self.words.push(word(self, index) & within(ranks.clone(), index));
+            let bits = word(self, index) & within(ranks.clone(), index);
+            self.pay(1, meter)?;
+            meter.push(&mut self.words, bits)?;
         }
         let id =
             LaneId::try_from(self.all.len()).ok().and_then(|number| List::FIRST_MASK.checked_add(number));
-        let list = List {
-            lane: id.filter(|&id| id < List::OVERLAY).ok_or(Stop::TableFull)?,
-            start: ranks.start,
-            end: ranks.end,
-        };
+        let id = id.filter(|&id| id < List::OVERLAY).ok_or(Stop::TableFull)?;
+        let list = List { lane: id, start: ranks.start, end: ranks.end };
         meter.push(&mut self.all, Mask { lane, ranks, room, offset, sources: None, copy: None })?;
         Ok(list)
     }
@@ -134,17 +132,21 @@ impl Masks {
             // Room to spare at both ends makes growth take constant time for each word.
             let spare = needed.len() as u32 / 2 + 1;
             let (room, offset) = (needed.start.saturating_sub(spare)..needed.end + spare, self.words.len());
-            self.pay(room.len(), meter)?;
+            parts(room.len()).try_for_each(|part| self.pay(part.len(), meter))?;
             meter.lengthen(&mut self.words, offset + room.len(), 0)?;
             let old = indexes(known.clone());
             let from = mask.offset + (old.start - mask.room.start) as usize;
-            self.words.copy_within(from..from + old.len(), offset + (old.start - room.start) as usize);
+            let to = offset + (old.start - room.start) as usize;
+            meter.in_vector_parts(old.len(), |part| {
+                self.words.copy_within(from + part.start..from + part.end, to + part.start)
+            })?;
             (mask.room, mask.offset) = (room, offset);
         }
         for new in [all.start..known.start, known.end..all.end].into_iter().filter(|new| !new.is_empty()) {
             for index in indexes(new.clone()) {
                 let bits = word(self, index) & within(new.clone(), index);
                 self.words[mask.offset + (index - mask.room.start) as usize] |= bits;
+                meter.spend(1)?;
             }
         }
         *self.get_mut(id) = Mask { ranks: all, copy: None, ..mask };

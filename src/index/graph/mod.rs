@@ -33,10 +33,10 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 pub(crate) use self::counts::Counts;
-pub(crate) use self::link::Linker;
+pub(crate) use self::link::{Budget, Linker};
 use crate::automaton::Marker;
 pub(crate) use crate::scan::Key;
-use crate::util::{Meter, Metered, Stop, capacity_bytes};
+use crate::util::{Meter, Metered, Stop, Switches, capacity_bytes};
 
 /// The number of a lane, or one of the special numbers of [`List`].
 pub(crate) type LaneId = u32;
@@ -120,6 +120,8 @@ pub(crate) struct Graph {
     pub root: List,
     /// The offset in the document from which the positions of its keys count.
     pub origin: u64,
+    /// Those of the spanner that built it, for its cursors.
+    pub switches: Switches,
     lanes: Vec<Lane>,
     keys: Vec<Key>,
     lists: Vec<List>,
@@ -162,12 +164,6 @@ impl Graph {
         self.keys[lane.keys..][ranks].iter().map(move |key| Key(key.0.wrapping_add(shift)))
     }
 
-    #[inline(always)]
-    pub fn keys_at(&self, lane: &Lane, ranks: &[u32]) -> impl Iterator<Item = Key> {
-        let (keys, shift) = (&self.keys[lane.keys..], lane.shift);
-        ranks.iter().map(move |&rank| Key(keys[rank as usize].0.wrapping_add(shift)))
-    }
-
     /// For each node of `lane`, the list at the end of its row of aligned nodes. Leaves have none.
     #[inline(always)]
     pub fn last_lists(&self, lane: &Lane) -> &[List] {
@@ -197,32 +193,19 @@ impl Graph {
     }
 
     /// Makes a lane of the keys from `first_key` on.
-    fn add_lane(
-        &mut self,
-        first_key: usize,
-        marker: Option<Marker>,
-        is_copy: bool,
-        meter: &mut Meter,
-    ) -> Metered<LaneId> {
+    fn add_lane(&mut self, first_key: usize, marker: Option<Marker>, meter: &mut Meter) -> Metered<LaneId> {
         let len = u32::try_from(self.keys.len() - first_key).ok().filter(|&len| len < List::END.start / 2);
         let (len, children) = (len.ok_or(Stop::TableFull)?, Children::None);
-        let lane =
-            Lane { keys: first_key, shift: 0, len, children, last_children: children, marker, is_copy };
-        self.push_lane(lane, meter)
+        let (keys, shift, is_copy) = (first_key, 0, false);
+        self.push_lane(Lane { keys, shift, len, children, last_children: children, marker, is_copy }, meter)
     }
 
-    /// Makes a lane with a node for `marker` so many bytes after each node of `earlier`, which has one marker.
-    fn add_shifted_lane(
-        &mut self,
-        earlier: LaneId,
-        bytes: usize,
-        marker: Marker,
-        meter: &mut Meter,
-    ) -> Metered<LaneId> {
-        let lane = self.lanes[earlier as usize];
+    /// Makes a lane with a node for `marker` at `bytes` after each node of the lane `id`, whose nodes read one marker.
+    fn add_shifted_lane(&mut self, id: LaneId, bytes: usize, marker: Marker, meter: &mut Meter) -> Metered {
+        let lane = self.lanes[id as usize];
         let first = Key::new(self.key(&lane, 0).position() as usize + bytes, marker);
         let shift = first.0.wrapping_sub(self.keys[lane.keys].0);
-        self.push_lane(Lane { shift, marker: Some(marker), ..lane }, meter)
+        self.push_lane(Lane { shift, marker: Some(marker), ..lane }, meter).map(drop)
     }
 
     fn push_lane(&mut self, lane: Lane, meter: &mut Meter) -> Metered<LaneId> {
@@ -251,22 +234,22 @@ impl Graph {
     /// Makes room for the rest of a document of `total` bytes, if it goes on like the part that is `done`.
     /// Growing by doubling would copy the graph again and again, and touch twice its memory.
     pub(super) fn forecast(&mut self, done: usize, total: usize, meter: &mut Meter) {
-        let growth = 1.1 * total as f32 / done.max(1) as f32;
-        meter.expect(&mut self.keys, growth);
-        meter.expect(&mut self.lists, growth);
+        if done < total {
+            let growth = 1.1 * total as f32 / done.max(1) as f32;
+            meter.expect(&mut self.keys, growth);
+            meter.expect(&mut self.lists, growth);
+        }
     }
 
     /// Gives back the room that a forecast made in vain.
-    pub(super) fn shrink(&mut self, meter: &mut Meter) {
-        meter.shrink(&mut self.keys);
-        meter.shrink(&mut self.lists);
+    pub(super) fn shrink(&mut self, meter: &mut Meter) -> Metered {
+        meter.shrink(&mut self.keys)?;
+        meter.shrink(&mut self.lists)
     }
 
     pub fn allocated_bytes(&self) -> usize {
-        capacity_bytes(&self.lanes)
-            + capacity_bytes(&self.keys)
-            + capacity_bytes(&self.lists)
-            + capacity_bytes(&self.pieces)
+        let Self { lanes, keys, lists, pieces, .. } = self;
+        capacity_bytes(lanes) + capacity_bytes(keys) + capacity_bytes(lists) + capacity_bytes(pieces)
     }
 
     /// The number of positions that have nodes, and the most markers at one.

@@ -41,204 +41,160 @@ impl Settler {
         let lane = self.first_lane + self.twins.len() as LaneId;
         meter.push(&mut self.twins, has_twins.then_some(lane))
     }
+}
 
+/// The settling of one segment.
+pub(super) struct Settling<'a, 'm> {
+    pub settler: &'a mut Settler,
+    pub unions: &'a mut Unions,
+    pub graph: &'a mut Graph,
+    pub meter: &'a mut Meter<'m>,
+}
+
+impl Settling<'_, '_> {
     /// Settles the segment's lists, and appends the pieces of its `root` to `roots`.
-    pub fn settle(
-        &mut self,
-        root: List,
-        roots: &mut Vec<List>,
-        unions: &mut Unions,
-        graph: &mut Graph,
-        meter: &mut Meter,
-    ) -> Metered {
-        if unions.is_unused() && self.twins.iter().all(Option::is_none) {
-            return meter.push(roots, root);
+    pub fn run(mut self, root: List, roots: &mut Vec<List>) -> Metered {
+        if self.unions.is_unused() && self.settler.twins.iter().all(Option::is_none) {
+            return self.meter.push(roots, root);
         }
-        // This can make masks grow, so it is done before any is copied.
-        let mut last = (List::END, List::END);
-        for list in graph.lists[self.first_list..].iter_mut().rev().filter(|list| list.has_pieces()) {
-            if *list != last.0 {
-                last = (*list, unions.in_order(*list, meter)?);
+        // Putting an overlay in order can make masks grow, so it is done before any mask is copied.
+        let (first_list, mut last) = (self.settler.first_list, (List::END, List::END));
+        for list in self.graph.lists[first_list..].iter_mut().rev() {
+            self.meter.spend(1)?;
+            if list.has_pieces() {
+                last = if *list == last.0 { last } else { (*list, self.unions.in_order(*list, self.meter)?) };
+                *list = last.1;
             }
-            *list = last.1;
         }
-        self.find_pieces(root, unions, graph, meter)?;
-        meter.extend(roots, &self.pieces)?;
-        // Copies add lists as this goes on. They are made from the unsettled ones, so those are replaced last.
-        self.settled.clear();
+        self.find_pieces(root)?;
+        self.meter.extend(roots, &self.settler.pieces)?;
+
+        // Copies add lists during this loop. They are made from the unsettled lists, which are therefore replaced last.
+        self.settler.settled.clear();
         let mut last = (List::END, List::END);
-        while let Some(&list) = graph.lists.get(self.first_list + self.settled.len()) {
+        while let Some(&list) = self.graph.lists.get(first_list + self.settler.settled.len()) {
             if list != last.0 {
-                self.find_pieces(list, unions, graph, meter)?;
-                last = (list, graph.concatenate(&self.pieces, meter)?);
+                self.find_pieces(list)?;
+                last = (list, self.graph.concatenate(&self.settler.pieces, self.meter)?);
             }
-            meter.push(&mut self.settled, last.1)?;
-            meter.spend(2)?;
+            self.meter.push(&mut self.settler.settled, last.1)?;
+            self.meter.spend(2)?;
         }
-        graph.lists[self.first_list..].copy_from_slice(&self.settled);
-        Ok(())
+        self.graph.lists.truncate(first_list);
+        self.meter.extend(&mut self.graph.lists, &self.settler.settled)
     }
 
+    /// Sets the settler's pieces to plain ranges that have the mappings of `list`, with no twins.
     #[inline(always)]
-    fn twins_of(&self, lane: LaneId) -> Option<LaneId> {
-        self.twins.get(lane.wrapping_sub(self.first_lane) as usize).copied().flatten()
-    }
-
-    /// Sets `pieces` to plain ranges that have the mappings of `list`, with no twins.
-    #[inline(always)]
-    fn find_pieces(
-        &mut self,
-        list: List,
-        unions: &mut Unions,
-        graph: &mut Graph,
-        meter: &mut Meter,
-    ) -> Metered {
-        self.pieces.clear();
-        let list = unions.in_order(list, meter)?;
-        if !list.has_pieces() {
-            self.add_piece(list, unions, graph, meter)?;
+    fn find_pieces(&mut self, list: List) -> Metered {
+        self.settler.pieces.clear();
+        let list = self.unions.in_order(list, self.meter)?;
+        if list.has_pieces() {
+            let (pieces, len) = self.unions.pieces(list);
+            pieces[..len].iter().try_for_each(|&piece| self.add_piece(piece))?;
         } else {
-            let (pieces, len) = unions.pieces(list);
-            pieces[..len].iter().try_for_each(|&piece| self.add_piece(piece, unions, graph, meter))?;
+            self.add_piece(list)?;
         }
-        self.flush(unions, graph, meter)
+        self.flush()
     }
 
     #[inline(always)]
-    fn add_piece(
-        &mut self,
-        piece: List,
-        unions: &mut Unions,
-        graph: &mut Graph,
-        meter: &mut Meter,
-    ) -> Metered {
-        let lane = unions.masks.lane_of(piece);
-        if self.twins_of(lane).is_some() {
-            return self.add_piece_with_twins(piece, lane, unions, graph, meter);
+    fn add_piece(&mut self, piece: List) -> Metered {
+        let lane = self.unions.masks.lane_of(piece);
+        if let Some(Some(_)) = self.settler.twins.get(lane.wrapping_sub(self.settler.first_lane) as usize) {
+            return self.add_piece_with_twins(piece, lane);
         }
-        self.flush(unions, graph, meter)?;
-        let piece = if lane == piece.lane { piece } else { self.copy_of(piece, unions, graph, meter)? };
-        self.push(piece, meter)
+        self.flush()?;
+        let piece = if lane == piece.lane { piece } else { self.copy_of(piece)? };
+        self.push(piece)
     }
 
     #[inline(always)]
-    fn push(&mut self, piece: List, meter: &mut Meter) -> Metered {
-        match self.pieces.last_mut().and_then(|last| Some((join(*last, piece)?, last))) {
+    fn push(&mut self, piece: List) -> Metered {
+        match self.settler.pieces.last_mut().and_then(|last| Some((join(*last, piece)?, last))) {
             _ if piece.is_empty() => {}
             Some((both, last)) => *last = both,
-            None => meter.push(&mut self.pieces, piece)?,
+            None => self.meter.push(&mut self.settler.pieces, piece)?,
         }
         Ok(())
     }
 
-    /// The piece's edges may cut through a row of twins. Its members there are gathered one by one.
+    /// An edge of the piece may cut through a group of twins. The piece's members there are gathered one by one.
     #[inline(never)]
-    fn add_piece_with_twins(
-        &mut self,
-        piece: List,
-        lane_id: LaneId,
-        unions: &mut Unions,
-        graph: &mut Graph,
-        meter: &mut Meter,
-    ) -> Metered {
-        let lane = graph.lanes[lane_id as usize];
-        let is_edge = |&rank: &u32| {
-            rank == 0 || rank == lane.len || graph.key(&lane, rank - 1) != graph.key(&lane, rank)
-        };
+    fn add_piece_with_twins(&mut self, piece: List, id: LaneId) -> Metered {
+        let lane = self.graph.lanes[id as usize];
+        let key = |rank: u32| self.graph.key(&lane, rank);
+        let is_edge = |&rank: &u32| rank == 0 || rank == lane.len || key(rank - 1) != key(rank);
         let start = (piece.start..piece.end).find(is_edge).unwrap_or(piece.end);
         let mut whole = List { start, end: (start..=piece.end).rfind(is_edge).unwrap_or(start), ..piece };
-        self.gather(List { end: whole.start, ..piece }, lane, unions, graph, meter)?;
+        self.gather(List { end: whole.start, ..piece }, lane)?;
         if !whole.is_empty() {
-            self.flush(unions, graph, meter)?;
-            if piece.lane == lane_id {
-                let all = &mut self.twins[(lane_id - self.first_lane) as usize];
-                if *all == Some(lane_id) {
-                    *all = Some(unions.masks.add(lane_id, 0..lane.len, |_, _| u64::MAX, meter)?.lane);
+            self.flush()?;
+            if piece.lane == id {
+                let all = &mut self.settler.twins[(id - self.settler.first_lane) as usize];
+                if *all == Some(id) {
+                    *all = Some(self.unions.masks.add(id, 0..lane.len, |_, _| u64::MAX, self.meter)?.lane);
                 }
-                whole.lane = all.unwrap_or(lane_id);
+                whole.lane = all.unwrap_or(id);
             }
-            let copy = self.copy_of(whole, unions, graph, meter)?;
-            self.push(copy, meter)?;
+            self.copy_of(whole).and_then(|copy| self.push(copy))?;
         }
-        self.gather(List { start: whole.end, ..piece }, lane, unions, graph, meter)
+        self.gather(List { start: whole.end, ..piece }, lane)
     }
 
-    fn gather(
-        &mut self,
-        members: List,
-        lane: Lane,
-        unions: &mut Unions,
-        graph: &mut Graph,
-        meter: &mut Meter,
-    ) -> Metered {
-        unions.masks.pay(members.len(), meter)?;
+    fn gather(&mut self, members: List, lane: Lane) -> Metered {
+        self.unions.masks.pay(members.len(), self.meter)?;
         for rank in members.start..members.end {
-            if unions.masks.members(List::single(members.lane, rank), rank / WORD) == 0 {
+            if self.unions.masks.members(List::single(members.lane, rank), rank / WORD) == 0 {
                 continue;
             }
-            let key = graph.key(&lane, rank);
-            if self.pending.is_some_and(|pending| pending.1 != key) {
-                self.flush(unions, graph, meter)?;
+            let (key, children) = (self.graph.key(&lane, rank), self.graph.children(lane.children, rank));
+            if self.settler.pending.is_some_and(|pending| pending.1 != key) {
+                self.flush()?;
             }
-            let known = self.pending.map_or(List::EMPTY, |pending| pending.2);
-            self.pending =
-                Some((lane, key, unions.union(known, graph.children(lane.children, rank), meter)?));
+            let known = self.settler.pending.map_or(List::EMPTY, |pending| pending.2);
+            self.settler.pending = Some((lane, key, self.unions.union(known, children, self.meter)?));
         }
         Ok(())
     }
 
     /// Makes the gathered twins one node, in a lane of its own.
     #[inline(always)]
-    fn flush(&mut self, unions: &mut Unions, graph: &mut Graph, meter: &mut Meter) -> Metered {
-        let Some((lane, key, children)) = self.pending.take() else { return Ok(()) };
+    fn flush(&mut self) -> Metered {
+        let Self { settler, unions, graph, meter } = self;
+        let Some((lane, key, children)) = settler.pending.take() else { return Ok(()) };
         unions.masks.pay(size_of::<(Lane, Key, List)>() / 8, meter)?;
         meter.push(&mut graph.keys, key)?;
         meter.push(&mut graph.lists, children)?;
-        let copy = graph.add_lane(graph.keys.len() - 1, lane.marker, true, meter)?;
+        let copy = graph.add_lane(graph.keys.len() - 1, lane.marker, meter)?;
+        graph.lanes[copy as usize].is_copy = true;
         graph.set_children(copy, Children::Listed(graph.lists.len() - 1));
-        self.push(List::single(copy, 0), meter)
+        self.push(List::single(copy, 0))
     }
 
     /// A range of a mask as a range of the mask's copy.
     #[inline(always)]
-    fn copy_of(
-        &mut self,
-        list: List,
-        unions: &mut Unions,
-        graph: &mut Graph,
-        meter: &mut Meter,
-    ) -> Metered<List> {
-        let mask = unions.masks.get_mut(list.lane);
+    fn copy_of(&mut self, list: List) -> Metered<List> {
+        let mask = self.unions.masks.get_mut(list.lane);
         let first_word = mask.ranks.start / WORD;
-        let (lane, table) = match mask.copy {
-            Some(copy) => copy,
-            None => self.copy(list.lane, unions, graph, meter)?,
-        };
+        let (lane, table) = mask.copy.map_or_else(|| self.copy(list.lane), Ok)?;
         let rank = |rank: u32| {
-            let (starts, before) = self.tables[table + (rank / WORD - first_word) as usize];
+            let (starts, before) = self.settler.tables[table + (rank / WORD - first_word) as usize];
             before + (starts & !(u64::MAX << (rank % WORD))).count_ones()
         };
         Ok(List { lane, start: rank(list.start), end: rank(list.end) })
     }
 
     #[inline(never)]
-    fn copy(
-        &mut self,
-        id: LaneId,
-        unions: &mut Unions,
-        graph: &mut Graph,
-        meter: &mut Meter,
-    ) -> Metered<(LaneId, usize)> {
+    fn copy(&mut self, id: LaneId) -> Metered<(LaneId, usize)> {
+        let Self { settler: Settler { tables, .. }, unions, graph, meter } = self;
         let mask = unions.masks.get_mut(id).clone();
-        let (lane, all) = (
-            graph.lanes[mask.lane as usize],
-            List { lane: id, start: mask.ranks.start, end: mask.ranks.end },
-        );
-        let (first_key, first_list, table) = (graph.keys.len(), graph.lists.len(), self.tables.len());
-        // Uniting the children of twins must not make this mask grow under way.
+        let all = List { lane: id, start: mask.ranks.start, end: mask.ranks.end };
+        let (first_key, first_list, table) = (graph.keys.len(), graph.lists.len(), tables.len());
+        // Uniting the children of twins must not make this mask grow while it is copied.
         unions.masks.get_mut(id).copy = Some((graph.lanes.len() as LaneId, table));
+        let (lane, mut last) = (graph.lanes[mask.lane as usize], None);
         let are_leaves = lane.children == Children::None;
-        let mut last = None;
         for index in indexes(mask.ranks.start..mask.ranks.end + 1) {
             let members = unions.masks.members(all, index);
             let (count, mut starts) = (members.count_ones() as usize, members);
@@ -249,22 +205,19 @@ impl Settler {
             for bit in ones(members) {
                 let rank = WORD * index + bit as u32;
                 let (key, children) = (graph.key(&lane, rank), graph.children(lane.children, rank));
-                match graph.lists.last_mut() {
-                    Some(known) if last == Some(key) => {
-                        *known = unions.union(*known, children, meter)?;
-                        starts ^= 1 << bit;
-                    }
-                    _ => {
-                        graph.keys.push(key);
-                        graph.lists.extend((!are_leaves).then_some(children));
-                    }
+                let is_twin = last.replace(key) == Some(key);
+                if let Some(known) = graph.lists.last_mut().filter(|_| is_twin) {
+                    (*known, starts) = (unions.union(*known, children, meter)?, starts ^ 1 << bit);
+                } else {
+                    graph.keys.push(key);
+                    graph.lists.extend((!are_leaves).then_some(children));
                 }
-                last = Some(key);
             }
-            meter.push(&mut self.tables, (starts, before))?;
+            meter.push(tables, (starts, before))?;
         }
         unions.masks.pay(size_of::<Lane>() / 8, meter)?;
-        let copy = graph.add_lane(first_key, lane.marker, true, meter)?;
+        let copy = graph.add_lane(first_key, lane.marker, meter)?;
+        graph.lanes[copy as usize].is_copy = true;
         graph.set_children(copy, if are_leaves { Children::None } else { Children::Listed(first_list) });
         Ok((copy, table))
     }

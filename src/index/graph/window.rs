@@ -48,12 +48,14 @@ impl Window {
             for exit in exits.clone() {
                 all = unions.union(all, list_of(exit), meter)?;
                 far_unions[exit] = all;
+                meter.spend(1)?;
             }
             *self = Self { near: exits.start..exits.start, near_union: List::EMPTY };
             return Ok(all);
         }
         for exit in (exits.start..self.near.start).rev() {
             self.near_union = unions.union(self.near_union, list_of(exit), meter)?;
+            meter.spend(1)?;
         }
         self.near.start = exits.start;
         unions.union(self.near_union, far_unions[exits.end - 1], meter)
@@ -69,43 +71,52 @@ fn goes_on(list: List, next: List) -> bool {
 /// Sets `rows` to where the *row* of each exit starts. In a row each list goes on from the one before
 /// with no hole, so the union of any of its windows is the range from the first list to the last, and no
 /// [`Window`] is needed. Holes are closed by giving the lists a mask that lacks them.
-pub(super) fn find_rows(
-    lists: &mut [List],
-    rows: &mut Vec<u32>,
-    masks: &mut Masks,
-    meter: &mut Meter,
-) -> Metered {
+pub fn find_rows(lists: &mut [List], rows: &mut Vec<u32>, masks: &mut Masks, meter: &mut Meter) -> Metered {
     rows.clear();
     meter.reserve(rows, lists.len())?;
-    for lists in lists.chunk_by_mut(|&list, &next| goes_on(list, next)) {
-        let span = lists[0].start..lists[lists.len() - 1].end;
-        let has_holes = lists.windows(2).any(|pair| pair[0].end < pair[1].start);
-        if has_holes && lists.len() > 2 && indexes(span.clone()).len() <= WORDS_PER_EXIT * lists.len() {
-            let mut rest = &*lists;
-            let word = |masks: &Masks, index: u32| {
-                let mut word = 0;
-                while let Some(&list) = rest.first().filter(|list| list.start < WORD * (index + 1)) {
-                    word |= masks.members(list, index);
-                    if list.end > WORD * (index + 1) {
-                        break;
-                    }
-                    rest = &rest[1..];
-                }
-                word
-            };
-            let mask = masks.add(masks.lane_of(lists[0]), span.clone(), word, meter)?.lane;
-            let mut next_start = span.end;
-            for list in lists.iter_mut().rev() {
-                *list = List { lane: mask, start: list.start, end: list.end.max(next_start) };
-                next_start = list.start;
-            }
+    let mut rest = lists;
+    while !rest.is_empty() {
+        let (mut len, mut has_holes) = (1, false);
+        while let Some(&next) = rest.get(len).filter(|&&next| goes_on(rest[len - 1], next)) {
+            (has_holes, len) = (has_holes | (rest[len - 1].end < next.start), len + 1);
+            meter.spend(1)?;
+        }
+        let lists;
+        (lists, rest) = rest.split_at_mut(len);
+        if has_holes && len > 2 && indexes(lists[0].start..lists[len - 1].end).len() <= WORDS_PER_EXIT * len {
+            close_holes(lists, masks, meter)?;
         }
         let mut row = rows.len() as u32;
-        rows.push(row);
-        for pair in lists.windows(2) {
-            row = if join(pair[0], pair[1]).is_some() { row } else { rows.len() as u32 };
-            rows.push(row);
-        }
+        meter.in_parts(len, |part| {
+            for index in part {
+                let touches = index > 0 && join(lists[index - 1], lists[index]).is_some();
+                row = if touches { row } else { rows.len() as u32 };
+                rows.push(row);
+            }
+        })?;
     }
     Ok(())
+}
+
+/// Gives `lists`, of which each goes on from the one before, a mask of just their members, and makes them touch.
+fn close_holes(lists: &mut [List], masks: &mut Masks, meter: &mut Meter) -> Metered {
+    let (span, mut rest) = (lists[0].start..lists[lists.len() - 1].end, &*lists);
+    let word = |masks: &Masks, index: u32| {
+        let mut word = 0;
+        while let Some(&list) = rest.first().filter(|list| list.start < WORD * (index + 1)) {
+            word |= masks.members(list, index);
+            if list.end > WORD * (index + 1) {
+                break;
+            }
+            rest = &rest[1..];
+        }
+        word
+    };
+    let lane = masks.add(masks.lane_of(lists[0]), span.clone(), word, meter)?.lane;
+    meter.in_parts(lists.len(), |part| {
+        for index in part {
+            let next_start = lists.get(index + 1).map_or(span.end, |next| next.start);
+            lists[index] = List { lane, start: lists[index].start, end: lists[index].end.max(next_start) };
+        }
+    })
 }

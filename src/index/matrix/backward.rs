@@ -12,7 +12,7 @@ use super::transitions::{Row, Transition, Transitions};
 use super::trim::Trimmer;
 use crate::automaton::StateId;
 use crate::automaton::machine::Machine;
-use crate::util::{Meter, Metered};
+use crate::util::{Meter, Metered, Switches};
 
 /// The number of steps that are reported to the meter and the cache at once.
 const BATCH: usize = 64;
@@ -33,16 +33,10 @@ pub(super) struct Backward {
 }
 
 impl Backward {
-    pub fn new(machine: &Machine, meter: &mut Meter) -> Metered<Self> {
-        Ok(Self {
-            cache: Cache::default(),
-            transitions: Transitions::new(meter)?,
-            passages: Passages::default(),
-            state: Row::default(),
-            generation: 0,
-            trimmer: Trimmer::new(machine),
-            key: Vec::new(),
-        })
+    pub fn new(machine: &Machine, switches: Switches, meter: &mut Meter) -> Metered<Self> {
+        let (transitions, trimmer) = (Transitions::new(meter)?, Trimmer::new(machine, switches));
+        let (cache, passages, state, generation, key) = Default::default();
+        Ok(Self { cache, transitions, passages, state, generation, trimmer, key })
     }
 
     /// Goes to the end of a document, where the list of live vertices is empty.

@@ -15,7 +15,7 @@ use super::tracer::Input;
 use super::trim::SEARCHING;
 use super::{Level, Matrix};
 use crate::automaton::machine::Machine;
-use crate::util::{Meter, Metered, Stop};
+use crate::util::{Meter, Metered, Stop, Switches};
 
 /// The number of slots in [`LevelWriter::recent`].
 const RECENT: usize = 256;
@@ -28,8 +28,8 @@ pub(super) struct Builder {
 }
 
 impl Builder {
-    pub fn new(machine: &Machine, meter: &mut Meter) -> Metered<Self> {
-        Ok(Self { backward: Backward::new(machine, meter)?, writer: LevelWriter::default() })
+    pub fn new(machine: &Machine, switches: Switches, meter: &mut Meter) -> Metered<Self> {
+        Ok(Self { backward: Backward::new(machine, switches, meter)?, writer: LevelWriter::default() })
     }
 
     /// The index of `input`, in which `sweep` has just traced an accepting run.
@@ -104,7 +104,7 @@ impl LevelWriter {
             unmarked.words().len() + width * word_count(onward.width()) + shape.map_or(0, <[u32]>::len),
         )?;
         let Some(shape) = shape else {
-            self.product.set_product(width, unmarked, onward, meter)?;
+            self.product.set_product(width, [unmarked, onward], meter)?;
             std::mem::swap(&mut self.onward, &mut self.product);
             return Ok(());
         };
@@ -117,7 +117,7 @@ impl LevelWriter {
         let hash = key.iter().fold(0, |hash, &part| 31 * hash + u64::from(part));
         let recent = &mut self.recent[hash as usize % RECENT];
         if recent.0 != key {
-            self.product.set_product(width, unmarked, onward, meter)?;
+            self.product.set_product(width, [unmarked, onward], meter)?;
             let next = Jumps::decode(matrix.tables.get(key[2]));
             let table = self.jumps.table(width, marking, self.product.view(), next, meter)?;
             *recent = (key, matrix.tables.intern(table, meter)?);

@@ -8,7 +8,7 @@ use super::tracer::Input;
 use crate::automaton::Automaton;
 use crate::automaton::machine::Machine;
 use crate::error::{Error, ErrorKind, Result};
-use crate::util::{MatrixTuning, Meter, Metered, Pool};
+use crate::util::{MatrixTuning, Meter, Metered, Pool, Switches, Tuning};
 
 /// About the bytes of scratch for each state of the machine, in sets that do not grow through the meter.
 const SCRATCH_BYTES_PER_STATE: usize = 24;
@@ -28,16 +28,17 @@ struct Scratch {
 pub(crate) struct MatrixEngine {
     machine: Machine,
     tuning: MatrixTuning,
+    switches: Switches,
     pool: Pool<Scratch>,
 }
 
 impl MatrixEngine {
     /// `automaton` must be sequential and trimmed. Fails if unrolling passes its size limit.
-    pub fn new(automaton: &Automaton, tuning: MatrixTuning) -> Result<Self> {
+    pub fn new(automaton: &Automaton, tuning: &Tuning) -> Result<Self> {
         let machine = Machine::new(automaton).map_err(|error| {
             Error::new(ErrorKind::SizeLimit, format!("the matrix form unrolls counted repeats, and {error}"))
         })?;
-        Ok(Self { machine, tuning, pool: Pool::new() })
+        Ok(Self { machine, tuning: tuning.matrix, switches: tuning.switches, pool: Pool::new() })
     }
 
     /// The bytes of the machine and the kept caches.
@@ -65,7 +66,7 @@ impl MatrixEngine {
         let kept_bytes = (fixed_bytes + KEPT_CACHES * budget.cache).saturating_add(self.tuning.kept_trace);
         let make = |meter: &mut Meter| {
             meter.charge(fixed_bytes)?;
-            Ok(Scratch { sweep: Sweep::new(machine), builder: Builder::new(machine, meter)? })
+            Ok(Scratch { sweep: Sweep::new(machine), builder: Builder::new(machine, self.switches, meter)? })
         };
         self.pool.lend(meter, kept_bytes, make, |Scratch { sweep, builder }, meter| {
             if !sweep.trace(&input, budget, meter)? {

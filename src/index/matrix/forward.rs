@@ -96,17 +96,20 @@ pub(super) struct Forward {
 
 impl Forward {
     pub fn new(machine: &Machine) -> Self {
+        let (row_len, closure) = (2 * machine.alphabet.len(), Closure::new(machine));
+        let (cache, table, guarded_keys, guarded, origins, idle_states, generation, next_key) =
+            Default::default();
         Self {
-            cache: Cache::default(),
-            table: Vec::new(),
-            row_len: 2 * machine.alphabet.len(),
-            guarded_keys: Interner::default(),
-            guarded: Vec::new(),
-            origins: Vec::new(),
-            idle_states: [None; SIDES],
-            generation: 0,
-            closure: Closure::new(machine),
-            next_key: Vec::new(),
+            cache,
+            table,
+            row_len,
+            guarded_keys,
+            guarded,
+            origins,
+            idle_states,
+            generation,
+            closure,
+            next_key,
         }
     }
 

@@ -41,7 +41,7 @@ pub(crate) use self::jumps::Jumps;
 use self::sets::BitMatrix;
 pub(crate) use self::sets::{LevelSet, LevelSetBuf};
 pub(crate) use self::shape::Shape;
-use crate::util::{Interner, capacity_bytes};
+use crate::util::{Interner, Meter, Metered, capacity_bytes};
 
 /// A kept level: its position, and the numbers of its tables.
 #[derive(Clone, Copy, Debug)]
@@ -70,8 +70,9 @@ impl Matrix {
     }
 
     /// Moves all its positions on by `bytes`.
-    pub fn move_by(&mut self, bytes: u64) {
-        self.levels[1..].iter_mut().for_each(|level| level.position += bytes);
+    pub fn move_by(&mut self, bytes: u64, meter: &mut Meter) -> Metered {
+        let levels = &mut self.levels[1..];
+        meter.in_parts(levels.len(), |part| levels[part].iter_mut().for_each(|level| level.position += bytes))
     }
 
     pub fn position(&self, level: usize) -> u64 {

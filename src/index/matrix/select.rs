@@ -2,33 +2,35 @@
 //!
 //! Each vertex gets a *score*: how good a last marker the runs from there can have. Edges that would lower the score
 //! go, so all the mappings of one start have its best extent, and the [`Sieve`] picks among the starts. What a run
-//! may do depends on the markers that it has read, so the trimmed DAG has each node of a level in three *layers*:
+//! may do depends on the markers that it has read, so the trimmed DAG has each node of a level in three *phases*:
 //!
-//! | layer | the run has read | it keeps |
+//! | phase | the run has read | it keeps |
 //! |---|---|---|
 //! | unstarted | no marker | the ways to the starts that stay, and to the mapping that sets no variable |
 //! | started | one at an earlier level | the edges that preserve its score |
-//! | marking | one at this level | the same, but reading no more markers now means ending here |
+//! | marking | one at this level | the edges that preserve its score, where reading no more markers means ending here |
 
 use std::ops::Range;
 
 use super::Matrix;
 use super::build::LevelWriter;
 use super::passage::{Passage, Passages};
-use super::sets::{BitMatrix, BitMatrixBuf, LevelSetBuf};
+use super::sets::{BitMatrix, BitMatrixBuf, LevelSet, LevelSetBuf};
 use super::shape::{NO_MARKER, Shape};
 use crate::scan::Sieve;
 use crate::util::{Meter, Metered};
 
 /// The higher is the better. It stands for the level of a run's last marker, or for its having no more.
 type Score = u32;
+/// A level at which mappings have their first marker, and their score.
+type Start = (usize, Score);
 
 impl Matrix {
     /// The mappings that stay and whose first marker lies among `firsts`, and the one that sets no variable. `None`
     /// if there are none. The result's bytes stay charged to `meter`.
     pub fn select(&self, sieve: &mut Sieve, firsts: Range<u64>, meter: &mut Meter) -> Metered<Option<Self>> {
         let selected = meter.scope(|meter| {
-            let wanted = self.wanted_scores(sieve, firsts, meter)?;
+            let wanted = self.kept_starts(sieve, firsts, meter)?;
             let selected = self.trimmed(Scores::new(sieve), &wanted, meter)?;
             meter.hand_over(selected.as_ref().map_or(0, Self::allocated_bytes));
             Ok(selected)
@@ -43,10 +45,10 @@ impl Matrix {
         (onward, onward.height())
     }
 
-    /// Each level and node to which a first marker leads, in document order.
-    fn first_markers(&self, meter: &mut Meter) -> Metered<Vec<(usize, u32)>> {
-        let (mut firsts, mut vertices, mut nodes) = (Vec::new(), LevelSetBuf::new(), LevelSetBuf::new());
-        vertices.copy_from(self.root().1);
+    /// Each level and node to which a first marker leads, from the offset `from` on and in document order.
+    fn first_markers(&self, from: u64, meter: &mut Meter) -> Metered<Vec<(usize, u32)>> {
+        let (mut firsts, mut nodes) = (Vec::new(), LevelSetBuf::default());
+        let mut vertices = LevelSetBuf::from(self.root().1);
         for level in (1..self.levels.len()).rev() {
             let shape = self.shape(level);
             nodes.reset(shape.node_count);
@@ -58,7 +60,8 @@ impl Matrix {
                 })
             })?;
             let is_reached = |node: u32| nodes.view().contains(node as usize);
-            for edge in shape.edges.iter().filter(|edge| edge[2] != NO_MARKER && is_reached(edge[0])) {
+            let is_first = |edge: &&[u32; 3]| edge[2] != NO_MARKER && is_reached(edge[0]);
+            for edge in shape.edges.iter().filter(is_first).filter(|_| self.position(level) >= from) {
                 meter.push(&mut firsts, (level, edge[1]))?;
             }
             let exits = shape.exits.iter().filter(|exit| is_reached(exit[0]));
@@ -67,15 +70,10 @@ impl Matrix {
         Ok(firsts)
     }
 
-    /// The levels at which mappings that stay have their first marker, each with their score, in document order.
-    fn wanted_scores(
-        &self,
-        sieve: &mut Sieve,
-        firsts: Range<u64>,
-        meter: &mut Meter,
-    ) -> Metered<Vec<(usize, Score)>> {
-        let (mut starts, mut scores) = (self.first_markers(meter)?, Scores::new(sieve));
-        starts.retain(|&(level, _)| self.position(level) >= firsts.start);
+    /// The starts of the mappings that stay, in document order.
+    fn kept_starts(&self, sieve: &mut Sieve, firsts: Range<u64>, meter: &mut Meter) -> Metered<Vec<Start>> {
+        let (mut starts, mut scores) = (self.first_markers(firsts.start, meter)?, Scores::new(sieve));
+
         let mut unscored = starts.iter_mut().rev().peekable();
         for level in 1..self.levels.len() {
             scores.move_to(self, level, meter)?;
@@ -87,46 +85,39 @@ impl Matrix {
         let end_of = |number: usize| self.position(scores.of_level(starts[number].1 as usize) as usize);
         let (mut kept, mut wanted) = (Vec::new(), Vec::new());
         sieve.sift(starts.len(), (start_of, end_of), firsts.end, &mut kept, meter)?;
-        meter.reserve(&mut wanted, kept.len())?;
-        wanted.extend(kept.iter().map(|&number| starts[number as usize]));
-        wanted.dedup();
+        for &number in &kept {
+            if wanted.last() != Some(&starts[number as usize]) {
+                meter.push(&mut wanted, starts[number as usize])?;
+            }
+            meter.spend(1)?;
+        }
         Ok(wanted)
     }
 
-    fn trimmed(
-        &self,
-        mut scores: Scores,
-        wanted: &[(usize, Score)],
-        meter: &mut Meter,
-    ) -> Metered<Option<Self>> {
-        let (mut writer, mut passages, mut layers) =
-            (LevelWriter::default(), Passages::default(), Layers::default());
+    fn trimmed(&self, mut scores: Scores, wanted: &[Start], meter: &mut Meter) -> Metered<Option<Self>> {
+        let (mut writer, mut passages, mut phases) =
+            (LevelWriter::default(), Passages::default(), Phases::default());
         let (mut trimmed, mut wanted) = (writer.begin_document(meter)?, wanted.iter().rev().peekable());
-        layers.live_vertices.push(true);
+        phases.live_vertices.push(true);
         for level in 1..self.levels.len() {
             let (position, shape) = (self.position(level) as usize, self.shape(level));
             scores.move_to(self, level, meter)?;
-            let height = layers.trim_onward(self, level, &scores, meter)?;
-            let onward = Passage {
-                width: height,
-                marking: layers.nothing.view(),
-                unmarked: layers.onward.view(),
-                shape: None,
-            };
+            let height = phases.trim_onward(self, level, &scores, meter)?;
+            let (marking, unmarked) = (LevelSet::new(&[]), phases.onward.view());
+            let onward = Passage { width: height, marking, unmarked, shape: None };
             writer.add_level(&mut trimmed, position, &onward, meter)?;
 
             let wanted = wanted.next_if(|wanted| wanted.0 == level).map(|wanted| wanted.1);
             passages.clear();
-            if let Some(passage) =
-                passages.add(&layers.trim_shape(&shape, &scores, wanted, meter)?, height, meter)?
-            {
+            let shape = phases.trim_shape(&shape, &scores, wanted, meter)?;
+            if let Some(passage) = passages.add(&shape, height, meter)? {
                 writer.add_level(&mut trimmed, position, &passages.get(passage), meter)?;
             }
         }
-        let ((level, old_root), mut root) = (self.root(), LevelSetBuf::new());
-        let width = layers.live_vertices.len();
+        let ((level, old_root), mut root) = (self.root(), LevelSetBuf::default());
+        let width = phases.live_vertices.len();
         root.reset(unstarted(level, width, width - 1) + 1);
-        for vertex in old_root.members().filter(|&vertex| layers.live_vertices[vertex]) {
+        for vertex in old_root.members().filter(|&vertex| phases.live_vertices[vertex]) {
             root.insert(unstarted(level, width, vertex));
         }
         meter.extend(&mut trimmed.root, root.view().words())?;
@@ -135,7 +126,7 @@ impl Matrix {
     }
 }
 
-/// The number of `vertex` in the unstarted layer, which comes after the started one. The final vertex is in both.
+/// The number of `vertex` in the unstarted phase, which comes after the started one. The final vertex is in both.
 fn unstarted(level: usize, width: usize, vertex: usize) -> usize {
     if level == 0 { 0 } else { width + vertex }
 }
@@ -151,11 +142,12 @@ fn until_stable(shape: &Shape, meter: &mut Meter, mut pass: impl FnMut() -> bool
 }
 
 /// The scores of one level, which follow from those of the next.
+#[derive(Default)]
 struct Scores {
     is_longest: bool,
     /// The score of a last marker at this level.
     here: Score,
-    /// For each vertex of this level and of the next, and each after this level's letter, in the started layer.
+    /// For each vertex of this level and of the next, and each after this level's letter, in the started phase.
     vertices: Vec<Score>,
     later: Vec<Score>,
     exits: Vec<Score>,
@@ -167,16 +159,7 @@ struct Scores {
 impl Scores {
     /// Those of the final level.
     fn new(sieve: &Sieve) -> Self {
-        let [vertices, later, exits, started, marking] = Default::default();
-        let mut scores = Self {
-            is_longest: sieve.selection.prefers_longest(),
-            here: 0,
-            vertices,
-            later,
-            exits,
-            started,
-            marking,
-        };
+        let mut scores = Self { is_longest: sieve.selection.prefers_longest(), ..Self::default() };
         scores.vertices.push(scores.no_more_markers());
         scores
     }
@@ -219,11 +202,9 @@ impl Scores {
                 grew | raise(&mut self.marking, source, marking) | raise(&mut self.started, source, started)
             })
         })?;
-        meter.refill(&mut self.vertices, shape.entries.len(), 0)?;
-        self.vertices
-            .iter_mut()
-            .zip(shape.entries)
-            .for_each(|(score, &node)| *score = self.started[node as usize]);
+        self.vertices.clear();
+        meter.reserve(&mut self.vertices, shape.entries.len())?;
+        self.vertices.extend(shape.entries.iter().map(|&node| self.started[node as usize]));
         Ok(())
     }
 }
@@ -236,20 +217,20 @@ fn raise(scores: &mut [Score], node: u32, score: Score) -> bool {
 
 /// Room for the tables of one trimmed level.
 #[derive(Default)]
-struct Layers {
-    /// What still leads to a mapping in the unstarted layer: vertices of the last level that was trimmed, vertices
+struct Phases {
+    /// What still leads to a mapping in the unstarted phase: vertices of the last level that was trimmed, vertices
     /// after the present level's letter, and its nodes.
     live_vertices: Vec<bool>,
     live_exits: Vec<bool>,
     live_nodes: Vec<bool>,
     onward: BitMatrixBuf,
-    nothing: LevelSetBuf,
+
     entries: Vec<u32>,
     edges: Vec<[u32; 3]>,
     exits: Vec<[u32; 2]>,
 }
 
-impl Layers {
+impl Phases {
     /// Fills `onward`, and returns the number of its rows.
     fn trim_onward(
         &mut self,
@@ -299,34 +280,28 @@ impl Layers {
         live_vertices.clear();
         live_vertices.extend(shape.entries.iter().map(|&node| live_nodes[node as usize]));
 
-        // The nodes of the unstarted layer keep their numbers.
+        // The nodes of the unstarted phase keep their numbers.
         let (started, marking) = (shape.node_count as u32, 2 * shape.node_count as u32);
-        let beyond = |marker: u32, layer: u32| if marker == NO_MARKER { layer } else { marking };
-        let score = |node: u32| {
-            if node < marking {
-                scores.started[(node - started) as usize]
-            } else {
-                scores.marking[(node - marking) as usize]
-            }
-        };
+        let beyond = |marker: u32, phase: u32| if marker == NO_MARKER { phase } else { marking };
+        let of_phase = |node: u32| if node < marking { &scores.started } else { &scores.marking };
+        let score = |node: u32| of_phase(node)[(node % started) as usize];
         edges.clear();
         exits.clear();
-        for layer in [0, started, marking] {
+        for phase in [0, started, marking] {
             for edge @ &[source, target, marker] in shape.edges {
-                let (source, target) = (layer + source, beyond(marker, layer) + target);
+                let (source, target) = (phase + source, beyond(marker, phase) + target);
                 let stays =
-                    if layer == 0 { may_take(live_nodes, edge) } else { score(source) == score(target) };
+                    if phase == 0 { may_take(live_nodes, edge) } else { score(source) == score(target) };
                 edges.extend(stays.then_some([source, target, marker]));
             }
         }
         for &[node, exit] in shape.exits {
             exits.extend(live_exits[exit as usize].then_some([node, live_exits.len() as u32 + exit]));
-            exits.extend(
-                (score(started + node) == scores.exits[exit as usize]).then_some([started + node, exit]),
-            );
-            exits.extend(
-                (score(marking + node) == scores.after_marker(exit)).then_some([marking + node, exit]),
-            );
+            for (phase, best) in
+                [(started, scores.exits[exit as usize]), (marking, scores.after_marker(exit))]
+            {
+                exits.extend((score(phase + node) == best).then_some([phase + node, exit]));
+            }
         }
         entries.clear();
         entries.extend(shape.entries.iter().map(|node| started + node).chain(shape.entries.iter().copied()));

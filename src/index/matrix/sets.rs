@@ -56,11 +56,13 @@ impl<'a> LevelSet<'a> {
 #[derive(Debug, Default)]
 pub(crate) struct LevelSetBuf(BitVec<u32>);
 
-impl LevelSetBuf {
-    pub fn new() -> Self {
-        Self::default()
+impl From<LevelSet<'_>> for LevelSetBuf {
+    fn from(set: LevelSet) -> Self {
+        Self(BitVec::from_slice(set.0))
     }
+}
 
+impl LevelSetBuf {
     #[inline]
     pub fn view(&self) -> LevelSet<'_> {
         LevelSet(self.0.as_raw_slice())
@@ -132,12 +134,8 @@ impl<'a> BitMatrix<'a> {
     pub fn add_rows(self, rows: impl Iterator<Item = usize>, union: &mut [u32]) {
         let stride = union.len();
         debug_assert_eq!(stride, word_count(self.width));
-        rows.for_each(|row| {
-            union
-                .iter_mut()
-                .zip(&self.words[row * stride..][..stride])
-                .for_each(|(word, added)| *word |= added);
-        });
+        let rows = rows.map(|row| &self.words[row * stride..][..stride]);
+        rows.for_each(|row| union.iter_mut().zip(row).for_each(|(word, added)| *word |= added));
     }
 }
 
@@ -187,25 +185,19 @@ impl BitMatrixBuf {
         Ok(())
     }
 
-    /// Makes this the product of the first `height` rows of `left` with `right`.
-    pub fn set_product(
-        &mut self,
-        height: usize,
-        left: BitMatrix,
-        right: BitMatrix,
-        meter: &mut Meter,
-    ) -> Metered {
-        self.reset(height, right.width, meter)?;
+    /// Makes this the product of `left`, which has `rows`, with `right`.
+    pub fn set_product(&mut self, rows: usize, [left, right]: [BitMatrix; 2], meter: &mut Meter) -> Metered {
+        self.reset(rows, right.width, meter)?;
         let stride = word_count(right.width);
         let product = self.bits.as_raw_mut_slice();
         // Most levels have at most 32 vertices, and a row of one word needs no inner loops.
         if stride == 1 && left.width <= WORD_BITS {
-            for (product, &row) in product.iter_mut().zip(&left.words[..height]) {
+            for (product, &row) in product.iter_mut().zip(&left.words[..rows]) {
                 *product = ones(row.into()).fold(0, |union, vertex| union | right.words[vertex]);
             }
             return Ok(());
         }
-        for row in 0..height {
+        for row in 0..rows {
             right.add_rows(left.row(row).members(), &mut product[row * stride..][..stride]);
         }
         Ok(())

@@ -33,15 +33,10 @@ pub(crate) struct Shape<'a> {
 impl<'a> Shape<'a> {
     /// Appends to `words` what [`decode`](Self::decode) reads: five numbers, and then the four lists.
     pub(super) fn encode(&self, words: &mut Vec<u32>, meter: &mut Meter) -> Metered {
-        let header = [
-            self.node_count,
-            self.has_cycles.into(),
-            self.markers.len(),
-            self.entries.len(),
-            self.edges.len(),
-        ];
+        let Self { node_count, has_cycles, markers, entries, edges, exits } = *self;
+        let header = [node_count, has_cycles.into(), markers.len(), entries.len(), edges.len()];
         meter.extend(words, &header.map(|number| number as u32))?;
-        for part in [self.markers, self.entries, self.edges.as_flattened(), self.exits.as_flattened()] {
+        for part in [markers, entries, edges.as_flattened(), exits.as_flattened()] {
             meter.extend(words, part)?;
         }
         Ok(())
@@ -53,13 +48,7 @@ impl<'a> Shape<'a> {
         let (entries, rest) = rest.split_at(header[3] as usize);
         let (edges, exits) = rest.split_at(3 * header[4] as usize);
         let (node_count, has_cycles) = (header[0] as usize, header[1] != 0);
-        Self {
-            node_count,
-            has_cycles,
-            markers,
-            entries,
-            edges: edges.as_chunks().0,
-            exits: exits.as_chunks().0,
-        }
+        let (edges, exits) = (edges.as_chunks().0, exits.as_chunks().0);
+        Self { node_count, has_cycles, markers, entries, edges, exits }
     }
 }

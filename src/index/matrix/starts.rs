@@ -4,22 +4,26 @@
 //! text in which no run is alive. An offset too many costs only time: a run that starts there dies
 //! without accepting, and the backward pass trims it.
 
+use std::ops::Range;
+
+use crate::util::{Meter, Metered};
+
 /// Bit `i % 64` of word `i / 64` stands for the byte offset `i`, and missing words are zeros. `None`
 /// stands for every offset.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Starts<'a>(pub Option<&'a [u64]>);
 
 impl Starts<'_> {
-    /// The first start at or after `offset`.
+    /// The first start among `offsets`, or else their end.
     #[inline]
-    pub fn first_from(self, offset: usize) -> Option<usize> {
-        let Some(words) = self.0 else { return Some(offset) };
-        let (&first, later) = words.get(offset / 64..)?.split_first()?;
-        if first >> (offset % 64) != 0 {
-            return Some(offset + (first >> (offset % 64)).trailing_zeros() as usize);
+    pub fn first_among(self, offsets: Range<usize>, meter: &mut Meter) -> Metered<usize> {
+        for offset in offsets.clone().step_by(64) {
+            match self.window(offset) {
+                0 => meter.spend(1)?,
+                starts => return Ok(offsets.end.min(offset + starts.trailing_zeros() as usize)),
+            }
         }
-        let index = later.iter().position(|&word| word != 0)?;
-        Some(64 * (offset / 64 + 1 + index) + later[index].trailing_zeros() as usize)
+        Ok(offsets.end)
     }
 
     /// The bits of the 64 offsets from `offset` on, with the bit of `offset` lowest.

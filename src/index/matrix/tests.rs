@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Matrix, MatrixEngine};
 use crate::cursor::{MatrixWalk, count_matrix};
-use crate::util::{MatrixTuning, Meter};
+use crate::util::{MatrixTuning, Meter, Tuning};
 use crate::{ErrorKind, IndexOptions, Spanner};
 
 /// The position of each marker.
@@ -18,7 +18,8 @@ struct Subject {
 impl Subject {
     fn new(pattern: &str, tuning: MatrixTuning) -> Self {
         let spanner = Spanner::new(pattern).unwrap();
-        let engine = MatrixEngine::new(spanner.automaton(), tuning).unwrap();
+        let engine =
+            MatrixEngine::new(spanner.automaton(), &Tuning { matrix: tuning, ..Tuning::default() }).unwrap();
         Self { engine, marker_count: 2 * spanner.variable_count() }
     }
 
@@ -146,7 +147,7 @@ fn a_document_that_thrashes_does_not_slow_the_next() {
 #[test]
 fn a_repeat_too_long_to_unroll_is_refused() {
     let spanner = Spanner::new("a.{0,1000000000}b").unwrap();
-    let error = MatrixEngine::new(spanner.automaton(), MatrixTuning::default()).unwrap_err();
+    let error = MatrixEngine::new(spanner.automaton(), &Tuning::default()).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::SizeLimit);
     assert!(error.to_string().starts_with("the matrix form unrolls counted repeats, and "), "{error}");
 }

@@ -50,14 +50,8 @@ pub(super) struct Tracer {
 
 impl Tracer {
     pub fn new(machine: &Machine) -> Self {
-        Self {
-            forward: Forward::new(machine),
-            trace: Trace::default(),
-            position: 0,
-            has_accepted: false,
-            state: None,
-            stretch_accepts: false,
-        }
+        let (forward, trace) = (Forward::new(machine), Trace::default());
+        Self { forward, trace, position: 0, has_accepted: false, state: None, stretch_accepts: false }
     }
 
     /// The runs at the present position, in a form that outlasts the cache. Empty if no run is alive.
@@ -84,8 +78,7 @@ impl Tracer {
         let state = match self.state {
             Some(state) => state,
             None => {
-                let start = starts.first_from(self.position).map_or(end, |start| start.min(end));
-                meter.spend((start - self.position) / 64)?;
+                let start = starts.first_among(self.position..end, meter)?;
                 // The bitmap may name an offset inside a letter.
                 self.position = machine.alphabet.position_from(document, start);
                 if self.position >= end {
@@ -127,12 +120,9 @@ impl Tracer {
             let transition = match forward.known(state, symbol, starts & 1 == 1) {
                 Some(transition) => transition,
                 None => {
-                    let transition = forward.work_out(
-                        machine,
-                        (state, symbol, starts & 1 == 1),
-                        (document, position + read),
-                        meter,
-                    )?;
+                    let reading = (state, symbol, starts & 1 == 1);
+                    let transition =
+                        forward.work_out(machine, reading, (document, position + read), meter)?;
                     if forward.is_full() {
                         (len, is_full) = (0, true);
                     }

@@ -13,7 +13,7 @@ use super::forward::StepView;
 use super::shape::{NO_MARKER, Shape};
 use crate::automaton::StateId;
 use crate::automaton::machine::{ACCEPT, Closure, Machine, START, StateSet};
-use crate::util::{Meter, Metered};
+use crate::util::{FastPath, Meter, Metered, Switches};
 
 /// Stands in a list for the run that has yet to start.
 pub(super) const SEARCHING: StateId = StateId::MAX;
@@ -29,6 +29,7 @@ const PENDING: u32 = u32::MAX - 1;
 /// live states are then numbered as nodes, and the graph is rewritten with those numbers.
 #[derive(Debug)]
 pub(super) struct Trimmer {
+    switches: Switches,
     closure: Closure,
     /// The states of the next level's vertices, each at the index that is its vertex.
     later: StateSet,
@@ -44,17 +45,10 @@ pub(super) struct Trimmer {
 }
 
 impl Trimmer {
-    pub fn new(machine: &Machine) -> Self {
-        Self {
-            closure: Closure::new(machine),
-            later: StateSet::new(machine),
-            nodes: Vec::new(),
-            stack: Vec::new(),
-            edges: Vec::new(),
-            exits: Vec::new(),
-            entries: Vec::new(),
-            markers: Vec::new(),
-        }
+    pub fn new(machine: &Machine, switches: Switches) -> Self {
+        let (closure, later) = (Closure::new(machine), StateSet::new(machine));
+        let (nodes, stack, edges, exits, entries, markers) = Default::default();
+        Self { switches, closure, later, nodes, stack, edges, exits, entries, markers }
     }
 
     /// Trims the level of `step`, given the next level's list `later`. Writes the level's own list to
@@ -71,7 +65,10 @@ impl Trimmer {
         for &state in [ACCEPT].iter().chain(later).filter(|&&state| state != SEARCHING) {
             self.later.insert(state);
         }
-        if self.only_shifts(machine, step, later, live, meter)? {
+        if self.switches.allow(FastPath::MatrixShifts)
+            && self.only_shifts(machine, step, later, live, meter)?
+        {
+            FastPath::MatrixShifts.note_taken();
             return Ok(None);
         }
 

@@ -20,11 +20,8 @@ pub(super) fn arrange(staged: &Staged) -> (Vec<Place>, Vec<Move>, Vec<PlaceId>) 
     order.iter().zip(0..).for_each(|(&place, number)| numbers[place as usize] = number);
     let number = |place: PlaceId| numbers[place as usize];
 
-    let mut moves: Vec<_> = draft
-        .moves
-        .iter()
-        .map(|next| Move { source: number(next.source), target: number(next.target), ..*next })
-        .collect();
+    let renumbered = |next: &Move| Move { source: number(next.source), target: number(next.target), ..*next };
+    let mut moves: Vec<_> = draft.moves.iter().map(renumbered).collect();
     moves.sort_by_key(|next| next.source);
     let (stages, may_end) = (stages(staged, &incoming), may_end(staged, &incoming));
     let mut places: Vec<Place> = Vec::with_capacity(order.len());
@@ -43,7 +40,6 @@ pub(super) fn arrange(staged: &Staged) -> (Vec<Place>, Vec<Move>, Vec<PlaceId>) 
                 cycle,
                 region: 0,
                 steps: if place == START { 0 } else { u32::MAX },
-                to_marker: None,
             });
         }
     }
@@ -81,9 +77,8 @@ fn reverse_postorder(draft: &Draft, moves: &ByState<Move>) -> Vec<PlaceId> {
 fn components(draft: &Draft, incoming: &ByState<Move>) -> Vec<u32> {
     let mut components = vec![u32::MAX; draft.place_count as usize];
     let mut pending = Vec::new();
-    for (root, number) in
-        reverse_postorder(draft, &draft.grouped(|next| next.source, |_| true)).into_iter().zip(0..)
-    {
+    let order = reverse_postorder(draft, &draft.grouped(|next| next.source, |_| true));
+    for (root, number) in order.into_iter().zip(0..) {
         pending.push(root);
         while let Some(place) = pending.pop() {
             if components[place as usize] == u32::MAX {
@@ -96,11 +91,8 @@ fn components(draft: &Draft, incoming: &ByState<Move>) -> Vec<u32> {
 }
 
 fn stages(staged: &Staged, incoming: &ByState<Move>) -> Vec<Stage> {
-    let mut stages: Vec<_> = staged
-        .is_marked
-        .iter()
-        .map(|&is_marked| if is_marked { Stage::After } else { Stage::Before })
-        .collect();
+    let stage = |&is_marked: &bool| if is_marked { Stage::After } else { Stage::Before };
+    let mut stages: Vec<_> = staged.is_marked.iter().map(stage).collect();
     let markers = staged.draft.moves.iter().filter(|next| matches!(next.label, Label::Marker(_)));
     let mut pending: Vec<_> = markers.map(|next| next.source).collect();
     while let Some(place) = pending.pop() {
@@ -153,7 +145,7 @@ fn assign_regions(places: &mut [Place], moves: &[Move]) {
             _ => {}
         }
     }
-    // Two moves on one marker at one position are one step of a mapping. What follows it is the union
+    // Two moves on one marker at one position make one node. What follows it is the union
     // of what follows each, and a union is taken within one region.
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
@@ -168,34 +160,12 @@ fn assign_regions(places: &mut [Place], moves: &[Move]) {
     }
 }
 
-/// The fewest and the most letters that a run reads on `next`, if those are bounded.
-fn letters_read(net: &Net, next: &Move) -> Option<[u32; 2]> {
-    let [least, most] = match next.label {
-        _ if net.place(next.source).cycle.is_some() => return None,
-        Label::Repeat { repeat, ticks } => [repeat.min, repeat.max.filter(|_| !Ticks::are_counted(ticks))?],
-        Label::Words(list) => {
-            [net.word_lists[list as usize].min_len, net.longest_read(next.label)].map(|len| len as u64)
-        }
-        label => [net.longest_read(label) as u64; 2],
-    };
-    Some([least.try_into().ok()?, most.try_into().ok()?])
-}
-
-/// Sets [`Place::to_marker`].
-pub(super) fn measure_to_markers(net: &mut Net) {
-    for place in (0..net.places.len() as PlaceId).rev() {
-        let lengths = net.moves_from(place).map(|(_, next)| {
-            if matches!(next.label, Label::Marker(_)) {
-                return Some([0, 0]);
-            }
-            let (own, rest) = (letters_read(net, next)?, net.place(next.target).to_marker?);
-            Some([own[0].checked_add(rest[0])?, own[1].checked_add(rest[1])?])
-        });
-        let widest = |left: Option<[u32; 2]>, right: Option<[u32; 2]>| {
-            Some([left?[0].min(right?[0]), left?[1].max(right?[1])])
-        };
-        net.places[place as usize].to_marker =
-            lengths.reduce(widest).flatten().filter(|_| !net.place(place).may_end);
+/// The most letters that a run reads on `next`, if there is a most.
+fn most_letters(net: &Net, next: &Move) -> Option<u32> {
+    match next.label {
+        _ if net.place(next.source).cycle.is_some() => None,
+        Label::Repeat { repeat, ticks } => repeat.max.filter(|_| !Ticks::are_counted(ticks))?.try_into().ok(),
+        label => net.longest_read(label).try_into().ok(),
     }
 }
 
@@ -203,7 +173,7 @@ pub(super) fn measure_to_markers(net: &mut Net) {
 pub(super) fn depths(net: &Net) -> Vec<u32> {
     let mut places = vec![0_u32; net.places.len()];
     let depth_of = |next: &Move| {
-        let letters = letters_read(net, next).map_or(u32::MAX, |[_, most]| most);
+        let letters = most_letters(net, next).unwrap_or(u32::MAX);
         let depth = places[next.source as usize].saturating_add(letters);
         places[next.target as usize] = depth.max(places[next.target as usize]);
         depth

@@ -6,9 +6,9 @@
 
 use hashbrown::HashMap;
 
-use super::letters::{Coding, LetterTest};
+use super::letters::{Coding, LetterSet, LetterTest};
 use crate::automaton::machine::{LookSet, SIDES, Side, look};
-use crate::syntax::{Assertion, Class, ClassId, Classes, Mode};
+use crate::syntax::{Assertion, Class, Classes, Mode};
 use crate::util::capacity_bytes;
 
 pub(crate) type ConditionId = u32;
@@ -23,14 +23,6 @@ const SHARED_TESTS: u32 = 64;
 pub(crate) struct Part {
     pub offset: usize,
     pub condition: ConditionId,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum LetterSet {
-    Class(ClassId),
-    /// In bytes mode, the bytes that start a Unicode word character, and those that end one.
-    WordStarts,
-    WordEnds,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -67,9 +59,9 @@ pub(crate) struct Conditions {
     /// For each flag that assertions ask for, the condition on the letter ahead and on the one behind.
     sides: [[ConditionId; 2]; SIDES],
     pub coding: Coding,
-    /// The letters before a position that conditions may look at. It is at least the one that an assertion does.
+    /// The letters before a position that conditions may look at. It is at least 1, for an assertion.
     pub behind: usize,
-    /// The same after the letters that a move reads, less the one that an assertion looks at.
+    /// The letters that conditions may look at after those that a move reads, not counting the one for an assertion.
     pub ahead: usize,
     /// The conditions that every segment needs a column for, in order: see [`ConditionsBuilder::share`].
     pub shared: Vec<ConditionId>,
@@ -93,7 +85,14 @@ impl Conditions {
         if let Condition::Letter(test) = *self.get(id) { Some(&self.tests[test as usize]) } else { None }
     }
 
-    /// The condition that a letter shows `flag` to an assertion before it, or to one after it.
+    /// The class that a [`Condition::Letter`] tests for, if it is a class of the pattern.
+    pub fn class(&self, id: ConditionId) -> Option<&Class> {
+        let LetterSet::Class(class) = self.test(id)?.set else { return None };
+        Some(&self.coding.alphabet.classes[class as usize])
+    }
+
+    /// The test that an assertion makes for `flag`, on the letter behind its position or on the one ahead. For `\b` it
+    /// tests for a word character.
     #[inline(always)]
     pub fn side(&self, flag: Side, is_behind: bool) -> ConditionId {
         self.sides[usize::from(flag) % SIDES][usize::from(is_behind)]
@@ -110,7 +109,7 @@ impl Conditions {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct ConditionsBuilder {
     mode: Mode,
     all: Vec<Condition>,
@@ -129,19 +128,7 @@ pub(super) struct ConditionsBuilder {
 
 impl ConditionsBuilder {
     pub fn new(mode: Mode) -> Self {
-        Self {
-            mode,
-            all: vec![Condition::Always],
-            ids: HashMap::new(),
-            classes: Classes::default(),
-            sets: Vec::new(),
-            set_ids: HashMap::new(),
-            looks: LookSet::empty(),
-            sides: [[Conditions::ALWAYS; 2]; SIDES],
-            tests: vec![0],
-            shared: Vec::new(),
-            overhang: [1, 1],
-        }
+        Self { mode, all: vec![Condition::Always], tests: vec![0], overhang: [1, 1], ..Self::default() }
     }
 
     fn add(&mut self, condition: Condition) -> ConditionId {
@@ -201,9 +188,7 @@ impl ConditionsBuilder {
             match &self.all[part.condition as usize] {
                 Condition::Always => {}
                 Condition::All(inner) => {
-                    flat.extend(
-                        inner.iter().map(|inner| Part { offset: part.offset + inner.offset, ..*inner }),
-                    );
+                    flat.extend(inner.iter().map(|&own| Part { offset: part.offset + own.offset, ..own }));
                 }
                 _ => flat.push(part),
             }
@@ -249,18 +234,10 @@ impl ConditionsBuilder {
     }
 
     pub fn finish(mut self) -> Conditions {
-        let coding = Coding::new(self.mode, self.classes.all(), self.looks);
-        let tests = self.sets.iter().map(|&set| LetterTest::new(set, &coding)).collect();
         self.shared.sort_unstable();
-        let [behind, ahead] = self.overhang;
-        Conditions {
-            all: self.all,
-            tests,
-            sides: self.sides,
-            coding,
-            behind,
-            ahead: ahead - 1,
-            shared: self.shared,
-        }
+        let Self { mode, all, classes, sets, looks, sides, shared, overhang: [behind, ahead], .. } = self;
+        let coding = Coding::new(mode, classes.all(), looks);
+        let tests = sets.iter().map(|&set| LetterTest::new(set, &coding)).collect();
+        Conditions { all, tests, sides, coding, behind, ahead: ahead - 1, shared }
     }
 }

@@ -1,28 +1,32 @@
 //! One byte for each letter, so that vector instructions can test 32 letters at once.
 //!
-//! That byte is the letter's *code*. A letter of one byte is its own code, so ASCII text is read in
-//! place. Any other letter is *wide*, and the codes from 128 up stand for the symbols of wide letters.
+//! That byte is the letter's *code*. A letter of one byte is its own code, so ASCII text is read in place. Any other
+//! letter is *wide*. If the pattern treats all the characters that start with some byte alike, that byte is their code.
+//! The other wide letters get a code for their symbol, from 128 up.
 
-use std::hint::select_unpredictable;
 use std::sync::OnceLock;
 
-use super::conditions::LetterSet;
-use crate::automaton::machine::{Alphabet, LookSet, Symbol, WIDE, look};
-use crate::syntax::{Class, Letter, Mode};
+use crate::automaton::machine::{Alphabet, LookSet, Symbol, WIDE, look, utf8};
+use crate::syntax::{Class, ClassId, Letter, Mode};
 use crate::util::capacity_bytes;
-use crate::vector::{Bank, ByteTable, PairTable};
+use crate::vector::ByteTable;
 
 const WIDE_CODES: usize = 128;
-/// The most wide characters that a [`Spelling`] searches for.
-const MAX_EXCEPTIONS: usize = 6;
+/// This many codes are free for symbols, as the bytes from 128 to 191 start no character.
+const FREE_CODES: usize = 64;
 
 #[derive(Debug)]
 pub(crate) struct Coding {
     pub alphabet: Alphabet,
     /// The symbols that wide letters have.
     wide_symbols: Vec<Symbol>,
-    /// The code of each of those, by symbol. If there are more than 128, some share a code.
+    /// For each wide symbol, its code. If there are more than 128, some share a code.
     codes: Vec<u8>,
+    /// The first bytes that are codes themselves, each with the symbol that all its characters have.
+    deciding: Vec<(u8, Symbol)>,
+    /// The other bytes from 128 up, whose letters must be looked up.
+    pub undecided: ByteTable,
+    pub non_ascii: ByteTable,
     /// It is made for the first text that is not ASCII.
     table: OnceLock<CodeTable>,
 }
@@ -37,7 +41,13 @@ impl Coding {
         for (rank, &symbol) in wide_symbols.iter().enumerate() {
             codes[symbol as usize] = (WIDE_CODES + rank % WIDE_CODES) as u8;
         }
-        Self { alphabet, wide_symbols, codes, table: OnceLock::new() }
+        let first_bytes = (0xC2..=0xF4).filter(|_| mode == Mode::Utf8 && wide_symbols.len() <= FREE_CODES);
+        let deciding: Vec<_> =
+            first_bytes.filter_map(|byte| Some((byte, only_symbol(&alphabet, byte)?))).collect();
+        let undecided =
+            (0x80..=u8::MAX).filter(|&byte| deciding.binary_search_by_key(&byte, |entry| entry.0).is_err());
+        let (undecided, non_ascii) = (ByteTable::of_bytes(undecided), ByteTable::of_bytes(0x80..=u8::MAX));
+        Self { alphabet, wide_symbols, codes, deciding, undecided, non_ascii, table: OnceLock::new() }
     }
 
     pub fn has_wide_letters(&self) -> bool {
@@ -63,79 +73,88 @@ impl Coding {
     }
 }
 
-/// The codes of well-formed characters of two and three bytes, looked up by those bytes.
+/// The symbol of the characters that start with `first_byte`, if they all have one.
+fn only_symbol(alphabet: &Alphabet, first_byte: u8) -> Option<Symbol> {
+    let letters = utf8::letters_starting_with(first_byte);
+    let range_of = |letter: &Letter| alphabet.ranges().partition_point(|range| range.0 <= *letter);
+    (range_of(letters.start()) == range_of(letters.end())).then(|| alphabet.symbol_of(*letters.start()))
+}
+
+/// The codes of well-formed wide characters, as rows that the low six bits of a byte index. A 0 is no code, and says
+/// that the character's later bytes matter.
 #[derive(Debug)]
 pub(crate) struct CodeTable {
-    /// By the low six bits of the first two bytes: a code, or from 256 up the number of a block. An entry
-    /// past the last block is for characters of four bytes.
-    pairs: Box<[u16; 1 << 12]>,
-    /// By the low six bits of the third byte.
-    blocks: Vec<[u8; 64]>,
-    /// The codes among `pairs`, and 0 for its other entries.
-    pub by_two_bytes: Box<PairTable>,
+    /// For each first byte, a row for the second.
+    by_second: Box<[[u8; 64]; 64]>,
+    /// For each first and second byte, the number of a row for the third. Row 0, for characters of four bytes, is all 0.
+    third_rows: Box<[[u16; 64]; 64]>,
+    by_third: Vec<[u8; 64]>,
 }
 
 impl CodeTable {
     fn new(coding: &Coding) -> Self {
-        let (mut pairs, mut blocks) = (Box::new([u16::MAX; 1 << 12]), Vec::new());
-        let code = |letter: usize| coding.codes[coding.alphabet.symbol_of(letter as Letter) as usize];
-        (0x80..0x800).for_each(|letter| pairs[letter] = code(letter).into());
+        let (mut by_second, mut third_rows) = (Box::new([[0; 64]; 64]), Box::new([[0; 64]; 64]));
+        let (seconds, mut by_third) = (by_second.as_flattened_mut(), vec![[0; 64]]);
+        let code = |symbol: Symbol| coding.codes[symbol as usize];
+        (0x80..0x800).for_each(|letter| seconds[letter] = code(coding.alphabet.symbol_of(letter as Letter)));
         let mut ranges = coding.alphabet.ranges();
         for first in (0x800..0x1_0000).step_by(64) {
             while ranges.get(1).is_some_and(|next| next.0 as usize <= first) {
                 ranges = &ranges[1..];
             }
-            let mut block = [coding.codes[ranges[0].1 as usize]; 64];
+            let (mut row, prefix) = ([code(ranges[0].1); 64], 0x800 + first / 64);
             let inside = ranges[1..].iter().take_while(|next| (next.0 as usize) < first + 64);
-            let splits = inside
-                .map(|&(letter, symbol)| block[letter as usize - first..].fill(coding.codes[symbol as usize]))
-                .count();
-            pairs[0x800 + first / 64] = if splits == 0 { block[0].into() } else { 256 + blocks.len() as u16 };
-            blocks.extend((splits > 0).then_some(block));
+            if inside.map(|&(letter, symbol)| row[letter as usize - first..].fill(code(symbol))).count() == 0
+            {
+                seconds[prefix] = row[0];
+            } else {
+                third_rows.as_flattened_mut()[prefix] = by_third.len() as u16;
+                by_third.push(row);
+            }
         }
-        let mut by_two_bytes = Box::new([[0; 64]; 64]);
-        for (code, &entry) in by_two_bytes.as_flattened_mut().iter_mut().zip(&*pairs) {
-            *code = u8::try_from(entry).unwrap_or(0);
-        }
-        Self { pairs, blocks, by_two_bytes }
+        Self { by_second, third_rows, by_third }
     }
 
-    /// The code of the character that `bytes` start with, unless it has four bytes.
     #[inline(always)]
-    pub fn code(&self, bytes: [u8; 3]) -> Option<u8> {
-        let [first, second, third] = bytes.map(usize::from);
-        let wide = self.pairs[(first & 0x3F) << 6 | second & 0x3F];
-        // A branch here would be mispredicted at every space between Cyrillic or Greek words.
-        let entry = select_unpredictable(first < 0x80, first, wide.into());
-        u8::try_from(entry).ok().or_else(|| Some(self.blocks.get(entry - 256)?[third & 0x3F]))
+    pub fn by_second(&self, first: u8) -> &[u8; 64] {
+        &self.by_second[usize::from(first) % 64]
+    }
+
+    #[inline(always)]
+    pub fn by_third(&self, first: u8, second: u8) -> &[u8; 64] {
+        &self.by_third[usize::from(self.third_rows[usize::from(first) % 64][usize::from(second) % 64])]
+    }
+
+    /// The code of the wide character that `bytes` start with, or 0 if it has four bytes.
+    #[inline(always)]
+    pub fn code(&self, [first, second, third]: [u8; 3]) -> u8 {
+        self.by_second(first)[usize::from(second) % 64]
+            | self.by_third(first, second)[usize::from(third) % 64]
     }
 
     fn allocated_bytes(&self) -> usize {
-        size_of_val(&*self.pairs) + size_of::<PairTable>() + capacity_bytes(&self.blocks)
+        size_of_val(&*self.by_second) + size_of_val(&*self.third_rows) + capacity_bytes(&self.by_third)
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum LetterSet {
+    Class(ClassId),
+    /// In bytes mode, the bytes that start a Unicode word character, and those that end one.
+    WordStarts,
+    WordEnds,
 }
 
 /// A set of letters, as a set of codes.
 #[derive(Debug)]
 pub(crate) struct LetterTest {
-    set: LetterSet,
+    pub(super) set: LetterSet,
     pub codes: ByteTable,
-    /// The same, for text that is all ASCII.
+    /// A table that is quicker to use, and right for ASCII codes only.
     pub ascii: ByteTable,
     /// If not, symbols share codes, and a wide letter that passes must be [looked up](Self::contains).
     pub is_exact: bool,
     pub has_all_ascii: bool,
-    pub spelling: Option<Spelling>,
-}
-
-/// A class that treats all but a few wide characters alike, such as `[^《》]` or `.`. It can be found in
-/// well-formed UTF-8 without the cost of working out the codes.
-#[derive(Debug)]
-pub(crate) struct Spelling {
-    /// The first bytes of the members, but for the exceptions.
-    pub first_bytes: ByteTable,
-    /// The bytes of each character for which `first_bytes` is wrong.
-    pub exceptions: Vec<Bank>,
 }
 
 impl LetterTest {
@@ -150,18 +169,14 @@ impl LetterTest {
         let mut add = |symbol: Symbol| members[usize::from(coding.codes[symbol as usize])] = true;
         let is_exact = coding.wide_symbols.len() <= WIDE_CODES;
         if is_exact {
-            coding
-                .wide_symbols
-                .iter()
-                .filter(|&&symbol| contains(set, alphabet, symbol))
-                .for_each(|&symbol| add(symbol));
+            coding.wide_symbols.iter().copied().filter(|&wide| contains(set, alphabet, wide)).for_each(add);
         } else if let Some(class) = class.filter(|class| class.len() <= 2 * WIDE_CODES) {
-            class
-                .letters()
-                .filter(|&letter| letter >= 0x80)
-                .for_each(|letter| add(alphabet.symbol_of(letter)));
+            class.letters().filter(|&letter| letter >= 0x80).for_each(|wide| add(alphabet.symbol_of(wide)));
         } else {
             members[WIDE_CODES..].fill(true);
+        }
+        for &(byte, symbol) in &coding.deciding {
+            members[usize::from(byte)] = members[usize::from(coding.codes[symbol as usize])];
         }
         let codes = ByteTable::new(|code| members[usize::from(code)]);
         Self {
@@ -170,21 +185,11 @@ impl LetterTest {
             ascii: codes.for_ascii(),
             is_exact: is_exact || !members[WIDE_CODES..].contains(&true),
             has_all_ascii: !members[..0x80].contains(&false),
-            spelling: class.and_then(Spelling::new),
         }
     }
 
     pub fn contains(&self, alphabet: &Alphabet, symbol: Symbol) -> bool {
         contains(self.set, alphabet, symbol)
-    }
-
-    /// The set as a class of the pattern, if it is one.
-    pub fn class<'a>(&self, coding: &'a Coding) -> Option<&'a Class> {
-        if let LetterSet::Class(class) = self.set {
-            Some(&coding.alphabet.classes[class as usize])
-        } else {
-            None
-        }
     }
 }
 
@@ -193,25 +198,5 @@ fn contains(set: LetterSet, alphabet: &Alphabet, symbol: Symbol) -> bool {
         LetterSet::Class(class) => alphabet.contains(class, symbol),
         LetterSet::WordStarts => alphabet.sides(symbol).0 & look::UNICODE_WORD != 0,
         LetterSet::WordEnds => alphabet.sides(symbol).1 & look::UNICODE_WORD != 0,
-    }
-}
-
-impl Spelling {
-    fn new(class: &Class) -> Option<Self> {
-        if class.ranges().len() > 0x40 + MAX_EXCEPTIONS {
-            return None;
-        }
-        let wide = Class::new([(0x80, 0xD7FF), (0xE000, Letter::from(char::MAX))]);
-        let (inside, outside) = (wide.intersection(class), wide.difference(class));
-        let has_most = inside.len() > outside.len();
-        let exceptions =
-            Some(if has_most { outside } else { inside }).filter(|few| few.len() <= MAX_EXCEPTIONS)?;
-        let bytes = |letter: char| Bank::Exact(letter.encode_utf8(&mut [0; 4]).bytes().enumerate().collect());
-        Some(Self {
-            first_bytes: ByteTable::new(
-                |byte| if byte.is_ascii() { class.contains(byte.into()) } else { has_most },
-            ),
-            exceptions: exceptions.letters().filter_map(char::from_u32).map(bytes).collect(),
-        })
     }
 }

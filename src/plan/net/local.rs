@@ -6,6 +6,7 @@
 //! and starts the next, here `\W\w`, is a *tick*, and counting the ticks counts the copies.
 
 use crate::syntax::{Class, ClassId, Expression, Node, NodeId, Repeat};
+use crate::util::bits::ones;
 
 /// The most classes in a local group.
 const MAX_CLASSES: usize = 8;
@@ -62,12 +63,9 @@ impl<'a> Local<'a> {
                 })
             }
             Node::Choice(ref branches) => branches.iter().try_fold(Ends::default(), |all, &branch| {
-                let Ends { first, last, may_be_empty } = self.visit(branch)?;
-                Some(Ends {
-                    first: all.first | first,
-                    last: all.last | last,
-                    may_be_empty: all.may_be_empty || may_be_empty,
-                })
+                let own = self.visit(branch)?;
+                let may_be_empty = all.may_be_empty || own.may_be_empty;
+                Some(Ends { first: all.first | own.first, last: all.last | own.last, may_be_empty })
             }),
             Node::Copies { body, min: min @ (0 | 1), max: max @ (None | Some(1)) } => {
                 let ends = self.visit(body)?;
@@ -81,7 +79,7 @@ impl<'a> Local<'a> {
     }
 
     fn connect(&mut self, sources: ClassSet, targets: ClassSet) {
-        crate::util::bits::ones(sources.into()).for_each(|source| self.follow[source] |= targets);
+        ones(sources.into()).for_each(|source| self.follow[source] |= targets);
     }
 
     /// The classes that can follow class number `source` across the end of a copy.
@@ -90,9 +88,7 @@ impl<'a> Local<'a> {
     }
 
     fn union(&self, set: ClassSet) -> Class {
-        let classes =
-            crate::util::bits::ones(set.into()).map(|bit| &self.expression.classes[self.classes[bit]]);
-        Class::new(classes.flat_map(|class| class.ranges().iter().copied()))
+        self.expression.classes.union(ones(set.into()).map(|bit| self.classes[bit]))
     }
 
     pub fn may_be_empty(&self) -> bool {

@@ -14,6 +14,7 @@ use crate::automaton::machine::ByState;
 use crate::syntax::{Marker, Repeat};
 
 /// A draft in which each place is reached either only before the first marker or only after it.
+#[derive(Default)]
 pub(super) struct Staged {
     pub draft: Draft,
     /// For each place, whether it comes after a marker.
@@ -44,12 +45,8 @@ pub(super) fn order(draft: &Draft, reorders: bool) -> Option<Staged> {
     let moves = draft.grouped(|next| next.source, |_| true);
     let next_marker =
         if reorders { next_markers(draft) } else { vec![Marker::MAX; draft.place_count as usize] };
-    let out = Staged {
-        draft: Draft { place_count: 0, moves: Vec::new() },
-        is_marked: Vec::new(),
-        accepting: Vec::new(),
-    };
-    let mut ordering = Ordering { out, next_marker, places: HashMap::new(), pending: Vec::new() };
+    let (out, places, pending) = Default::default();
+    let mut ordering = Ordering { out, next_marker, places, pending };
     ordering.place_of(State { place: START, is_marked: false, delayed: Vec::new() });
     let mut budget = 100_000 + 8 * draft.moves.len();
     let mut meetings = Vec::new();
@@ -118,10 +115,8 @@ impl Ordering {
                 self.arrive(source, label, onward);
             }
             mut label => {
-                let mut place = state
-                    .delayed
-                    .iter()
-                    .fold(source, |place, &marker| self.extend(place, Label::Marker(marker)));
+                let markers = state.delayed.iter().map(|&marker| Label::Marker(marker));
+                let mut place = markers.fold(source, |place, marker| self.extend(place, marker));
                 // The markers stay delayed if the repeat reads nothing, and are due if it reads anything.
                 // A repeat with ticks has a letter to read after it, so no marker is delayed before one.
                 if let Label::Repeat { repeat: repeat @ Repeat { min: 0, body, max, stride }, ticks } = label

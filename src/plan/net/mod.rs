@@ -8,30 +8,32 @@
 //! whole stretch of text, in the order of the places.
 
 mod arrange;
+mod build;
 mod conditions;
+mod keywords;
 mod letters;
 mod local;
 mod lower;
 mod markers;
 mod prefixes;
 mod spell;
-mod words;
 
 use std::ops::Range;
 
 use hashbrown::HashMap;
 
 pub(crate) use self::conditions::{Condition, ConditionId, Conditions, Part};
-pub(crate) use self::letters::{Coding, LetterTest, Spelling};
-pub(crate) use self::lower::Unrolled;
-pub(crate) use self::words::Words;
-use super::NormalForm;
+pub(crate) use self::letters::{Coding, LetterTest};
+
+pub(crate) use self::keywords::Keywords;
+
 use crate::automaton::machine::ByState;
-use crate::syntax::{Marker, Mode, NodeId, Repeat};
-use crate::util::{Tuning, capacity_bytes};
+use crate::syntax::{Marker, NodeId, Repeat};
+use crate::util::capacity_bytes;
 
 pub(crate) type PlaceId = u32;
 pub(crate) type MoveId = u32;
+pub(crate) type Places = Range<PlaceId>;
 
 pub(crate) const START: PlaceId = 0;
 
@@ -47,8 +49,8 @@ pub(crate) enum Label {
         repeat: Repeat<ConditionId>,
         ticks: Option<Ticks>,
     },
-    /// Reads any word of the list with this number.
-    Words(u32),
+    /// Reads any keyword of the list with this number.
+    Keywords(u32),
     Marker(Marker),
     /// Starts a side run. The other move of the same place may be taken only where that run accepts.
     SideFork,
@@ -61,7 +63,7 @@ pub(crate) enum Label {
 pub(crate) enum Ticks {
     /// Its bounds count them, and not all letters. `(?:\w+\W+){1,50}` is a repeat that ticks where a word starts.
     Counted(ConditionId),
-    /// It may pass at most so many, which are its mismatches. Its `min` is at least 1.
+    /// It may pass at most this many, which are its mismatches. Its `min` is at least 1.
     AtMost(ConditionId, u32),
 }
 
@@ -84,9 +86,15 @@ impl Label {
         match *self {
             Self::Step { len, .. } => len == 0,
             Self::Repeat { repeat, .. } => repeat.min == 0,
-            Self::Words(_) => false,
+            Self::Keywords(_) => false,
             Self::Marker(_) | Self::SideFork | Self::SideJoin => true,
         }
+    }
+
+    /// The body of a repeat of any number of single letters.
+    pub fn as_plain_star(&self) -> Option<ConditionId> {
+        let Self::Repeat { repeat, ticks: None } = *self else { return None };
+        (repeat.is_star() && repeat.stride == 1).then_some(repeat.body)
     }
 
     pub fn is_star(&self) -> bool {
@@ -119,14 +127,12 @@ pub(crate) struct Place {
     /// Whether a run can accept from here with no further marker.
     pub may_end: bool,
     /// The places that it shares a cycle with, itself included, if it lies on one.
-    pub cycle: Option<Range<PlaceId>>,
+    pub cycle: Option<Places>,
     /// Places that have a way to the same marker move with no marker between share a region. So do all
     /// the places before the first marker.
     pub region: u32,
     /// The fewest moves that a run passes on its way here, of those that must read a letter.
     pub steps: u32,
-    /// The fewest and the most letters that a run reads from here to its next marker, if it must read one and there is a most.
-    pub to_marker: Option<[u32; 2]>,
 }
 
 #[derive(Debug)]
@@ -136,15 +142,17 @@ pub(crate) struct Net {
     /// In the order of their sources. A star is the only move of its source.
     pub moves: Vec<Move>,
     pub incoming: ByState<MoveId>,
+    /// The places of each [region](Place::region).
+    pub regions: ByState<PlaceId>,
     /// The places in which runs accept: one for those with markers, and one for those without.
     pub accepting: Vec<PlaceId>,
     pub conditions: Conditions,
-    pub word_lists: Vec<Words>,
-    /// For each choice that has a list of words, the number of that and its other branches.
+    pub keyword_lists: Vec<Keywords>,
+    /// For each choice that has a list of keywords, the number of that and its other branches.
     pub lists_of_choices: HashMap<NodeId, (u32, Vec<NodeId>)>,
     /// For each move, the most letters from the start of a run to the move's end, or else `u32::MAX`.
     pub depths: Vec<u32>,
-    /// The most letters that a run reads before its first marker, in the same way.
+    /// The most letters that a run reads before its first marker, or else `u32::MAX`.
     pub lead: u32,
     /// Whether every run reads the markers of one position in ascending order, as the graph form needs.
     pub has_ordered_markers: bool,
@@ -153,8 +161,15 @@ pub(crate) struct Net {
     pub unrolled: Vec<Unrolled>,
 }
 
+/// Copies of a group that were written out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Unrolled {
+    pub body: NodeId,
+    pub copies: u32,
+}
+
 /// Moves between numbered places, of which the first starts and the second accepts.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct Draft {
     place_count: PlaceId,
     moves: Vec<Move>,
@@ -187,41 +202,6 @@ impl Draft {
 }
 
 impl Net {
-    /// `None` if `form` has side context that cannot keep its place beside a marker.
-    pub fn new(form: &NormalForm, mode: Mode, tuning: &Tuning) -> Option<Self> {
-        let lowered = lower::lower(&form.expression, mode, tuning);
-        let has_side_runs =
-            lowered.draft.moves.iter().any(|next| matches!(next.label, Label::SideFork | Label::SideJoin));
-        let ordered = markers::order(&lowered.draft, true);
-        let has_ordered_markers = ordered.is_some();
-        let staged = ordered.or_else(|| markers::order(&lowered.draft, false).filter(|_| !has_side_runs))?;
-        let (places, moves, accepting) = arrange::arrange(&staged);
-        let incoming = ByState::new(places.len(), moves.iter().map(|next| next.target).zip(0..).collect());
-        let mut net = Self {
-            lists_of_choices: lowered.lists_of_choices,
-            depths: Vec::new(),
-            lead: 0,
-            places,
-            moves,
-            incoming,
-            accepting,
-            conditions: lowered.conditions.finish(),
-            word_lists: lowered.word_lists,
-            has_ordered_markers,
-            has_side_runs,
-            unrolled: lowered.unrolled,
-        };
-        arrange::measure_to_markers(&mut net);
-        net.depths = arrange::depths(&net);
-        let leading = net
-            .moves
-            .iter()
-            .zip(&net.depths)
-            .filter(|(next, _)| net.place(next.source).stage == Stage::Before);
-        net.lead = leading.map(|(_, &depth)| depth).max().unwrap_or(0);
-        Some(net)
-    }
-
     #[inline(always)]
     pub fn place(&self, id: PlaceId) -> &Place {
         &self.places[id as usize]
@@ -235,7 +215,7 @@ impl Net {
 
     /// The cycle that `place` lies on, or else the place alone.
     #[inline]
-    pub fn component(&self, place: PlaceId) -> Range<PlaceId> {
+    pub fn component(&self, place: PlaceId) -> Places {
         self.place(place).cycle.clone().unwrap_or(place..place + 1)
     }
 
@@ -256,23 +236,27 @@ impl Net {
         matches!(next.label, Label::Marker(_)) && self.place(next.source).stage == Stage::Before
     }
 
-    /// The most letters that one step, one turn of a repeat or one word reads.
+    /// Whether `next` is a marker after which a run can read no other.
+    #[inline]
+    pub fn is_last_marker(&self, next: &Move) -> bool {
+        matches!(next.label, Label::Marker(_)) && self.place(next.target).stage == Stage::After
+    }
+
+    /// The most letters that one step, one turn of a repeat or one keyword reads.
     pub fn longest_read(&self, label: Label) -> usize {
         match label {
             Label::Step { len, .. } => len,
             Label::Repeat { repeat, .. } => repeat.stride as usize,
-            Label::Words(list) => self.word_lists[list as usize].max_len,
+            Label::Keywords(list) => self.keyword_lists[list as usize].max_len,
             Label::Marker(_) | Label::SideFork | Label::SideJoin => 0,
         }
     }
 
     pub fn allocated_bytes(&self) -> usize {
-        let words: usize = self.word_lists.iter().map(Words::allocated_bytes).sum();
-        let graph = capacity_bytes(&self.places)
-            + capacity_bytes(&self.moves)
-            + capacity_bytes(&self.depths)
-            + self.incoming.allocated_bytes();
-        graph + words + self.conditions.allocated_bytes()
+        let keywords: usize = self.keyword_lists.iter().map(Keywords::allocated_bytes).sum();
+        let graph = capacity_bytes(&self.places) + capacity_bytes(&self.moves) + capacity_bytes(&self.depths);
+        let groups = self.incoming.allocated_bytes() + self.regions.allocated_bytes();
+        graph + groups + keywords + self.conditions.allocated_bytes()
     }
 }
 

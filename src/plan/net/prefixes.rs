@@ -1,14 +1,13 @@
-//! A quick test for where a word of a list may start: a bit for the hash of each word's first few bytes, with their
+//! A quick test for where a keyword of a list may start: a bit for the hash of each keyword's first few bytes, with their
 //! case folded. Most positions fail it, which costs a fraction of a walk of the trie.
 
 use crate::syntax::{Class, ClassId, Classes, ILL_FORMED, Letter, Mode};
 use crate::util::bits::low_bits;
 use crate::util::capacity_bytes;
-use crate::vector::WORD;
 
 /// The most bytes that are hashed.
 const PREFIX_LEN: usize = 6;
-/// If a word can start in more ways than this, everything passes.
+/// If a keyword can start in more ways than this, everything passes.
 const SPELLINGS: usize = 64;
 const LOWER_CASE: u64 = u64::from_ne_bytes([0x20; 8]);
 
@@ -24,8 +23,8 @@ pub(crate) struct Prefixes {
 }
 
 impl Prefixes {
-    /// Each word is a class of a few letters for each of its own, and none is empty.
-    pub(super) fn new(words: &[Vec<ClassId>], classes: &Classes, mode: Mode) -> Self {
+    /// Each keyword is a class of a few letters for each of its own, and none is empty.
+    pub(super) fn new(keywords: &[Vec<ClassId>], classes: &Classes, mode: Mode) -> Self {
         let spell_all = |class: &Class| {
             let mut all: Vec<_> = class.letters().map(|letter| spell(letter, mode)).collect();
             all.sort_unstable_by_key(|&(bytes, len)| (len, bytes));
@@ -33,19 +32,19 @@ impl Prefixes {
             all
         };
         let mut spellings: Vec<Vec<Bytes>> = vec![Vec::new(); classes.all().len()];
-        for &class in words.iter().flat_map(|word| word.iter().take(PREFIX_LEN)) {
+        for &class in keywords.iter().flat_map(|keyword| keyword.iter().take(PREFIX_LEN)) {
             if spellings[class as usize].is_empty() {
                 spellings[class as usize] = spell_all(&classes[class]);
             }
         }
         let shortest = |&class: &ClassId| spellings[class as usize].first().map_or(0, |letter| letter.1);
-        let lens = words.iter().map(|word| word.iter().take(PREFIX_LEN).map(shortest).sum());
+        let lens = keywords.iter().map(|keyword| keyword.iter().take(PREFIX_LEN).map(shortest).sum());
         let len = lens.fold(PREFIX_LEN, usize::min);
-        let bits = vec![0; words.len().next_power_of_two().clamp(64, 1 << 15)];
+        let bits = vec![0; keywords.len().next_power_of_two().clamp(64, 1 << 15)];
         let (mut all, mut pending) = (Self { mask: low_bits(8 * len), bits }, Vec::new());
-        for word in words {
+        for keyword in keywords {
             let mut count = 0;
-            pending.push(((0, 0), &word[..]));
+            pending.push(((0, 0), &keyword[..]));
             while let Some(((prefix, known), rest)) = pending.pop() {
                 if let Some((&class, rest)) = rest.split_first().filter(|_| known < len) {
                     let longer =
@@ -53,7 +52,7 @@ impl Prefixes {
                     pending.extend(spellings[class as usize].iter().map(longer));
                     continue;
                 } else if count == SPELLINGS {
-                    return Self { mask: 0, bits: vec![u64::MAX] };
+                    return Self::passing_all();
                 }
                 let (index, bit) = all.slot(prefix);
                 all.bits[index] |= 1 << bit;
@@ -63,25 +62,23 @@ impl Prefixes {
         all
     }
 
+    pub(super) fn passing_all() -> Self {
+        Self { mask: 0, bits: vec![u64::MAX] }
+    }
+
     #[inline(always)]
     fn slot(&self, bytes: u64) -> (usize, u32) {
         let hash = ((bytes | LOWER_CASE) & self.mask).wrapping_mul(0x9E37_79B9_7F4A_7C15);
         ((hash >> 43) as usize & (self.bits.len() - 1), (hash >> 58) as u32)
     }
 
-    /// `false` only if no word starts at the front of `bytes`.
+    /// `false` only if no keyword starts at the front of `bytes`.
     #[inline(always)]
     pub fn pass(&self, bytes: &[u8]) -> bool {
         bytes.first_chunk().is_none_or(|&eight| {
             let (index, bit) = self.slot(u64::from_le_bytes(eight));
             self.bits[index] >> bit & 1 == 1
         })
-    }
-
-    /// The same for each of the first 64 offsets, as a bit for each.
-    #[inline(always)]
-    pub fn pass_each(&self, bytes: &[u8; WORD + 7]) -> u64 {
-        (0..WORD).rev().fold(0, |passed, offset| passed << 1 | u64::from(self.pass(&bytes[offset..])))
     }
 
     pub fn allocated_bytes(&self) -> usize {

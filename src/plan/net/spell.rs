@@ -1,57 +1,56 @@
-//! Lists the words of a part of a pattern: `colou?rs?` has four.
+//! Lists the keywords of a part of a pattern: `colou?rs?` has four.
 
 use crate::syntax::{ClassId, Expression, Node, NodeId, Repeat};
 
-/// A word of a trie has up to this many letters, which bounds the work at one position.
-const WORD_LEN: usize = 256;
+/// A keyword of a trie has up to this many letters, which bounds the work at one position.
+const KEYWORD_LEN: usize = 256;
 
-/// All the words that a node matches, as a class for each letter, if they are not empty and not many more than it spells out.
+/// All the keywords that a node matches, as a class for each letter, if they are not empty and not many more than it spells out.
 pub(super) fn spell(expression: &Expression, id: NodeId) -> Option<Vec<Vec<ClassId>>> {
     let facts = expression.facts(id);
-    let fits = facts.min_len > 0 && facts.max_len.is_some_and(|len| len <= WORD_LEN as u64);
+    let fits = facts.min_len > 0 && facts.max_len.is_some_and(|len| len <= KEYWORD_LEN as u64);
     let mut budget = 64 * facts.leaves.min(1 << 24) as usize;
-    fits.then(|| extend_words(expression, id, vec![Vec::new()], &mut budget))?
+    fits.then(|| extend_keywords(expression, id, vec![Vec::new()], &mut budget))?
 }
 
-/// Each of `words` followed by each word of the node. Letters are paid for from `budget`.
-fn extend_words(
+/// Each of `keywords` followed by each keyword of the node. Letters are paid for from `budget`.
+fn extend_keywords(
     expression: &Expression,
     id: NodeId,
-    mut words: Vec<Vec<ClassId>>,
+    mut keywords: Vec<Vec<ClassId>>,
     budget: &mut usize,
 ) -> Option<Vec<Vec<ClassId>>> {
-    let copy = |words: &[Vec<ClassId>], budget: &mut usize| {
-        *budget = budget.checked_sub(words.iter().map(|word| 1 + word.len()).sum())?;
-        Some(words.to_vec())
+    let copy = |keywords: &[Vec<ClassId>], budget: &mut usize| {
+        *budget = budget.checked_sub(keywords.iter().map(|keyword| 1 + keyword.len()).sum())?;
+        Some(keywords.to_vec())
     };
     let mut all = Vec::new();
     match *expression.node(id) {
         Node::Sequence(ref parts) => {
-            return parts
-                .iter()
-                .try_fold(words, |words, &part| extend_words(expression, part, words, budget));
+            let extend = |keywords, &part: &NodeId| extend_keywords(expression, part, keywords, budget);
+            return parts.iter().try_fold(keywords, extend);
         }
         Node::Choice(ref branches) => {
             for &branch in branches {
-                all.extend(extend_words(expression, branch, copy(&words, budget)?, budget)?);
+                all.extend(extend_keywords(expression, branch, copy(&keywords, budget)?, budget)?);
             }
             return Some(all);
         }
         Node::Repeat(Repeat { body, min, max: Some(max), stride: 1 }) => {
             for len in 0..max {
-                all.extend(if len < min { Vec::new() } else { copy(&words, budget)? });
-                *budget = budget.checked_sub(words.len())?;
-                words.iter_mut().for_each(|word| word.push(body));
+                all.extend(if len < min { Vec::new() } else { copy(&keywords, budget)? });
+                *budget = budget.checked_sub(keywords.len())?;
+                keywords.iter_mut().for_each(|keyword| keyword.push(body));
             }
         }
         Node::Copies { body, min, max: Some(max) } => {
             for copies in 0..max {
-                all.extend(if copies < min { Vec::new() } else { copy(&words, budget)? });
-                words = extend_words(expression, body, words, budget)?;
+                all.extend(if copies < min { Vec::new() } else { copy(&keywords, budget)? });
+                keywords = extend_keywords(expression, body, keywords, budget)?;
             }
         }
         _ => return None,
     }
-    words.append(&mut all);
-    Some(words)
+    keywords.append(&mut all);
+    Some(keywords)
 }

@@ -3,14 +3,8 @@
 //! Context only has to match somehow. So at either end of a pattern a repeat needs no more than its
 //! fewest copies: `.*(?<m>a).{100,}` has the mappings of `(?<m>a).{100}`.
 
-use super::rewrite::Rewriter;
+use super::rewrite::{End, Rewriter};
 use crate::syntax::{Marker, Node, NodeId, OneBinds, Repeat};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum End {
-    First,
-    Last,
-}
 
 impl Rewriter {
     /// The parts of a sequence, in an order that has those at `end` last.

@@ -11,8 +11,7 @@
 //!
 //! The selection still runs on what is left, and keeps what it would have kept of the whole.
 
-use super::context::End;
-use super::rewrite::Rewriter;
+use super::rewrite::{End, Rewriter};
 use crate::options::Selection;
 use crate::syntax::{LookAround, Node, NodeId, Repeat};
 

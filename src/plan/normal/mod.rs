@@ -1,23 +1,22 @@
 //! The normal form of a spanner: an expression in which many equal spellings have become one.
 //!
 //! A pattern is [rewritten](rewrite) into it, and its [context](context) is cut to what can fail. The
-//! algebra works on normal forms directly where it can, which keeps counted repeats and lists of words
+//! algebra works on normal forms directly where it can, which keeps counted repeats and lists of keywords
 //! in sight. An automaton that has no expression, such as a join, is [reduced](reduce) to one.
 
 mod context;
 mod extents;
 mod reduce;
 mod rewrite;
+mod tail;
 
-use self::context::End;
-use self::rewrite::Rewriter;
+use self::reduce::MAX_DEPTH;
+use self::rewrite::{End, Rewriter};
+pub(crate) use self::tail::Tail;
 use crate::automaton::Automaton;
 use crate::options::Selection;
 use crate::syntax::{Class, Expression, MAX_BOUND, Marker, Mode, Node, NodeId, Repeat};
-
-/// The planner recurses on expressions. One that nests deeper than this is reduced from its automaton
-/// instead, which leaves a flat graph of shallow parts.
-const MAX_DEPTH: u32 = 40;
+use crate::util::{FastPath, Switches};
 
 #[derive(Debug)]
 pub(crate) struct NormalForm {
@@ -75,9 +74,19 @@ impl NormalForm {
         Some(Self::finish(rewriter, root))
     }
 
-    /// The same, or with fewer of the mappings that `selection` [drops](extents).
-    pub fn for_selection(self, selection: Option<Selection>) -> Self {
-        let Some(selection) = selection else { return self };
+    /// This form without its [`Tail`], if it has one.
+    pub fn without_tail(&self, mode: Mode) -> Option<(Self, Tail)> {
+        let (parts, tail) = tail::split(&self.expression, mode).filter(|_| !self.has_side_context)?;
+        let mut rewriter = Rewriter { out: self.expression.clone(), has_side_context: false };
+        let root = rewriter.sequence(parts);
+        Some((Self::finish(rewriter, root), tail))
+    }
+
+    /// A form that may lack some of the mappings that `selection` [drops](extents), and has all the others.
+    pub fn for_selection(self, selection: Option<Selection>, switches: Switches) -> Self {
+        let Some(selection) = selection.filter(|_| switches.take(FastPath::NarrowedEnds, true)) else {
+            return self;
+        };
         let mut rewriter = Rewriter { out: self.expression, has_side_context: self.has_side_context };
         rewriter.out.root = rewriter.narrow_ends(rewriter.out.root, selection);
         Self { expression: rewriter.out, ..self }

@@ -7,9 +7,12 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use super::MAX_DEPTH;
 use crate::automaton::{Automaton, Label, StateId};
 use crate::syntax::{Assertion, Expression, Node, NodeId, Repeat};
+
+/// The planner recurses on expressions. One that nests deeper than this is reduced from its automaton
+/// instead, which leaves a flat graph of shallow parts.
+pub(super) const MAX_DEPTH: u32 = 40;
 
 /// The branches of a choice, each as the parts of a sequence. They become a node only when they must,
 /// so that a long chain of states is joined in linear time.

@@ -11,12 +11,18 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::context::End;
 use crate::syntax::{ClassId, Expression, LookAround, Node, NodeId, OneBinds, Repeat, Tolerant};
 
 /// The most copies that are split off a repeat, and the most leaves of a branch that is looked through.
 const FEW_COPIES: u64 = 8;
 const FEW_LEAVES: u64 = 64;
+
+/// One end of a pattern.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum End {
+    First,
+    Last,
+}
 
 #[derive(Default)]
 pub(super) struct Rewriter {
@@ -47,18 +53,14 @@ impl Rewriter {
             return copy;
         }
         let copy = match *source.expression.node(id) {
-            Node::Empty => self.out.add(Node::Empty),
-            Node::Assertion(assertion) => self.out.add(Node::Assertion(assertion)),
+            ref leaf @ (Node::Empty | Node::Assertion(_)) => self.out.add(leaf.clone()),
             Node::Repeat(repeat) => {
                 self.out.add(Node::Repeat(Repeat { body: source.classes[repeat.body as usize], ..repeat }))
             }
             Node::Tolerant(Tolerant { repeat, wrong, mismatches }) => {
                 let repeat = Repeat { body: source.classes[repeat.body as usize], ..repeat };
-                self.out.add(Node::Tolerant(Tolerant {
-                    repeat,
-                    wrong: source.classes[wrong as usize],
-                    mismatches,
-                }))
+                let wrong = source.classes[wrong as usize];
+                self.out.add(Node::Tolerant(Tolerant { repeat, wrong, mismatches }))
             }
             // Its body only has to match somehow, so its far end is context.
             Node::LookAround(around) => {
@@ -125,7 +127,7 @@ impl Rewriter {
         self.out.sequence(flat)
     }
 
-    /// Pushes `next`, merged with the parts before it where those are more of the same.
+    /// Pushes `next`, merged with the parts before it where both repeat one thing.
     fn append(&mut self, parts: &mut Vec<NodeId>, mut next: NodeId) {
         match *self.out.node(next) {
             Node::Repeat(repeat) => {
@@ -227,8 +229,7 @@ impl Rewriter {
         }
     }
 
-    /// For the body of an unbounded repeat: the same, without the branches that only read letters of a class
-    /// which is a branch too.
+    /// The body of an unbounded repeat, without the branches that only read letters of a class which is a branch too.
     fn without_covered_branches(&mut self, id: NodeId) -> NodeId {
         let Some((class, mut others)) = self.out.split_class_off(id) else { return id };
         let is_covered = |other: &mut NodeId| {

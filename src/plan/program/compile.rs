@@ -1,21 +1,28 @@
 //! Compiles an expression into a program, from its end to its start, so that each instruction knows what
 //! can follow it.
 
+use std::borrow::Cow;
+
 use hashbrown::HashMap;
 use regex_syntax::hir::LookSet;
 
+use super::first::{END, First};
 use super::{
-    Address, BRANCHES, ChoiceOp, END, First, Instruction, Leading, LetterClass, LookAroundOp, Op, Program,
-    RepeatOp, Starts, TruthTable,
+    Address, BRANCHES, ChoiceOp, Instruction, Leading, LetterClass, LookAroundOp, Op, Program, RepeatOp,
+    Starts, TruthTable,
 };
 use crate::automaton::Look;
-use crate::automaton::machine::{SIDES, Side, look};
+use crate::automaton::machine::{SIDES, Side, look, utf8};
+use crate::plan::costs;
 use crate::plan::net::{Net, letters};
-use crate::plan::{Sample, costs};
-use crate::syntax::{Assertion, Class, ClassId, Expression, LookAround, Marker, Mode, Node, NodeId, Repeat};
+use crate::plan::sample::Sample;
+use crate::syntax::{
+    Assertion, Class, ClassId, Classes, Expression, Letter, LookAround, Marker, Mode, Node, NodeId, Repeat,
+};
+use crate::util::bits::ones;
 use crate::vector::ByteTable;
 
-/// A repeat of just so many letters, up to this, is an instruction for each.
+/// A repeat with a fixed length of up to this many letters is an instruction for each letter.
 const SPELT_OUT: u64 = 2;
 /// The most letters in the body of a look-around.
 const LOOKED_AT: u64 = 32;
@@ -43,14 +50,18 @@ struct Compiler<'a> {
     out: Program,
     /// For each instruction.
     onward: Vec<Onward>,
-    /// With the first bytes of each.
-    classes: HashMap<ClassId, (LetterClass, First)>,
+    /// For each instruction, the second bytes of the wide letters that a run can read first, as a bit for each.
+    seconds: Vec<u64>,
+    /// The expression's classes and some more, and for each that has been used its tables and its first bytes.
+    classes: Cow<'a, Classes>,
+    tables: HashMap<ClassId, (LetterClass, First)>,
     assertions: HashMap<Assertion, TruthTable>,
     /// The ASCII bytes and the end of the document, grouped by what assertions see of them.
     by_side: Vec<(Side, First)>,
 }
 
-pub(super) fn compile(expression: &Expression, net: &Net) -> Option<Program> {
+/// `None` if the program would be long, or if `expression` has a part that only the net can run.
+pub(crate) fn compile(expression: &Expression, net: &Net) -> Option<Program> {
     let alphabet = &net.conditions.coding.alphabet;
     let sides: [Side; 0x80] = std::array::from_fn(|byte| alphabet.side_after(alphabet.byte_symbols[byte]));
     let mut by_side = vec![(look::EDGE, First::new([END]))];
@@ -60,35 +71,12 @@ pub(super) fn compile(expression: &Expression, net: &Net) -> Option<Program> {
             None => by_side.push((side, First::new([byte]))),
         }
     }
-    let (first, before) = (First::NONE.table(), First::NONE.table());
-    let out = Program {
-        instructions: Vec::new(),
-        entry: 0,
-        classes: Vec::new(),
-        starts: Starts {
-            is_anchored: false,
-            may_be_at_end: false,
-            first,
-            before,
-            leading: None,
-            required: Vec::new(),
-        },
-        sides,
-        utf8: [0x80..=0xBF, 0xC0..=0xFF, 0xE0..=0xFF].map(ByteTable::of_bytes),
-        width: 0,
-        longest_run: 0,
-    };
-    let (classes, assertions) = Default::default();
-    let mut compiler = Compiler {
-        expression,
-        net,
-        mode: alphabet.mode,
-        out,
-        onward: Vec::new(),
-        classes,
-        assertions,
-        by_side,
-    };
+    let utf8 = [0x80..=0xBF, 0xC0..=0xFF, 0xE0..=0xFF].map(ByteTable::of_bytes);
+    let (instructions, classes, starts, onward, seconds, tables, assertions) = Default::default();
+    let out = Program { instructions, entry: 0, classes, starts, sides, utf8, width: 0, longest_run: 0 };
+    let (mode, classes) = (alphabet.mode, Cow::Borrowed(&expression.classes));
+    let mut compiler =
+        Compiler { expression, net, mode, out, onward, seconds, classes, tables, assertions, by_side };
     let accept =
         compiler.push(Op::Accept, None, 0, Onward { first: First::ALL, markers: 0, instructions: 1 })?;
     let entry = compiler.node(expression.root, accept)?;
@@ -99,16 +87,30 @@ pub(super) fn compile(expression: &Expression, net: &Net) -> Option<Program> {
 
 impl Compiler<'_> {
     fn push(&mut self, op: Op, marker: Option<Marker>, next: Address, onward: Onward) -> Option<Address> {
+        self.seconds.push(self.second_bytes(&op, next));
         self.out.instructions.push(Instruction { op, marker, next });
         self.onward.push(onward);
         (self.onward.len() <= costs::PROGRAM_LEN).then(|| self.onward.len() as Address - 1)
+    }
+
+    fn second_bytes(&self, op: &Op, next: Address) -> u64 {
+        let after = |address: Address| self.seconds[address as usize];
+        let of_class = |class: &LetterClass| second_bytes_of(&self.out.classes[class.index as usize]);
+        match op {
+            Op::Bytes { bits, .. } => u64::from(bits & 0x80 != 0) << ((bits >> 8) % 64),
+            Op::Letter(class) => of_class(class),
+            Op::Repeat(repeat) => of_class(&repeat.class) | if repeat.min == 0 { after(next) } else { 0 },
+            Op::Choice(choice) => choice.branches.iter().fold(0, |all, &branch| all | after(branch)),
+            Op::Empty | Op::Assertion(_) | Op::LookAround(_) => after(next),
+            Op::Keywords(_) | Op::Accept => u64::MAX,
+        }
     }
 
     fn add(&mut self, op: Op, first: First, next: Address) -> Option<Address> {
         let Onward { markers, instructions, .. } = self.onward[next as usize];
         let onward = Onward { first, markers, instructions };
         match self.out.instructions[next as usize] {
-            Instruction { op: Op::Empty, marker, next } if !matches!(op, Op::Words(_)) => {
+            Instruction { op: Op::Empty, marker, next } if !matches!(op, Op::Keywords(_)) => {
                 self.push(op, marker, next, onward)
             }
             _ => self.push(op, None, next, Onward { instructions: instructions + 1, ..onward }),
@@ -125,20 +127,13 @@ impl Compiler<'_> {
             Node::Empty => Some(next),
             Node::Marker(marker) => {
                 let Onward { first, markers, instructions } = self.onward[next as usize];
-                self.push(
-                    Op::Empty,
-                    Some(marker),
-                    next,
-                    Onward { first, markers: markers + 1, instructions: instructions + 1 },
-                )
+                let onward = Onward { first, markers: markers + 1, instructions: instructions + 1 };
+                self.push(Op::Empty, Some(marker), next, onward)
             }
             Node::Assertion(assertion) => {
                 let table = self.assertion(assertion);
-                self.add(
-                    Op::Assertion(table),
-                    self.first(next) & self.allowed(&table, self.sides_of(First::ALL), WIDE_SIDES),
-                    next,
-                )
+                let allowed = self.allowed(&table, self.sides_of(First::ALL), WIDE_SIDES);
+                self.add(Op::Assertion(table), self.first(next) & allowed, next)
             }
             Node::Repeat(repeat) => self.repeat(repeat, next),
             Node::Sequence(ref parts) => {
@@ -150,11 +145,8 @@ impl Compiler<'_> {
                 let mut entries =
                     branches.iter().map(|&branch| self.node(branch, next)).collect::<Option<Vec<_>>>()?;
                 if let Some(&(list, _)) = list {
-                    let conditions = &self.net.conditions;
-                    let class = conditions
-                        .test(self.net.word_lists[list as usize].first)?
-                        .class(&conditions.coding)?;
-                    entries.push(self.add(Op::Words(list), First::of_class(class, self.mode), next)?);
+                    let class = self.net.conditions.class(self.net.keyword_lists[list as usize].first)?;
+                    entries.push(self.add(Op::Keywords(list), First::of_class(class, self.mode), next)?);
                 }
                 self.choice(entries)
             }
@@ -221,18 +213,42 @@ impl Compiler<'_> {
         // The body leads back here, so this stands in for the first instruction until that is known.
         let first = self.first_of(body) | self.first(exit);
         let stand_in = self.add(Op::Accept, first, exit)?;
-        let (class, branches) = self
-            .expression
-            .split_class_off(body)
-            .map_or((None, vec![body]), |(class, others)| (Some(class), others));
-        let entries = branches.into_iter().map(|branch| self.node(branch, stand_in));
-        let entries = [Some(exit)].into_iter().chain(entries).collect::<Option<_>>()?;
+        let (class, branches) = self.expression.split_class_off(body).map_or_else(
+            || (self.unguarded_letters(body), vec![body]),
+            |(class, others)| (Some(class), others),
+        );
+        let mut entries = vec![exit];
+        for branch in branches {
+            entries.push(self.node(branch, stand_in)?);
+        }
+        if let (Some(class), false) = (class, matches!(self.expression.node(body), Node::Choice(_))) {
+            // The repeat in front reads the unguarded letters, so the body need not be tried on them.
+            let (unguarded, onward) = (self.class(class).1, &mut self.onward[entries[1] as usize]);
+            onward.first = onward.first & (!unguarded | First::NON_ASCII);
+        }
         let mut entry = self.choice(entries)?;
         if let Some(body) = class {
             entry = self.repeat(Repeat { body, min: 0, max: None, stride: 1 }, entry)?;
         }
         self.out.instructions[stand_in as usize] = self.out.instructions[entry as usize].clone();
         Some(entry)
+    }
+
+    /// For a body such as `(?!end).`, the letters that it reads whatever follows them: here all but `e`.
+    fn unguarded_letters(&mut self, body: NodeId) -> Option<ClassId> {
+        let (&letter, guards) = self.expression.parts(&body).split_last()?;
+        let (class, mut guarded) = (self.expression.as_letter(letter)?, First::NONE);
+        for &guard in guards {
+            let Node::LookAround(guard) = *self.expression.node(guard) else { return None };
+            let reads = self.expression.facts(guard.body).min_len > 0;
+            guarded = guarded
+                | (guard.is_negated && reads && !guard.is_behind).then(|| self.first_of(guard.body))?;
+        }
+        let ascii =
+            guarded.members().take_while(|&byte| byte < 0x80).map(|byte| (byte as Letter, byte as Letter));
+        let wide = (guarded & First::NON_ASCII != First::NONE).then_some((0x80, Letter::MAX - 1));
+        let unguarded = self.classes[class].difference(&Class::new(ascii.chain(wide)));
+        Some(self.classes.to_mut().add(&unguarded))
     }
 
     /// The first bytes of the node's matches.
@@ -257,17 +273,15 @@ impl Compiler<'_> {
 
     fn choice(&mut self, mut entries: Vec<Address>) -> Option<Address> {
         while entries.len() != 1 {
-            let mut choice = ChoiceOp { viable: [0; END + 1], branches: [0; BRANCHES] };
+            let mut choice =
+                ChoiceOp { viable: [0; END + 1], branches: [entries.last().copied().unwrap_or(0); BRANCHES] };
             let mut all = Onward { first: First::NONE, markers: 0, instructions: 0 };
             for (number, entry) in entries.drain(entries.len().saturating_sub(BRANCHES)..).enumerate() {
                 let Onward { first, markers, instructions } = self.onward[entry as usize];
                 first.members().for_each(|byte| choice.viable[byte] |= 1 << number);
                 choice.branches[number] = entry;
-                all = Onward {
-                    first: all.first | first,
-                    markers: all.markers.max(markers),
-                    instructions: all.instructions.max(instructions + 1),
-                };
+                (all.first, all.markers) = (all.first | first, all.markers.max(markers));
+                all.instructions = all.instructions.max(instructions + 1);
             }
             entries.push(self.push(Op::Choice(Box::new(choice)), None, 0, all)?);
         }
@@ -280,23 +294,19 @@ impl Compiler<'_> {
     }
 
     fn class(&mut self, id: ClassId) -> (LetterClass, First) {
-        self.classes.get(&id).copied().unwrap_or_else(|| {
-            let all = self.expression.classes[id].clone();
+        self.tables.get(&id).copied().unwrap_or_else(|| {
+            let all = self.classes[id].clone();
             let first = First::of_class(&all, self.mode);
-            let class = LetterClass {
-                bytes: self.whole_letters(first).table(),
-                index: self.out.classes.len() as u32,
-            };
+            let index = self.out.classes.len() as u32;
+            let class = LetterClass { bytes: self.whole_letters(first).table(), index };
             self.out.classes.push(all);
-            *self.classes.entry(id).or_insert((class, first))
+            *self.tables.entry(id).or_insert((class, first))
         })
     }
 
     fn repeat(&mut self, Repeat { body, min, max, stride }: Repeat, next: Address) -> Option<Address> {
         let (class, first) = self.class(body);
-        if max.is_some_and(|max| {
-            max == min && (min <= SPELT_OUT || min <= 8 && self.expression.classes[body].len() == 1)
-        }) {
+        if max == Some(min) && (min <= SPELT_OUT || min <= 8 && self.classes[body].len() == 1) {
             return (0..min).try_fold(next, |next, _| self.letter(body, next));
         }
         // After one of its own letters, an assertion such as `\b` rules out the others.
@@ -309,10 +319,7 @@ impl Compiler<'_> {
         };
         let halts = !self.whole_letters(first) | exits;
         let wide_halts = match self.mode {
-            Mode::Utf8 => {
-                let whole = whole_first_bytes(&self.expression.classes[body]);
-                halts & !(whole & !exits | First::new(0x80..0xC0))
-            }
+            Mode::Utf8 => halts & !(whole_first_bytes(&self.classes[body]) | First::new(0x80..0xC0)),
             Mode::Bytes => First::ALL,
         };
         let repeat = RepeatOp {
@@ -323,6 +330,7 @@ impl Compiler<'_> {
             exits: exits.table(),
             halts: halts.table(),
             wide_halts: wide_halts.table(),
+            second_exits: ByteTable::of_bytes(ones(self.seconds[next as usize]).map(|bit| 0x80 | bit as u8)),
             is_greedy: stride == 1 && first & exits & !First::NON_ASCII == First::NONE,
         };
         self.add(Op::Repeat(repeat), if min > 0 { first } else { first | self.first(next) }, next)
@@ -330,22 +338,15 @@ impl Compiler<'_> {
 
     fn letter(&mut self, id: ClassId, next: Address) -> Option<Address> {
         let (class, first) = self.class(id);
-        let Some((bits, mask, len)) = spell(&self.expression.classes[id], self.mode) else {
+        let Some((bits, mask, len)) = spell(&self.classes[id], self.mode) else {
             return self.add(Op::Letter(class), first, next);
         };
-        match self.out.instructions[next as usize] {
-            Instruction {
-                op: Op::Bytes { bits: later_bits, mask: later_mask, len: later },
-                marker,
-                next: after,
-            } if len + later <= 8 => {
+        let Instruction { ref op, marker, next: after } = self.out.instructions[next as usize];
+        match *op {
+            Op::Bytes { bits: later_bits, mask: later_mask, len: later } if len + later <= 8 => {
                 let (bits, mask) = (bits | later_bits << (8 * len), mask | later_mask << (8 * len));
-                self.push(
-                    Op::Bytes { bits, mask, len: len + later },
-                    marker,
-                    after,
-                    Onward { first, ..self.onward[next as usize] },
-                )
+                let onward = Onward { first, ..self.onward[next as usize] };
+                self.push(Op::Bytes { bits, mask, len: len + later }, marker, after, onward)
             }
             _ => self.add(Op::Bytes { bits, mask, len }, first, next),
         }
@@ -379,7 +380,7 @@ impl Compiler<'_> {
         if self.mode == Mode::Bytes || !self.assertions.keys().any(sees_words) {
             return WIDE_SIDES;
         }
-        let wide = self.expression.classes[class].difference(&Class::new([(0, 0x7F)]));
+        let wide = self.classes[class].difference(&Class::new([(0, 0x7F)]));
         let words = wide.intersection(&look::WORD).len();
         Sides::from(words < wide.len()) | Sides::from(words > 0) << look::UNICODE_WORD
     }
@@ -387,40 +388,35 @@ impl Compiler<'_> {
     /// The bytes before which an assertion can hold after one of the sides `behind`, where a letter outside ASCII has
     /// one of the sides `wide`.
     fn allowed(&self, table: &TruthTable, behind: Sides, wide: Sides) -> First {
-        let ahead = crate::util::bits::ones(behind.into()).fold(0, |ahead, side| ahead | table[side]);
+        let ahead = ones(behind.into()).fold(0, |ahead, side| ahead | table[side]);
         let groups =
             self.by_side.iter().map(|&(side, group)| (1 << side, group)).chain([(wide, First::NON_ASCII)]);
         groups.filter(|&(sides, _)| sides & ahead != 0).fold(First::NONE, |all, (_, group)| all | group)
     }
 
     /// The bytes that can stand next at `address`. The sides are those of [`Self::allowed`].
-    fn first_after(&self, behind: Sides, wide: Sides, mut address: Address) -> First {
-        let mut first = self.first(address);
-        loop {
-            let Instruction { op, next, .. } = &self.out.instructions[address as usize];
-            match op {
-                Op::Assertion(assertion) => first = first & self.allowed(assertion, behind, wide),
-                Op::Empty | Op::LookAround(_) => {}
-                _ => return first,
-            }
-            address = *next;
-        }
+    fn first_after(&self, behind: Sides, wide: Sides, address: Address) -> First {
+        self.up_to_a_letter(address).fold(self.first(address), |first, op| match op {
+            Op::Assertion(assertion) => first & self.allowed(assertion, behind, wide),
+            _ => first,
+        })
     }
 
-    fn leading(&self, mut address: Address) -> Option<Leading> {
-        loop {
-            let Instruction { op, next, .. } = &self.out.instructions[address as usize];
-            match op {
-                Op::Assertion(_) | Op::LookAround(_) | Op::Empty => address = *next,
-                Op::Repeat(repeat) if repeat.min < repeat.max => {
-                    let is_dead_end =
-                        |&byte: &u8| repeat.halts.contains(byte) && !repeat.exits.contains(byte);
-                    let dead_ends = ByteTable::of_bytes((0..0x80).filter(is_dead_end));
-                    return Some(Leading { halts: repeat.halts, dead_ends });
-                }
-                _ => return None,
-            }
-        }
+    /// The ops from `address` on that read nothing and offer no choice, and then the first other op.
+    fn up_to_a_letter(&self, address: Address) -> impl Iterator<Item = &Op> {
+        let instructions = std::iter::successors(Some(&self.out.instructions[address as usize]), |this| {
+            let reads_nothing = matches!(this.op, Op::Empty | Op::Assertion(_) | Op::LookAround(_));
+            reads_nothing.then(|| &self.out.instructions[this.next as usize])
+        });
+        instructions.map(|instruction| &instruction.op)
+    }
+
+    fn leading(&self, entry: Address) -> Option<Leading> {
+        let Op::Repeat(RepeatOp { min, max, halts, exits, .. }) = self.up_to_a_letter(entry).last()? else {
+            return None;
+        };
+        let dead_ends = (0..0x80).filter(|&byte| halts.contains(byte) && !exits.contains(byte));
+        (min < max).then(|| Leading { halts: *halts, dead_ends: ByteTable::of_bytes(dead_ends) })
     }
 
     fn starts(&self, entry: Address) -> Starts {
@@ -428,11 +424,7 @@ impl Compiler<'_> {
         let before = groups
             .filter(|&group| self.first_after(self.sides_of(group), WIDE_SIDES, entry) != First::NONE)
             .fold(First::NONE, |all, group| all | group);
-        let ops = std::iter::successors(Some(&self.out.instructions[entry as usize]), |instruction| {
-            let reads_nothing = matches!(instruction.op, Op::Empty | Op::Assertion(_) | Op::LookAround(_));
-            reads_nothing.then(|| &self.out.instructions[instruction.next as usize])
-        });
-        let before = ops.fold(before, |before, instruction| match &instruction.op {
+        let before = self.up_to_a_letter(entry).fold(before, |before, op| match op {
             Op::LookAround(around) if around.is_behind => before & self.allowed_beside(around),
             _ => before,
         });
@@ -445,7 +437,7 @@ impl Compiler<'_> {
         let repeats =
             parts.iter().filter_map(|&part| self.expression.as_repeat(part)).filter(|repeat| repeat.min > 0);
         let mut required: Vec<_> = repeats
-            .map(|repeat| self.classes[&repeat.body].1)
+            .map(|repeat| self.tables[&repeat.body].1)
             .map(|first| (typical.share(|byte| first.contains(byte.into())), first))
             .collect();
         required.sort_by(|left, right| left.0.total_cmp(&right.0));
@@ -463,17 +455,24 @@ impl Compiler<'_> {
     }
 }
 
-/// The bytes from 0xC0 up that start only characters of `class`, of two or three bytes, whatever
-/// bytes continue it. That leaves out 0xE0 and 0xED, which also start sequences that are not characters.
+/// The first bytes of two- and three-byte characters that need no decoding, as all their characters are in `class`.
+/// 0xE0 and 0xED are left out, since they also start sequences that are not characters.
 fn whole_first_bytes(class: &Class) -> First {
-    let is_whole = |&byte: &u32| {
-        let (first, len) =
-            if byte < 0xE0 { ((byte & 0x1F) << 6, 1 << 6) } else { ((byte & 0xF) << 12, 1 << 12) };
-        let range = class.ranges().get(class.ranges().partition_point(|range| range.1 < first));
-        !matches!(byte, 0xE0 | 0xED)
-            && range.is_some_and(|range| range.0 <= first && first + len - 1 <= range.1)
+    let is_whole = |&byte: &u8| {
+        let letters = utf8::letters_starting_with(byte);
+        let range = class.ranges().get(class.ranges().partition_point(|range| range.1 < *letters.start()));
+        range.is_some_and(|range| range.0 <= *letters.start() && *letters.end() <= range.1)
     };
-    First::new((0xC2..0xF0).filter(is_whole).map(|byte| byte as usize))
+    First::new((0xC2..0xE0).chain(0xE1..0xED).chain(0xEE..0xF0).filter(is_whole).map(usize::from))
+}
+
+/// A bit for the low six bits of the second byte of each wide letter of `class`, or all bits if those letters are many.
+fn second_bytes_of(class: &Class) -> u64 {
+    let wide = class.letters().filter(|&letter| letter >= 0x80).zip(0..65);
+    wide.fold(0, |all, (letter, number)| match char::from_u32(letter).filter(|_| number < 64) {
+        Some(letter) => all | 1 << (letter.encode_utf8(&mut [0; 4]).as_bytes()[1] % 64),
+        None => u64::MAX,
+    })
 }
 
 /// The bits, the mask and the length of [`Op::Bytes`], for one letter or for an ASCII letter in both cases.

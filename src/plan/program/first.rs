@@ -2,10 +2,12 @@
 
 use std::ops::{BitAnd, BitOr, Not};
 
-use super::END;
 use crate::syntax::{Class, Letter, Mode};
 use crate::util::bits::ones;
 use crate::vector::ByteTable;
+
+/// In a table by the next byte, the entry for the end of the document.
+pub(crate) const END: usize = 256;
 
 /// A set of bytes that may also hold [`END`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,12 +4,10 @@
 //! a database row or at each `func` of a source file, it is cheaper to follow each by itself. Tables say
 //! which ways on the next byte allows, so a run leaves no choice behind that is sure to fail.
 
-mod compile;
+pub(crate) mod compile;
 mod first;
 
-use self::first::First;
-use super::NormalForm;
-use super::net::Net;
+pub(crate) use self::first::END;
 use crate::automaton::machine::{SIDES, Side};
 use crate::syntax::{Class, Marker};
 use crate::util::capacity_bytes;
@@ -20,8 +18,6 @@ pub(crate) type Address = u32;
 
 /// The most branches of one [`Op::Choice`]. A longer choice is a chain of them.
 pub(crate) const BRANCHES: usize = 8;
-/// In a table by the next byte, the entry for the end of the document.
-pub(crate) const END: usize = 256;
 
 #[derive(Clone, Debug)]
 #[repr(u8)]
@@ -38,15 +34,15 @@ pub(crate) enum Op {
     Assertion(TruthTable),
     LookAround(Box<LookAroundOp>),
     Choice(Box<ChoiceOp>),
-    /// Reads any word of the net's list with this number.
-    Words(u32),
+    /// Reads any keyword of the net's list with this number.
+    Keywords(u32),
     Accept,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Instruction {
     pub op: Op,
-    /// It is read after the op. A choice and a list of words have none.
+    /// It is read after the op. A choice and a list of keywords have none.
     pub marker: Option<Marker>,
     pub next: Address,
 }
@@ -66,13 +62,15 @@ pub(crate) struct RepeatOp {
     pub min: usize,
     pub max: usize,
     pub stride: usize,
-    /// The bytes before which it is worth leaving, though the repeat could go on.
+    /// The bytes with which the rest of the pattern can go on. In `[^<]*</p>` it is `<`, and in `.*:` it is `:`.
     pub exits: ByteTable,
-    /// Those, and all bytes that are not letters of the class. A run passes the others unseen.
+    /// The bytes at which a run must stop and look: the exits, and every byte that is not a letter of the class.
     pub halts: ByteTable,
-    /// The halts, less the bytes that continue a character and those that start only letters of the class and
-    /// are not exits. A run passes well-formed text that has none of these.
+    /// The halts for text that is known to be well-formed. They leave out the bytes that continue a character, and the
+    /// first bytes whose characters are all in the class, so `[^<]*` passes Chinese text without decoding it.
     pub wide_halts: ByteTable,
+    /// A wide letter is an exit only if its first byte is among `exits`, and its second among these.
+    pub second_exits: ByteTable,
     /// Whether its stride is 1 and no ASCII letter of the class is an exit, as in `\w+=`. In ASCII text a run then
     /// has no choice but to read all it can.
     pub is_greedy: bool,
@@ -98,7 +96,7 @@ pub(crate) struct ChoiceOp {
 pub(crate) type TruthTable = [u32; SIDES];
 
 /// Where a match can start in a short document. All but `is_anchored` may pass too much.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Starts {
     /// Whether only the start of the document can be one.
     pub is_anchored: bool,
@@ -128,11 +126,6 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    /// `None` if it would be long, or if `form` has a part that only the net can run.
-    pub fn new(form: &NormalForm, net: &Net) -> Option<Self> {
-        compile::compile(&form.expression, net)
-    }
-
     pub fn allocated_bytes(&self) -> usize {
         let choices =
             self.instructions.iter().filter(|instruction| matches!(instruction.op, Op::Choice(_))).count();
@@ -143,7 +136,7 @@ impl Program {
 }
 
 /// A repeat with which every run starts. A start is ruled out if the first of `halts` after it is a dead end: in
-/// `\w+\.`, a word before a space.
+/// `\w+\.`, a word that a space follows.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Leading {
     pub halts: ByteTable,

@@ -1,6 +1,7 @@
 //! Gathers a set from words that come in any order.
 
 use super::{Positions, View};
+use crate::plan::costs::DENSE;
 use crate::util::bits::ones;
 use crate::util::{Meter, Metered};
 use crate::vector::WORD;
@@ -29,20 +30,26 @@ impl Accumulator {
             Some(self.bounds.map_or((index, index), |(first, last)| (first.min(index), last.max(index))));
     }
 
+    #[inline(always)]
+    pub fn insert(&mut self, position: usize) {
+        self.add(position / WORD, 1 << (position % WORD));
+    }
+
     /// All the sets must have one origin.
     #[inline(always)]
-    pub fn add_set(&mut self, set: View) {
-        let Some(last) = set.words.len().checked_sub(1) else { return };
-        if !set.is_dense() {
-            for (&index, &word) in set.indexes.iter().zip(set.words) {
-                self.words[index as usize] |= word;
-                self.used[index as usize / WORD] |= 1 << (index as usize % WORD);
+    pub fn add_set(&mut self, set: View, meter: &mut Meter) -> Metered {
+        for set in set.parts() {
+            let last = set.words.len() - 1;
+            set.add_to(&mut self.words, 0);
+            if set.is_dense() {
+                self.used[set.first / WORD..=set.index(last) / WORD].fill(u64::MAX);
             }
-        } else {
-            self.words[set.first..].iter_mut().zip(set.words).for_each(|(sum, word)| *sum |= word);
-            self.used[set.first / WORD..=set.index(last) / WORD].fill(u64::MAX);
+            let indexes = set.indexes.iter().map(|&index| index as usize);
+            indexes.for_each(|index| self.used[index / WORD] |= 1 << (index % WORD));
+            [0, last].into_iter().for_each(|slot| self.add(set.index(slot), 0));
+            meter.spend(set.words.len())?;
         }
-        [0, last].into_iter().for_each(|slot| self.add(set.index(slot), 0));
+        Ok(())
     }
 
     /// Moves what has been gathered to `set`, which is left to [settle](Positions::settle).
@@ -52,15 +59,19 @@ impl Accumulator {
         let Some((first, last)) = self.bounds.take() else { return Ok(()) };
         let used = &mut self.used[first / WORD..=last / WORD];
         let count: usize = used.iter().map(|word| word.count_ones() as usize).sum();
-        if last - first < 3 * count {
-            set.make_dense(first..last + 1, meter)?.copy_from_slice(&self.words[first..=last]);
-            self.words[first..=last].fill(0);
+        if last - first < DENSE * count {
+            let (words, own) = (set.make_dense(first..last + 1, meter)?, &mut self.words[first..]);
+            meter.in_vector_parts(words.len(), |part| {
+                words[part.clone()].copy_from_slice(&own[part.clone()]);
+                own[part].fill(0);
+            })?;
         } else {
             set.reserve(count, meter)?;
             for (&word, group) in used.iter().zip(first / WORD..) {
                 for index in ones(word).map(|bit| WORD * group + bit).take_while(|&index| index <= last) {
                     set.push(index, std::mem::take(&mut self.words[index]));
                 }
+                meter.spend(word.count_ones() as usize)?;
             }
         }
         used.fill(0);

@@ -9,20 +9,17 @@
 //!
 //! The loops here are inlined into [`Kernels::widened`](crate::vector::Kernels::widened).
 
-mod accumulator;
+pub(super) mod accumulator;
 mod view;
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-pub(super) use self::accumulator::Accumulator;
 pub(crate) use self::view::{SPILL, View};
-use crate::util::bits::{low_bits, ones};
-use crate::util::{Meter, Metered};
+use crate::plan::costs::{DENSE, SPARSE};
+use crate::util::bits::{low_bits, ones, read_bits};
+use crate::util::{Meter, Metered, inlined, parts};
 use crate::vector::{Kernels, WORD};
-
-/// A set is sparse if fewer than one in so many of its words are in use.
-const SPARSE: usize = 6;
 
 /// A set that is being worked on. Its vectors are longer than it, so that loops write without growing them.
 #[derive(Debug, Default)]
@@ -59,7 +56,7 @@ impl Positions {
         (self.origin, self.is_dense, self.first, self.len) = (0, false, 0, 0);
     }
 
-    /// Makes room to [`push`](Self::push) so many more words.
+    /// Makes room to [`push`](Self::push) this many more `words`.
     #[inline(always)]
     pub fn reserve(&mut self, words: usize, meter: &mut Meter) -> Metered {
         meter.lengthen(&mut self.indexes, self.len + words + 1, 0)?;
@@ -74,9 +71,14 @@ impl Positions {
     }
 
     /// Puts words that were pushed in descending order into ascending order.
-    pub fn reverse(&mut self) {
-        self.indexes[..self.len].reverse();
-        self.words[..self.len].reverse();
+    pub fn reverse(&mut self, meter: &mut Meter) -> Metered {
+        let Self { indexes, words, len, .. } = self;
+        meter.in_parts(*len / 2, |slots| {
+            for slot in slots {
+                indexes.swap(slot, *len - 1 - slot);
+                words.swap(slot, *len - 1 - slot);
+            }
+        })
     }
 
     /// Makes the set dense, and returns its words for the caller to fill.
@@ -87,10 +89,18 @@ impl Positions {
         Ok(&mut self.words[..self.len])
     }
 
+    /// Makes the set dense, with no member in the words of these `indexes`.
+    #[inline(always)]
+    pub fn make_empty(&mut self, indexes: Range<usize>, meter: &mut Meter) -> Metered {
+        let words = self.make_dense(indexes, meter)?;
+        meter.in_vector_parts(words.len(), |part| words[part].fill(0))
+    }
+
     /// Makes it the set of all of `positions`.
     #[inline(always)]
     pub fn fill(&mut self, positions: Range<usize>, meter: &mut Meter) -> Metered {
-        self.make_dense(positions.start / WORD..positions.end.div_ceil(WORD), meter)?.fill(u64::MAX);
+        let words = self.make_dense(positions.start / WORD..positions.end.div_ceil(WORD), meter)?;
+        meter.in_vector_parts(words.len(), |part| words[part].fill(u64::MAX))?;
         self.clip(positions);
         Ok(())
     }
@@ -103,14 +113,12 @@ impl Positions {
         let set = set.around(start..end);
         if set.origin != origin as isize {
             self.shift(set, set.origin - origin as isize, meter)?;
-        } else if set.is_dense() {
-            self.make_dense(set.first..set.first + set.words.len(), meter)?.copy_from_slice(set.words);
         } else {
-            self.clear();
-            self.reserve(set.words.len(), meter)?;
-            self.len = set.words.len();
-            self.indexes[..self.len].copy_from_slice(set.indexes);
-            self.words[..self.len].copy_from_slice(set.words);
+            self.make_dense(set.first..set.first + set.words.len(), meter)?;
+            self.is_dense = set.is_dense();
+            meter.lengthen(&mut self.indexes, set.indexes.len(), 0)?;
+            meter.copy(set.words, &mut self.words)?;
+            meter.copy(set.indexes, &mut self.indexes)?;
         }
         self.origin = origin;
         self.clip(positions);
@@ -133,67 +141,78 @@ impl Positions {
 
     /// Keeps in each word the bits that `keep` gives for the word's index.
     #[inline(always)]
-    pub fn retain(&mut self, mut keep: impl FnMut(usize) -> u64) {
-        let words = &mut self.words[..self.len];
-        if self.is_dense {
-            for (word, index) in words.iter_mut().zip(self.first..).filter(|(word, _)| **word != 0) {
-                *word &= keep(index);
+    pub fn retain(&mut self, meter: &mut Meter, mut keep: impl FnMut(usize) -> u64) -> Metered {
+        let mut len = 0;
+        for part in parts(self.len) {
+            meter.spend(part.len())?;
+            if self.is_dense {
+                len = part.end;
+                let words = self.words[part.clone()].iter_mut().zip(self.first + part.start..);
+                for (word, index) in words.filter(|(word, _)| **word != 0) {
+                    *word &= keep(index);
+                }
+                continue;
             }
-            return;
-        }
-        let (indexes, mut len) = (&mut self.indexes[..words.len()], 0);
-        for slot in 0..words.len() {
-            let word = words[slot] & keep(indexes[slot] as usize);
-            (indexes[len], words[len]) = (indexes[slot], word);
-            len += usize::from(word != 0);
+            let (indexes, words) = (&mut self.indexes[..part.end], &mut self.words[..part.end]);
+            for slot in part {
+                let word = words[slot] & keep(indexes[slot] as usize);
+                (indexes[len], words[len]) = (indexes[slot], word);
+                len += usize::from(word != 0);
+            }
         }
         self.len = len;
+        Ok(())
     }
 
     /// Keeps the members `p` for which bit `p + offset` of `column` is set.
     #[inline(always)]
-    pub fn retain_in(&mut self, column: &[u64], offset: usize) {
+    pub fn retain_in(&mut self, column: &[u64], offset: usize, meter: &mut Meter) -> Metered {
         let offset = self.origin + offset;
         if !self.is_dense {
-            return self.retain(|index| read_bits(column, WORD * index + offset));
+            return inlined!(self.retain(meter, |index| read_bits(column, WORD * index + offset)));
         }
         let column = column.get(self.first + offset / WORD..).unwrap_or_default();
         self.len = self.len.min(column.len().saturating_sub(1));
-        and_shifted(&mut self.words[..self.len], column, offset % WORD);
+        inlined!(meter.in_vector_parts(self.len, |part| and_shifted(
+            &mut self.words[part.clone()],
+            &column[part.start..],
+            offset % WORD
+        )))
     }
 
     /// Keeps the members of `other`, which has the same origin. `zeros` is a word of 0 for each index, and is left so.
     #[inline(always)]
-    pub fn intersect(&mut self, other: View, zeros: &mut [u64]) {
+    pub fn intersect(&mut self, other: View, zeros: &mut [u64], meter: &mut Meter) -> Metered {
         if self.is_dense && other.is_dense() {
             let skipped = other.first.saturating_sub(self.first).min(self.len);
             let others = &other.words[other.slot_from(self.first)..];
             self.len = self.len.min(skipped + others.len());
-            self.words[..skipped].fill(0);
-            self.words[skipped..self.len].iter_mut().zip(others).for_each(|(word, other)| *word &= other);
+            let (before, words) = self.words[..self.len].split_at_mut(skipped);
+            meter.in_vector_parts(skipped, |part| before[part].fill(0))?;
+            inlined!(meter.in_vector_parts(words.len(), |part| {
+                words[part.clone()].iter_mut().zip(&others[part]).for_each(|(word, other)| *word &= other)
+            }))
         } else if other.is_dense() {
-            self.retain(|index| other.words.get(index.wrapping_sub(other.first)).copied().unwrap_or(0));
+            self.retain(meter, |index| other.words.get(index.wrapping_sub(other.first)).copied().unwrap_or(0))
         } else if self.len < other.words.len() / 16 {
-            self.retain(|index| other.word(index));
+            self.retain(meter, |index| other.word(index))
         } else {
-            for (&index, &word) in other.indexes.iter().zip(other.words) {
-                zeros[index as usize] = word;
-            }
-            self.retain(|index| zeros[index]);
-            other.indexes.iter().for_each(|&index| zeros[index as usize] = 0);
+            meter.in_vector_parts(other.words.len(), |part| other.slots(part).add_to(zeros, 0))?;
+            self.retain(meter, |index| zeros[index])?;
+            meter.in_vector_parts(other.words.len(), |part| {
+                other.indexes[part].iter().for_each(|&index| zeros[index as usize] = 0)
+            })
         }
     }
 
     /// Adds the members of `other`, which has the same origin. The set must be dense, and have room for them.
     #[inline(always)]
-    pub fn unite(&mut self, other: View) {
-        if other.is_dense() {
-            let words = self.words[other.first.saturating_sub(self.first)..].iter_mut();
-            return words.zip(other.words).for_each(|(word, other)| *word |= other);
-        }
-        for (&index, &word) in other.indexes.iter().zip(other.words) {
-            self.words[index as usize - self.first] |= word;
-        }
+    pub fn unite(&mut self, other: View, meter: &mut Meter) -> Metered {
+        inlined!(
+            meter.in_vector_parts(other.words.len(), |part| other
+                .slots(part)
+                .add_to(&mut self.words, self.first))
+        )
     }
 
     /// Makes it the bits of `set`, each moved on by `letters`. Only the first word may have any that become
@@ -210,11 +229,13 @@ impl Positions {
             let len = set.words.len() + usize::from(spill(last) != 0) - skipped;
             let (head, rest) = self.make_dense(first..first + len, meter)?.split_at_mut(1 - skipped);
             head.fill(set.words[0] << bits);
-            for ((word, &earlier), &this) in rest.iter_mut().zip(set.words).zip(&set.words[1..]) {
-                *word = this << bits | spill(earlier);
-            }
             rest[set.words.len() - 1..].fill(spill(last));
-            return Ok(());
+            return inlined!(meter.in_vector_parts(set.words.len() - 1, |part| {
+                let from = &set.words[part.start..];
+                for ((word, &earlier), &this) in rest[part].iter_mut().zip(from).zip(&from[1..]) {
+                    *word = this << bits | spill(earlier);
+                }
+            }));
         }
         self.reserve(2 * set.words.len(), meter)?;
         let (mut next_index, mut spilt) = (0, 0);
@@ -224,6 +245,7 @@ impl Positions {
             self.push(next_index, spilt ^ joined);
             self.push(index, if index == usize::MAX { 0 } else { word << bits | joined });
             (next_index, spilt) = (index.wrapping_add(1), spill(word));
+            meter.spend(1)?;
         }
         self.push(next_index, spilt);
         Ok(())
@@ -244,6 +266,7 @@ impl Positions {
         let (enough, mut used) = (self.len.div_ceil(SPARSE), 0);
         for chunk in words.chunks(4 * WORD) {
             used += chunk.iter().filter(|&&word| word != 0).count();
+            meter.spend(chunk.len() / 16)?;
             if used >= enough {
                 return Ok(());
             }
@@ -252,11 +275,10 @@ impl Positions {
         (self.is_dense, self.len) = (false, 0);
         self.reserve(used, meter)?;
         for start in (0..len).step_by(WORD) {
-            for slot in
-                ones(kernels.non_zero(&self.words[start..len.min(start + WORD)])).map(|bit| start + bit)
-            {
-                self.push(self.first + slot, self.words[slot]);
+            for bit in ones(kernels.non_zero(&self.words[start..len.min(start + WORD)])) {
+                self.push(self.first + start + bit, self.words[start + bit]);
             }
+            meter.spend(WORD / 16)?;
         }
         Ok(())
     }
@@ -270,24 +292,14 @@ impl Positions {
         let indexes = self.indexes[0] as usize..last as usize + 1;
         if indexes.len() == self.len {
             (self.is_dense, self.first) = (true, indexes.start);
-        } else if indexes.len() < 3 * self.len {
-            let words = spare.make_dense(indexes.clone(), meter)?;
-            words.fill(0);
-            for (&index, &word) in self.indexes[..self.len].iter().zip(&self.words) {
-                words[index as usize - indexes.start] = word;
-            }
+        } else if indexes.len() < DENSE * self.len {
+            spare.make_empty(indexes, meter)?;
+            spare.unite(self.view(), meter)?;
             spare.origin = self.origin;
             std::mem::swap(self, spare);
         }
         Ok(())
     }
-}
-
-/// The 64 bits of `column` from bit `position` on, or 0 if it does not have a word beyond those.
-#[inline(always)]
-pub(super) fn read_bits(column: &[u64], position: usize) -> u64 {
-    let pair = column.get(position / WORD..).and_then(<[u64]>::first_chunk);
-    pair.map_or(0, |&[low, high]| ((u128::from(high) << WORD | u128::from(low)) >> (position % WORD)) as u64)
 }
 
 /// Keeps in `words` the bits for which the bit `offset` (below 64) further on is set in `column`.
@@ -300,11 +312,13 @@ pub(super) fn and_shifted(words: &mut [u64], column: &[u64], offset: usize) {
 
 /// Keeps the bits of `words` for which the bit `distance` further on is set too.
 #[inline(always)]
-pub(super) fn and_with_later(words: &mut [u64], distance: usize) {
+pub(super) fn and_with_later(words: &mut [u64], distance: usize, meter: &mut Meter) -> Metered {
     for start in (0..words.len()).step_by(WORD) {
         let known = words.get(start + distance / WORD..).unwrap_or_default();
         let padded = || std::array::from_fn(|index| known.get(index).copied().unwrap_or(0));
         let later: [u64; WORD + 1] = known.first_chunk().copied().unwrap_or_else(padded);
         and_shifted(&mut words[start..], &later, distance % WORD);
+        meter.spend(WORD / 4)?;
     }
+    Ok(())
 }

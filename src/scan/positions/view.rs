@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::read_bits;
-use crate::util::bits::{low_bits, ones};
+use crate::util::bits::{low_bits, ones, read_bits};
+use crate::util::{Meter, Metered, inlined};
 use crate::vector::{Kernels, Shuffler, WORD};
 
 #[derive(Clone, Copy, Debug)]
@@ -77,8 +77,23 @@ impl<'a> View<'a> {
         let start = if bits.start < WORD { 0 } else { self.slot_from(bits.start / WORD) };
         let is_cut = self.words.len().checked_sub(1).is_some_and(|last| WORD * self.index(last) >= bits.end);
         let end = if is_cut { self.slot_from(bits.end.div_ceil(WORD)).max(start) } else { self.words.len() };
-        let indexes = self.indexes.get(start..end).unwrap_or_default();
-        Self { first: self.first + start, indexes, words: &self.words[start..end], ..self }
+        self.slots(start..end)
+    }
+
+    /// The members in some of its stored words.
+    #[inline(always)]
+    pub(super) fn slots(self, slots: Range<usize>) -> Self {
+        let indexes = self.indexes.get(slots.clone()).unwrap_or_default();
+        Self { first: self.first + slots.start, indexes, words: &self.words[slots], ..self }
+    }
+
+    /// The set in ascending parts, whose members are few enough to go without a poll.
+    #[inline(always)]
+    pub fn parts(self) -> impl Iterator<Item = Self> {
+        const WORDS: usize = 512;
+        (0..self.words.len())
+            .step_by(WORDS)
+            .map(move |start| self.slots(start..self.words.len().min(start + WORDS)))
     }
 
     /// Each stored word, after its index.
@@ -89,20 +104,39 @@ impl<'a> View<'a> {
 
     /// Sets `all` to the word of each index.
     #[inline(always)]
-    pub(in crate::scan) fn write_dense(self, all: &mut [u64]) {
+    pub(in crate::scan) fn write_dense(self, all: &mut [u64], meter: &mut Meter) -> Metered {
+        inlined!(meter.in_vector_parts(all.len(), |indexes| {
+            let (part, first, all) =
+                (self.around(WORD * indexes.start..WORD * indexes.end), indexes.start, &mut all[indexes]);
+            if part.is_dense() && part.words.len() == all.len() {
+                return all.copy_from_slice(part.words);
+            }
+            all.fill(0);
+            part.add_to(all, first);
+        }))
+    }
+
+    /// Adds its members to `words`, which has a word for each index from `first` on.
+    #[inline(always)]
+    pub(super) fn add_to(self, words: &mut [u64], first: usize) {
         if self.is_dense() {
-            let (before, rest) = all.split_at_mut(self.first);
-            let (own, after) = rest.split_at_mut(self.words.len().min(rest.len()));
-            before.fill(0);
-            own.copy_from_slice(&self.words[..own.len()]);
-            return after.fill(0);
+            let words = words.iter_mut().skip(self.first.saturating_sub(first));
+            return words.zip(self.words).for_each(|(word, own)| *word |= own);
         }
-        all.fill(0);
         for (&index, &word) in self.indexes.iter().zip(self.words) {
-            all[index as usize] = word;
+            words[index as usize - first] |= word;
         }
     }
 
+    /// The number of members, of a set of any length.
+    #[inline(always)]
+    pub fn len(self, meter: &mut Meter) -> Metered<usize> {
+        let mut count = 0;
+        inlined!(meter.in_vector_parts(self.words.len(), |slots| count += self.slots(slots).count()))?;
+        Ok(count)
+    }
+
+    /// The number of members, of a short set or a [part](Self::parts).
     #[inline(always)]
     pub fn count(&self) -> usize {
         self.words.iter().map(|word| word.count_ones() as usize).sum()
@@ -116,6 +150,12 @@ impl<'a> View<'a> {
             let bit = ones(self.words[slot] & u64::MAX << from.saturating_sub(WORD * index)).next()?;
             Some(self.base(index).wrapping_add(bit))
         })
+    }
+
+    pub(in crate::scan) fn last(self) -> Option<usize> {
+        self.words()
+            .rev()
+            .find_map(|(index, word)| Some(self.base(index).wrapping_add(word.checked_ilog2()? as usize)))
     }
 
     /// The first member that is not in `other`.
@@ -147,85 +187,75 @@ impl<'a> View<'a> {
     /// Calls `visit` with each member, in ascending order.
     #[inline(always)]
     pub fn for_each(self, kernels: Kernels, mut visit: impl FnMut(usize)) {
-        self.for_each_word(
-            kernels,
-            #[inline(always)]
-            |base, word| {
-                for bit in ones(word) {
-                    visit(base.wrapping_add(bit));
-                }
-            },
-        );
+        inlined!(self.for_each_word(kernels, |base, word| {
+            for bit in ones(word) {
+                visit(base.wrapping_add(bit));
+            }
+        }));
     }
 
-    /// Sets the front of `out` to `convert` of each member. `out` must have room for [`SPILL`] more,
-    /// which are `convert` of any number, so that must not overflow.
+    /// Sets the front of `out` to `convert` of each member, and returns their number. `out` must have room for
+    /// [`SPILL`] more, which are `convert` of any number, so `convert` must not overflow.
     #[inline(always)]
-    pub fn write_to<T>(self, out: &mut [T], kernels: Kernels, convert: impl Fn(usize) -> T) {
+    pub fn write_to<T>(self, out: &mut [T], kernels: Kernels, convert: impl Fn(usize) -> T) -> usize {
         if let Some(shuffler) = kernels.shuffler() {
-            self.write_compressed(out, kernels, shuffler, convert);
+            self.write_listed(out, kernels, shuffler, convert)
         } else if out.len() < 2 * self.words.len() {
-            self.write_in_groups::<2, T>(out, kernels, convert);
+            self.write_by::<2, T>(out, kernels, convert)
         } else {
-            self.write_in_groups::<6, T>(out, kernels, convert);
+            self.write_by::<6, T>(out, kernels, convert)
         }
     }
 
     /// One instruction lists the members of a word, and they are converted a vector at a time.
     #[inline(always)]
-    fn write_compressed<T>(
+    fn write_listed<T>(
         self,
         out: &mut [T],
         kernels: Kernels,
-        shuffler: Shuffler,
+        by: Shuffler,
         convert: impl Fn(usize) -> T,
-    ) {
+    ) -> usize {
         let (numbers, mut len) = (std::array::from_fn(|bit| bit as u8), 0);
-        self.for_each_word(
-            kernels,
-            #[inline(always)]
-            |base, word| {
-                let (bits, count) = (shuffler.compress(&numbers, word), word.count_ones() as usize);
-                for (group, bits) in bits.as_chunks::<SPILL>().0.iter().enumerate() {
-                    for (slot, &bit) in out[len + SPILL * group..][..SPILL].iter_mut().zip(bits) {
-                        *slot = convert(base.wrapping_add(bit.into()));
-                    }
-                    if count <= SPILL * (group + 1) {
-                        break;
-                    }
+        inlined!(self.for_each_word(kernels, |base, word| {
+            let (bits, count) = (by.compress(&numbers, word), word.count_ones() as usize);
+            for (group, bits) in bits.as_chunks::<SPILL>().0.iter().enumerate() {
+                for (slot, &bit) in out[len + SPILL * group..][..SPILL].iter_mut().zip(bits) {
+                    *slot = convert(base.wrapping_add(bit.into()));
                 }
-                len += count;
-            },
-        );
+                if count <= SPILL * (group + 1) {
+                    break;
+                }
+            }
+            len += count;
+        }));
+        len
     }
 
     /// Writing a fixed number at a time spares the mispredicted branch that would end each word.
     #[inline(always)]
-    fn write_in_groups<const GROUP: usize, T>(
+    fn write_by<const GROUP: usize, T>(
         self,
         out: &mut [T],
         kernels: Kernels,
         convert: impl Fn(usize) -> T,
-    ) {
+    ) -> usize {
         let mut len = 0;
-        self.for_each_word(
-            kernels,
-            #[inline(always)]
-            |base, mut word| {
-                let end = len + word.count_ones() as usize;
-                loop {
-                    for slot in &mut out[len..len + GROUP] {
-                        *slot = convert(base.wrapping_add(word.trailing_zeros() as usize));
-                        word &= word.wrapping_sub(1);
-                    }
-                    len += GROUP;
-                    if word == 0 {
-                        break;
-                    }
+        inlined!(self.for_each_word(kernels, |base, mut word| {
+            let end = len + word.count_ones() as usize;
+            loop {
+                for slot in &mut out[len..len + GROUP] {
+                    *slot = convert(base.wrapping_add(word.trailing_zeros() as usize));
+                    word &= word.wrapping_sub(1);
                 }
-                len = end;
-            },
-        );
+                len += GROUP;
+                if word == 0 {
+                    break;
+                }
+            }
+            len = end;
+        }));
+        len
     }
 }
 

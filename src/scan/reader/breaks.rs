@@ -4,14 +4,16 @@ use std::ops::Range;
 
 use super::Reader;
 use crate::plan::net::ConditionId;
+use crate::util::PART;
 use crate::util::bits::{comb, low_bits};
 use crate::vector::WORD;
 
+/// The words of a column that are read beyond what is asked.
 const READ_AHEAD: usize = 64;
 
 impl Reader<'_> {
-    /// The first of every `stride`-th position of `range` at which `body` fails, or else one at or past
-    /// its end. `holding` are such positions at which it is known to hold, and is updated.
+    /// The first break among the positions `range.start`, `range.start + stride` and so on. If `range` has none, the
+    /// result lies at or past its end. The body is known to hold at `holding`, which grows by what is read.
     #[inline(always)]
     pub(in crate::scan) fn next_break(
         &mut self,
@@ -38,8 +40,8 @@ impl Reader<'_> {
             position += span;
             // A column is passed a whole word at a time, and a little further than asked, for the next run.
             if let Some(column) = self.column(body).filter(|_| stride == 1 && position < range.end) {
-                let words =
-                    column.iter().skip(position / WORD).take((range.end - position) / WORD + READ_AHEAD);
+                let most = PART.min((range.end - position) / WORD + READ_AHEAD);
+                let words = column.iter().skip(position / WORD).take(most);
                 let whole = words.take_while(|&&word| word == u64::MAX).count();
                 (position, self.unpaid) =
                     (position.max((position / WORD + whole) * WORD), self.unpaid + whole);
@@ -49,8 +51,9 @@ impl Reader<'_> {
         position
     }
 
-    /// The same backward from the end of `range`: the position after the last break, or else the first
-    /// of every `stride`-th position before the end that is in `range`, or one before that.
+    /// Goes back from the end of `range`, `stride` letters at a time, for as long as `body` holds where it lands. Returns
+    /// the last position that it gets to, which lies up to a word before `range` if there is no break. With the body `a`,
+    /// from the end of `xaa` it gets to 1.
     #[inline(always)]
     pub(in crate::scan) fn previous_break(
         &mut self,

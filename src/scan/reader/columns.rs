@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::{ColumnScratch, Reader};
 use crate::automaton::machine::look;
 use crate::plan::net::{Condition, ConditionId};
-use crate::scan::positions::{and_shifted, and_with_later};
+use crate::scan::positions::and_with_later;
 use crate::scan::text::CHUNK;
 use crate::util::bits::{doublings, low_bits};
-use crate::util::{Meter, Metered};
+use crate::util::{Meter, Metered, inlined, parts};
 use crate::vector::WORD;
 
 /// Beyond this length, a stretch is found faster from where its body fails than by doubling.
@@ -35,7 +35,13 @@ impl Reader<'_> {
                 });
                 made?;
             }
-            Condition::All(ref all) => all.iter().map(|part| part.condition).try_for_each(make)?,
+            // The rarest parts often leave so few positions that the others need no column.
+            Condition::All(_) => {
+                let mut passed = self.scratch.spare.pop().unwrap_or_default();
+                passed.fill(0..self.text.len + 1, meter)?;
+                self.filter_all(&mut passed, self.plan.parts(id), 0, meter)?;
+                meter.push(&mut self.scratch.spare, passed)?;
+            }
             Condition::Any(ref branches) => branches.iter().copied().try_for_each(make)?,
             Condition::Stretch { body, .. }
             | Condition::Earlier { body, .. }
@@ -47,10 +53,7 @@ impl Reader<'_> {
             return Ok(());
         }
         meter.lengthen(&mut self.scratch.words, column.end, 0)?;
-        self.text.kernels.widest(
-            #[inline(always)]
-            || self.fill_column(id, column.clone(), meter),
-        )?;
+        inlined!(self.text.kernels.widest(|| self.fill_column(id, column.clone(), meter)))?;
         self.scratch.used = column.end;
         self.known(id).column = column;
         Ok(())
@@ -59,30 +62,23 @@ impl Reader<'_> {
     /// The columns of the condition's parts have been made.
     #[inline(always)]
     fn fill_column(&mut self, id: ConditionId, column: Range<usize>, meter: &mut Meter) -> Metered {
-        let (conditions, spelling_pays) = (self.conditions, self.spelling_pays(id));
-        let known_end = if let Condition::LookAround { ahead, .. } = *conditions.get(id) {
-            self.known_end(ahead)
-        } else {
-            0
-        };
-        let ColumnScratch { words, known, .. } = &mut *self.scratch;
+        let conditions = self.conditions;
+
+        let ColumnScratch { words, known, spare, .. } = &mut *self.scratch;
         let (earlier, out) = words[..column.end].split_at_mut(column.start);
         let column_of = |id: ConditionId| &earlier[known[id as usize].column.clone()];
-        let text = &mut self.text;
+        let text = &self.text;
         let len = text.len;
         match *conditions.get(id) {
-            Condition::Letter(test)
-                if conditions.tests[test as usize].is_exact || text.is_plain || spelling_pays =>
-            {
+            Condition::Letter(test) if conditions.tests[test as usize].is_exact || text.is_plain => {
                 let test = &conditions.tests[test as usize];
-                if text.is_plain && test.has_all_ascii && text.coding.has_wide_letters() {
-                    out.fill(u64::MAX);
-                } else if let Some(spelling) = test.spelling.as_ref().filter(|_| spelling_pays) {
-                    text.find_spelling(spelling, out, meter)?;
+                let is_ascii = text.is_plain && text.coding.has_wide_letters();
+                if is_ascii && test.has_all_ascii {
+                    meter.in_vector_parts(out.len(), |part| out[part].fill(u64::MAX))?;
                 } else {
                     for (number, chunk) in out[..len / WORD + 1].chunks_mut(CHUNK).enumerate() {
                         let (position, letters) = (number * CHUNK * WORD, chunk.len() * WORD);
-                        let set = if text.is_ascii(position, letters) { &test.ascii } else { &test.codes };
+                        let set = if is_ascii { &test.ascii } else { &test.codes };
                         text.kernels.classify(set, text.codes(position, letters), chunk);
                         meter.spend(CHUNK)?;
                     }
@@ -90,20 +86,17 @@ impl Reader<'_> {
                 out[len / WORD] &= low_bits(len % WORD);
                 out[len / WORD + 1] = 0;
             }
-            Condition::All(ref parts) => {
-                out.fill(u64::MAX);
-                for part in parts {
-                    let column = column_of(part.condition).get(part.offset / WORD..).unwrap_or_default();
-                    and_shifted(out, column, part.offset % WORD);
-                    out[column.len().saturating_sub(1)..].fill(0);
-                    meter.spend(out.len() / 4)?;
-                }
+            Condition::All(_) => {
+                spare.last().map_or(Ok(()), |passed| passed.view().write_dense(out, meter))?
             }
             Condition::Any(ref branches) => {
-                out.fill(0);
-                for &branch in branches {
-                    out.iter_mut().zip(column_of(branch)).for_each(|(any, word)| *any |= word);
-                    meter.spend(out.len() / 4)?;
+                for part in parts(out.len()) {
+                    out[part.clone()].fill(0);
+                    for &branch in branches {
+                        let words = out[part.clone()].iter_mut().zip(&column_of(branch)[part.clone()]);
+                        words.for_each(|(any, word)| *any |= word);
+                        meter.spend(part.len() / 4)?;
+                    }
                 }
             }
             Condition::Assertion(assertion) => {
@@ -112,13 +105,12 @@ impl Reader<'_> {
                     let words = look::holds(
                         assertion.0,
                         #[inline(always)]
-                        |flag, is_behind| {
-                            let side = if flag == look::EDGE {
-                                &[]
-                            } else {
-                                &column_of(conditions.side(flag, is_behind))[number * CHUNK..]
-                            };
-                            Chunk::read(side, is_behind)
+                        |flag, is_behind| match flag {
+                            look::EDGE => Chunk([0; CHUNK]),
+                            _ => Chunk::read(
+                                &column_of(conditions.side(flag, is_behind))[number * CHUNK..],
+                                is_behind,
+                            ),
                         },
                     );
                     chunk.copy_from_slice(&words.0[..chunk.len()]);
@@ -131,24 +123,27 @@ impl Reader<'_> {
             Condition::Earlier { body, len } if len < WORD => {
                 let body = column_of(body);
                 out[0] = body[0] << len;
-                for ((word, earlier), this) in out[1..].iter_mut().zip(body).zip(&body[1..]) {
-                    *word = this << len | earlier >> (WORD - len);
-                }
-                meter.spend(out.len() / 4)?;
+                inlined!(meter.in_vector_parts(out.len() - 1, |part| {
+                    let body = &body[part.start..];
+                    for ((word, earlier), this) in out[1..][part].iter_mut().zip(body).zip(&body[1..]) {
+                        *word = this << len | earlier >> (WORD - len);
+                    }
+                }))?;
             }
-            Condition::LookAround { body, is_negated, .. } => {
-                let flip = if is_negated { u64::MAX } else { 0 };
-                out.iter_mut().zip(column_of(body)).for_each(|(word, body)| *word = body ^ flip);
+            Condition::LookAround { body, is_negated, ahead } => {
+                let known_end = text.known_end(ahead);
+                let (flip, body) = (if is_negated { u64::MAX } else { 0 }, column_of(body));
+                inlined!(meter.in_vector_parts(out.len(), |part| {
+                    out[part.clone()].iter_mut().zip(&body[part]).for_each(|(word, own)| *word = own ^ flip)
+                }))?;
                 out[known_end / WORD] &= low_bits(known_end % WORD);
                 out[known_end / WORD + 1..].fill(0);
-                meter.spend(out.len() / 4)?;
             }
-            // A stretch of `done + step` letters is two that overlap, of `done` letters each.
+            // A stretch of `done + more` letters is two that overlap, of `done` letters each.
             Condition::Stretch { body, len } if len <= LONG_STRETCH => {
-                out.copy_from_slice(column_of(body));
-                for step in doublings(len - 1) {
-                    and_with_later(out, step);
-                    meter.spend(out.len() / 4)?;
+                meter.copy(column_of(body), out)?;
+                for more in doublings(len - 1) {
+                    and_with_later(out, more, meter)?;
                 }
             }
             _ => {

@@ -10,14 +10,15 @@ mod columns;
 use std::ops::Range;
 
 pub(super) use self::breaks::absorb;
-use super::positions::{Positions, read_bits};
+use super::positions::Positions;
 use super::text::Text;
 use crate::automaton::machine::look;
-use crate::plan::net::{Condition, ConditionId, Conditions, LetterTest, Part};
-use crate::plan::{Plan, is_worth_a_column};
+use crate::plan::Plan;
+use crate::plan::costs::is_worth_a_column;
+use crate::plan::net::{Condition, ConditionId, Conditions, Part};
 use crate::syntax::Assertion;
-use crate::util::bits::{doublings, low_bits};
-use crate::util::{Meter, Metered};
+use crate::util::bits::{doublings, low_bits, read_bits};
+use crate::util::{FastPath, Meter, Metered, Switches, inlined};
 use crate::vector::WORD;
 
 /// The bytes that a segment's columns may take, beyond half its length.
@@ -43,37 +44,18 @@ pub(super) struct ColumnScratch {
     /// The columns, end to end, and spare room after `used`.
     words: Vec<u64>,
     used: usize,
+    /// The last one holds the positions at which all the parts of a condition hold, while that gets its column.
+    spare: Vec<Positions>,
 }
 
 pub(crate) struct Reader<'a> {
     pub text: Text<'a>,
     conditions: &'a Conditions,
     plan: &'a Plan,
+    pub switches: Switches,
     scratch: &'a mut ColumnScratch,
-    /// Words that were read outside a batch, and that the meter has yet to hear of.
+    /// The words that were read one at a time, and that the meter has yet to hear of.
     unpaid: usize,
-}
-
-/// Reads one condition with no change to the [`Reader`], which lets a loop keep all it needs in registers.
-#[derive(Clone, Copy)]
-pub(super) enum Quick<'r, 'a> {
-    Column(&'r [u64]),
-    /// A letter, in text that is nearly all ASCII.
-    Letter(&'r LetterTest, &'r Text<'a>),
-}
-
-impl Quick<'_, '_> {
-    /// As [`Reader::word`].
-    #[inline(always)]
-    pub fn word(self, position: usize) -> u64 {
-        match self {
-            Self::Column(column) => read_bits(column, position),
-            Self::Letter(test, text) => match text.ascii_word(position) {
-                Some(word) => text.kernels.classify_word(&test.codes, word),
-                None => text.letter_by_letter(test, position),
-            },
-        }
-    }
 }
 
 impl<'a> Reader<'a> {
@@ -81,12 +63,13 @@ impl<'a> Reader<'a> {
         text: Text<'a>,
         conditions: &'a Conditions,
         plan: &'a Plan,
+        switches: Switches,
         scratch: &'a mut ColumnScratch,
         meter: &mut Meter,
     ) -> Metered<Self> {
         meter.lengthen(&mut scratch.known, conditions.all().len(), Knowledge::default())?;
         (scratch.segment, scratch.used) = (scratch.segment + 1, 0);
-        Ok(Self { text, conditions, plan, scratch, unpaid: 0 })
+        Ok(Self { text, conditions, plan, switches, scratch, unpaid: 0 })
     }
 
     #[inline(always)]
@@ -106,21 +89,18 @@ impl<'a> Reader<'a> {
             .then(|| &self.scratch.words[known.column.clone()])
     }
 
-    #[inline(always)]
-    pub(super) fn quick(&self, id: ConditionId) -> Option<Quick<'_, 'a>> {
-        let letter = || self.conditions.test(id).filter(|_| self.text.is_nearly_plain());
-        self.column(id).map(Quick::Column).or_else(|| Some(Quick::Letter(letter()?, &self.text)))
-    }
-
-    /// Says that about so many `words` are evaluated for a condition, which may give it a column.
+    /// Says that a condition is about to be evaluated for this many `words`, which may give it a column.
     #[inline]
     pub(super) fn ask(&mut self, id: ConditionId, words: usize, meter: &mut Meter) -> Metered {
-        meter.spend(words + std::mem::take(&mut self.unpaid))?;
-        let spares_codes = self.spelling_pays(id);
-        let (all, is_letter) = (self.text.words(), self.conditions.test(id).is_some());
+        meter.spend(1 + std::mem::take(&mut self.unpaid))?;
+
+        let (all, is_letter, switches) =
+            (self.text.words(), self.conditions.test(id).is_some(), self.switches);
         let known = self.known(id);
         known.asked += words;
-        if known.column.end == 0 && is_worth_a_column(known.asked, all, is_letter, spares_codes) {
+        if known.column.end == 0
+            && switches.take(FastPath::Columns, is_worth_a_column(known.asked, all, is_letter))
+        {
             known.asked = 0;
             self.make_column(id, (COLUMN_BYTES + self.text.len / 2).min(meter.limit() / 8), meter)?;
         }
@@ -132,27 +112,13 @@ impl<'a> Reader<'a> {
         self.conditions.shared.iter().try_for_each(|&id| self.make_column(id, usize::MAX, meter))
     }
 
-    /// Counts one word that is read outside a batch.
-    #[inline(always)]
-    pub(super) fn note_word(&mut self) {
-        self.unpaid += 1;
-    }
-
-    /// Tells the meter of the words that were read for `id` outside a batch.
+    /// Tells the meter of the words that were read for `id` one at a time.
     #[inline(always)]
     pub(super) fn pay(&mut self, id: ConditionId, meter: &mut Meter) -> Metered {
         if self.unpaid < 32 {
             return Ok(());
         }
-        let words = std::mem::take(&mut self.unpaid);
-        self.ask(id, words, meter)
-    }
-
-    #[inline(always)]
-    fn spelling_pays(&self, id: ConditionId) -> bool {
-        self.text.is_wide()
-            && self.text.is_well_formed
-            && self.conditions.test(id).is_some_and(|test| test.spelling.is_some())
+        self.ask(id, self.unpaid, meter)
     }
 
     /// Keeps the positions of `set` at which `part` holds.
@@ -165,31 +131,20 @@ impl<'a> Reader<'a> {
         }
         let (from, kernels) = (set.origin + offset, self.text.kernels);
         if let Some(column) = self.column(id) {
-            return kernels.widest(
-                #[inline(always)]
-                || {
-                    set.retain_in(column, offset);
-                    set.settle(kernels, meter)
-                },
-            );
-        }
-        kernels.widened(
-            #[inline(always)]
-            || {
-                if let Some(quick) = self.quick(id) {
-                    set.retain(
-                        #[inline(always)]
-                        |index| quick.word(WORD * index + from),
-                    );
-                } else {
-                    set.retain(
-                        #[inline(always)]
-                        |index| self.compute(id, WORD * index + from),
-                    );
-                }
+            return inlined!(kernels.widest(|| {
+                set.retain_in(column, offset, meter)?;
                 set.settle(kernels, meter)
-            },
-        )
+            }));
+        }
+        inlined!(kernels.widened(|| {
+            if let Some(test) = self.conditions.test(id) {
+                let text = self.text;
+                inlined!(set.retain(meter, |index| text.letter_word(test, WORD * index + from)))?;
+            } else {
+                inlined!(set.retain(meter, |index| self.compute(id, WORD * index + from)))?;
+            }
+            set.settle(kernels, meter)
+        }))
     }
 
     /// Keeps the positions of `set` at which all of `parts` hold, `offset` letters further on.
@@ -201,10 +156,9 @@ impl<'a> Reader<'a> {
         meter: &mut Meter,
     ) -> Metered {
         for part in parts {
-            if set.len() == 0 {
-                break;
+            if set.len() > 0 {
+                self.filter(set, Part { offset: offset + part.offset, ..*part }, meter)?;
             }
-            self.filter(set, Part { offset: offset + part.offset, ..*part }, meter)?;
         }
         Ok(())
     }
@@ -212,26 +166,16 @@ impl<'a> Reader<'a> {
     /// A bit for each of the 64 positions from `position` on at which the condition holds.
     #[inline(always)]
     pub(super) fn word(&mut self, id: ConditionId, position: usize) -> u64 {
-        match self.column(id) {
-            Some(column) => read_bits(column, position),
-            None => match self
-                .conditions
-                .test(id)
-                .filter(|_| self.text.is_well_formed)
-                .and_then(|test| Some((test, self.text.ascii_word(position)?)))
-            {
-                Some((test, word)) => self.text.kernels.classify_word(&test.codes, word),
-                None => self.compute_apart(id, position),
-            },
+        match (self.column(id), self.conditions.test(id)) {
+            (Some(column), _) => read_bits(column, position),
+            (None, Some(test)) => self.text.letter_word(test, position),
+            (None, None) => self.compute_apart(id, position),
         }
     }
 
     #[inline(never)]
     fn compute_apart(&mut self, id: ConditionId, position: usize) -> u64 {
-        self.text.kernels.widened(
-            #[inline(always)]
-            || self.compute(id, position),
-        )
+        inlined!(self.text.kernels.widened(|| self.compute(id, position)))
     }
 
     #[inline(always)]
@@ -239,7 +183,7 @@ impl<'a> Reader<'a> {
         let conditions = self.conditions;
         match *conditions.get(id) {
             Condition::Always => u64::MAX,
-            Condition::Letter(test) => self.letter_word(&conditions.tests[test as usize], position),
+            Condition::Letter(test) => self.text.letter_word(&conditions.tests[test as usize], position),
             Condition::Assertion(assertion) => self.assertion_word(assertion, position),
             Condition::All(_) => {
                 let mut all = u64::MAX;
@@ -265,24 +209,9 @@ impl<'a> Reader<'a> {
             },
             Condition::LookAround { body, is_negated, ahead } => {
                 let holds = self.word(body, position) ^ if is_negated { u64::MAX } else { 0 };
-                holds & low_bits(self.known_end(ahead).saturating_sub(position))
+                holds & low_bits(self.text.known_end(ahead).saturating_sub(position))
             }
         }
-    }
-
-    /// The first position at which a condition that looks so many letters `ahead` waits for later text.
-    #[inline(always)]
-    fn known_end(&self, ahead: usize) -> usize {
-        (self.text.len + 1).saturating_sub(if self.text.is_last() { 0 } else { ahead })
-    }
-
-    #[inline(always)]
-    fn letter_word(&mut self, test: &LetterTest, position: usize) -> u64 {
-        let Some(left) = self.text.len.checked_sub(position) else { return 0 };
-        let kernels = self.text.kernels;
-        let codes = self.text.codes(position, WORD).first_chunk();
-        let word = codes.map_or(0, |codes| kernels.classify_word(&test.codes, codes)) & low_bits(left);
-        if test.is_exact || self.text.is_plain { word } else { self.text.look_up(test, position, word) }
     }
 
     #[inline(always)]
@@ -290,20 +219,20 @@ impl<'a> Reader<'a> {
         // At the end of a segment an assertion waits for the next letter.
         let known =
             if self.text.is_last() { u64::MAX } else { low_bits(self.text.len.saturating_sub(position)) };
-        known
-            & look::holds(
-                assertion.0,
-                #[inline(always)]
-                |flag, is_behind| match (flag, is_behind) {
-                    (look::EDGE, true) => u64::from(position == 0 && self.text.is_first()),
-                    (look::EDGE, false) => {
-                        let distance = self.text.len.wrapping_sub(position);
-                        if distance < WORD && self.text.is_last() { 1 << distance } else { 0 }
-                    }
-                    (_, true) if position == 0 => self.word(self.conditions.side(flag, true), 0) << 1,
-                    _ => self.word(self.conditions.side(flag, is_behind), position - usize::from(is_behind)),
-                },
-            )
+        let holds = look::holds(
+            assertion.0,
+            #[inline(always)]
+            |flag, is_behind| match (flag, is_behind) {
+                (look::EDGE, true) => u64::from(position == 0 && self.text.is_first()),
+                (look::EDGE, false) => {
+                    let distance = self.text.len.wrapping_sub(position);
+                    if distance < WORD && self.text.is_last() { 1 << distance } else { 0 }
+                }
+                (_, true) if position == 0 => self.word(self.conditions.side(flag, true), 0) << 1,
+                _ => self.word(self.conditions.side(flag, is_behind), position - usize::from(is_behind)),
+            },
+        );
+        holds & known
     }
 
     /// As [`word`](Self::word), but whatever lies past the end of the segment is taken to hold.
@@ -312,17 +241,11 @@ impl<'a> Reader<'a> {
         let from = |first: usize| !low_bits(first.saturating_sub(position));
         self.unpaid += 1;
         match *conditions.get(id) {
-            Condition::All(ref parts) => parts
-                .iter()
-                .try_fold(u64::MAX, |all, part| {
-                    let hopeful = if position + part.offset >= end {
-                        u64::MAX
-                    } else {
-                        self.hopeful_word(part.condition, position + part.offset)
-                    };
-                    Some(all & hopeful).filter(|&all| all != 0)
-                })
-                .unwrap_or(0),
+            Condition::All(ref parts) => {
+                let inside = parts.iter().filter(|part| position + part.offset < end);
+                let mut words = inside.map(|part| self.hopeful_word(part.condition, position + part.offset));
+                words.try_fold(u64::MAX, |all, word| Some(all & word).filter(|&all| all != 0)).unwrap_or(0)
+            }
             Condition::Any(ref branches) => {
                 branches.iter().fold(0, |any, &branch| any | self.hopeful_word(branch, position))
             }
@@ -337,14 +260,15 @@ impl<'a> Reader<'a> {
                 self.word(id, position) | from(first)
             }
             Condition::LookAround { ahead, .. } => {
-                self.word(id, position) | from(self.known_end(ahead).min(end))
+                self.word(id, position) | from(self.text.known_end(ahead).min(end))
             }
             _ => self.word(id, position) | from(end),
         }
     }
 
+    /// A bit for each of the 64 positions from `position` on from which `body` holds `len` times in a row.
     #[inline(always)]
-    fn stretch_word(&mut self, body: ConditionId, len: usize, position: usize) -> u64 {
+    pub(super) fn stretch_word(&mut self, body: ConditionId, len: usize, position: usize) -> u64 {
         // A letter that fails spoils the `len` stretches that would hold it.
         let mut fails = !self.word(body, position);
         doublings(len.min(WORD) - 1).for_each(|step| fails |= fails >> step);

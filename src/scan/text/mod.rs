@@ -1,51 +1,35 @@
 //! The letters of one segment: where each starts, and its [code](crate::plan::net::Coding).
 //!
-//! ASCII text is *plain*: a position is a byte offset and a code is a byte, so it is read in place. In
-//! other text a bitmap marks the bytes that start a letter, and codes are worked out for the words
-//! that are asked for.
+//! ASCII text is *plain*: a position is a byte offset and a code is a byte, so it is read in place. Other text is
+//! [transcoded](transcode) first. After that the scanner reads both kinds alike.
 
-mod codes;
-mod numbering;
+mod transcode;
 
 use std::ops::Range;
 
-use self::numbering::find_non_ascii;
+use self::transcode::Transcoded;
 use super::input::{Input, Rest};
-use super::positions::read_bits;
-use crate::plan::net::Coding;
-use crate::syntax::Mode;
+
+use crate::plan::net::{Coding, LetterTest};
+use crate::plan::{Sample, costs};
+use crate::util::bits::{low_bits, ones, read_bits};
 use crate::util::{Meter, Metered, Stop};
-use crate::vector::{Kernels, WORD};
+use crate::vector::{Kernels, REACH, WORD};
 
 /// The words of text that are handed to a kernel at once.
 pub(super) const CHUNK: usize = 64;
-/// The most words whose codes are kept at once, in plain text and in any other.
-const PLAIN_CODES: usize = 2 * CHUNK;
-const WIDE_CODES: usize = 1 << 15;
-/// While a segment is searched, the next one is fetched into the cache, if both fit there.
-const FURTHEST_PREFETCH: usize = 256 << 10;
-/// Text is *wide* if it has at least one byte beyond the first for every so many letters.
-const WIDE_TEXT: usize = 16;
-/// It is *nearly plain* if it has at most one for every so many.
-const NEARLY_PLAIN: usize = 512;
+/// The most codes that are read at once.
+const LONGEST_READ: usize = (CHUNK + 1) * WORD + REACH;
 
 #[derive(Debug, Default)]
-pub(super) struct TextScratch {
-    /// Ranges of bytes, in whole blocks, outside which the segment is ASCII.
-    non_ascii: Vec<Range<usize>>,
-    /// A bit for each byte that starts a letter, and for the end.
-    starts: Vec<u64>,
-    /// The byte offset of every 64th position.
-    offsets: Vec<usize>,
-    /// The codes of the words from `first_coded` on, and a bit for each word that has them.
-    codes: Vec<[u8; WORD]>,
-    is_coded: Vec<u64>,
-    first_coded: usize,
-    coded_words: usize,
+pub(crate) struct TextScratch {
+    transcoded: Transcoded,
+    tail: Vec<u8>,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Text<'a> {
-    pub(super) document: &'a [u8],
+    document: &'a [u8],
     is_last: bool,
     /// Where the segment starts in the document.
     pub start: usize,
@@ -53,10 +37,12 @@ pub(crate) struct Text<'a> {
     /// The number of letters.
     pub len: usize,
     pub(super) is_plain: bool,
-    pub(super) is_well_formed: bool,
     pub(super) coding: &'a Coding,
     pub kernels: Kernels,
-    scratch: &'a mut TextScratch,
+    codes: &'a [u8],
+    /// A copy of the last codes with zeros after it, so that a kernel can read past the end.
+    tail: &'a [u8],
+    transcoded: &'a Transcoded,
 }
 
 impl<'a> Text<'a> {
@@ -66,42 +52,24 @@ impl<'a> Text<'a> {
         range: Range<usize>,
         coding: &'a Coding,
         kernels: Kernels,
-        scratch: &'a mut TextScratch,
+        TextScratch { transcoded, tail }: &'a mut TextScratch,
         meter: &mut Meter,
     ) -> Metered<Self> {
         let is_last = rest == Rest::None && range.end == document.len();
-        let (start, bytes) = (range.start, &document[range]);
+        let (start, bytes) = (range.start, &document[range.clone()]);
         u32::try_from(bytes.len() / WORD + 2).map_err(|_| Stop::TableFull)?;
-        scratch.non_ascii.clear();
-        if coding.has_wide_letters() {
-            find_non_ascii(bytes, kernels, &mut scratch.non_ascii, meter)?;
-        }
-        let is_plain = scratch.non_ascii.is_empty();
-        let mut text = Self {
-            document,
-            is_last,
-            start,
-            bytes,
-            len: bytes.len(),
-            is_plain,
-            is_well_formed: is_plain || coding.alphabet.mode == Mode::Utf8,
-            coding,
-            kernels: kernels.prefetching(bytes.len().min(FURTHEST_PREFETCH)),
-            scratch,
-        };
-        if !is_plain {
-            kernels.widened(
-                #[inline(always)]
-                || text.find_letters(meter),
-            )?;
-        }
-        let words = (text.len / WORD + 4).min(if is_plain { PLAIN_CODES } else { WIDE_CODES });
-        // Pages of it that are never used are never touched.
-        let missing = (words + 1).saturating_sub(text.scratch.codes.len());
-        meter.reserve(&mut text.scratch.codes, missing)?;
-        meter.refill(&mut text.scratch.is_coded, words.div_ceil(WORD), 0)?;
-        (text.scratch.first_coded, text.scratch.coded_words) = (0, words);
-        Ok(text)
+        let is_plain =
+            !coding.has_wide_letters() || !transcoded.read(document, range, coding, kernels, meter)?;
+        let codes = if is_plain { bytes } else { transcoded.codes() };
+        let last_codes = &codes[codes.len().saturating_sub(LONGEST_READ)..];
+        tail.clear();
+        meter.extend(tail, last_codes)?;
+        meter.lengthen(tail, last_codes.len() + LONGEST_READ, 0)?;
+        // While a segment is searched, the next one is fetched into the cache.
+        let kernels =
+            kernels.prefetching(if is_plain { bytes.len().min(costs::PREFETCHED_BYTES) } else { 0 });
+        let len = codes.len();
+        Ok(Self { document, is_last, start, bytes, len, is_plain, coding, kernels, codes, tail, transcoded })
     }
 
     /// The number of words that hold a position.
@@ -118,21 +86,49 @@ impl<'a> Text<'a> {
         self.is_last
     }
 
+    /// The first position at which a condition that looks this many letters `ahead` waits for later text.
+    #[inline(always)]
+    pub(super) fn known_end(&self, ahead: usize) -> usize {
+        (self.len + 1).saturating_sub(if self.is_last { 0 } else { ahead })
+    }
+
     /// Whether each position is its own offset in the segment.
     #[inline(always)]
     pub fn letters_are_bytes(&self) -> bool {
         self.len == self.bytes.len()
     }
 
+    /// The codes of `len` letters from `position` on. Past the end of the segment they are 0.
     #[inline(always)]
-    pub(super) fn is_wide(&self) -> bool {
-        (self.bytes.len() - self.len) * WIDE_TEXT > self.len
+    pub(super) fn codes(&self, position: usize, len: usize) -> &'a [u8] {
+        let in_tail = || self.tail.len() - LONGEST_READ - self.len.saturating_sub(position);
+        self.codes.get(position..position + len).unwrap_or_else(|| &self.tail[in_tail()..][..len])
     }
 
-    /// Whether nearly every word of letters is an [`ascii_word`](Self::ascii_word).
+    /// A bit for each of the 64 letters from `position` on that passes `test`.
     #[inline(always)]
-    pub(super) fn is_nearly_plain(&self) -> bool {
-        self.is_well_formed && (self.bytes.len() - self.len) * NEARLY_PLAIN <= self.len
+    pub(super) fn letter_word(&self, test: &LetterTest, position: usize) -> u64 {
+        let word = match self.codes.get(position..).and_then(<[u8]>::first_chunk) {
+            Some(codes) => self.kernels.classify_word(&test.codes, codes),
+            None => self.last_word(test, position),
+        };
+        if test.is_exact || self.is_plain { word } else { self.look_up(test, position, word) }
+    }
+
+    #[cold]
+    fn last_word(&self, test: &LetterTest, position: usize) -> u64 {
+        let codes = self.codes(position, WORD).first_chunk();
+        let word = codes.map_or(0, |codes| self.kernels.classify_word(&test.codes, codes));
+        word & low_bits(self.len.saturating_sub(position))
+    }
+
+    /// The `candidates` from `position` on that pass a test which their codes cannot decide.
+    #[inline(never)]
+    fn look_up(&self, test: &LetterTest, position: usize, candidates: u64) -> u64 {
+        let alphabet = &self.coding.alphabet;
+        let symbol = |bit: usize| alphabet.symbol_at(self.document, self.document_offset(position + bit)).0;
+        let is_member = |&bit: &usize| test.contains(alphabet, symbol(bit));
+        ones(candidates).filter(is_member).fold(0, |word, bit| word | 1 << bit)
     }
 
     /// The byte offset of `position` in the segment.
@@ -141,12 +137,13 @@ impl<'a> Text<'a> {
         if self.letters_are_bytes() {
             return position;
         }
-        let (mut offset, mut letters) = (self.scratch.offsets[position / WORD], position % WORD);
-        if self.scratch.offsets[position / WORD + 1] == offset + WORD {
+        let Transcoded { starts, offsets, .. } = self.transcoded;
+        let (mut offset, mut letters) = (offsets[position / WORD], position % WORD);
+        if offsets[position / WORD + 1] == offset + WORD {
             return offset + letters;
         }
         loop {
-            let starts = read_bits(&self.scratch.starts, offset);
+            let starts = read_bits(starts, offset);
             match letters.checked_sub(starts.count_ones() as usize) {
                 Some(left) => (offset, letters) = (offset + WORD, left),
                 None => return offset + self.kernels.select(starts, letters),
@@ -159,13 +156,20 @@ impl<'a> Text<'a> {
         if position > self.len { usize::MAX } else { self.start + self.offset(position) }
     }
 
-    /// The position at the byte `offset` of the segment, which must lie between letters.
+    /// The position at the byte `offset` of the document, which must lie between two letters of the segment.
     pub(super) fn position(&self, offset: usize) -> usize {
+        let offset = offset - self.start;
         if self.letters_are_bytes() {
             return offset;
         }
         let first =
-            WORD * (self.scratch.offsets[..self.words()].partition_point(|&start| start <= offset) - 1);
+            WORD * (self.transcoded.offsets[..self.words()].partition_point(|&start| start <= offset) - 1);
         (first..self.len).find(|&position| self.offset(position) >= offset).unwrap_or(self.len)
+    }
+
+    /// The whole text as a sample.
+    pub(super) fn sample(&self) -> Sample {
+        let bytes = (!self.letters_are_bytes()).then(|| Sample::new(self.bytes.to_vec(), None, self.kernels));
+        Sample::new(self.codes.to_vec(), bytes, self.kernels)
     }
 }

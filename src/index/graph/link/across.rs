@@ -4,7 +4,7 @@ use super::{Linked, Linker, Linking, List, Lists, POSITION_CREDIT};
 use crate::index::graph::edges::Edges;
 use crate::index::graph::window::{Window, find_rows};
 use crate::plan::net::{Label, Move, MoveId, Stage};
-use crate::util::{Meter, Metered};
+use crate::util::{FastPath, Meter, Metered, inlined};
 
 impl Linking<'_, '_> {
     /// For each live entry of the move `id`, the union of the lists of the positions that it leads to.
@@ -16,14 +16,18 @@ impl Linking<'_, '_> {
         if is_fixed && net.is_only_way_in(next) && net.place(next.target).stage != Stage::After {
             return Ok(std::mem::take(&mut self.linker.places[next.target as usize].lists));
         }
-        let count = self.count(self.segment.live_at(id));
+        let count = self.count(self.segment.live_at(id), meter)?;
         self.linker.earn(POSITION_CREDIT, count);
         if net.place(next.target).stage == Stage::After {
             let mut lists = self.linker.new_lists(count, meter)?;
-            lists.resize(count, List::END);
+            meter.lengthen(&mut lists, count, List::END)?;
             return Ok(Lists::Each(lists));
         }
-        if count == self.count(self.segment.live_in(next.target)) && self.is_one_to_one(next, meter)? {
+        if self.graph.switches.allow(FastPath::OneToOne)
+            && count == self.count(self.segment.live_in(next.target), meter)?
+            && self.is_one_to_one(next, meter)?
+        {
+            FastPath::OneToOne.note_taken();
             if net.is_only_way_in(next) {
                 return Ok(std::mem::take(&mut self.linker.places[next.target as usize].lists));
             }
@@ -31,29 +35,26 @@ impl Linking<'_, '_> {
                 return Ok(Lists::Aligned(lane));
             }
             let mut copy = self.linker.new_lists(count, meter)?;
-            self.linker.places[next.target as usize].lists.append_to(&mut copy, count);
+            self.linker.places[next.target as usize].lists.append_to(&mut copy, count, meter)?;
             return Ok(Lists::Each(copy));
         }
 
         let targets = self.take_positions(next.target, meter)?;
         let entries = self.linker.write_out(self.segment.live_at(id), self.kernels, meter)?;
         let target_lists = std::mem::take(&mut self.linker.places[next.target as usize].lists);
-        let lists = self.kernels.widened(
-            #[inline(always)]
-            || {
-                self.linker.edges.find(self.segment, id, (&entries, &targets), true, meter)?;
-                self.unite_exits(next.label, &entries, &target_lists, targets.len(), meter)
-            },
-        )?;
+        let lists = inlined!(self.kernels.widened(|| {
+            self.linker.edges.find(self.segment, id, (&entries, &targets), true, meter)?;
+            self.unite_exits(&entries, &target_lists, targets.len(), meter)
+        }))?;
         self.linker.places[next.target as usize] = Linked { lists: target_lists, positions: targets };
         self.linker.recycle_positions(entries, meter)?;
         Ok(lists)
     }
 
-    /// Whether each entry of `next` has the exit of the same rank and no other, if they are equally many.
+    /// Whether entry number `n` of `next` has only exit number `n`, given that entries and exits are equally many.
     fn is_one_to_one(&mut self, next: &Move, meter: &mut Meter) -> Metered<bool> {
         match next.label {
-            Label::Words(_) => Ok(false),
+            Label::Keywords(_) => Ok(false),
             // If no run could read on from an exit, each entry has just the first exit after it.
             Label::Repeat { repeat, .. } => Ok(repeat.stride == 1
                 && self.segment.net.is_only_way_in(next)
@@ -62,51 +63,45 @@ impl Linking<'_, '_> {
         }
     }
 
-    /// For each range of the edges that were last found, the union of its exits' lists.
+    /// For each of the `entries` whose edges were last found, the union of its exits' lists. `target` has `len` lists.
     #[inline(always)]
     fn unite_exits(
         &mut self,
-        label: Label,
         entries: &[usize],
         target: &Lists,
-        target_len: usize,
+        len: usize,
         meter: &mut Meter,
     ) -> Metered<Lists> {
         let mut lists = self.linker.new_lists(entries.len(), meter)?;
         let Edges { ranges, order, .. } = &self.linker.edges;
         if let (&Lists::Aligned(lane), true) = (target, order.is_empty()) {
-            let is_aligned = ranges.len() == target_len
-                && ranges.iter().zip(0..).all(|(&range, rank)| range == (rank, rank + 1));
+            let is_own = |rank: usize| ranges[rank] == (rank as u32, rank as u32 + 1);
+            let is_aligned = ranges.len() == len && meter.all_parts(len, |mut part| part.all(is_own))?;
             if is_aligned {
                 self.linker.recycle(Lists::Each(lists), meter)?;
                 return Ok(Lists::Aligned(lane));
             }
-            lists.extend(ranges.iter().map(|&(start, end)| List { lane, start, end }));
+            let list_of = move |&(start, end): &(u32, u32)| List { lane, start, end };
+            meter.append(&mut lists, ranges.len(), |part| ranges[part].iter().map(list_of))?;
             return Ok(Lists::Each(lists));
         }
-        if ranges.iter().all(|&(start, end)| end == start + 1) {
-            lists.extend(
-                ranges.iter().map(|&(start, _)| target.get(self.linker.edges.target_of(start as usize))),
-            );
+        let first_list = |&(start, _): &(u32, u32)| target.get(self.linker.edges.target_of(start as usize));
+        if meter.all_parts(ranges.len(), |part| ranges[part].iter().all(|&(start, end)| end == start + 1))? {
+            meter.append(&mut lists, ranges.len(), |part| ranges[part].iter().map(first_list))?;
             return Ok(Lists::Each(lists));
         }
 
-        let exit_count = if order.is_empty() { target_len } else { order.len() };
+        let exit_count = if order.is_empty() { len } else { order.len() };
         let (mut exits, mut far_unions) =
             (self.linker.new_lists(exit_count, meter)?, self.linker.new_lists(exit_count, meter)?);
         self.linker.earn(POSITION_CREDIT, exit_count);
         let Linker { edges, unions, rows, layers, windows, .. } = &mut *self.linker;
-        exits.extend((0..exit_count).map(|exit| target.get(edges.target_of(exit))));
+        meter.append(&mut exits, exit_count, |part| part.map(|exit| target.get(edges.target_of(exit))))?;
         find_rows(&mut exits, rows, &mut unions.masks, meter)?;
         layers.clear();
-        let has_frames = matches!(label, Label::Repeat { .. });
-        meter.refill(
-            windows,
-            if has_frames { edges.ruler.frame_count(self.segment.reader.text.len) } else { 1 },
-            Window::NEW,
-        )?;
-        lists.resize(entries.len(), List::EMPTY);
-        far_unions.resize(exit_count, List::EMPTY);
+        meter.refill(windows, edges.frame_count, Window::NEW)?;
+        meter.lengthen(&mut lists, entries.len(), List::EMPTY)?;
+        meter.lengthen(&mut far_unions, exit_count, List::EMPTY)?;
         for ((list, &(start, end)), &entry) in lists.iter_mut().zip(&edges.ranges).zip(entries).rev() {
             let (first, last) = (start as usize, end as usize - 1);
             *list = if rows[last] <= start {
@@ -114,11 +109,11 @@ impl Linking<'_, '_> {
             } else if let Some(list) = layers.union(&exits, first..last + 1, unions, meter)? {
                 list
             } else {
-                let window = &mut windows[if has_frames { edges.ruler.frame(entry) } else { 0 }];
+                let window = &mut windows[edges.frame(entry)];
                 window.union(first..last + 1, |exit| exits[exit], &mut far_unions, unions, meter)?
             };
+            meter.spend(1)?;
         }
-        meter.spend(entries.len() + exit_count)?;
         self.linker.recycle(Lists::Each(exits), meter)?;
         self.linker.recycle(Lists::Each(far_unions), meter)?;
         Ok(Lists::Each(lists))

@@ -6,9 +6,12 @@
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use super::{Edges, Linking, List, Lists, POSITION_CREDIT, Window, seek};
+use super::{Edges, Linker, Linking, List, Lists, POSITION_CREDIT, Window, seek};
 use crate::plan::net::{Label, MoveId, PlaceId};
-use crate::util::{Meter, Metered};
+use crate::util::{Meter, Metered, Stop, inlined};
+
+/// The source and the target of an edge, each as a place and the index of a live position there.
+type Edge = [(PlaceId, u32); 2];
 
 /// One move of the cycle, and how far it has been followed.
 #[derive(Debug, Default)]
@@ -28,15 +31,24 @@ pub(super) struct CycleScratch {
     tracks: Vec<Track>,
     /// The next entry of each track that has one, as its position and the track's index.
     queue: BinaryHeap<(usize, usize)>,
-    /// The edges that stay at the present position, as a place and an index for each end.
-    in_place: Vec<[(PlaceId, u32); 2]>,
+    /// The edges that stay at the present position.
+    in_place: Vec<Edge>,
 }
 
 impl Linking<'_, '_> {
     pub(super) fn link_cycle(&mut self, cycle: Range<PlaceId>, meter: &mut Meter) -> Metered {
         let net = self.segment.net;
-        if cycle.clone().all(|place| self.segment.live_in(place).is_none()) {
+        let mut live = 0;
+        for place in cycle.clone() {
+            live += self.count(self.segment.live_in(place), meter)?;
+            for (id, _) in net.moves_from(place).filter(|(_, next)| net.is_on_cycle(next)) {
+                live += self.count(self.segment.live_at(id), meter)?;
+            }
+        }
+        if live == 0 {
             return Ok(());
+        } else if let Some(credit) = &mut self.linker.cycle_credit {
+            *credit = credit.checked_sub(live as u64).ok_or(Stop::OverBudget)?;
         }
         for place in cycle.clone() {
             self.linker.places[place as usize].lists = self.lists_of_place(place, meter)?;
@@ -71,24 +83,26 @@ impl Linking<'_, '_> {
         let [sources, targets] =
             [next.source, next.target].map(|place| &self.linker.places[place as usize].positions);
         track.id = id;
-        self.kernels.widened(
-            #[inline(always)]
-            || track.edges.find(self.segment, id, (&entries, targets), false, meter),
-        )?;
+        inlined!(self.kernels.widened(|| track.edges.find(
+            self.segment,
+            id,
+            (&entries, targets),
+            false,
+            meter
+        )))?;
         meter.reserve(&mut track.entries, entries.len())?;
         meter.reserve(&mut track.in_place, entries.len())?;
         let (mut source, mut target) = (0, 0);
         for &entry in &entries {
             source = seek(sources, source, entry);
             track.entries.push((entry, source as u32));
+            meter.spend(1)?;
             if next.label.may_read_nothing() {
                 target = seek(targets, target, entry);
                 track.in_place.push((targets.get(target) == Some(&entry)).then_some(target as u32));
             }
         }
-        let is_repeat = matches!(next.label, Label::Repeat { .. });
-        let frames = if is_repeat { track.edges.ruler.frame_count(self.segment.reader.text.len) } else { 1 };
-        meter.refill(&mut track.windows, frames, Window::NEW)?;
+        meter.refill(&mut track.windows, track.edges.frame_count, Window::NEW)?;
         if !matches!(next.label, Label::Step { .. }) {
             meter.lengthen(&mut track.far_unions, targets.len().max(track.edges.order.len()), List::EMPTY)?;
         }
@@ -98,32 +112,19 @@ impl Linking<'_, '_> {
 
     /// Adds to the list of the last entry of `track` the lists of its exits at later positions.
     #[inline(always)]
-    fn follow(
-        &mut self,
-        track: &mut Track,
-        in_place: &mut Vec<[(PlaceId, u32); 2]>,
-        meter: &mut Meter,
-    ) -> Metered {
-        let next = &self.segment.net.moves[track.id as usize];
-        let (Some((position, source)), Some((start, end))) = (track.entries.pop(), track.edges.ranges.pop())
-        else {
+    fn follow(&mut self, track: &mut Track, in_place: &mut Vec<Edge>, meter: &mut Meter) -> Metered {
+        let Track { id, edges, entries, windows, far_unions, .. } = track;
+        let next = &self.segment.net.moves[*id as usize];
+        let Some(((position, source), (start, end))) = entries.pop().zip(edges.ranges.pop()) else {
             return Ok(());
         };
-        in_place.extend(
-            track.in_place.pop().flatten().map(|target| [(next.source, source), (next.target, target)]),
-        );
+        let staying = track.in_place.pop().flatten();
+        in_place.extend(staying.map(|target| [(next.source, source), (next.target, target)]));
         if start < end {
-            let target = &self.linker.places[next.target as usize].lists;
-            let frame = if track.windows.len() > 1 { track.edges.ruler.frame(position) } else { 0 };
-            let list_of = |exit: usize| target.get(track.edges.target_of(exit));
-            let exits = start as usize..end as usize;
-            let list = track.windows[frame].union(
-                exits,
-                list_of,
-                &mut track.far_unions,
-                &mut self.linker.unions,
-                meter,
-            )?;
+            let Linker { places, unions, .. } = &mut *self.linker;
+            let list_of = |exit: usize| places[next.target as usize].lists.get(edges.target_of(exit));
+            let (window, exits) = (&mut windows[edges.frame(position)], start as usize..end as usize);
+            let list = window.union(exits, list_of, far_unions, unions, meter)?;
             self.add_to((next.source, source), list, meter)?;
         }
         meter.spend(8)
@@ -132,7 +133,7 @@ impl Linking<'_, '_> {
     /// Follows the edges that read nothing at one position. They come with the last place first, so one
     /// round will do unless some lead backward.
     #[inline(always)]
-    fn follow_in_place(&mut self, edges: &mut Vec<[(PlaceId, u32); 2]>, meter: &mut Meter) -> Metered {
+    fn follow_in_place(&mut self, edges: &mut Vec<Edge>, meter: &mut Meter) -> Metered {
         let backward = edges.iter().filter(|[source, target]| target.0 < source.0).count();
         for _ in 0..=backward {
             for &[source, (place, index)] in &*edges {

@@ -5,8 +5,9 @@
 
 use super::lanes::merge_rows;
 use super::{Key, LaneId, Linker, Linking, MarkerMove};
+use crate::plan::costs;
 use crate::plan::net::{Label, Move, Stage};
-use crate::util::{Meter, Metered};
+use crate::util::{FastPath, Meter, Metered};
 
 /// A table with more columns than this takes more memory than lists do.
 const COLUMNS: usize = 4;
@@ -21,12 +22,8 @@ impl Linking<'_, '_> {
         let (mut shape, mut len) = ([Key::new(0, first.marker); COLUMNS], 1);
         let (mut place, mut letters) = (net.moves[first.id as usize].target, 0);
         while net.place(place).stage != Stage::After {
-            let mut moves = net.moves_from(place);
-            let (Some((_, &Move { label, target, .. })), None, None) =
-                (moves.next(), moves.next(), &net.place(place).cycle)
-            else {
-                return None;
-            };
+            let is_only_way = |_: &_| net.place(place).moves.len() == 1 && net.place(place).cycle.is_none();
+            let (_, &Move { label, target, .. }) = net.moves_from(place).next().filter(is_only_way)?;
             match label {
                 Label::Step { len, .. } => letters += len,
                 Label::Marker(marker) if len < COLUMNS => {
@@ -42,14 +39,11 @@ impl Linking<'_, '_> {
 
     /// Adds the mappings that begin with the sorted moves `firsts` before the position `decided`, if each move has
     /// a shape and a marker of its own. Returns whether they do.
-    pub(super) fn link_fixed(
-        &mut self,
-        firsts: &[MarkerMove],
-        decided: usize,
-        meter: &mut Meter,
-    ) -> Metered<bool> {
+    pub fn link_fixed(&mut self, firsts: &[MarkerMove], decided: usize, meter: &mut Meter) -> Metered<bool> {
         let has_twins = firsts.windows(2).any(|pair| pair[0].marker == pair[1].marker);
-        if firsts.len() < 2 || has_twins || !self.segment.reader.text.letters_are_bytes() {
+        let (text, switches) = (self.segment.reader.text, self.graph.switches);
+        let pays = firsts.len() > 1 && text.len <= costs::TABLE_ROWS;
+        if has_twins || !text.letters_are_bytes() || !switches.favour(FastPath::FixedShapes, pays) {
             return Ok(false);
         }
         self.linker.shapes.clear();
@@ -60,6 +54,7 @@ impl Linking<'_, '_> {
             width = width.max(len);
         }
 
+        FastPath::FixedShapes.note_taken();
         let (first_key, first_lane) = (self.graph.keys.len(), self.graph.lanes.len() as LaneId);
         self.add_numbered_keys(firsts, meter)?;
         let Linker { spare_keys, row_ends, shapes, roots, .. } = &mut *self.linker;
@@ -80,7 +75,7 @@ impl Linking<'_, '_> {
             self.graph.keys.extend(spare_keys[..rows].iter().map(|key| {
                 Key(Key::new(key.position() as usize, 0).0 + shapes[key.marker() as usize][column].0)
             }));
-            self.graph.add_lane(self.graph.keys.len() - rows, None, false, meter)?;
+            self.graph.add_lane(self.graph.keys.len() - rows, None, meter)?;
         }
         meter.push(roots, self.graph.align_from(first_lane)).map(|()| true)
     }

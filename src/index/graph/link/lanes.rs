@@ -2,7 +2,7 @@
 
 use super::{Children, Key, LaneId, Linker, Linking, List, MarkerMove, Nodes, append};
 use crate::plan::net::{Label, Move, MoveId, Stage};
-use crate::util::{Meter, Metered, Stop};
+use crate::util::{FastPath, Meter, Metered, PART, Stop, inlined};
 
 impl Linking<'_, '_> {
     /// Appends to the graph a key for each live position of the move `id`, with `label` as its marker.
@@ -10,22 +10,16 @@ impl Linking<'_, '_> {
         let (text, keys) = (&self.segment.reader.text, &mut self.graph.keys);
         let (start, first) = (text.start, keys.len());
         let Some(live) = self.segment.live_at(id) else { return Ok(()) };
-        append(
-            keys,
-            live,
-            move |position| Key::new(start.wrapping_add(position), label),
-            self.kernels,
-            meter,
-        )?;
-        if !text.letters_are_bytes() {
-            self.kernels.widened(
-                #[inline(always)]
-                || {
-                    for key in &mut keys[first..] {
-                        *key = Key::new(start + text.offset(key.position() as usize - start), label);
-                    }
-                },
-            );
+        let key = move |position: usize| Key::new(start.wrapping_add(position), label);
+        append(keys, live, key, self.kernels, meter)?;
+        let in_bytes = if text.letters_are_bytes() { &mut [][..] } else { &mut keys[first..] };
+        for keys in in_bytes.chunks_mut(PART) {
+            inlined!(self.kernels.widened(|| {
+                for key in &mut *keys {
+                    *key = Key::new(start + text.offset(key.position() as usize - start), label);
+                }
+            }));
+            meter.spend(keys.len())?;
         }
         Ok(())
     }
@@ -43,8 +37,8 @@ impl Linking<'_, '_> {
         Ok(())
     }
 
-    /// A lane that has a node the same number of bytes before each node of the marker move `id`, and no
-    /// other nodes, if the net shows one.
+    /// A lane whose nodes lie a fixed number of bytes before those of the marker move `id`, one for one, and that
+    /// number. In `(?<h>\d\d)` the closing nodes lie 2 after the opening ones.
     fn fixed_distance_before(&self, id: MoveId) -> Option<(LaneId, usize)> {
         let net = self.segment.net;
         let (mut place, mut letters) = (net.moves[id as usize].source, 0);
@@ -72,11 +66,13 @@ impl Linking<'_, '_> {
         let &[MarkerMove { id, marker, .. }] = moves else { return self.add_shared_lane(moves, meter) };
         let (first_key, lane) = (self.graph.keys.len(), self.graph.lanes.len() as LaneId);
         self.linker.nodes[id as usize] = Nodes { lane, ranks: None };
-        if let Some((earlier, bytes)) = self.fixed_distance_before(id) {
+        if let Some((earlier, bytes)) = self.fixed_distance_before(id)
+            && self.graph.switches.take(FastPath::ShiftedLanes, true)
+        {
             self.graph.add_shifted_lane(earlier, bytes, marker, meter)?;
         } else {
             self.add_keys(id, marker, meter)?;
-            self.graph.add_lane(first_key, Some(marker), false, meter)?;
+            self.graph.add_lane(first_key, Some(marker), meter)?;
         }
         self.linker.settler.note_lane(false, meter)
     }
@@ -104,18 +100,20 @@ impl Linking<'_, '_> {
             moves.iter().all(|next| net.place(net.moves[next.id as usize].target).stage == Stage::After);
         let (ranks, next_ranks) = (&mut ranks[..], &mut next_ranks[..]);
         let (mut len, mut last, mut has_twins) = (0, Key::NONE, false);
-        for index in 0..keys.len() {
-            let (slot, marker) = &mut next_ranks[keys[index].marker() as usize];
-            let key = Key::new(keys[index].position() as usize, *marker);
-            if std::mem::replace(&mut last, key) == key {
-                (len, has_twins) = (len - usize::from(are_leaves), !are_leaves);
+        meter.in_parts(keys.len(), |part| {
+            for index in part {
+                let (slot, marker) = &mut next_ranks[keys[index].marker() as usize];
+                let key = Key::new(keys[index].position() as usize, *marker);
+                if std::mem::replace(&mut last, key) == key {
+                    (len, has_twins) = (len - usize::from(are_leaves), !are_leaves);
+                }
+                (keys[len], ranks[*slot]) = (key, len as u32);
+                (len, *slot) = (len + 1, *slot + 1);
             }
-            (keys[len], ranks[*slot]) = (key, len as u32);
-            (len, *slot) = (len + 1, *slot + 1);
-        }
+        })?;
         self.graph.keys.truncate(first_key + len);
         let marker = Some(moves[0].marker).filter(|&marker| marker == moves[moves.len() - 1].marker);
-        self.graph.add_lane(first_key, marker, false, meter)?;
+        self.graph.add_lane(first_key, marker, meter)?;
         if !are_leaves {
             let first_list = self.graph.lists.len();
             meter.lengthen(&mut self.graph.lists, first_list + len, List::END)?;
@@ -127,30 +125,31 @@ impl Linking<'_, '_> {
 
 /// Sorts `keys`, which are sorted rows with these `ends`, by merging neighbours until one row is left. The
 /// standard library's sort does the same, but allocates where the meter cannot see.
-pub(super) fn merge_rows(
-    keys: &mut [Key],
-    spare: &mut [Key],
-    ends: &mut Vec<usize>,
-    meter: &mut Meter,
-) -> Metered {
+pub fn merge_rows(keys: &mut [Key], spare: &mut [Key], ends: &mut Vec<usize>, meter: &mut Meter) -> Metered {
+    let len = keys.len();
+    // Each round merges from one of the two into the other.
+    let (mut keys, mut spare, mut is_in_spare) = (keys, &mut spare[..len], false);
     while ends.len() > 1 {
         let mut start = 0;
         for pair in 0..ends.len().div_ceil(2) {
             let (middle, end) = (ends[2 * pair], ends[(2 * pair + 1).min(ends.len() - 1)]);
             let (left, right) = keys[start..end].split_at(middle - start);
-            let (out, mut in_left, mut in_right) = (&mut spare[..end - start], 0, 0);
+            let (out, mut in_left, mut in_right) = (&mut spare[start..end], 0, 0);
             while let (Some(&first), Some(&second)) = (left.get(in_left), right.get(in_right)) {
                 out[in_left + in_right] = first.min(second);
-                (in_left, in_right) =
-                    (in_left + usize::from(first < second), in_right + usize::from(first >= second));
+                in_left += usize::from(first < second);
+                in_right += usize::from(first >= second);
+                if (in_left + in_right) % PART == 0 {
+                    meter.spend(PART)?;
+                }
             }
+            meter.spend((in_left + in_right) % PART)?;
             let rest = if in_left < left.len() { &left[in_left..] } else { &right[in_right..] };
-            out[in_left + in_right..].copy_from_slice(rest);
-            keys[start..end].copy_from_slice(out);
-            meter.spend(end - start)?;
+            meter.copy(rest, &mut out[in_left + in_right..])?;
             (ends[pair], start) = (end, end);
         }
         ends.truncate(ends.len().div_ceil(2));
+        (keys, spare, is_in_spare) = (spare, keys, !is_in_spare);
     }
-    Ok(())
+    if is_in_spare { meter.copy(keys, spare) } else { Ok(()) }
 }

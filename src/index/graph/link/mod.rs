@@ -16,25 +16,33 @@ use self::pairs::Region;
 use super::edges::{Edges, seek};
 use super::layers::Layers;
 use super::select::Selector;
-use super::settle::Settler;
-use super::table::Tabulator;
+use super::settle::{Settler, Settling};
+
 use super::union::Unions;
 use super::window::Window;
 use super::{Children, Graph, Key, LaneId, List};
+use crate::plan::costs::{self, LETTER_CREDIT, POSITION_CREDIT};
 use crate::plan::net::{Label, Move, MoveId, PlaceId, Stage};
 use crate::scan::{Decision, SPILL, Segment, View};
 use crate::syntax::Marker;
-use crate::util::{Meter, Metered, Stop, Tuning};
+use crate::util::{Meter, Metered, Stop, Tuning, inlined};
 use crate::vector::Kernels;
 
-/// The credit that each letter brings, and each live position of a move.
-const LETTER_CREDIT: u64 = 4;
-const POSITION_CREDIT: u64 = 48;
+/// How much more than linear work the graph form may take, before it leaves the text to the matrix form.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Budget {
+    /// The matrix form cannot take over.
+    Unlimited,
+    /// The matrix form would be slow, so only masks are paid for.
+    Generous,
+    /// The matrix form would be fast, so cycles are paid for too, and it takes over at the memory limit.
+    Tight,
+}
 
-/// A list for each of some positions, in their order.
+/// A list for each live position of a place or move, in their order.
 #[derive(Debug)]
 enum Lists {
-    /// Each is the one node of the same rank in this lane.
+    /// List number `n` is the one node of rank `n` in this lane.
     Aligned(LaneId),
     Each(Vec<List>),
 }
@@ -46,11 +54,13 @@ impl Default for Lists {
 }
 
 impl Lists {
-    /// There must be `len` of them, and room for those.
-    fn append_to(&self, out: &mut Vec<List>, len: usize) {
+    /// There must be `len` of them.
+    fn append_to(&self, out: &mut Vec<List>, len: usize, meter: &mut Meter) -> Metered {
         match *self {
-            Self::Aligned(lane) => out.extend((0..len as u32).map(|rank| List::single(lane, rank))),
-            Self::Each(ref lists) => out.extend_from_slice(lists),
+            Self::Aligned(lane) => {
+                meter.append(out, len, |ranks| ranks.map(move |rank| List::single(lane, rank as u32)))
+            }
+            Self::Each(ref lists) => meter.extend(out, lists),
         }
     }
 
@@ -94,14 +104,15 @@ pub(crate) struct Linker {
     ranks: Vec<u32>,
     /// The marker moves that are live.
     markers: Vec<MarkerMove>,
-    /// For each move of a shared lane: where its keys end, and its next index in `ranks` with its marker.
+    /// While the keys of several moves are merged into one lane, for each move: where its keys end, and its next index
+    /// in `ranks` with its marker.
     row_ends: Vec<usize>,
     next_ranks: Vec<(usize, Marker)>,
     spare_keys: Vec<Key>,
     roots: Vec<List>,
     unions: Unions,
     settler: Settler,
-    tabulator: Tabulator,
+    unfolded_ranks: [Vec<u32>; 2],
     selector: Selector,
     edges: Edges,
     rows: Vec<u32>,
@@ -109,6 +120,10 @@ pub(crate) struct Linker {
     windows: Vec<Window>,
     shapes: Vec<fixed::Shape>,
     cycle: cycle::CycleScratch,
+    /// Under a tight budget, the live positions on cycles that may still be linked.
+    cycle_credit: Option<u64>,
+    /// A bit for each letter that the runs of one region read.
+    letters_read: Vec<u64>,
     /// Vectors that are not in use.
     spare_lists: Vec<Vec<List>>,
     spare_positions: Vec<Vec<usize>>,
@@ -123,11 +138,13 @@ struct Linking<'a, 'b> {
 }
 
 impl Linker {
-    /// Starts on a graph. Without `has_budget`, the credit never runs out.
-    pub fn begin(&mut self, has_budget: bool, tuning: &Tuning) {
+    /// Starts on `graph`.
+    pub fn begin(&mut self, budget: Budget, graph: &mut Graph, tuning: &Tuning) {
         self.roots.clear();
-        self.unions.short = tuning.short_list;
-        self.unions.masks.credit = if has_budget { tuning.graph_credit } else { u64::MAX };
+        (graph.switches, self.unions.switches, self.unions.short) =
+            (tuning.switches, tuning.switches, tuning.short_list);
+        self.unions.masks.credit = if budget == Budget::Unlimited { u64::MAX } else { tuning.graph_credit };
+        self.cycle_credit = (budget == Budget::Tight).then_some(tuning.graph_credit);
     }
 
     #[inline]
@@ -158,17 +175,15 @@ impl Linker {
             return Ok(());
         }
         self.markers.clear();
-        for (id, next) in segment.reached_places().iter().flat_map(|&place| net.moves_from(place)) {
+        for (id, next) in segment.reached_moves() {
             if let (Label::Marker(marker), Some(_)) = (next.label, segment.live_at(id)) {
-                meter.push(
-                    &mut self.markers,
-                    MarkerMove { region: net.place(next.source).region, marker, id },
-                )?;
+                let region = net.place(next.source).region;
+                meter.push(&mut self.markers, MarkerMove { region, marker, id })?;
             }
         }
         meter.lengthen_with(&mut self.places, net.places.len(), Linked::default)?;
         meter.lengthen(&mut self.nodes, net.moves.len(), Nodes::default())?;
-        meter.lengthen(&mut self.regions, net.places.len(), Region::Unseen)?;
+        meter.lengthen_with(&mut self.regions, net.places.len(), Region::default)?;
         self.ranks.clear();
         self.unions.clear();
         self.settler.begin(graph);
@@ -178,7 +193,7 @@ impl Linker {
         Linking { linker: self, segment, graph, kernels }
             .run(if looks_ahead { usize::MAX } else { decided }, meter)?;
         let Some(sieve) = &mut segment.sieve else { return Ok(()) };
-        // A root is a range that cuts no twins apart, so it has settled as one piece.
+        // The segment's root is the front of a lane, up to a position. It therefore parts no twins, and is one piece.
         debug_assert_eq!(self.roots.len(), earlier_roots + 1);
         let decided = segment.reader.text.document_offset(decided) as u64;
         self.roots[earlier_roots] =
@@ -196,6 +211,7 @@ impl Linker {
         Ok(())
     }
 
+    /// Adds `times` a `credit` to what [masks](super::masks) may cost.
     fn earn(&mut self, credit: u64, times: usize) {
         self.unions.masks.credit = self.unions.masks.credit.saturating_add(credit * times as u64);
     }
@@ -238,21 +254,22 @@ impl Linker {
 fn append<T: Clone + Default>(
     out: &mut Vec<T>,
     set: View,
-    convert: impl Fn(usize) -> T,
+    convert: impl Fn(usize) -> T + Copy,
     kernels: Kernels,
     meter: &mut Meter,
 ) -> Metered {
-    kernels.widest(
-        #[inline(always)]
-        || {
-            let (start, count) = (out.len(), set.count());
-            u32::try_from(count).map_err(|_| Stop::TableFull)?;
-            meter.lengthen(out, start + count + SPILL, T::default())?;
-            set.write_to(&mut out[start..], kernels, convert);
-            out.truncate(start + count);
-            meter.spend(count)
-        },
-    )
+    inlined!(kernels.widest(|| {
+        let (mut len, count) = (out.len(), set.len(meter)?);
+        u32::try_from(count).map_err(|_| Stop::TableFull)?;
+        meter.lengthen(out, len + count + SPILL, T::default())?;
+        for part in set.parts() {
+            let written = part.write_to(&mut out[len..], kernels, convert);
+            len += written;
+            meter.spend(written / 4)?;
+        }
+        out.truncate(len);
+        Ok(())
+    }))
 }
 
 impl Linking<'_, '_> {
@@ -268,6 +285,11 @@ impl Linking<'_, '_> {
         for moves in markers.chunk_by(|left, right| left.region == right.region) {
             self.add_lane(moves, meter)?;
         }
+        let nodes: u64 = self.graph.lanes[before.lanes..].iter().map(|lane| u64::from(lane.len)).sum();
+        let letters = self.segment.reader.text.len as u64;
+        let earned = nodes * costs::CYCLE_POSITIONS_PER_MARKER + letters / costs::LETTERS_PER_CYCLE_POSITION;
+        self.linker.cycle_credit =
+            self.linker.cycle_credit.map(|credit| credit.max(costs::CYCLE_POSITIONS.min(credit + earned)));
         self.find_pairs(&markers, meter)?;
         let mut unvisited = self.segment.reached_places().len();
         while let Some(&place) = self.segment.reached_places()[..unvisited].last() {
@@ -275,7 +297,9 @@ impl Linking<'_, '_> {
             unvisited -= component.len();
             match net.place(place) {
                 own if own.stage == Stage::After => continue,
-                own if own.stage == Stage::Before || self.paired_lane(own.region).is_some() => {
+                own if own.stage == Stage::Before
+                    || matches!(self.linker.regions[own.region as usize], Region::Paired(_)) =>
+                {
                     for (id, next) in component.clone().flat_map(|place| net.moves_from(place)) {
                         if matches!(next.label, Label::Marker(_)) && self.segment.live_at(id).is_some() {
                             self.link_nodes(id, meter)?;
@@ -296,10 +320,10 @@ impl Linking<'_, '_> {
         let keys = &self.graph.keys[first_lane.keys..][..first_lane.len as usize];
         let is_decided = |key: &Key| key.position() < text.document_offset(decided) as u64;
         let root = List { lane, start: 0, end: keys.partition_point(is_decided) as u32 };
-        let Linker { settler, tabulator, unions, roots, .. } = &mut *self.linker;
-        settler.settle(root, roots, unions, self.graph, meter)?;
+        let Linker { settler, unfolded_ranks, unions, roots, .. } = &mut *self.linker;
+        Settling { settler, unions, graph: self.graph, meter }.run(root, roots)?;
         if let [root] = &mut roots[earlier_roots..] {
-            *root = tabulator.tabulate(*root, before, self.graph, meter)?;
+            *root = self.graph.unfold(*root, before, unfolded_ranks, meter)?;
         }
         self.linker.markers = markers;
         Ok(())
@@ -317,11 +341,8 @@ impl Linking<'_, '_> {
         Ok(())
     }
 
-    fn count(&self, set: Option<View>) -> usize {
-        self.kernels.widest(
-            #[inline(always)]
-            || set.map_or(0, |set| set.count()),
-        )
+    fn count(&self, set: Option<View>, meter: &mut Meter) -> Metered<usize> {
+        set.map_or(Ok(0), |set| inlined!(self.kernels.widest(|| set.len(meter))))
     }
 
     /// Takes the live positions of `place`. The caller puts them back.
@@ -351,28 +372,26 @@ impl Linking<'_, '_> {
                 continue;
             }
             let lists = self.lists_of_move(id, meter)?;
-            if all.is_empty() && self.count(self.segment.live_at(id)) == positions.len() {
-                lists.append_to(&mut all, positions.len());
+            if all.is_empty() && self.count(self.segment.live_at(id), meter)? == positions.len() {
+                lists.append_to(&mut all, positions.len(), meter)?;
                 self.linker.recycle(lists, meter)?;
                 continue;
             }
-            all.resize(positions.len(), List::EMPTY);
+            meter.lengthen(&mut all, positions.len(), List::EMPTY)?;
             let entries = self.linker.write_out(self.segment.live_at(id), self.kernels, meter)?;
-            self.kernels.widened(
-                #[inline(always)]
-                || {
-                    let mut index = 0;
-                    for (number, &entry) in entries.iter().enumerate() {
-                        index = seek(&positions, index, entry);
-                        all[index] = self.linker.unions.union(all[index], lists.get(number), meter)?;
-                    }
-                    meter.spend(entries.len())
-                },
-            )?;
+            inlined!(self.kernels.widened(|| {
+                let mut index = 0;
+                for (number, &entry) in entries.iter().enumerate() {
+                    index = seek(&positions, index, entry);
+                    all[index] = self.linker.unions.union(all[index], lists.get(number), meter)?;
+                    meter.spend(1)?;
+                }
+                Ok(())
+            }))?;
             self.linker.recycle(lists, meter)?;
             self.linker.recycle_positions(entries, meter)?;
         }
-        all.resize(positions.len(), List::EMPTY);
+        meter.lengthen(&mut all, positions.len(), List::EMPTY)?;
         self.linker.places[place as usize].positions = positions;
         Ok(Lists::Each(all))
     }
@@ -385,9 +404,10 @@ impl Linking<'_, '_> {
         self.link_nodes(id, meter)?;
         let Nodes { lane, ranks } = self.linker.nodes[id as usize];
         let Some(first_rank) = ranks else { return Ok(Lists::Aligned(lane)) };
-        let count = self.count(self.segment.live_at(id));
+        let count = self.count(self.segment.live_at(id), meter)?;
         let mut lists = self.linker.new_lists(count, meter)?;
-        lists.extend(self.linker.ranks[first_rank..][..count].iter().map(|&rank| List::single(lane, rank)));
+        let (ranks, single) = (&self.linker.ranks[first_rank..], move |&rank: &u32| List::single(lane, rank));
+        meter.append(&mut lists, count, |part| ranks[part].iter().map(single))?;
         Ok(Lists::Each(lists))
     }
 
@@ -397,16 +417,19 @@ impl Linking<'_, '_> {
         if net.place(net.moves[id as usize].target).stage == Stage::After {
             return Ok(());
         }
-        let paired = self.paired_lane(net.place(net.moves[id as usize].target).region);
-        let children =
-            paired.map_or_else(|| self.lists_beyond(id, meter), |lane| Ok(Lists::Aligned(lane)))?;
+        let region = &mut self.linker.regions[net.place(net.moves[id as usize].target).region as usize];
+        let children = match std::mem::take(region) {
+            Region::Paired(children) => children,
+            _ => self.lists_beyond(id, meter)?,
+        };
         let Nodes { lane, ranks } = self.linker.nodes[id as usize];
         match (&children, ranks, self.graph.lanes[lane as usize].children) {
             (_, Some(first_rank), Children::Listed(first_list)) => {
-                let count = self.count(self.segment.live_at(id));
-                for (index, &rank) in self.linker.ranks[first_rank..][..count].iter().enumerate() {
-                    self.graph.lists[first_list + rank as usize] = children.get(index);
-                }
+                let count = self.count(self.segment.live_at(id), meter)?;
+                let (ranks, lists) = (&self.linker.ranks[first_rank..], &mut self.graph.lists[first_list..]);
+                meter.in_parts(count, |part| {
+                    part.for_each(|index| lists[ranks[index] as usize] = children.get(index))
+                })?;
             }
             (&Lists::Aligned(next), ..) => self.graph.set_children(lane, Children::Aligned(next)),
             (Lists::Each(lists), ..) => {

@@ -34,6 +34,9 @@ struct Progress {
     peaks: Option<Peaks>,
 }
 
+/// A lane of the segment, and the rank down to which its ends are needed.
+type Need = (usize, u32);
+
 /// The working memory for selecting, which is kept from one call to the next.
 #[derive(Debug, Default)]
 pub(super) struct Selector {
@@ -43,8 +46,8 @@ pub(super) struct Selector {
     lanes: Vec<Progress>,
     /// For each list of the segment, the end of its node.
     ends: Vec<u64>,
-    /// The lanes whose ends are being worked out, each with the rank down to which they are needed.
-    needs: Vec<(usize, u32)>,
+    /// The lanes whose ends are being worked out.
+    needs: Vec<Need>,
     /// Whether a list has been narrowed to several nodes that may have others between them.
     has_scattered_list: bool,
     peaks: Vec<peaks::Peak>,
@@ -91,7 +94,9 @@ impl Selector {
             }
             Some(&last) if last as usize + 1 == ranks.len() => List { end: root.start + last + 1, ..root },
             Some(_) => {
-                ranks.iter_mut().for_each(|rank| *rank += root.start);
+                meter.in_vector_parts(ranks.len(), |part| {
+                    ranks[part].iter_mut().for_each(|rank| *rank += root.start)
+                })?;
                 graph.keep_only(root.lane, &mut ranks, before, meter)?
             }
         };
@@ -142,8 +147,8 @@ impl Selector {
     fn narrow_below(&mut self, root: List, graph: &mut Graph, meter: &mut Meter) -> Metered {
         let need = (self.owner(root.lane), root.start);
         meter.push(&mut self.needs, need)?;
-        while let Some(&(owner, from)) = self.needs.last() {
-            match self.narrow_lane(owner, from, graph, meter)? {
+        while let Some(&need) = self.needs.last() {
+            match self.narrow_lane(need, graph, meter)? {
                 Some(earlier) => meter.push(&mut self.needs, earlier)?,
                 None => _ = self.needs.pop(),
             }
@@ -151,14 +156,9 @@ impl Selector {
         Ok(())
     }
 
-    /// Narrows the lists of a lane down to the rank `from`. If it cannot go on, it returns what it needs first.
-    fn narrow_lane(
-        &mut self,
-        owner: usize,
-        from: u32,
-        graph: &mut Graph,
-        meter: &mut Meter,
-    ) -> Metered<Option<(usize, u32)>> {
+    /// Narrows the lists that are needed of a lane. If it cannot go on, it returns what it needs first.
+    fn narrow_lane(&mut self, need: Need, graph: &mut Graph, meter: &mut Meter) -> Metered<Option<Need>> {
+        let (owner, from) = need;
         let lane = graph.lanes[self.before.lanes + owner];
         let Children::Listed(first) = lane.children else { return Ok(None) };
         let first_end = first - self.before.lists;
@@ -170,12 +170,9 @@ impl Selector {
                     return Ok(Some((self.owner(piece.lane), piece.start)));
                 }
             }
-            let (end, narrowed) = match list {
-                List::END => (graph.key(&lane, rank).position(), list),
-                _ if list.has_pieces() => {
-                    self.narrow_pieces(list, graph.key(&lane, rank).position(), graph, meter)?
-                }
-                _ => self.narrow(list, graph, meter)?,
+            let (end, narrowed) = match list.has_pieces() || list == List::END {
+                true => self.narrow_pieces(list, graph.key(&lane, rank).position(), graph, meter)?,
+                false => self.narrow(list, graph, meter)?,
             };
             graph.lists[first + rank as usize] = narrowed;
             self.ends[first_end + rank as usize] = end;
@@ -208,7 +205,7 @@ impl Selector {
         Ok((peak.end, List { start: peak.first, end: peak.last + 1, ..list }))
     }
 
-    /// The same for a list of pieces, whose node is at `position`.
+    /// As [`narrow`](Self::narrow), for any list. Its parent is at `position`, where a mapping that stops there ends.
     #[inline(never)]
     fn narrow_pieces(
         &mut self,
@@ -219,8 +216,8 @@ impl Selector {
     ) -> Metered<(u64, List)> {
         let mut best = None;
         self.pieces.clear();
-        for index in list.start..list.end {
-            let (end, piece) = match graph.piece(index) {
+        for &piece in graph.pieces(&list) {
+            let (end, piece) = match piece {
                 List::END => (position, List::END),
                 piece => self.narrow(piece, graph, meter)?,
             };

@@ -61,11 +61,8 @@ impl Selector {
 
     fn fill_table(&mut self, owner: usize, from: u32, graph: &Graph, meter: &mut Meter) -> Metered<Peaks> {
         let (ends, blocks) = (self.ends_of(owner, graph), graph.lanes[self.before.lanes + owner].len / BLOCK);
-        let mut table = self.lanes[owner].peaks.unwrap_or(Peaks {
-            offset: self.peaks.len(),
-            blocks,
-            filled_from: blocks,
-        });
+        let empty = Peaks { offset: self.peaks.len(), blocks, filled_from: blocks };
+        let mut table = self.lanes[owner].peaks.unwrap_or(empty);
         meter.lengthen(&mut self.peaks, table.index(blocks.ilog2() + 1, 0), Peak::default())?;
         for block in (from..table.filled_from).rev() {
             self.peaks[table.index(0, block)] = self.scan(ends, BLOCK * block..BLOCK * (block + 1), graph);

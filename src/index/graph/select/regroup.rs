@@ -48,10 +48,8 @@ impl Selector {
         if self.lanes.get(number).is_none_or(|lane| self.lanes[lane.owner].is_ascending) {
             return Ok(list);
         }
-        let (lane, first) = match self.regrouping.copies[number] {
-            Some(copy) => copy,
-            None => self.copy(list.lane, graph, meter)?,
-        };
+        let (lane, first) =
+            self.regrouping.copies[number].map_or_else(|| self.copy(list.lane, graph, meter), Ok)?;
         self.regrouping.copies[number] = Some((lane, first));
         let new_ranks = &self.regrouping.new_ranks[first..];
         Ok(List { lane, start: new_ranks[list.start as usize], end: new_ranks[list.end as usize - 1] + 1 })
@@ -61,17 +59,18 @@ impl Selector {
         let (owner, len) = (self.owner(lane), graph.lanes[lane as usize].len);
         let (ends, mut scratch) = (self.ends_of(owner, graph), std::mem::take(&mut self.regrouping));
         scratch.order.clear();
-        meter.reserve(&mut scratch.order, len as usize)?;
-        scratch.order.extend(self.lanes[owner].known_from..len);
+        let known_from = self.lanes[owner].known_from;
+        meter.append(&mut scratch.order, (len - known_from) as usize, |part| {
+            part.map(|rank| known_from + rank as u32)
+        })?;
         sort_by_radix(&mut scratch.order, &mut scratch.spare, |rank| self.end(ends, rank, graph), meter)?;
 
         let first = scratch.new_ranks.len();
         meter.lengthen(&mut scratch.new_ranks, first + len as usize, 0)?;
-        scratch
-            .order
-            .iter()
-            .zip(0..)
-            .for_each(|(&rank, new_rank)| scratch.new_ranks[first + rank as usize] = new_rank);
+        let new_ranks = &mut scratch.new_ranks[first..];
+        meter.in_parts(scratch.order.len(), |part| {
+            part.for_each(|new_rank| new_ranks[scratch.order[new_rank] as usize] = new_rank as u32)
+        })?;
         let copy = graph.copy_nodes(lane, &scratch.order, meter)?;
         self.regrouping = scratch;
         Ok((copy, first))
@@ -85,21 +84,23 @@ fn sort_by_radix(
     value: impl Fn(u32) -> u64,
     meter: &mut Meter,
 ) -> Metered {
-    let (least, most) = ranks
-        .iter()
-        .fold((u64::MAX, 0), |(least, most), &rank| (value(rank).min(least), value(rank).max(most)));
+    let (mut least, mut most) = (u64::MAX, 0);
+    let mut widen = |&rank: &u32| (least, most) = (value(rank).min(least), value(rank).max(most));
+    meter.in_parts(ranks.len(), |part| ranks[part].iter().for_each(&mut widen))?;
     meter.refill(spare, ranks.len(), 0)?;
     for shift in (0..u64::BITS).step_by(8).take_while(|&shift| most.saturating_sub(least) >> shift > 0) {
         let digit = |rank: u32| usize::from(((value(rank) - least) >> shift) as u8);
         let mut next = [0; 256];
-        ranks.iter().for_each(|&rank| next[digit(rank)] += 1);
+        meter.in_parts(ranks.len(), |part| ranks[part].iter().for_each(|&rank| next[digit(rank)] += 1))?;
         next.iter_mut().fold(0, |start, next| start + std::mem::replace(next, start));
-        for &rank in &*ranks {
-            spare[next[digit(rank)]] = rank;
-            next[digit(rank)] += 1;
-        }
+        meter.in_parts(ranks.len(), |part| {
+            for &rank in &ranks[part] {
+                spare[next[digit(rank)]] = rank;
+                next[digit(rank)] += 1;
+            }
+        })?;
         std::mem::swap(ranks, spare);
-        meter.spend(ranks.len() + 64)?;
+        meter.spend(64)?;
     }
     Ok(())
 }

@@ -14,7 +14,7 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 pub(super) use self::overlay::MAX_LAYERS;
 use super::masks::{Mask, Masks, indexes, within};
 use super::{LaneId, List, list_of_pieces};
-use crate::util::{Interner, Meter, Metered};
+use crate::util::{Interner, Meter, Metered, Switches};
 
 /// A list has at most this many pieces.
 const MAX_PIECES: usize = 12;
@@ -24,6 +24,7 @@ const REACH: u32 = 32;
 #[derive(Debug, Default)]
 pub(super) struct Unions {
     pub masks: Masks,
+    pub switches: Switches,
     /// Lists that span up to this many ranks are united bit by bit.
     pub short: u32,
     /// What the lists of pieces refer to while a segment is linked.
@@ -80,13 +81,14 @@ impl Unions {
         match join(left, right) {
             _ if right.is_empty() || left == right => Ok(left),
             Some(both) => Ok(both),
-            None => self.unite_apart(left, right, meter),
+            None => self.merge(left, right, meter),
         }
     }
 
     #[inline(never)]
     fn merge(&mut self, left: List, right: List, meter: &mut Meter) -> Metered<List> {
         meter.spend(8)?;
+        let (left, right) = (self.in_order(left, meter)?, self.in_order(right, meter)?);
         let span = left.start.min(right.start)..left.end.max(right.end);
         if !left.has_pieces() && !right.has_pieces() && span.len() <= self.short as usize {
             return self.flatten(left, right, meter);
@@ -135,14 +137,17 @@ impl Unions {
         let both = |masks: &Masks, index: u32| masks.members(left, index) | masks.members(right, index);
         let plain = List { lane: self.masks.lane_of(left), start: span.start, end: span.end };
         // Its mask may know more than a list takes of it.
-        for lane in [plain.lane, left.lane, right.lane] {
+        'known: for lane in [plain.lane, left.lane, right.lane] {
             let known = List { lane, ..plain };
             let knows = |mask: &Mask| mask.ranks.start <= span.start && span.end <= mask.ranks.end;
-            if self.masks.get(lane).is_none_or(knows)
-                && indexes(span.clone())
-                    .all(|index| self.masks.members(known, index) == both(&self.masks, index))
-            {
-                return self.masks.pay(span.len() / 256, meter).map(|()| known);
+            if self.masks.get(lane).is_none_or(knows) {
+                for index in indexes(span.clone()) {
+                    self.masks.pay(1, meter)?;
+                    if self.masks.members(known, index) != both(&self.masks, index) {
+                        continue 'known;
+                    }
+                }
+                return Ok(known);
             }
         }
         self.masks.add(plain.lane, span, both, meter)
@@ -188,10 +193,8 @@ impl Unions {
         }
         self.sources.clear();
         for (mask, set) in pair.iter().zip(own_sets) {
-            meter.extend(
-                &mut self.sources,
-                set.map_or(std::slice::from_ref(mask), |set| self.sets.get(set)),
-            )?;
+            let sources = set.map_or(std::slice::from_ref(mask), |set| self.sets.get(set));
+            meter.extend(&mut self.sources, sources)?;
         }
         self.masks.pay(4 + self.sources.len(), meter)?;
         self.sources.sort_unstable();

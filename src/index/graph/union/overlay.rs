@@ -1,11 +1,13 @@
-//! Ranges of a few different masks, such as one for each frame of a gene, are first kept as an *overlay*: pieces that
-//! may overlap, which are its *layers*. Two overlays unite mask by mask, and are put in order only if a node needs them.
+//! An *overlay* is a list of pieces that may overlap, each a range of another mask. The pieces are its *layers*.
+//!
+//! The [windows of a repeat](crate::index::graph::layers) give overlays. They are put in order only where a node or a
+//! union needs that.
 
-use super::{MAX_PIECES, Unions, join};
+use super::{MAX_PIECES, Unions};
 use crate::index::graph::masks::WORD;
 use crate::index::graph::{List, list_of_pieces};
 use crate::util::bits::low_bits;
-use crate::util::{Meter, Metered, Stop};
+use crate::util::{FastPath, Meter, Metered, Stop};
 
 /// An overlay has at most this many layers.
 pub(in crate::index::graph) const MAX_LAYERS: usize = 6;
@@ -26,56 +28,14 @@ impl Unions {
     /// The union of a few `ranges`, each of another lane or mask.
     #[inline(always)]
     pub fn overlay_of(&mut self, ranges: &[List], meter: &mut Meter) -> Metered<List> {
-        match *ranges {
-            [only] => Ok(only),
-            _ => Ok(List { lane: List::OVERLAY, ..list_of_pieces(&mut self.pieces, ranges, meter)? }),
+        if let [only] = *ranges {
+            return Ok(only);
         }
+        FastPath::Overlays.note_taken();
+        Ok(List { lane: List::OVERLAY, ..list_of_pieces(&mut self.pieces, ranges, meter)? })
     }
 
-    #[inline(never)]
-    pub(super) fn unite_apart(&mut self, left: List, right: List, meter: &mut Meter) -> Metered<List> {
-        let start = self.pieces.len();
-        meter.reserve(&mut self.pieces, 2 * MAX_LAYERS)?;
-        meter.spend(2)?;
-        if self.add_layers(left, start).and_then(|()| self.add_layers(right, start)).is_some() {
-            let end = u32::try_from(self.pieces.len()).map_err(|_| Stop::TableFull)?;
-            return Ok(List { lane: List::OVERLAY, start: start as u32, end });
-        }
-        self.pieces.truncate(start);
-        let (left, right) = (self.in_order(left, meter)?, self.in_order(right, meter)?);
-        self.merge(left, right, meter)
-    }
-
-    /// Adds `list` to the overlay that the pieces from `start` on are, if each mask then has one range.
-    #[inline(always)]
-    fn add_layers(&mut self, list: List, start: usize) -> Option<()> {
-        match list.lane {
-            List::OVERLAY if self.pieces.len() == start => self.pieces.extend_from_within(list.ranks()),
-            List::OVERLAY => {
-                for index in list.ranks() {
-                    self.add_layer(self.pieces[index], start)?;
-                }
-            }
-            List::PIECES => return None,
-            // A short mask was made for one list, so no later range would join this one.
-            _ if self.masks.get(list.lane).is_some_and(|mask| mask.ranks.len() <= self.short as usize) => {
-                return None;
-            }
-            _ => self.add_layer(list, start)?,
-        }
-        (self.pieces.len() - start <= MAX_LAYERS).then_some(())
-    }
-
-    #[inline(always)]
-    fn add_layer(&mut self, piece: List, start: usize) -> Option<()> {
-        match self.pieces[start..].iter_mut().find(|layer| layer.lane == piece.lane) {
-            Some(layer) => *layer = join(*layer, piece)?,
-            None => self.pieces.push(piece),
-        }
-        Some(())
-    }
-
-    /// The same list, with no overlay.
+    /// The members of `list`, as a list that is no overlay.
     #[inline(always)]
     pub fn in_order(&mut self, list: List, meter: &mut Meter) -> Metered<List> {
         if list.lane != List::OVERLAY {
@@ -98,7 +58,8 @@ impl Unions {
             (span.start, span.end) = (span.start.min(layer.start), span.end.max(layer.end));
         }
         let edges = [span.start..core.start, core.end..span.end];
-        if core.end.saturating_sub(core.start) <= self.short
+        if !self.switches.allow(FastPath::OverlayEdges)
+            || core.end.saturating_sub(core.start) <= self.short
             || edges.iter().any(|edge| edge.len() >= WORD as usize)
         {
             return Ok(None);
@@ -110,6 +71,7 @@ impl Unions {
         if members.iter().map(|bits| (bits & !(bits << 1)).count_ones()).sum::<u32>() > MAX_EDGE_PIECES {
             return Ok(None);
         }
+        FastPath::OverlayEdges.note_taken();
         let (lane, first) = (self.masks.lane_of(core), self.pieces.len());
         for layer in &layers[1..] {
             core = self.superpose(core, List { lane: layer.lane, ..core }, meter)?;

@@ -1,26 +1,14 @@
 //! Copies of a class or a group. They become a repeat where they can, and else are unrolled or make a cycle.
 
-use super::{Lowering, Path, Unrolled};
+use super::{Group, Lowering, Path};
+use crate::plan::costs::{UNROLLED_LEAVES, UNROLLED_TURNS};
 use crate::plan::net::local::Local;
-use crate::plan::net::{ConditionId, Label, Part, Ticks, letters};
+use crate::plan::net::{ConditionId, Label, Part, Ticks, Unrolled, letters};
 use crate::syntax::{Class, NodeId, Repeat};
+use crate::util::FastPath;
 
 /// The most leaves in the body of a repeat that become one condition.
 const BODY_LEAVES: u64 = 2048;
-/// So many turns of a cycle are unrolled, if its body is then laid with at most so many leaves in all.
-const PEELED_TURNS: u32 = 3;
-const PEELED_LEAVES: u64 = 512;
-
-/// The conditions of a [`Local`] group.
-#[derive(Clone, Copy)]
-pub(super) struct Group {
-    first: ConditionId,
-    pairs: ConditionId,
-    last: ConditionId,
-    /// `None` if its copies cannot be counted.
-    ticks: Option<ConditionId>,
-    may_be_empty: bool,
-}
 
 impl Lowering<'_> {
     /// From `min` to `max` copies of a condition that reads `stride` letters.
@@ -96,7 +84,8 @@ impl Lowering<'_> {
     fn group(&mut self, body: NodeId) -> Option<Group> {
         let conditions = &mut self.out.conditions;
         *self.groups.entry(body).or_insert_with(|| {
-            let local = Local::new(self.expression, body)?;
+            let local = Local::new(self.expression, body)
+                .filter(|_| self.tuning.switches.take(FastPath::LocalGroups, true))?;
             let mut pair = |classes: &[Class; 2]| {
                 let parts =
                     [0, 1].map(|offset| Part { offset, condition: conditions.letter(&classes[offset]) });
@@ -121,11 +110,8 @@ impl Lowering<'_> {
         let bypass = (min == 0).then(|| self.flush(path));
         self.push_step(path, group.first, 0);
         let max = max.map(|max| u64::from(max) - 1);
-        self.push_repeat(
-            path,
-            Repeat { body: group.pairs, min: min.saturating_sub(1), max, stride: 1 },
-            group.ticks,
-        );
+        let repeat = Repeat { body: group.pairs, min: min.saturating_sub(1), max, stride: 1 };
+        self.push_repeat(path, repeat, group.ticks);
         self.push_step(path, group.last, 1);
         if let Some(source) = bypass {
             let target = self.flush(path);
@@ -135,9 +121,12 @@ impl Lowering<'_> {
 
     /// `min` or more copies of `body`. A cycle is slow and most runs take few turns, so the first few are unrolled.
     fn append_cycle(&mut self, path: &mut Path, body: NodeId, min: u32) {
-        let peeled = PEELED_TURNS.min(self.tuning.unrolled_copies);
-        let times = self.times_laid * u64::from(peeled + 2);
-        if times.saturating_mul(self.expression.facts(body).leaves) > PEELED_LEAVES {
+        let unrolled = match self.tuning.switches.take(FastPath::UnrolledTurns, true) {
+            true => UNROLLED_TURNS.min(self.tuning.unrolled_copies),
+            false => 0,
+        };
+        let times = self.times_laid * u64::from(unrolled + 2);
+        if times.saturating_mul(self.expression.facts(body).leaves) > UNROLLED_LEAVES {
             return self.append_bare_cycle(path, body, min);
         }
         let outer_times = std::mem::replace(&mut self.times_laid, times);
@@ -148,12 +137,12 @@ impl Lowering<'_> {
             self.append_copies(path, (letter, 1), 0, None);
         }
         let (mut source, target) = self.fork(path);
-        for turn in 0..=peeled {
+        for turn in 0..=unrolled {
             // The last turn leads back to its own start.
-            if turn == peeled {
+            if turn == unrolled {
                 source = self.out.draft.extend(source, Label::EMPTY);
             }
-            let next = if turn == peeled { source } else { self.out.draft.add_place() };
+            let next = if turn == unrolled { source } else { self.out.draft.add_place() };
             self.out.draft.add_move(source, Label::EMPTY, target);
             if let Some((letter, others)) = &split {
                 let mut star = Path::from(self.out.draft.add_place());
@@ -168,7 +157,7 @@ impl Lowering<'_> {
         self.times_laid = outer_times;
     }
 
-    /// The same, with the body laid as few times as can be.
+    /// `min` or more copies of a large `body`, which is laid as few times as can be.
     fn append_bare_cycle(&mut self, path: &mut Path, body: NodeId, min: u32) {
         self.unroll(path, body, min.saturating_sub(1), min.saturating_sub(1));
         let (source, target) = self.fork(path);

@@ -9,90 +9,82 @@ use crate::plan::net::{ConditionId, Conditions, Part, letters};
 use crate::syntax::{LookAround, Node, NodeId, Repeat};
 use crate::util::bits::doublings;
 
+/// The lowering of one look-around.
+struct Looking<'a, 'b> {
+    lowering: &'a mut Lowering<'b>,
+    is_behind: bool,
+}
+
 impl Lowering<'_> {
-    pub(super) fn look_around(
-        &mut self,
-        id: NodeId,
-        LookAround { body, is_behind, is_negated }: LookAround,
-    ) -> ConditionId {
-        let matches = self.matching(body, Conditions::ALWAYS, is_behind);
+    pub(super) fn look_around(&mut self, id: NodeId, around: LookAround) -> ConditionId {
+        let LookAround { body, is_behind, is_negated } = around;
+        let matches = Looking { lowering: self, is_behind }.matching(body, Conditions::ALWAYS);
         self.out.conditions.look_around(matches, is_negated, self.expression.facts(id).overhang)
     }
+}
 
-    /// Holds where a match of the node starts (or ends, if `is_behind`) at whose other end `beyond` holds.
-    fn matching(&mut self, id: NodeId, mut beyond: ConditionId, is_behind: bool) -> ConditionId {
-        let expression = self.expression;
+impl Looking<'_, '_> {
+    /// Holds where a match of the node starts (or ends, in a look-behind) at whose other end `beyond` holds.
+    fn matching(&mut self, id: NodeId, mut beyond: ConditionId) -> ConditionId {
+        let expression = self.lowering.expression;
         let is_fixed = |&id: &NodeId| expression.facts(id).max_len == Some(expression.facts(id).min_len);
         let condition = match *expression.node(id) {
-            _ if is_fixed(&id) => self.fixed(&[id], beyond, is_behind),
+            _ if is_fixed(&id) => self.fixed(&[id], beyond),
             Node::Sequence(ref parts) => {
                 let mut groups: Vec<_> =
                     parts.chunk_by(|left, right| is_fixed(left) && is_fixed(right)).collect();
-                if !is_behind {
+                if !self.is_behind {
                     groups.reverse();
                 }
                 groups.into_iter().fold(beyond, |beyond, group| match group {
-                    &[only] => self.matching(only, beyond, is_behind),
-                    _ => self.fixed(group, beyond, is_behind),
+                    &[only] => self.matching(only, beyond),
+                    _ => self.fixed(group, beyond),
                 })
             }
             Node::Choice(ref branches) => {
-                let branches =
-                    branches.iter().map(|&branch| self.matching(branch, beyond, is_behind)).collect();
-                self.out.conditions.any(branches)
+                let branches = branches.iter().map(|&branch| self.matching(branch, beyond)).collect();
+                self.lowering.out.conditions.any(branches)
             }
             Node::Repeat(Repeat { body, min, max, stride }) => {
-                let (letter, stride) = (self.letter(body), stride as usize);
+                let (letter, stride) = (self.lowering.letter(body), stride as usize);
                 for turns in doublings(letters(max.unwrap_or(min) - min) / stride) {
-                    let more = self.letters(letter, turns * stride, beyond, is_behind);
+                    let more = self.letters(letter, turns * stride, beyond);
                     beyond = self.either(beyond, more);
                 }
-                self.letters(letter, letters(min), beyond, is_behind)
+                self.letters(letter, letters(min), beyond)
             }
             Node::Copies { body, min, max } => {
                 for _ in min..max.unwrap_or(min) {
-                    let more = self.matching(body, beyond, is_behind);
+                    let more = self.matching(body, beyond);
                     beyond = self.either(beyond, more);
                 }
-                (0..min).fold(beyond, |beyond, _| self.matching(body, beyond, is_behind))
+                (0..min).fold(beyond, |beyond, _| self.matching(body, beyond))
             }
             ref other => unreachable!("no look-around holds {other:?}"),
         };
-        self.out.conditions.share(condition)
+        self.lowering.out.conditions.share(condition)
     }
 
     fn either(&mut self, left: ConditionId, right: ConditionId) -> ConditionId {
-        let either = self.out.conditions.any(vec![left, right]);
-        self.out.conditions.share(either)
+        let either = self.lowering.out.conditions.any(vec![left, right]);
+        self.lowering.out.conditions.share(either)
     }
 
     /// As [`matching`](Self::matching), for `nodes` of a fixed length one after another.
-    fn fixed(&mut self, nodes: &[NodeId], beyond: ConditionId, is_behind: bool) -> ConditionId {
-        let (condition, len) = self.condition_of_sequence(nodes);
-        self.beside(condition, len, beyond, is_behind)
+    fn fixed(&mut self, nodes: &[NodeId], beyond: ConditionId) -> ConditionId {
+        let (condition, len) = self.lowering.condition_of_sequence(nodes);
+        self.beside(condition, len, beyond)
     }
 
-    /// The same, for `len` times one `letter`.
-    fn letters(
-        &mut self,
-        letter: ConditionId,
-        len: usize,
-        beyond: ConditionId,
-        is_behind: bool,
-    ) -> ConditionId {
-        let condition = self.out.conditions.copies(letter, 1, len);
-        self.beside(condition, len, beyond, is_behind)
+    /// As [`matching`](Self::matching), for `len` times one `letter`.
+    fn letters(&mut self, letter: ConditionId, len: usize, beyond: ConditionId) -> ConditionId {
+        let condition = self.lowering.out.conditions.copies(letter, 1, len);
+        self.beside(condition, len, beyond)
     }
 
-    fn beside(
-        &mut self,
-        condition: ConditionId,
-        len: usize,
-        beyond: ConditionId,
-        is_behind: bool,
-    ) -> ConditionId {
-        let far = Part { offset: if is_behind { 0 } else { len }, condition: beyond };
-        let both = self.out.conditions.all(&[Part { offset: 0, condition }, far]);
-        if is_behind { self.out.conditions.earlier(both, len) } else { both }
+    fn beside(&mut self, condition: ConditionId, len: usize, beyond: ConditionId) -> ConditionId {
+        let far = Part { offset: if self.is_behind { 0 } else { len }, condition: beyond };
+        let both = self.lowering.out.conditions.all(&[Part { offset: 0, condition }, far]);
+        if self.is_behind { self.lowering.out.conditions.earlier(both, len) } else { both }
     }
 }

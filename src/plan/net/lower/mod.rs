@@ -5,8 +5,8 @@
 //! | Anything of one length, such as `TA[AG]\b` or a look-around | a step, shared with its neighbours |
 //! | Copies of such a part | a repeat, whatever the bounds |
 //! | Copies of a [local](super::local) group | a repeat of pairs of letters, whatever the bounds |
-//! | A choice of a few short words, such as `25[0-5]\|1?\d\d?` | a step for each length |
-//! | A choice of many words | a trie |
+//! | A choice of a few short keywords, such as `25[0-5]\|1?\d\d?` | a step for each length |
+//! | A choice of many keywords | a trie |
 //! | Any other bounded copies | unrolled |
 //! | Any other unbounded copies | a few unrolled, and then a cycle |
 
@@ -16,51 +16,43 @@ mod look_around;
 
 use hashbrown::HashMap;
 
-use self::copies::Group;
 use super::conditions::ConditionsBuilder;
-use super::{ConditionId, Conditions, Draft, Label, Part, PlaceId, START, Ticks, Words, letters};
-use crate::syntax::{Class, ClassId, Expression, Mode, Node, NodeId, OneBinds, Repeat, Tolerant};
+use super::{
+    ConditionId, Conditions, Draft, Keywords, Label, Part, PlaceId, START, Ticks, Unrolled, letters,
+};
+use crate::syntax::{ClassId, Expression, Mode, Node, NodeId, OneBinds, Repeat, Tolerant};
 use crate::util::Tuning;
 
 /// The most leaves in a choice or in copies that become one condition. A larger choice is better as
 /// branches, which the planner can search for.
 const CONDITION_LEAVES: u64 = 64;
 
-/// Copies of a group that were written out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Unrolled {
-    pub body: NodeId,
-    pub copies: u32,
+/// The conditions of a [local](super::local) group.
+#[derive(Clone, Copy)]
+struct Group {
+    first: ConditionId,
+    pairs: ConditionId,
+    last: ConditionId,
+    /// `None` if its copies cannot be counted.
+    ticks: Option<ConditionId>,
+    may_be_empty: bool,
 }
 
+#[derive(Default)]
 pub(super) struct Lowered {
     pub draft: Draft,
     pub conditions: ConditionsBuilder,
-    pub word_lists: Vec<Words>,
+    pub keyword_lists: Vec<Keywords>,
     pub lists_of_choices: HashMap<NodeId, (u32, Vec<NodeId>)>,
     pub unrolled: Vec<Unrolled>,
 }
 
 pub(super) fn lower(expression: &Expression, mode: Mode, tuning: &Tuning) -> Lowered {
-    let draft = Draft { place_count: 2, moves: Vec::new() };
-    let out = Lowered {
-        draft,
-        conditions: ConditionsBuilder::new(mode),
-        word_lists: Vec::new(),
-        lists_of_choices: HashMap::new(),
-        unrolled: Vec::new(),
-    };
-    let mut lowering = Lowering {
-        expression,
-        mode,
-        tuning,
-        out,
-        letters: HashMap::new(),
-        conditions: HashMap::new(),
-        choices: HashMap::new(),
-        groups: HashMap::new(),
-        times_laid: 1,
-    };
+    let (draft, conditions) = (Draft { place_count: 2, moves: Vec::new() }, ConditionsBuilder::new(mode));
+    let out = Lowered { draft, conditions, ..Lowered::default() };
+    let (letters, conditions, choices, groups) = Default::default();
+    let mut lowering =
+        Lowering { expression, mode, tuning, out, letters, conditions, choices, groups, times_laid: 1 };
     lowering.between(START, expression.root, Draft::ACCEPT);
     let lists = lowering.choices.into_iter().filter_map(|(id, (list, others))| Some((id, (list?, others))));
     Lowered { lists_of_choices: lists.collect(), ..lowering.out }
@@ -90,7 +82,7 @@ struct Lowering<'a> {
     // What was made of a class or a node, for when it comes up again.
     letters: HashMap<ClassId, ConditionId>,
     conditions: HashMap<NodeId, ConditionId>,
-    /// The list of a choice's words, if it has one, and its other branches.
+    /// The list of a choice's keywords, if it has one, and its other branches.
     choices: HashMap<NodeId, (Option<u32>, Vec<NodeId>)>,
     groups: HashMap<NodeId, Option<Group>>,
     /// How often the present node is laid, for the cycles around it.
@@ -158,10 +150,7 @@ impl Lowering<'_> {
                 self.append_copies(path, (turn, stride), 0, max.map(|max| (max - min) / u64::from(stride)));
             }
             Node::Tolerant(Tolerant { repeat, wrong, mismatches }) => {
-                let either = [repeat.body, wrong]
-                    .into_iter()
-                    .flat_map(|class| expression.classes[class].ranges().iter().copied());
-                let body = self.out.conditions.letter(&Class::new(either));
+                let body = self.out.conditions.letter(&expression.classes.union([repeat.body, wrong]));
                 let ticks = Some(Ticks::AtMost(self.letter(wrong), mismatches));
                 self.push(path, Label::Repeat { repeat: Repeat { body, ..repeat }, ticks });
             }
@@ -194,15 +183,12 @@ impl Lowering<'_> {
             Node::Choice(_) => {
                 let (source, target) = self.fork(path);
                 if let Some(list) = self.list_of(id) {
-                    self.out.draft.add_move(source, Label::Words(list), target);
+                    self.out.draft.add_move(source, Label::Keywords(list), target);
                 } else if let Some(steps) = self.steps_by_len(id) {
                     return steps.into_iter().for_each(|step| self.out.draft.add_move(source, step, target));
                 }
-                self.choices[&id]
-                    .1
-                    .clone()
-                    .into_iter()
-                    .for_each(|branch| self.between(source, branch, target));
+                let (_, others) = self.choices[&id].clone();
+                others.into_iter().for_each(|branch| self.between(source, branch, target));
             }
             Node::Copies { body, min, max } => self.append_group(path, body, min, max),
             Node::Empty | Node::Assertion(_) => unreachable!("it has a fixed length"),
@@ -218,10 +204,8 @@ impl Lowering<'_> {
     }
 
     fn letter(&mut self, class: ClassId) -> ConditionId {
-        *self
-            .letters
-            .entry(class)
-            .or_insert_with(|| self.out.conditions.letter(&self.expression.classes[class]))
+        let letter = || self.out.conditions.letter(&self.expression.classes[class]);
+        *self.letters.entry(class).or_insert_with(letter)
     }
 
     /// The node must have a [fixed length](Self::fixed_len).

@@ -1,38 +1,38 @@
-//! A long list of words, as a trie that is walked from each position where a word may start.
+//! A long list of keywords, as a trie that is walked from each position where a keyword may start.
 //!
 //! The trie lies in a *double array*: a node's child on a symbol is found at the node's `row` plus the
 //! symbol, and names its parent, so that the rows of many nodes can interleave in one array.
 
-use super::ConditionId;
+use super::conditions::ConditionId;
 use super::prefixes::Prefixes;
 use crate::automaton::machine::{Alphabet, LookSet, Symbol};
 use crate::syntax::{Class, ClassId, Classes, Mode};
-use crate::util::capacity_bytes;
+use crate::util::{FastPath, Switches, capacity_bytes};
 
 /// The rows that are tried for a node near the first free slot, and again near the array's end.
 const TRIES: usize = 48;
 const NO_PARENT: u32 = u32::MAX;
-const ENDS_WORD: u32 = 1 << 31;
+const ENDS_KEYWORD: u32 = 1 << 31;
 
 #[derive(Clone, Copy, Debug)]
 struct Slot {
-    /// The parent's slot, and the flag [`ENDS_WORD`].
+    /// The parent's slot, and the flag [`ENDS_KEYWORD`].
     parent: u32,
     row: u32,
 }
 
 const FREE: Slot = Slot { parent: NO_PARENT, row: 0 };
-/// No node's child, and no word's end.
+/// No node's child, and no keyword's end.
 const ROOT: Slot = Slot { parent: NO_PARENT >> 1, row: 0 };
 
 #[derive(Debug)]
-pub(crate) struct Words {
+pub(crate) struct Keywords {
     pub count: usize,
     pub min_len: usize,
     pub max_len: usize,
-    /// Holds at the letters that start a word.
+    /// Holds at the letters that start a keyword.
     pub first: ConditionId,
-    /// The letters of each word, if a search for those is cheaper than trying the trie everywhere. Else it is empty.
+    /// The letters of each keyword, if a search for those is cheaper than trying the trie everywhere. Else it is empty.
     pub spellings: Vec<Vec<ConditionId>>,
     alphabet: Alphabet,
     /// The first is the root.
@@ -40,17 +40,18 @@ pub(crate) struct Words {
     pub prefixes: Prefixes,
 }
 
-impl Words {
-    /// Each word is a class for each of its letters, and none is empty. `None` if the classes overlap
+impl Keywords {
+    /// Each keyword is a class for each of its letters, and none is empty. `None` if the classes overlap
     /// so much that the trie would be far larger than the list.
     pub(super) fn new(
-        words: &[Vec<ClassId>],
+        keywords: &[Vec<ClassId>],
         classes: &Classes,
         mode: Mode,
         first: ConditionId,
+        switches: Switches,
     ) -> Option<Self> {
         let mut is_used = vec![false; classes.all().len()];
-        words.iter().flatten().for_each(|&class| is_used[class as usize] = true);
+        keywords.iter().flatten().for_each(|&class| is_used[class as usize] = true);
         let used = classes.all().iter().zip(&is_used).filter(|(_, is_used)| **is_used);
         let used: Vec<Class> = used.map(|(class, _)| class.clone()).collect();
         let alphabet = Alphabet::new(mode, &used, LookSet::empty());
@@ -58,21 +59,17 @@ impl Words {
             let letters = class.letters().take_while(|_| is_used);
             sorted_set(letters.map(|letter| alphabet.symbol_of(letter)).collect())
         });
-        let slots = build_trie(words, &symbols.collect::<Vec<_>>())?;
-        let min_len = words.iter().map(Vec::len).min()?;
-        Some(Self {
-            count: words.len(),
-            min_len,
-            max_len: words.iter().map(Vec::len).max()?,
-            first,
-            spellings: Vec::new(),
-            alphabet,
-            slots,
-            prefixes: Prefixes::new(words, classes, mode),
-        })
+        let slots = build_trie(keywords, &symbols.collect::<Vec<_>>())?;
+        let (count, lens) = (keywords.len(), keywords.iter().map(Vec::len));
+        let (min_len, max_len) = (lens.clone().min()?, lens.max()?);
+        let prefixes = match switches.take(FastPath::TriePrefixes, true) {
+            true => Prefixes::new(keywords, classes, mode),
+            false => Prefixes::passing_all(),
+        };
+        Some(Self { count, min_len, max_len, first, spellings: Vec::new(), alphabet, slots, prefixes })
     }
 
-    /// Calls `found` with the number of letters and the end of each word that starts at the byte `offset`,
+    /// Calls `found` with the number of letters and the end of each keyword that starts at the byte `offset`,
     /// shortest first. Returns the number of letters that it read.
     #[inline(always)]
     pub fn find(&self, bytes: &[u8], mut offset: usize, mut found: impl FnMut(usize, usize)) -> usize {
@@ -80,12 +77,10 @@ impl Words {
         while offset < bytes.len() {
             let (symbol, width) = self.alphabet.symbol_at(bytes, offset);
             let child = row.wrapping_add(symbol);
-            let Some(slot) = self.slots.get(child as usize).filter(|slot| slot.parent & !ENDS_WORD == node)
-            else {
-                break;
-            };
+            let is_child = |slot: &&Slot| slot.parent & !ENDS_KEYWORD == node;
+            let Some(slot) = self.slots.get(child as usize).filter(is_child) else { break };
             (node, row, len, offset) = (child, slot.row, len + 1, offset + width);
-            if slot.parent & ENDS_WORD != 0 {
+            if slot.parent & ENDS_KEYWORD != 0 {
                 found(len, offset);
             }
         }
@@ -95,10 +90,8 @@ impl Words {
     pub fn allocated_bytes(&self) -> usize {
         let spellings =
             capacity_bytes(&self.spellings) + self.spellings.iter().map(capacity_bytes).sum::<usize>();
-        self.alphabet.allocated_bytes()
-            + capacity_bytes(&self.slots)
-            + self.prefixes.allocated_bytes()
-            + spellings
+        let tables = self.alphabet.allocated_bytes() + self.prefixes.allocated_bytes();
+        tables + capacity_bytes(&self.slots) + spellings
     }
 }
 
@@ -109,19 +102,21 @@ fn sorted_set<T: Ord>(mut items: Vec<T>) -> Vec<T> {
 }
 
 /// `symbols` are those of each class.
-fn build_trie(words: &[Vec<ClassId>], symbols: &[Vec<Symbol>]) -> Option<Vec<Slot>> {
-    let mut budget = 1000 + 16 * words.iter().map(Vec::len).sum::<usize>();
+fn build_trie(keywords: &[Vec<ClassId>], symbols: &[Vec<Symbol>]) -> Option<Vec<Slot>> {
+    let mut budget = 1000 + 16 * keywords.iter().map(Vec::len).sum::<usize>();
     let (mut slots, mut first_free) = (vec![ROOT], 1);
-    // The nodes that still need children: a slot, a depth, and where its words start on `members`.
+    // The nodes that still need children: a slot, a depth, and where its keywords start on `members`.
     let mut pending = vec![(0, 0, 0)];
-    let mut members: Vec<u32> = (0..words.len() as u32).collect();
+    let mut members: Vec<u32> = (0..keywords.len() as u32).collect();
     let (mut onward, mut children) = (Vec::new(), Vec::new());
     while let Some((node, depth, start)) = pending.pop() {
         onward.clear();
-        for word in members.drain(start..) {
-            match words[word as usize].get(depth) {
-                Some(&class) => onward.extend(symbols[class as usize].iter().map(|&symbol| (symbol, word))),
-                None => slots[node].parent |= ENDS_WORD,
+        for keyword in members.drain(start..) {
+            match keywords[keyword as usize].get(depth) {
+                Some(&class) => {
+                    onward.extend(symbols[class as usize].iter().map(|&symbol| (symbol, keyword)))
+                }
+                None => slots[node].parent |= ENDS_KEYWORD,
             }
         }
         budget = budget.checked_sub(onward.len())?;
@@ -142,7 +137,7 @@ fn build_trie(words: &[Vec<ClassId>], symbols: &[Vec<Symbol>]) -> Option<Vec<Slo
             let child = first + group[0].0 as usize - lowest;
             slots[child].parent = node as u32;
             pending.push((child, depth + 1, members.len()));
-            members.extend(group.iter().map(|&(_, word)| word));
+            members.extend(group.iter().map(|&(_, keyword)| keyword));
         }
     }
     slots.shrink_to_fit();
