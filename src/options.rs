@@ -23,6 +23,7 @@ pub struct CompileOptions {
     pub(crate) ignore_whitespace: bool,
     pub(crate) bytes: bool,
     pub(crate) within_lines: bool,
+    pub(crate) without_ends: bool,
     pub(crate) pattern_limit: usize,
     pub(crate) nesting_limit: usize,
     pub(crate) variable_limit: usize,
@@ -39,6 +40,7 @@ impl Default for CompileOptions {
             ignore_whitespace: false,
             bytes: false,
             within_lines: false,
+            without_ends: false,
             pattern_limit: 1 << 20,
             nesting_limit: 250,
             variable_limit: 1024,
@@ -96,6 +98,14 @@ impl CompileOptions {
     #[must_use]
     pub fn within_lines(self, yes: bool) -> Self {
         Self { within_lines: yes, ..self }
+    }
+
+    /// Makes `^`, `$`, `\A` and `\z` hold nowhere, as on a circle. It is for the `spanex` command, and is not part of
+    /// the API.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_ends(self, yes: bool) -> Self {
+        Self { without_ends: yes, ..self }
     }
 
     /// The most bytes that a pattern may have. The default is 1 MiB.

@@ -35,6 +35,23 @@ impl Spanner {
         Ok(spanners[0].derive(union, NormalForm::union(&operands)))
     }
 
+    /// The spanner for circles that are each unrolled into a line, with a margin on either side of the turns that
+    /// markers may lie in. With a `fence`, it sets no marker in so many letters at the start and at the end of a line.
+    ///
+    /// The function tells, for a circle of up to so many letters, the letters that the first margin needs, the most
+    /// in an extent, and those that the second margin needs.
+    pub fn on_circle(&self, fence: [u64; 2]) -> Result<(Self, impl Fn(u64) -> [u64; 3] + use<>)> {
+        let reach = self.automaton().reach();
+        let spanner = match self.automaton().kept_from_line_ends(&reach, fence)? {
+            Some(kept) => Self::from_automaton(kept, None, self.selection(), self.engine().tuning()),
+            None => self.clone(),
+        };
+        Ok((spanner, move |len| {
+            let margin = |side: usize| reach.context[side].on(len).saturating_add(reach.overhang[side]);
+            [margin(0), reach.extent.most(), margin(1)]
+        }))
+    }
+
     /// The selection that it has.
     pub fn selection(&self) -> Option<Selection> {
         self.engine().scanner.selection

@@ -6,10 +6,13 @@
 
 mod algebra;
 pub(crate) mod builder;
+mod circle;
 mod compile;
+mod components;
 mod dictionary;
 mod dot;
 pub(crate) mod machine;
+mod reach;
 mod trim;
 
 pub(crate) use regex_syntax::hir::Look;

@@ -6,7 +6,7 @@
 use hashbrown::HashMap;
 use regex_syntax::ast::{self, Ast};
 use regex_syntax::hir::translate::TranslatorBuilder;
-use regex_syntax::hir::{self, HirKind, Look};
+use regex_syntax::hir::{self, HirKind, Look, LookSet};
 use regex_syntax::utf8::Utf8Sequences;
 
 use super::cost::cost;
@@ -128,6 +128,11 @@ fn lower(leaf: HirKind, options: &CompileOptions, expression: &mut Expression) -
             Class::new(class.iter().map(|range| (range.start().into(), range.end().into()))),
             expression,
         ),
+        HirKind::Look(look) if options.without_ends && LookSet::singleton(look).contains_anchor() => {
+            // This is `(?!)`. An empty class would not do, as a mismatch can stand for it.
+            let body = expression.add(Node::Empty);
+            expression.add(Node::LookAround(LookAround { body, is_behind: false, is_negated: true }))
+        }
         HirKind::Look(look) if options.within_lines => look_within_line(look, expression),
         HirKind::Look(look) => expression.add(Node::Assertion(Assertion(look))),
         other => unreachable!("a leaf translated to {other:?}"),

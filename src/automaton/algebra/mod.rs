@@ -97,7 +97,7 @@ impl Automaton {
 
     /// Copies `other` in between `source` and `target`. Its variables get the `numbers`, and those
     /// with none are dropped.
-    fn embed(
+    pub(super) fn embed(
         &mut self,
         other: &Self,
         numbers: &[Option<u32>],
