@@ -12,7 +12,7 @@ use encoding_rs::Encoding;
 use spanex::{Algorithm, CompileOptions, Selection};
 
 use self::values::{AlgorithmName, Policy, Strands, When, parse_encoding, parse_size, parse_threads};
-use crate::input::{Decoding, Split, Strand, Views};
+use crate::input::{Decoding, Split, Strand};
 use crate::manual::Generated;
 use crate::output::{Style, printable};
 
@@ -215,6 +215,7 @@ impl Args {
             .case_insensitive(self.ignore_case)
             .bytes(self.bytes)
             .within_lines(self.split() != Split::Whole && !self.dot)
+            .without_ends(self.circular && !self.dot)
             .pattern_limit(usize::MAX);
         if let Some(size) = self.size_limit {
             options = options.size_limit(size);
@@ -278,13 +279,12 @@ impl Args {
         })
     }
 
-    pub fn views(&self) -> Views {
-        let strands: &[_] = match self.strand {
+    pub fn strands(&self) -> &'static [Strand] {
+        match self.strand {
             None | Some(Strands::Plus) => &[Strand::Plus],
             Some(Strands::Minus) => &[Strand::Minus],
             Some(Strands::Both) => &[Strand::Plus, Strand::Minus],
-        };
-        Views { strands, is_circular: self.circular }
+        }
     }
 
     pub fn report(&self) -> Report {

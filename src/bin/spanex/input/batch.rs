@@ -7,15 +7,17 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::piece::{Name, Place};
-use super::strands::Views;
+use super::strands::{Strand, View, Views};
 
 /// The documents are counted once, and the count is noted after each so many bytes.
 const BLOCK: usize = 4 << 10;
 
 pub struct Batch {
     pub(super) names: Arc<Names>,
-    /// Each line or record is there once in each of these.
-    views: Views,
+    /// Each line or record is there once for each of these.
+    strands: &'static [Strand],
+    /// If they are circles, the view of each document. Otherwise its length tells all.
+    circles: Vec<View>,
     /// For the start of each block, and then for the end, the documents that end before it.
     counts: Vec<usize>,
 }
@@ -53,18 +55,23 @@ impl Names {
 /// One document of a batch: its number there, and its bytes without the LF.
 #[derive(Clone)]
 pub struct Member {
-    number: usize,
+    pub(super) number: usize,
     pub bytes: Range<usize>,
 }
 
 impl Batch {
-    pub(super) fn new(names: Arc<Names>, views: Views, text: &[u8]) -> Self {
+    pub(super) fn new(names: Arc<Names>, text: &[u8]) -> Self {
         let mut counts = vec![0];
         counts.extend(text.chunks(BLOCK).scan(0, |count, block| {
             *count += bytecount::count(block, b'\n');
             Some(*count)
         }));
-        Self { names, views, counts }
+        Self { names, strands: Views::PLAIN.strands, circles: Vec::new(), counts }
+    }
+
+    /// The same, with each line or record there once for each of the `strands`.
+    pub(super) fn with_views(self, strands: &'static [Strand], circles: Vec<View>) -> Self {
+        Self { strands, circles, ..self }
     }
 
     pub fn document_count(&self) -> usize {
@@ -88,12 +95,16 @@ impl Batch {
         memchr::memchr(b'\n', &text[start..]).map(|len| Member { number, bytes: start..start + len })
     }
 
+    pub(super) fn members(text: &[u8]) -> impl Iterator<Item = Member> {
+        std::iter::successors(Self::member_after(text, None), |last| Self::member_after(text, Some(last)))
+    }
+
     pub fn place(&self, member: &Member) -> Place {
-        let strands = self.views.strands;
-        let len = member.bytes.len() / self.views.copies();
+        let strand = self.strands[member.number % self.strands.len()];
+        let linear = View { strand, len: member.bytes.len() as u64, origin: None };
         Place {
-            name: self.names.get(member.number / strands.len()),
-            view: self.views.of(strands[member.number % strands.len()], len as u64),
+            name: self.names.get(member.number / self.strands.len()),
+            view: self.circles.get(member.number).copied().unwrap_or(linear),
         }
     }
 }

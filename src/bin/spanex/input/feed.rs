@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::batch::{Batch, Names};
-use super::{Contents, Item, Part, Piece, Source, Text, Views};
+use super::{Contents, Item, Part, Piece, Source, Text};
 use crate::failure::Stop;
 use crate::pool::Pool;
 
@@ -98,7 +98,7 @@ impl Feed {
             pool = None;
         }
         let (text, bytes_read) = (Arc::new(Text { bytes, pool }), self.source.bytes_read());
-        Piece { contents, text, bytes_read, is_waiting }
+        Piece { contents, text, bytes_read, is_waiting, spanner: None }
     }
 
     fn give(&mut self, contents: Contents, text: Vec<u8>, rest: Rest) {
@@ -107,7 +107,7 @@ impl Feed {
 
     /// Gives whole documents, each of which an LF follows in `text`, and returns how many they are.
     pub fn give_batch(&mut self, names: Names, text: Vec<u8>, rest: Rest) -> usize {
-        let batch = Batch::new(Arc::new(names), Views::PLAIN, &text);
+        let batch = Batch::new(Arc::new(names), &text);
         let count = batch.document_count();
         self.give(Contents::Batch(Arc::new(batch)), text, rest);
         count

@@ -1,6 +1,7 @@
 //! From files to [pieces](Piece): a [`Source`] decodes a file, and a [`Reader`] cuts it up.
 
 mod batch;
+mod circle;
 mod detect;
 mod fasta;
 mod fastq;
@@ -8,6 +9,7 @@ mod feed;
 mod lines;
 mod piece;
 mod records;
+mod replay;
 mod source;
 mod stored;
 mod strands;
@@ -18,6 +20,7 @@ use std::io;
 use std::path::Path;
 
 pub use self::batch::{Batch, Member};
+pub use self::circle::Circles;
 use self::feed::{Feed, Format, Rest};
 pub use self::piece::{Contents, Name, Part, Piece, Place, Text};
 pub use self::records::first_word;
@@ -77,7 +80,7 @@ impl Reader {
             Split::Fasta => Box::new(fasta::Fasta::default()),
             Split::Fastq => Box::new(fastq::Fastq::default()),
         };
-        let viewer = (views != Views::PLAIN).then(|| Viewer::new(views));
+        let viewer = (!views.is_plain()).then(|| Viewer::new(views));
         Self { feed, format: Some(format), fault: None, viewer }
     }
 

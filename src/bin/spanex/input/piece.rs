@@ -3,6 +3,8 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
+use spanex::Spanner;
+
 use super::batch::Batch;
 use super::strands::View;
 use crate::failure::Stop;
@@ -22,6 +24,8 @@ pub struct Piece {
     pub bytes_read: u64,
     /// Whether the next read may wait for long, so that all results should go out now.
     pub is_waiting: bool,
+    /// What to search it with in place of the query's spanner, which some [circles](super::circle) need.
+    pub spanner: Option<Spanner>,
 }
 
 impl Piece {

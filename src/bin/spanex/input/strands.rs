@@ -1,11 +1,11 @@
 //! `--strand` and `--circular`: a sequence is searched as one document for each of its *views*.
 //!
 //! The minus strand is searched as its own text, so every pattern and selection means there what it means on the
-//! plus strand. A circle is searched as three copies of its sequence, and the mappings that start in the middle
-//! one count. They have their context on both sides, and can cross the origin once.
+//! plus strand. A circle is [unrolled](super::circle), and only some of the mappings of that text count.
 
 use std::ops::Range;
 
+use super::Circles;
 use crate::output::printable;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -16,21 +16,18 @@ pub enum Strand {
 }
 
 /// The views that are searched.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone)]
 pub struct Views {
     pub strands: &'static [Strand],
-    pub is_circular: bool,
+    /// `None` if sequences are linear.
+    pub circles: Option<Circles>,
 }
 
 impl Views {
-    pub const PLAIN: Self = Self { strands: &[Strand::Plus], is_circular: false };
+    pub const PLAIN: Self = Self { strands: &[Strand::Plus], circles: None };
 
-    pub(super) fn copies(self) -> usize {
-        if self.is_circular { 3 } else { 1 }
-    }
-
-    pub(super) fn of(self, strand: Strand, len: u64) -> View {
-        View { strand, is_circular: self.is_circular, len }
+    pub(super) fn is_plain(&self) -> bool {
+        self.strands == Self::PLAIN.strands && self.circles.is_none()
     }
 }
 
@@ -38,21 +35,24 @@ impl Views {
 #[derive(Clone, Copy, Default)]
 pub struct View {
     pub strand: Strand,
-    is_circular: bool,
-    len: u64,
+    pub(super) len: u64,
+    /// For a circle, the offset in the document of the turn that mappings start in.
+    pub(super) origin: Option<u64>,
 }
 
 impl View {
-    /// Whether a mapping counts whose first marker is at `start`.
-    pub fn keeps(self, start: u64) -> bool {
-        !self.is_circular || (self.len..2 * self.len).contains(&start)
+    /// Whether a mapping counts that has this `extent`, or none. An empty circle has no place for any.
+    pub fn keeps(self, extent: Option<Range<u64>>) -> bool {
+        let Some(origin) = self.origin else { return true };
+        let Range { start, end } = extent.unwrap_or(origin..origin);
+        (origin..origin + self.len).contains(&start) && end <= origin + 2 * self.len
     }
 
     /// Where `span` lies on the plus strand, if the last marker of its mapping is at `last`. An extent that
     /// crosses the origin starts before it, and ends past the length.
     #[inline]
     pub fn on_plus_strand(self, span: Range<u64>, last: u64) -> Range<u64> {
-        let before = if self.is_circular { self.len } else { 0 };
+        let before = self.origin.unwrap_or(0);
         if self.strand == Strand::Plus {
             return span.start - before..span.end - before;
         }

@@ -13,7 +13,7 @@ pub use self::hint::Evidence;
 use self::list::Entry;
 use crate::args::Args;
 use crate::failure::explain;
-use crate::input;
+use crate::input::{self, Circles};
 
 /// The variable of a dictionary. It is that of a pattern which names none.
 const WORD_VARIABLE: &str = "match";
@@ -26,6 +26,8 @@ pub struct Query {
     /// It has the variables of each pattern in turn, so a mapping's markers tell which pattern it is of.
     pub spanner: Spanner,
     pub patterns: Vec<Pattern>,
+    /// With `--circular`, how to unroll a sequence for the spanner.
+    pub circles: Option<Circles>,
 }
 
 pub struct Pattern {
@@ -77,7 +79,11 @@ impl Query {
         if args.circular && matches!(spanner.selection(), Some(Selection::Maximal | Selection::Disjoint)) {
             return Err(String::from(NO_FIRST_MATCH).into());
         }
-        Ok(Self { spanner, patterns })
+        let mut circles = None;
+        if args.circular && !args.dot {
+            (spanner, circles) = Circles::new(spanner).map(|(spanner, circles)| (spanner, Some(circles)))?;
+        }
+        Ok(Self { spanner, patterns, circles })
     }
 
     /// What to tell a user whose pattern has a form that other engines read differently, and who has not selected.

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::args::Args;
 use crate::failure::Stop;
-use crate::input::{self, Item, Piece, Reader, Source};
+use crate::input::{self, Item, Piece, Reader, Source, Views};
 use crate::output::{Printer, is_same_file, printable};
 use crate::pool::Pool;
 
@@ -37,6 +37,7 @@ pub enum Event {
 
 pub struct Events {
     args: Arc<Args>,
+    views: Views,
     paths: std::vec::IntoIter<PathBuf>,
     printer: Arc<Printer>,
     /// The file that mappings are written to, which must not be read.
@@ -51,9 +52,9 @@ enum Stage {
 }
 
 impl Events {
-    pub fn new(args: Arc<Args>, printer: Arc<Printer>, output: Option<Metadata>) -> Self {
+    pub fn new(args: Arc<Args>, views: Views, printer: Arc<Printer>, output: Option<Metadata>) -> Self {
         let paths = if args.files.is_empty() { vec![input::STDIN.into()] } else { args.files.clone() };
-        Self { args, paths: paths.into_iter(), printer, output, buffers: Pool::new(), present: None }
+        Self { args, views, paths: paths.into_iter(), printer, output, buffers: Pool::new(), present: None }
     }
 
     /// `None` after the last file. A piece that it has to read gets about `piece_len` bytes.
@@ -101,6 +102,6 @@ impl Events {
         }
         let source = Source::new(file, args.decoding(), !args.bytes)?;
         let event = Event::Open { size: source.size(), warning: args.forgotten_format(source.sample()) };
-        Ok((Reader::new(source, args.split(), args.views(), self.buffers.clone()), event))
+        Ok((Reader::new(source, args.split(), self.views.clone(), self.buffers.clone()), event))
     }
 }

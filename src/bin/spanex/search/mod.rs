@@ -21,6 +21,7 @@ use self::writer::Writer;
 use crate::Status;
 use crate::args::{Args, Report};
 use crate::failure;
+use crate::input::Views;
 use crate::output::{Printer, Progress, Stdout, report};
 use crate::patterns::Query;
 use crate::stats::Stats;
@@ -52,7 +53,8 @@ pub fn run(
     let printer = Arc::new(Printer::new(args, args.style(stdout.is_capable_terminal()), query));
     let output = stdout.file().filter(|_| matches!(args.report(), Report::Mappings | Report::DocumentCounts));
     let shared_args = Arc::new(args.clone());
-    let mut events = Events::new(Arc::clone(&shared_args), Arc::clone(&printer), output);
+    let views = Views { strands: args.strands(), circles: query.circles.clone() };
+    let mut events = Events::new(Arc::clone(&shared_args), views, Arc::clone(&printer), output);
     let searchers = Searchers::new(args, spanner, printer, progress);
     let mut writer = Writer::new(shared_args, searchers.clone(), stdout, progress.clone());
     let is_small = |file: Metadata| file.is_file() && file.len() < THREADED_LEN;

@@ -42,8 +42,8 @@ pub struct Searchers {
 impl Searchers {
     pub fn new(args: &Args, spanner: Spanner, printer: Arc<Printer>, progress: &Progress) -> Self {
         let report = args.report();
-        // No marker would tell whose mapping it is. For `--quiet` any will do.
-        let is_unplaced = spanner.may_set_no_variable() && report != Report::Nothing;
+        // No marker would tell whose mapping it is. For `--quiet` any will do, unless it may be an empty circle's.
+        let is_unplaced = spanner.may_set_no_variable() && (report != Report::Nothing || args.circular);
         let is_one_by_one = is_unplaced || report == Report::DocumentCounts;
         Self {
             spanner,
@@ -57,32 +57,50 @@ impl Searchers {
     }
 
     pub fn take(&self) -> Searcher {
-        self.idle.take().unwrap_or_else(|| {
-            let mut stream = self.spanner.stream().algorithm(self.algorithm).exempt_text();
-            if let Some(bytes) = self.memory_limit {
-                stream = stream.memory_limit(bytes);
-            }
-            if self.progress.is_enabled() {
-                let progress = self.progress.clone();
-                stream = stream.progress(move |step| {
-                    progress.indexing(step.done, step.total);
-                    ControlFlow::Continue(())
-                });
-            }
-            let (printer, locator) = (Arc::clone(&self.printer), Locator::default());
-            Searcher { stream, task: self.task, printer, locator, owes_count: false, row: Vec::new() }
-        })
+        self.idle.take().unwrap_or_else(|| self.make(&self.spanner, true))
+    }
+
+    pub fn take_for(&self, piece: &Piece) -> Searcher {
+        piece.spanner.as_ref().map_or_else(|| self.take(), |own| self.make(own, false))
+    }
+
+    fn make(&self, spanner: &Spanner, is_reusable: bool) -> Searcher {
+        let mut stream = spanner.stream().algorithm(self.algorithm).exempt_text();
+        if let Some(bytes) = self.memory_limit {
+            stream = stream.memory_limit(bytes);
+        }
+        if self.progress.is_enabled() {
+            let progress = self.progress.clone();
+            stream = stream.progress(move |step| {
+                progress.indexing(step.done, step.total);
+                ControlFlow::Continue(())
+            });
+        }
+        let (printer, locator) = (Arc::clone(&self.printer), Locator::default());
+        Searcher {
+            stream,
+            is_reusable,
+            task: self.task,
+            printer,
+            locator,
+            owes_count: false,
+            row: Vec::new(),
+        }
     }
 
     pub fn put(&self, mut searcher: Searcher) {
-        searcher.locator.clear();
-        searcher.stream.reset_alike();
-        self.idle.put(searcher);
+        if searcher.is_reusable {
+            searcher.locator.clear();
+            searcher.stream.reset_alike();
+            self.idle.put(searcher);
+        }
     }
 }
 
 pub struct Searcher {
     pub stream: Stream<'static>,
+    /// Whether the stream is of the query's spanner, and not of one piece's own.
+    is_reusable: bool,
     task: Task,
     printer: Arc<Printer>,
     locator: Locator,
@@ -207,11 +225,13 @@ impl Searcher {
             && output.as_ref().is_none_or(|(out, full)| out.len() < *full)
             && let Some(mapping) = self.stream.next_mapping()
         {
-            if let Some(&first) = mapping.positions().first() {
+            let positions = mapping.positions();
+            let extent = positions.first().zip(positions.last()).map(|(&first, &last)| {
                 locator.go_to(first, &self.printer);
-                if !locator.place.view.keeps(first - locator.origin) {
-                    continue;
-                }
+                first - locator.origin..last - locator.origin
+            });
+            if !locator.place.view.keeps(extent) {
+                continue;
             }
             if let Some((out, _)) = &mut output {
                 out.extend_from_slice(&locator.prefix);

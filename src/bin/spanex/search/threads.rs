@@ -154,10 +154,12 @@ impl Team {
 
     /// A search that fails gives nothing, and the writer then meets the failure in its turn.
     fn search(&self, file: &File, piece: &Piece) -> Option<Ahead> {
-        if matches!(&piece.contents, Contents::Part(part) if part.start() > 0 && !self.can_split) {
+        let can_split = self.can_split && piece.spanner.is_none();
+        if matches!(&piece.contents, Contents::Part(part) if part.start() > 0 && !can_split) {
             return None;
         }
-        let (mut searcher, mut lines) = (self.searchers.take(), self.buffers.take().unwrap_or_default());
+        let (mut searcher, mut lines) =
+            (self.searchers.take_for(piece), self.buffers.take().unwrap_or_default());
         let (mut count, mut ready_bytes) = (Some(0_u64), 0);
         // Returns whether there is room for more lines.
         let mut drain = |searcher: &mut Searcher| {

@@ -220,7 +220,7 @@ impl Writer {
     }
 
     fn start(&mut self, piece: &Piece) -> Result<Searcher, Stop> {
-        let (mut searcher, file) = (self.searchers.take(), Arc::clone(&self.file));
+        let (mut searcher, file) = (self.searchers.take_for(piece), Arc::clone(&self.file));
         let started = self.timed(|| searcher.start(&file, piece, piece.is_waiting));
         if matches!(piece.contents, Contents::Part(_)) {
             return self.drain_after(started, &mut searcher).map(|()| searcher);
