@@ -1,5 +1,6 @@
 //! The `spanex` command, run as its users run it.
 
+mod circles;
 mod compression;
 mod encodings;
 mod errors;
