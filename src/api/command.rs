@@ -1,12 +1,19 @@
 //! What the `spanex` command needs of a spanner beyond the API. None of it is promised to stay.
 
+use std::sync::Arc;
+
 use super::Spanner;
 use crate::automaton::Automaton;
+use crate::automaton::circle::{Circular, Counter, Margins, Stretch};
 use crate::error::Result;
 use crate::options::{CompileOptions, IndexOptions, Selection};
 use crate::plan::NormalForm;
 use crate::syntax;
 use crate::util::Meter;
+
+type WithFence = Arc<dyn Fn([u64; 2]) -> Result<Spanner> + Send + Sync>;
+type Reach = Arc<dyn Fn(u64) -> [u64; 3] + Send + Sync>;
+type NeededMargins = Arc<dyn Fn(u64, Stretch) -> Result<[u64; 2]> + Send + Sync>;
 
 #[doc(hidden)]
 impl Spanner {
@@ -35,21 +42,38 @@ impl Spanner {
         Ok(spanners[0].derive(union, NormalForm::union(&operands)))
     }
 
-    /// The spanner for circles that are each unrolled into a line, with a margin on either side of the turns that
-    /// markers may lie in. With a `fence`, it sets no marker in so many letters at the start and at the end of a line.
+    /// Three functions for searching circles that are each unrolled into a line, with margins round the letters that
+    /// markers may lie in. All lengths are in letters.
     ///
-    /// The function tells, for a circle of up to so many letters, the letters that the first margin needs, the most
-    /// in an extent, and those that the second margin needs.
-    pub fn on_circle(&self, fence: [u64; 2]) -> Result<(Self, impl Fn(u64) -> [u64; 3] + use<>)> {
-        let reach = self.automaton().reach();
-        let spanner = match self.automaton().kept_from_line_ends(&reach, fence)? {
-            Some(kept) => Self::from_automaton(kept, None, self.selection(), self.engine().tuning()),
-            None => self.clone(),
+    /// 1. The spanner for such lines that sets no marker in so many letters at their start and at their end.
+    /// 2. For any circle of a length: a first margin that is enough, the longest extent, and a second margin.
+    /// 3. For a circle's length and a way to read it: the margins that it needs, or one of over `longest_margin`.
+    pub fn on_circle(
+        &self,
+        longest_margin: u64,
+        memory_limit: Option<usize>,
+    ) -> (WithFence, Reach, NeededMargins) {
+        let (circular, tuning) = (Arc::new(Circular::new(self.automaton())), self.engine().tuning());
+        let margins = Margins::new(Arc::clone(&circular), move |automaton| -> Counter {
+            let spanner = Self::from_automaton(automaton, None, None, tuning);
+            Arc::new(move |text| {
+                let options = IndexOptions::new().memory_limit(memory_limit.unwrap_or(usize::MAX));
+                match spanner.variable_count() {
+                    0 => spanner.is_match_with(text, &options).map(u64::from),
+                    _ => spanner.index_with(text, &options)?.count(),
+                }
+            })
+        });
+        let (linear, lines) = (self.clone(), Arc::clone(&circular));
+        let with_fence = move |fence| {
+            let compile = |line| Self::from_automaton(line, None, linear.selection(), tuning);
+            Ok(lines.for_line(fence)?.map_or_else(|| linear.clone(), compile))
         };
-        Ok((spanner, move |len| {
-            let margin = |side: usize| reach.context[side].on(len).saturating_add(reach.overhang[side]);
-            [margin(0), reach.extent.most(), margin(1)]
-        }))
+        (
+            Arc::new(with_fence),
+            Arc::new(move |len| circular.reach(len)),
+            Arc::new(move |len, stretch| margins.of(len, stretch, longest_margin)),
+        )
     }
 
     /// The selection that it has.

@@ -6,13 +6,11 @@
 
 mod algebra;
 pub(crate) mod builder;
-mod circle;
+pub(crate) mod circle;
 mod compile;
-mod components;
 mod dictionary;
 mod dot;
 pub(crate) mod machine;
-mod reach;
 mod trim;
 
 pub(crate) use regex_syntax::hir::Look;

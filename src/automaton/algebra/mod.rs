@@ -97,7 +97,7 @@ impl Automaton {
 
     /// Copies `other` in between `source` and `target`. Its variables get the `numbers`, and those
     /// with none are dropped.
-    pub(super) fn embed(
+    fn embed(
         &mut self,
         other: &Self,
         numbers: &[Option<u32>],

@@ -174,3 +174,21 @@ fn the_command_agrees_with_a_naive_circle() {
         "{with_mappings:?} {without}"
     );
 }
+
+#[test]
+fn loops_that_need_many_turns_agree_with_a_naive_circle() {
+    let (mut dice, mut with_mappings) = (Dice(2), 0);
+    for _ in 0..300 {
+        let case = Case::new(&mut dice);
+        let letters = if case.strands.len() == 2 { ['A', 'A', 'T', '-'] } else { ['A', 'A', 'T', 'é'] };
+        let mut sequences = Vec::new();
+        for _ in 0..3 {
+            let mut sequence: Vec<_> = (0..16 + dice.below(24)).map(|_| dice.pick(&letters)).collect();
+            sequence.insert(dice.below(sequence.len() + 1), 'C');
+            sequences.push(String::from_iter(sequence));
+        }
+        let case = Case { patterns: vec![dice.pattern_with_loops()], mismatches: 0, sequences, ..case };
+        with_mappings += usize::from(case.check("--count-each"));
+    }
+    assert!((100..290).contains(&with_mappings), "{with_mappings}");
+}

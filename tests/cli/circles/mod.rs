@@ -1,6 +1,7 @@
 //! `--circular`: a circle is its sequence repeated without end, in both directions.
 
 mod generated;
+mod margins;
 mod naive;
 mod pattern;
 

@@ -87,6 +87,27 @@ impl Dice {
         Pattern::Sequence(vec![self.context(), marked, self.context()])
     }
 
+    /// A pattern whose context goes round a loop on each side, and ends only at a C.
+    pub fn pattern_with_loops(&mut self) -> Pattern {
+        let exactly =
+            |body: Pattern, count| Pattern::Repeat { body: body.into(), min: count, max: Some(count) };
+        let [before, after] = [(); 2].map(|()| {
+            let step = Pattern::Sequence(vec![exactly(ANY, 2 + self.below(12)), self.part(1, false)]);
+            // No circle has an N. This branch makes the worst case so long that the command looks for shorter margins.
+            let unused = Pattern::Sequence(vec![exactly(Pattern::Letter("N", |_| false), 31), ANY]);
+            let body = Pattern::Choice(vec![step, exactly(unused, 16)]);
+            Pattern::Repeat { body: body.into(), min: self.below(2), max: None }
+        });
+        let end = || Pattern::Letter("C", |letter| letter == 'C');
+        Pattern::Sequence(vec![
+            end(),
+            before,
+            Pattern::Variable("x", self.part(0, false).into()),
+            after,
+            end(),
+        ])
+    }
+
     fn context(&mut self) -> Pattern {
         if self.one_in(4) { Pattern::Sequence(Vec::new()) } else { self.parts(2, false) }
     }

@@ -14,6 +14,8 @@ const BLOCK: usize = 4 << 10;
 
 pub struct Batch {
     pub(super) names: Arc<Names>,
+    /// The number among the names of its first line or record.
+    first: usize,
     /// Each line or record is there once for each of these.
     strands: &'static [Strand],
     /// If they are circles, the view of each document. Otherwise its length tells all.
@@ -66,12 +68,12 @@ impl Batch {
             *count += bytecount::count(block, b'\n');
             Some(*count)
         }));
-        Self { names, strands: Views::PLAIN.strands, circles: Vec::new(), counts }
+        Self { names, first: 0, strands: Views::PLAIN.strands, circles: Vec::new(), counts }
     }
 
-    /// The same, with each line or record there once for each of the `strands`.
-    pub(super) fn with_views(self, strands: &'static [Strand], circles: Vec<View>) -> Self {
-        Self { strands, circles, ..self }
+    /// The same, with each line or record from the `first` on there once for each of the `strands`.
+    pub(super) fn with_views(self, first: usize, strands: &'static [Strand], circles: Vec<View>) -> Self {
+        Self { first, strands, circles, ..self }
     }
 
     pub fn document_count(&self) -> usize {
@@ -95,15 +97,11 @@ impl Batch {
         memchr::memchr(b'\n', &text[start..]).map(|len| Member { number, bytes: start..start + len })
     }
 
-    pub(super) fn members(text: &[u8]) -> impl Iterator<Item = Member> {
-        std::iter::successors(Self::member_after(text, None), |last| Self::member_after(text, Some(last)))
-    }
-
     pub fn place(&self, member: &Member) -> Place {
         let strand = self.strands[member.number % self.strands.len()];
         let linear = View { strand, len: member.bytes.len() as u64, origin: None };
         Place {
-            name: self.names.get(member.number / self.strands.len()),
+            name: self.names.get(self.first + member.number / self.strands.len()),
             view: self.circles.get(member.number).copied().unwrap_or(linear),
         }
     }

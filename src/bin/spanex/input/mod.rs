@@ -13,6 +13,7 @@ mod replay;
 mod source;
 mod stored;
 mod strands;
+mod turn;
 mod viewer;
 
 use std::fs::File;

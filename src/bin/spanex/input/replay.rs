@@ -5,8 +5,9 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use spanex::Spanner;
 use tempfile::SpooledTempFile;
 
-use super::circle::{Unrolled, Unrolling};
+use super::circle::Layout;
 use super::strands::Bases;
+use super::turn::Unrolled;
 use super::{Circles, Contents, Feed, Name, Part, Piece, Place, Strand, View};
 use crate::failure::Stop;
 
@@ -46,12 +47,17 @@ impl Held {
         self.sequence.read_exact(stretch)
     }
 
-    fn unroll(&mut self, unrolling: &Unrolling) -> io::Result<Unrolled> {
-        if self.is_ascii {
-            return Ok(unrolling.of_ascii(self.len));
+    fn layout(&mut self, circles: &Circles, strand: Strand, name: &Name) -> Result<Layout, Stop> {
+        if let Some(layout) = circles.layout_of_ascii(self.len).filter(|_| self.is_ascii) {
+            return Ok(layout);
         }
-        let mut sequence = Vec::new();
-        self.read(0, self.len, &mut sequence).map(|()| unrolling.of(&sequence))
+        let (mut sequence, mut turn) = (Vec::new(), Vec::new());
+        sequence.try_reserve_exact(self.len as usize)?;
+        turn.try_reserve_exact(self.len as usize)?;
+        self.read(0, self.len, &mut sequence).map_err(|error| unheld(name, &error))?;
+        self.bases.append(&sequence, strand, &mut turn).map_err(|fault| name.failure(&fault))?;
+        drop(sequence);
+        circles.layout(&turn).map_err(|fault| name.failure(&fault))
     }
 }
 
@@ -59,7 +65,7 @@ impl Held {
 pub(super) struct Replay {
     held: Held,
     name: Name,
-    /// `None` for a linear sequence.
+    /// The line of the present strand, and its own spanner. `None` for a linear sequence.
     circle: Option<Unrolled>,
     spanner: Option<Spanner>,
     strands: &'static [Strand],
@@ -71,29 +77,22 @@ pub(super) struct Replay {
 }
 
 impl Replay {
-    pub fn new(
-        mut held: Held,
-        name: Name,
-        strands: &'static [Strand],
-        circles: Option<&mut Circles>,
-        is_waiting: bool,
-    ) -> Result<Self, Stop> {
-        let (mut circle, mut spanner) = (None, None);
-        if let Some(circles) = circles {
-            let unrolling = circles.unrolling([held.len]).map_err(|fault| name.failure(&fault))?;
-            circle = Some(held.unroll(&unrolling).map_err(|error| unheld(&name, &error))?);
-            spanner = unrolling.spanner;
-        }
-        Ok(Self { held, name, circle, spanner, strands, done: 0, next: None, is_waiting })
+    pub fn new(held: Held, name: Name, strands: &'static [Strand], is_waiting: bool) -> Self {
+        Self { held, name, circle: None, spanner: None, strands, done: 0, next: None, is_waiting }
     }
 
     pub fn is_over(&self) -> bool {
         self.strands.is_empty()
     }
 
-    pub fn next(&mut self, feed: &Feed) -> Result<Piece, Stop> {
+    pub fn next(&mut self, circles: Option<&mut Circles>, feed: &Feed) -> Result<Piece, Stop> {
         let Self { held, name, circle, .. } = self;
         let strand = self.strands[0];
+        if let Some(circles) = circles.filter(|_| self.next.is_none()) {
+            let mut layouts = [held.layout(circles, strand, name)?];
+            self.spanner = circles.fence(&mut layouts).map_err(|fault| name.failure(&fault))?;
+            *circle = Some(layouts[0].line());
+        }
         let Unrolled { first, len: total, .. } =
             circle.unwrap_or(Unrolled { first: 0, origin: 0, len: held.len });
         let (mut part, mut text) = self.next.take().unwrap_or_else(|| {

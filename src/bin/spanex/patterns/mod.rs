@@ -81,7 +81,8 @@ impl Query {
         }
         let mut circles = None;
         if args.circular && !args.dot {
-            (spanner, circles) = Circles::new(spanner).map(|(spanner, circles)| (spanner, Some(circles)))?;
+            (spanner, circles) = Circles::new(&spanner, args.memory_limit)
+                .map(|(spanner, circles)| (spanner, Some(circles)))?;
         }
         Ok(Self { spanner, patterns, circles })
     }
