@@ -64,6 +64,9 @@ impl Automaton {
 
     /// Context only has to match somehow, so at the very end of `side` a repeat or a loop needs only its fewest copies.
     pub(super) fn with_least_context(mut self, side: usize) -> Self {
+        if !self.context(side).iter().any(|edge| edge.1.reads_letters()) {
+            return self;
+        }
         let is_end = self.reached_inward(side, vec![ENDS[side]], |label| label == Label::Empty);
         let is_within = self.within_markers(side);
         for (transitions, source) in self.states.iter_mut().zip(0..) {
