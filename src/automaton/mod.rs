@@ -6,6 +6,7 @@
 
 mod algebra;
 pub(crate) mod builder;
+pub(crate) mod circle;
 mod compile;
 mod dictionary;
 mod dot;

@@ -1,16 +1,14 @@
 //! Turns the pieces of sequences into the pieces of their [views](super::strands).
 
-use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 
-use tempfile::SpooledTempFile;
-
+use super::replay::{Held, Replay};
 use super::strands::Bases;
-use super::{Batch, Contents, Feed, Name, Part, Piece, Place, Strand, Views};
+use super::{Batch, Contents, Feed, Member, Part, Piece, Strand, View, Views};
 use crate::failure::Stop;
 
-/// A longer sequence waits for its other views in a temporary file.
-const HELD_IN_MEMORY: usize = 16 << 20;
+/// The most letters in the margins of one piece's circles. A circle that has more by itself is given in parts.
+const PIECE_MARGINS: u64 = 4 << 20;
 
 pub(super) struct Viewer {
     views: Views,
@@ -18,139 +16,128 @@ pub(super) struct Viewer {
     ready: Option<Piece>,
     fault: Option<Stop>,
     replay: Option<Replay>,
+    /// A batch, and the first of its sequences that is still to come.
+    rest: Option<(Arc<Batch>, Piece, Member)>,
     held: Option<Held>,
-}
-
-/// The parts of a sequence that have come so far.
-struct Held {
-    sequence: SpooledTempFile,
-    len: u64,
-    bases: Bases,
-}
-
-/// The views of a held sequence that are still to come.
-struct Replay {
-    held: Held,
-    name: Name,
-    strands: &'static [Strand],
-    /// The letters of the first of those that have been read, and its next part with the context of that.
-    done: u64,
-    next: Option<(Part, Vec<u8>)>,
-    /// Whether a read after the sequence may wait.
-    is_waiting: bool,
 }
 
 impl Viewer {
     pub fn new(views: Views) -> Self {
-        Self { views, ready: None, fault: None, replay: None, held: None }
+        Self { views, ready: None, fault: None, replay: None, rest: None, held: None }
     }
 
     /// [`next`](Self::next) must have given all that came of the last piece.
     pub fn take(&mut self, piece: Piece, feed: &Feed) -> Result<(), Stop> {
         match &piece.contents {
-            Contents::Batch(batch) => self.take_batch(batch, &piece, feed),
+            Contents::Batch(batch) => {
+                self.take_batch(batch, &piece, Batch::member_after(&piece.text, None), feed)
+            }
             Contents::Part(part) => self.take_part(part, &piece),
         }
     }
 
     pub fn next(&mut self, feed: &Feed) -> Result<Option<Piece>, Stop> {
+        self.replay.take_if(|replay| replay.is_over());
+        if self.ready.is_none()
+            && self.replay.is_none()
+            && let Some((batch, piece, first)) = self.rest.take()
+        {
+            self.take_batch(&batch, &piece, Some(first), feed)?;
+        }
         if self.ready.is_some() {
             return Ok(self.ready.take());
         }
         self.fault.take().map_or(Ok(()), Err)?;
-        self.replay.take_if(|replay| replay.strands.is_empty());
-        self.replay.as_mut().map(|replay| replay.next(self.views, feed)).transpose()
+        self.replay.as_mut().map(|replay| replay.next(self.views.circles.as_mut(), feed)).transpose()
     }
 
-    fn take_batch(&mut self, batch: &Batch, piece: &Piece, feed: &Feed) -> Result<(), Stop> {
-        let (mut text, mut member, sequences) = (feed.buffer(), None, &piece.text[..]);
-        text.try_reserve(sequences.len() * self.views.strands.len() * self.views.copies())?;
-        for number in 0.. {
-            member = Batch::member_after(sequences, member.as_ref());
-            let Some(sequence) = member.as_ref().map(|member| &sequences[member.bytes.clone()]) else {
-                break;
-            };
-            let (mut bases, sound_len) = (Bases::default(), text.len());
+    /// Takes the sequences from `next` on, as far as they fit one piece.
+    fn take_batch(
+        &mut self,
+        batch: &Arc<Batch>,
+        piece: &Piece,
+        mut next: Option<Member>,
+        feed: &Feed,
+    ) -> Result<(), Stop> {
+        let (strands, first_number) = (self.views.strands, next.as_ref().map_or(0, |first| first.number));
+        let (mut text, mut layouts, mut widest) = (feed.buffer(), Vec::new(), 0);
+        text.try_reserve(piece.text.len() * strands.len())?;
+        while let Some(member) = next.take() {
+            let (sequence, mut bases, sound_len) =
+                (&piece.text[member.bytes.clone()], Bases::default(), text.len());
             bases.note(sequence);
-            let appended = self.views.strands.iter().try_for_each(|&strand| {
-                (0..self.views.copies()).try_for_each(|_| bases.append(sequence, strand, &mut text))?;
-                text.push(b'\n');
-                Ok::<_, String>(())
-            });
+            let appended = strands
+                .iter()
+                .try_for_each(|&strand| bases.append(sequence, strand, &mut text).map(|()| text.push(b'\n')));
             if let Err(fault) = appended {
                 // The sequences before a fault are still searched.
                 text.truncate(sound_len);
-                self.fault = Some(batch.names.get(number).failure(&fault));
+                self.fault = Some(batch.names.get(member.number).failure(&fault));
+                break;
+            }
+            next = Batch::member_after(&piece.text, Some(&member));
+            let Some(circles) = &self.views.circles else { continue };
+            let sound_count = layouts.len();
+            let fits = text[sound_len..].chunks(sequence.len() + 1).all(|turn| {
+                circles.layout(&turn[..sequence.len()]).is_ok_and(|layout| {
+                    // A fence may give all the circles the widest margins.
+                    widest = layout.margins().max(widest);
+                    layouts.push(layout);
+                    widest * layouts.len() as u64 <= PIECE_MARGINS
+                })
+            });
+            if !fits {
+                text.truncate(sound_len);
+                layouts.truncate(sound_count);
+                if sound_count > 0 {
+                    next = Some(member);
+                    break;
+                }
+                // A circle that is refused also goes this way, and gets its error there.
+                let (mut held, name) = (Held::new(), batch.names.get(member.number));
+                held.push(sequence, &name)?;
+                self.replay = Some(Replay::new(held, name, strands, piece.is_waiting && next.is_none()));
                 break;
             }
         }
-        let batch = Batch::new(Arc::clone(&batch.names), self.views, &text);
-        self.ready = Some(feed.piece(Contents::Batch(Arc::new(batch)), text, piece.is_waiting));
+        let (mut views, mut spanner) = (Vec::new(), None);
+        if let Some(circles) = &mut self.views.circles {
+            spanner = circles.fence(&mut layouts).map_err(Stop::File)?;
+            let (turns, mut start) = (std::mem::replace(&mut text, feed.buffer()), 0);
+            for (layout, &strand) in layouts.iter().zip(strands.iter().cycle()) {
+                let (line, len) = (layout.line(), layout.turn.len);
+                text.try_reserve(line.len as usize + 1)?;
+                line.append(&turns[start..][..len as usize], &mut text);
+                text.push(b'\n');
+                views.push(View { strand, len, origin: Some(line.origin) });
+                start += len as usize + 1;
+            }
+            feed.recycle(turns);
+        }
+        if self.replay.is_none() {
+            let viewed = Batch::new(Arc::clone(&batch.names), &text).with_views(first_number, strands, views);
+            let is_waiting = piece.is_waiting && next.is_none();
+            self.ready =
+                Some(Piece { spanner, ..feed.piece(Contents::Batch(Arc::new(viewed)), text, is_waiting) });
+        }
+        self.rest = next.map(|next| (Arc::clone(batch), piece.clone(), next));
         Ok(())
     }
 
     /// The plus strand of a linear sequence is passed on as it comes. Any other view waits for the sequence's end.
     fn take_part(&mut self, part: &Part, piece: &Piece) -> Result<(), Stop> {
-        let held = self.held.get_or_insert_with(|| Held {
-            sequence: SpooledTempFile::new(HELD_IN_MEMORY),
-            len: 0,
-            bases: Bases::default(),
-        });
-        let (own, name) = (&piece.text[part.context..], &part.place.name);
-        held.sequence.write_all(own).map_err(|error| unheld(name, &error))?;
-        held.len += own.len() as u64;
-        held.bases.note(own);
+        let (held, name) = (self.held.get_or_insert_with(Held::new), &part.place.name);
+        held.push(&piece.text[part.context..], name)?;
         let strands = match self.views {
-            Views { strands: [Strand::Plus, later @ ..], is_circular: false } => {
+            Views { strands: [Strand::Plus, later @ ..], circles: None } => {
                 self.ready = Some(piece.clone());
                 later
             }
             Views { strands, .. } => strands,
         };
-        self.replay = self.held.take_if(|_| part.is_last).map(|held| Replay {
-            held,
-            name: name.clone(),
-            strands,
-            done: 0,
-            next: None,
-            is_waiting: piece.is_waiting,
-        });
+        if let Some(held) = self.held.take_if(|_| part.is_last) {
+            self.replay = Some(Replay::new(held, name.clone(), strands, piece.is_waiting));
+        }
         Ok(())
     }
-}
-
-impl Replay {
-    fn next(&mut self, views: Views, feed: &Feed) -> Result<Piece, Stop> {
-        let Self { held, name, .. } = self;
-        let (strand, total) = (self.strands[0], held.len * views.copies() as u64);
-        let (mut part, mut text) = self.next.take().unwrap_or_else(|| {
-            (Part::first(Place { name: name.clone(), view: views.of(strand, held.len) }), feed.buffer())
-        });
-        let mut stretch = feed.buffer();
-        while self.done < total && text.len() - part.context < feed.piece_len / 2 {
-            let done = self.done % held.len;
-            let len = (held.len - done).min(feed.piece_len as u64);
-            let start = if strand == Strand::Plus { done } else { held.len - done - len };
-            stretch.resize(len as usize, 0);
-            let read = held.sequence.seek(SeekFrom::Start(start));
-            read.and_then(|_| held.sequence.read_exact(&mut stretch))
-                .map_err(|error| unheld(name, &error))?;
-            held.bases.append(&stretch, strand, &mut text).map_err(|fault| name.failure(&fault))?;
-            self.done += len;
-        }
-        feed.recycle(stretch);
-        if self.done == total {
-            (self.strands, self.done) = (&self.strands[1..], 0);
-            return Ok(feed.piece(Contents::Part(Part { is_last: true, ..part }), text, self.is_waiting));
-        }
-        let (earlier, earlier_text) = part.advance(&mut text, feed.buffer());
-        self.next = Some((part, text));
-        Ok(feed.piece(Contents::Part(earlier), earlier_text, false))
-    }
-}
-
-fn unheld(name: &Name, error: &io::Error) -> Stop {
-    name.failure(&format!(
-        "cannot keep the sequence in a temporary file: {error}; set TMPDIR to another folder"
-    ))
 }
