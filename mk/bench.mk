@@ -23,21 +23,27 @@ PYTHON_SOURCES = $(call sources,*.py *.pyi)
 BENCH_DIR := $(BUILD_DIR)/bench
 COMPARE := PYTHONPATH=benches SPANEX_BENCH_DIR=$(BENCH_DIR) $(VENV)/bin/python -B -m compare
 
-.PHONY: bench-setup bench-spellings bench-stages
+.PHONY: bench-setup bench-spellings bench-stages bench-switches
 
-bench-engine: bench-setup library
+bench-engine: bench-setup bench-switches library
 	$(NEED) ripgrep seqkit time
 	SPANEX_COMMAND=$(LIBRARY_DIR)/spanex $(COMPARE) --scale $(SCALE) $(SECTIONS)
 
 bench-spellings: bench-setup
 	$(COMPARE).spellings --scale $(SCALE) $(SEED:%=--seed %) $(CASES:%=--cases %) $(CASE:%=--case %)
 
-# Cargo puts a hash in the worker's name, so it is copied to a fixed one.
+# Builds the worker with the Cargo flags $(2), and copies it to the name $(1), as Cargo puts a hash in its own.
+build-worker = $(CARGO) build --locked --release --no-default-features --bench worker $(2) \
+		--message-format json-render-diagnostics >$(BENCH_DIR)/$(1).json && \
+	cp "$$(sed -n 's/.*"executable":"\([^"]*\)".*/\1/p' $(BENCH_DIR)/$(1).json)" $(BENCH_DIR)/$(1)
+
 bench-setup: $(VENV)/requirements.txt $(VENV)/requirements-peers.txt $(BENCH_DIR)/hyperscan $(BENCH_DIR)/pcre2
-	$(CARGO) build --locked --release --no-default-features --bench worker \
-		--message-format json-render-diagnostics >$(BENCH_DIR)/cargo.json
-	cp "$$(sed -n 's/.*"executable":"\([^"]*\)".*/\1/p' $(BENCH_DIR)/cargo.json)" $(BENCH_DIR)/worker
+	$(call build-worker,worker)
 	$(COMPARE).corpora
+
+# A worker in which SPANEX_OFF switches fast paths off. Its own folder keeps the usual build from being redone.
+bench-switches: bench-setup
+	export RUSTFLAGS="--cfg switches"; $(call build-worker,switches,--target-dir $(BENCH_DIR)/switches-target)
 
 bench-stages:
 	$(CARGO) bench --locked --no-default-features --bench stages

@@ -10,7 +10,7 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
-from . import command, dictionaries, everyday, growth, paper, peers, selection, sequences, word_lists
+from . import command, dictionaries, everyday, fast_paths, growth, paper, peers, selection, sequences, word_lists
 from .report import Report
 from .spellings.hunt import spellings
 from .workers import BUILD
@@ -30,6 +30,7 @@ SECTIONS = {
     "dictionary": word_lists.dictionary,
     "histogram": paper.histogram,
     "growth": growth.growth,
+    "fast-paths": fast_paths.fast_paths,
     "losses": peers.hard,
 }
 

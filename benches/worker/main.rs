@@ -75,6 +75,7 @@ fn main() -> Result<()> {
             ("spanex", _) => product(Algorithm::Auto).enumerate(check, false),
             ("stream", _) => product(Algorithm::Auto).enumerate(check, true),
             ("matrix", _) => product(Algorithm::Matrix).enumerate(check, false),
+            ("many", _) => product(Algorithm::Auto).enumerate_many(check),
             ("count", _) => product(Algorithm::Auto).count(),
             ("build", _) => product(Algorithm::Auto).build(),
             ("naive", _) => peers::naive(&query, &documents, check),

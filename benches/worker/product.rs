@@ -69,6 +69,20 @@ impl Product<'_> {
         Ok(reply)
     }
 
+    /// Searches all the documents in one buffer. The time leaves out compiling and reading the mappings.
+    pub fn enumerate_many(&self, check: bool) -> Result<Value> {
+        let (spanner, buffer, mut offsets) = (self.query.compile()?, self.documents.concat(), vec![0]);
+        self.documents.iter().for_each(|document| offsets.push(offsets[offsets.len() - 1] + document.len()));
+        let (width, mut stream) = (2 * spanner.variable_count(), spanner.stream());
+        let (mut rows, mut answer) = (vec![0; BATCH * width], Answer::new(check));
+        let (outcome, total) = timed(|| stream.load_many(&buffer, &offsets));
+        outcome?;
+        while let count @ 1.. = stream.next_batch(&mut rows, BATCH) {
+            answer.add(&rows[..count * width], width);
+        }
+        Ok(json!({ "total": total, "mappings": answer.mappings, "digest": answer.digest }))
+    }
+
     /// Compiles, indexes and counts.
     pub fn count(&self) -> Result<Value> {
         let (outcome, total) = timed(|| self.whole_index().and_then(|index| Ok(index.count()?)));
