@@ -1,6 +1,5 @@
-//! A search of the bytes themselves for where matches start.
-//!
-//! With the backtracker, which reads bytes too, the text then needs no transcoding.
+//! A search of the raw UTF-8 bytes for where matches start. Other searches read [codes](super::net::Coding), one for
+//! each letter. This search and the backtracker both read bytes, so together they spare the text its transcoding.
 
 use super::clues::{Clue, clues_of};
 use super::costs::{self, CLUE_LEN};
@@ -12,7 +11,7 @@ use crate::automaton::Look;
 use crate::syntax::{Assertion, Class, Letter, Mode};
 use crate::vector::{Bank, ByteTable, WORD};
 
-/// A class of a clue is spelt in bytes if it has up to this many ranges, and this many shortest characters.
+/// A class is spelt in bytes only if it has at most 100 ranges, and at most 64 characters of its shortest length.
 const CLASS_RANGES: usize = 100;
 const CLASS_LEN: usize = 64;
 
@@ -24,14 +23,14 @@ pub(crate) struct ByteSearch {
     pub left_out: Option<ByteTable>,
     /// The share of the text's words that are not all ASCII.
     pub wide: f32,
-    /// The bytes before a match's start at which the bank's offsets begin: 1 if it looks for the LF before a line.
+    /// How many bytes before a match the bank's offsets begin: 1 if it looks for the LF before a line, else 0.
     pub behind: usize,
 }
 
-/// A search for the plan's `clues`, or if those do not allow one, for the clues at the start of a match.
+/// A search for the plan's `clues`, or failing that, for the clues of the net's first moves.
 pub(super) fn choose(clues: &[Clue], net: &Net, sample: &Sample, rates: &[f32]) -> Option<ByteSearch> {
     for_clues(clues, costs::BYTE_SEARCH, net, sample).or_else(|| {
-        // Other clues than the plan's have more hits, and must not cost more than the sets would.
+        // These clues have more hits than the plan's, so their search must beat a scan with sets of positions.
         let hits = WORD as f32 * clues.iter().map(|clue| clue.rate).sum::<f32>();
         let by_sets = costs::SET_OVERHEAD + costs::CLUE_HIT * hits + costs::CHECK * sample.wide_share();
         let first_moves = Some(net.place(START).moves.clone()).filter(|moves| moves.len() <= BUCKETS)?;
@@ -55,7 +54,7 @@ fn for_clues(clues: &[Clue], most: f32, net: &Net, sample: &Sample) -> Option<By
         return None;
     }
     let mut left_out = Vec::new();
-    // In plain text, a check for bytes that are left out would take as long as all that this search spares.
+    // In ASCII text nothing is left out, as checking for left-out bytes would cost all that this search saves.
     let mut spelt: Vec<_> = clues
         .iter()
         .map(|clue| spell(clue, conditions, sample, (wide > 0.0).then_some(&mut left_out)))
@@ -84,8 +83,8 @@ fn for_clues(clues: &[Clue], most: f32, net: &Net, sample: &Sample) -> Option<By
     (cost < most).then_some(ByteSearch { bank, left_out, wide, behind: starts_lines.into() })
 }
 
-/// The bytes that may stand at each offset of `clue`, as far as its letters are of one length. With `left_out`, longer
-/// letters that the sample lacks do not count, and their first bytes are added to that.
+/// The bytes that may stand at each byte offset of `clue`, up to the first class whose letters differ in length. With
+/// `left_out`, a class's longer letters are ignored if the sample lacks their first bytes, which are added to it.
 fn spell(
     clue: &Clue,
     conditions: &Conditions,
@@ -112,7 +111,7 @@ fn spell(
     tables
 }
 
-/// A class as the bytes of its shortest characters, which have `len` each, and the first bytes of all others.
+/// A class as the bytes of its shortest characters, each `len` long, and the first bytes of its `longer` ones.
 struct Spelt {
     shortest: Vec<[u8; 4]>,
     len: usize,

@@ -10,11 +10,11 @@ use super::net::{Condition, ConditionId, Label, MoveId, Net, Part};
 use super::sample::{Sample, rarest_first};
 use crate::syntax::Repeat;
 
-/// A choice within a step is spelt out while that leaves a move at most this many clues. Only a list of keywords has more.
+/// A choice in a step gives a clue for each branch, up to this many for a move. Only a list of keywords has more.
 pub(super) const MAX_CLUES: usize = 32;
-/// Clues reach past a branching place only while they are at most this many.
+/// A clue is extended past a branching place only if that leaves at most this many clues.
 const MAX_BRANCHES: usize = 8;
-/// The most moves that are looked at for the clues of one.
+/// The most later moves that the clues of one move are extended into.
 const MAX_MOVES: usize = 32;
 
 #[derive(Clone, Debug)]
@@ -32,14 +32,14 @@ impl Clue {
     }
 }
 
-/// Clues of which one stands wherever an accepting run takes the move `of`.
+/// The clues of the move `of`. Wherever an accepting run takes the move, at least one of them stands.
 pub(super) fn clues_of(net: &Net, of: MoveId, sample: &Sample, rates: &[f32]) -> Vec<Clue> {
     let mut done = Vec::new();
     let mut growing = vec![(Clue::everywhere(of), 0, of)];
     let mut moves_left = MAX_MOVES;
     while let Some((clue, offset, id)) = growing.pop() {
         let next = &net.moves[id as usize];
-        // Clues, each with the letters that the move reads if that is fixed.
+        // The ways through the move: the clues of each, and how many letters it reads if that is fixed.
         let (mut ways, is_only_clue) = (Vec::new(), done.is_empty() && growing.is_empty());
         let (condition, len) = match next.label {
             Label::Step { condition, len } => (Some(condition), Some(len)),
@@ -112,7 +112,7 @@ struct Speller<'a> {
 }
 
 impl Speller<'_> {
-    /// Adds `condition` to each of `clues`, letter by letter as far as it lies within [`CLUE_LEN`].
+    /// Adds `condition` to each of `clues`, letter by letter. What is common or lies beyond [`CLUE_LEN`] is left out.
     fn add(&self, clues: &mut Vec<Clue>, condition: ConditionId, offset: usize) {
         let rate = self.rates[condition as usize];
         match *self.net.conditions.get(condition) {

@@ -1,7 +1,7 @@
-//! Every cost and threshold that a choice of method rests on. They change only the speed, never the mappings.
+//! The costs and thresholds that the choices of method rest on. They change only the speed, never the mappings.
 //!
-//! Times are in nanoseconds, and were measured with AVX2. Unless it says otherwise, a time is for one
-//! *word* of text, which is 64 letters. *Work* is what the [meter](crate::util::Meter) counts.
+//! Times are in nanoseconds, and were measured with AVX2. Unless its comment says otherwise, a time is for one *word*
+//! of text, which is 64 positions. *Work* is what the [meter](crate::util::Meter) counts.
 
 use std::ops::Range;
 
@@ -17,7 +17,7 @@ pub(super) const SHORT_KEYWORD_LEN: u64 = 3;
 pub(super) const SPELT_KEYWORDS: usize = 2000;
 pub(super) const LONG_KEYWORD: usize = 10;
 pub(super) const SPELT_LEN: usize = 16;
-/// The turns of a cycle that are unrolled, unless all the copies of its body would then have more leaves than this.
+/// Three turns of a cycle are unrolled, unless all the copies of its body would then have more than 512 leaves.
 pub(super) const UNROLLED_TURNS: u32 = 3;
 pub(super) const UNROLLED_LEAVES: u64 = 512;
 /// A program has at most this many instructions.
@@ -43,7 +43,7 @@ pub(super) const SEGMENT_END_RATE: f32 = 1e-5;
 pub(super) const WEIGHED: usize = 64;
 /// Trying a list of keywords costs as much as this many plain moves.
 pub(super) const KEYWORDS_MOVES: f32 = 10.0;
-/// The letters that one tick of a repeat stands for.
+/// The expected number of letters from one tick of a repeat to the next.
 pub(super) const TICK_LETTERS: f32 = 6.0;
 /// What one more clue adds to a search.
 pub(super) const CLUE: f32 = 0.6;
@@ -51,9 +51,9 @@ pub(super) const CLUE: f32 = 0.6;
 pub(super) const KEYWORD_CLUES: f32 = 12.0;
 /// A clue that stands in more than this share of the words is not worth a search.
 pub(super) const COMMON_CLUE: f32 = 0.6;
-/// A clue that stands at fewer than this share of the positions is made no longer.
+/// A clue whose parts' rates multiply to less than this is not extended, unless the sample shows it to be weak.
 pub(super) const RARE_CLUE: f32 = 1e-7;
-/// A clue that stands at more than this share of the positions is made longer, even past a repeat.
+/// A clue that stands at more than this share of the positions is *weak*, and is extended even past a repeat.
 pub(super) const WEAK_CLUE: f32 = 1e-4;
 /// A condition that holds at more than this share of the positions is left out of a clue.
 pub(super) const COMMON_CONDITION: f32 = 0.8;
@@ -68,9 +68,9 @@ pub(super) fn share_of_words(rate: f32, letters: f32) -> f32 {
     1.0 - (-rate * (64.0 + letters)).exp()
 }
 
-/// The share of its full cost that a move is expected to have when `steps` other steps come before it, as each step
-/// ends some runs. In `GG(?:A|CT){5,50}CC` few runs from `GG` get to the last copies, while a run back from `CC`
-/// enters all the copies at once.
+/// The share of its full cost that a move is expected to have after `steps` moves that read letters, as each of them
+/// ends some runs. In `GG(?:A|CT){5,50}CC` few runs from `GG` get to the last copies, while a run back from `CC` enters
+/// all the copies at once.
 pub(super) fn survival(steps: u32) -> f32 {
     const SURE_STEPS: f32 = 8.0;
     (SURE_STEPS / (steps as f32).max(SURE_STEPS)).powi(2)
@@ -85,7 +85,7 @@ pub(super) const BUCKET_PROBE: f32 = 1.1;
 /// A letter that the sample lacks may be common later. So in deciding whether to add a probe, each earlier probe is
 /// taken to pass at least this share of the positions.
 pub(super) const PROBED_RATE: f32 = 0.004;
-/// Checking one position that the probes have passed, and what each of their clues adds to that.
+/// Checking one position that the probes have passed, and what each clue of the search adds to the check.
 pub(super) const CHECK: f32 = 10.0;
 pub(super) const CLUE_CHECK: f32 = 0.6;
 /// Hashing the letters at one position, and looking up one hash that is in the table.
@@ -141,14 +141,14 @@ const SEGMENT_MEMORY: usize = 1 << 20;
 pub(crate) const SEGMENT_GROWTH: usize = 8;
 /// A stream waits for a 64th of a segment's length beyond its end, which the backtracker may read on into.
 pub(crate) const LOOK_AHEAD: usize = 64;
-/// The most letters in the fringe of a segment, whose starts are left to the next.
+/// The most letters in the *fringe*: the end of a segment, where the runs that start are left to the next segment.
 pub(crate) const FRINGE: usize = 256;
-/// A run that may read more letters than this before its first marker is carried from one segment to the next. A
-/// shorter way is cheaper to read again.
+/// If runs may read more letters than this before their first marker, they are carried from one segment to the next.
+/// Fewer letters are cheaper to read again.
 pub(crate) const LEAD: usize = 64;
 /// Runs that started in the last 128th of a first segment's length are read again, however short the segment is.
 pub(crate) const NEAR_STARTS: usize = 128;
-/// A segment of more letters than this has been stretched by long matches, and is worth thinning for a selection.
+/// A segment of more letters than this is worth *thinning*: dropping, before linking, what a selection will not keep.
 pub(crate) const THINNED_LETTERS: usize = 200 << 10;
 /// Thinning goes on while it has taken at most this much work for each letter up to the end of its last extent.
 pub(crate) const THINNING: u64 = 16;
@@ -176,7 +176,7 @@ pub(crate) fn next_segment_len(
 
 // Sets of positions.
 
-/// A dense set turns sparse when fewer than one in 6 of its words are in use, and a sparse one dense from one in 3.
+/// A dense set becomes sparse when fewer than one in 6 of its words are in use, and a sparse one dense from one in 3.
 pub(crate) const SPARSE: usize = 6;
 pub(crate) const DENSE: usize = 3;
 
@@ -199,8 +199,8 @@ pub(crate) fn is_worth_a_column(asked: usize, words: usize, is_letter: bool) -> 
     asked >= 8 && asked >= words / if is_letter { 3 } else { 8 }
 }
 
-/// Whether `runs` in a segment of `words` cross a repeat of up to `turns` faster all at once than one by one.
-/// One run costs as much as doubling the leaps of eight words.
+/// Whether `runs` in a segment of `words` cross a repeat of up to `turns` faster all at once, by doubling, than one by
+/// one. One run costs as much as one doubling of eight words.
 #[inline]
 pub(crate) fn is_worth_leaps(turns: u64, runs: usize, words: usize) -> bool {
     8 * runs >= words * ((turns + 1).ilog2() as usize + 1)
@@ -210,8 +210,8 @@ pub(crate) fn is_worth_leaps(turns: u64, runs: usize, words: usize) -> bool {
 
 /// A longer document is searched for clues before the backtracker sees it.
 pub(crate) const SHORT_DOCUMENT: usize = 2 << 10;
-/// The backtracker takes no longer segment than this, and gives up when it has written this many keys. Either would
-/// make the sort of its rows too long to go without a poll.
+/// The backtracker takes segments of up to this many bytes, and gives up when it has written this many keys. More of
+/// either would make the sort of its rows too long to go without a poll.
 pub(crate) const BACKTRACKED_BYTES: usize = 2 << 20;
 pub(crate) const BACKTRACKED_KEYS: usize = 1 << 18;
 /// Setting up a segment, and what each move adds to that.

@@ -1,4 +1,4 @@
-//! How many instructions the backtracker may take before sets of positions would have been faster.
+//! The backtracker's credit: how many instructions it may run before a scan with sets of positions would be faster.
 
 use super::costs::{self, WEIGHED, survival};
 use super::net::{Label, Move, Net, Stage};
@@ -17,7 +17,7 @@ pub(crate) struct BacktrackCredit {
 }
 
 impl BacktrackCredit {
-    /// For trying every position of a document of `len` bytes, if it is short enough for that.
+    /// The credit for trying every position of a document of `len` bytes. `None` if it is long and not anchored.
     #[inline]
     pub fn for_document(program: &Program, len: usize, tuning: &Tuning) -> Option<Self> {
         let setup = costs::SEGMENT_SETUP + costs::MOVE_SETUP * program.longest_run.min(32);
@@ -26,8 +26,8 @@ impl BacktrackCredit {
             .then_some(Self { at_first, ..Self::default() })
     }
 
-    /// For a segment of `len` bytes with this many `starts`, unless they are too many to try. The sets would have to
-    /// transcode the share `wide` of its words.
+    /// The credit for a segment of `len` bytes with this many `starts`, or `None` if they are too many to try. `wide`
+    /// is the share of its words that are not all ASCII, which a scan with sets would have to transcode.
     pub fn for_segment(
         program: &Program,
         net: &Net,

@@ -1,12 +1,10 @@
 //! Chooses the moves whose clues are searched for.
 //!
-//! Every accepting run must take one of them, so they are a *cut* of the net. In `\w+@\w+` the best cut
-//! is the `@`: it is rare, and little has to be read backward from it. In a union, each branch gets the
-//! cut that suits it.
+//! Every accepting run must take one of them, so they are a *cut* of the net. In `\w+@\w+` the best cut is the `@`: it
+//! is rare, and little has to be read backward from it. In a union, each branch gets the cut that suits it.
 //!
-//! The cheapest cut is found from the last place to the first. The runs from a place are cut either on
-//! each of its moves or beyond, or else all at once from their *junction* on, which is the first place
-//! where they all meet again.
+//! The cheapest cut is found from the last place to the first. A place's *junction* is the first place where all the
+//! ways from it meet again. Either each way gets its own cut, or they all share the best cut from the junction on.
 
 use super::clues::{Clue, MAX_CLUES, clues_of};
 use super::costs;
@@ -14,7 +12,7 @@ use super::net::{Label, Move, MoveId, Net, PlaceId, START, Ticks};
 use super::sample::Sample;
 use crate::util::{FastPath, Tuning};
 
-/// Where the runs of a net may start from, seen from one of its moves.
+/// How the clues limit the positions at which the scanner tries a move.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Guide {
     /// The move is tried wherever a run gets to it.
@@ -28,18 +26,19 @@ pub(crate) enum Guide {
 /// What the scanner has to do between the start and a place.
 #[derive(Clone, Copy, Default)]
 struct Distance {
-    /// The last place that all the ways from the start pass.
+    /// The last earlier place that every way from the start to here passes.
     fork: PlaceId,
     moves: f32,
     letters: f32,
 }
 
+/// The cheapest cut of the runs from one place on.
 #[derive(Clone, Copy)]
 struct Best {
     cost: f32,
     junction: PlaceId,
     is_at_junction: bool,
-    /// All the moves from here on, each by the chance that runs get so far.
+    /// The cost of all the moves from here on, in plain moves, each weighted by the chance that a run reaches it.
     moves: f32,
 }
 
@@ -54,7 +53,6 @@ pub(super) fn choose(net: &Net, sample: &Sample, rates: &[f32], tuning: &Tuning)
     (guides(net, &clues), clues)
 }
 
-/// What clues are weighed by.
 struct Scales<'a> {
     sample: &'a Sample,
     rates: &'a [f32],
@@ -70,7 +68,7 @@ fn cheapest(net: &Net, distances: &[Distance], scales: &Scales) -> Vec<Clue> {
     let target = |next: &Move| net.component(next.target).start;
     // For each move, its clues if they are cheaper than a cut beyond it.
     let mut cuts: Vec<Option<Vec<Clue>>> = vec![None; net.moves.len()];
-    // All the moves from the places so far.
+    // The cost of the moves out of all the places visited so far.
     let mut all_moves = 0.0;
 
     for place in (0..end).rev().filter(|&place| net.component(place).start == place) {
@@ -152,7 +150,7 @@ fn weigh(net: &Net, id: MoveId, before: Distance, moves_after: f32, scales: &Sca
     (everywhere, vec![Clue::everywhere(id)])
 }
 
-/// How many plain moves `next` costs as much as.
+/// The cost of `next`, as a number of plain moves.
 fn move_count(net: &Net, next: &Move) -> f32 {
     match next.label {
         _ if net.place(next.source).cycle.is_some() => costs::CYCLE_MOVES,
@@ -162,11 +160,11 @@ fn move_count(net: &Net, next: &Move) -> f32 {
     }
 }
 
-/// For the first place of each component, all the moves that lead to it, and the longest way.
+/// The distance of each component from the start: the cost of all the moves that lead to it, and the most letters.
 fn distances(net: &Net, rates: &[f32]) -> Vec<Distance> {
     let mut distances = vec![Distance::default(); net.places.len()];
     let source = |next: &Move| net.component(next.source).start;
-    // All the moves into the places so far.
+    // The cost of the moves into all the places visited so far.
     let mut all_moves = 0.0;
     for place in (1..net.places.len() as PlaceId).filter(|&place| net.component(place).start == place) {
         let incoming = net.component(place).flat_map(|member| net.incoming.of(member));
@@ -204,11 +202,11 @@ fn letters_read(net: &Net, next: &Move, rates: &[f32]) -> f32 {
         _ => {
             // A run stays on a cycle for many turns, each as long as the cycle's longest repeat.
             let cycle = net.place(next.source).cycle.clone().unwrap_or_default();
-            let turns = cycle.flat_map(|place| net.moves_from(place));
-            let letters = |(_, turn): (_, &Move)| {
-                if let Label::Repeat { .. } = turn.label { letters_read(net, turn, rates) } else { 1.0 }
+            let moves = cycle.flat_map(|place| net.moves_from(place));
+            let letters = |(_, inner): (_, &Move)| {
+                if let Label::Repeat { .. } = inner.label { letters_read(net, inner, rates) } else { 1.0 }
             };
-            costs::CYCLE_TURNS * turns.take(costs::WEIGHED).map(letters).fold(0.0, f32::max)
+            costs::CYCLE_TURNS * moves.take(costs::WEIGHED).map(letters).fold(0.0, f32::max)
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Puts a plan into plain words, for `spanex --explain`.
+//! Describes a plan in plain English, for `spanex --explain`.
 
 use super::net::{Condition, Label, Net, Ticks, Unrolled};
 use super::{Assertions, Clue, Guide, Method, NormalForm, Plan, Sample};
@@ -143,7 +143,7 @@ fn describe_moves(net: &Net, plan: &Plan) -> Vec<String> {
     lines
 }
 
-/// The number of moves that read letters on each cycle.
+/// For each cycle, the number of its moves that are not empty.
 fn cycles(net: &Net) -> impl Iterator<Item = usize> {
     let places = net.places.iter().zip(0..);
     let cycles = places.filter_map(|(place, id)| place.cycle.clone().filter(|cycle| cycle.start == id));

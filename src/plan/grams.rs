@@ -9,9 +9,9 @@ use crate::util::{Tuning, capacity_bytes};
 
 /// Clears the bit that tells the case of an ASCII letter.
 const FOLD: u8 = !0x20;
-/// The filter has a bit for each value of this many bits of a hash. It fits the first-level cache.
+/// The bits of a hash. The filter has a bit for each hash, and fits the first-level cache.
 const FILTER_BITS: u32 = 17;
-const FILTER_WORDS: usize = (1 << FILTER_BITS) / 64;
+const FILTER_LEN: usize = (1 << FILTER_BITS) / 64;
 
 impl Letters<'_> {
     /// The codes that may stand at `offset`, with their case folded, if they are at most two.
@@ -24,7 +24,7 @@ impl Letters<'_> {
         })
     }
 
-    /// The longest row of offsets that can be hashed.
+    /// The clue's *literal*: its longest row of offsets that each allow at most two codes once case is folded.
     pub fn literal(&self) -> std::ops::Range<usize> {
         let (mut longest, mut start) = (0..0, 0);
         for offset in 0..CLUE_LEN {
@@ -75,7 +75,7 @@ pub(super) fn cheapest_grams(clues: &[Letters], tuning: &Tuning) -> Option<GramS
 #[derive(Debug)]
 pub(crate) struct Grams {
     pub shape: GramShape,
-    filter: Box<[u64; FILTER_WORDS]>,
+    filter: Box<[u64; FILTER_LEN]>,
     /// For each gram of a clue, the clue's index in the search and the gram's offset. They are sorted by bucket.
     entries: Vec<(u32, u32)>,
     /// Where the entries of each bucket start, and then their end. The number of buckets is a power of two.
@@ -114,7 +114,7 @@ impl Grams {
         }
         let bucket_count = (2 * hashed.len()).next_power_of_two();
         hashed.sort_unstable_by_key(|&(hash, _)| hash % bucket_count);
-        let (mut filter, mut buckets) = (Box::new([0; FILTER_WORDS]), vec![0; bucket_count + 1]);
+        let (mut filter, mut buckets) = (Box::new([0; FILTER_LEN]), vec![0; bucket_count + 1]);
         for &(hash, _) in &hashed {
             filter[hash / 64] |= 1 << (hash % 64);
             buckets[hash % bucket_count + 1] += 1;

@@ -39,12 +39,12 @@ pub(crate) use self::sample::{Assertions, Sample};
 pub(crate) use self::search::{Method, Search};
 use crate::util::{Tuning, capacity_bytes};
 
-/// How a net is run on one kind of text. Every plan gives the same mappings.
+/// How a net is run on one kind of text. The choice of plan changes the speed, never the mappings.
 #[derive(Debug)]
 pub(crate) struct Plan {
     /// For each move of the net.
     pub guides: Vec<Guide>,
-    /// The moves that have a guide, in order.
+    /// The moves whose guide is not [`Guide::None`], in ascending order.
     pub guided: Vec<MoveId>,
     pub clues: Vec<Clue>,
     /// Each clue belongs to one search.
@@ -73,7 +73,7 @@ impl Plan {
         }
     }
 
-    /// The bytes that could be scanned in the time that planning takes.
+    /// What planning costs, as the number of bytes that could be scanned in that time.
     pub fn cost(net: &Net) -> usize {
         let keywords: usize = net.keyword_lists.iter().map(|list| list.spellings.len()).sum();
         costs::PLAN_BYTES + costs::PLAN_BYTES_PER_MOVE * (net.moves.len() + keywords)

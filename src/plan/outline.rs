@@ -5,11 +5,11 @@ use super::costs::CLUE_LEN;
 use super::net::Conditions;
 use crate::vector::ByteTable;
 
-/// The codes that may stand at each offset of a clue.
+/// The codes that may stand at each offset of a clue. A code is the one byte that stands for a letter.
 pub(super) struct Letters<'a> {
     /// The index of the clue in the plan.
     pub clue: u32,
-    /// With the share of the text's letters that each offset passes.
+    /// For each offset, its codes and their share of the text's letters. `None` allows any letter.
     pub at: [Option<(&'a ByteTable, f32)>; CLUE_LEN],
 }
 
@@ -31,8 +31,8 @@ impl<'a> Letters<'a> {
 
 /// A quick test for a whole clue, which most of a search's false hits fail.
 ///
-/// The bits on which all the codes that a clue allows agree, at each of its offsets. For `[Aa]b` it asks
-/// for all the bits of `b`, and for those of `a` but the one that tells its case.
+/// At each offset it tests the bits on which all the allowed codes agree. For `[Aa]b` it tests all the bits of `b`, and
+/// all the bits of `a` but the one that tells its case.
 #[derive(Debug)]
 pub(crate) struct Outline {
     /// The index of its clue in the plan.

@@ -10,19 +10,19 @@ use crate::syntax::Assertion;
 use crate::util::bits::ones;
 use crate::vector::{Bank, Kernels, REACH, WORD};
 
-/// A sample is `PIECES` pieces of `PIECE_LEN` bytes. They are spread over the first `SAMPLED_LEN` bytes of the text, as a
-/// file's first lines are seldom like the others.
+/// A sample is `PIECES` pieces of `PIECE_LEN` bytes. They are spread over the first `SAMPLED_LEN` bytes of the text, as
+/// a file's first lines are seldom like the others.
 const PIECES: usize = 16;
 const PIECE_LEN: usize = 2 * WORD;
 const SAMPLED_LEN: usize = 16 << 20;
-/// The share of a letter that the sample does not hold.
+/// The share of the text that is assumed for a letter which the sample lacks.
 const UNSEEN: f32 = 3e-4;
 /// What text is taken to be like when there is too little of it to sample: English with a few digits
 /// and signs, each letter about as often as it stands here.
 const TYPICAL_TEXT: &[u8] = b"                eeeeeeeeeettttttttaaaaaaaooooooiiiiiinnnnnnssssssrrrrrhhhh\
     lllldddcccuuummffppggwybvk\n\n..,,0011223456789-:_/=()\"ACEGIST";
 
-/// Whether clues may rely on assertions. They cannot in a row of documents, whose edges the search does not see.
+/// Whether clues may rely on assertions. They cannot in a buffer of documents, whose edges the search does not see.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Assertions {
     Used,
@@ -63,8 +63,8 @@ impl Sample {
 
     /// The share of positions at which `parts` are expected, with these `rates` for each alone.
     ///
-    /// Letters are not independent: each digit may be rare in a text that has a year on every line. So the first parts
-    /// are counted together in the sample, less one for chance, as far as it has them. Only the others are multiplied.
+    /// Letters are not independent: each digit may be rare in a text that has a year on every line. So the parts are
+    /// counted together in the sample, less one hit for chance. Once the hits run out, further rates are multiplied in.
     pub(super) fn rate_of(&self, parts: &[Part], conditions: &Conditions, rates: &[f32]) -> f32 {
         let words = (self.codes.len().saturating_sub(CLUE_LEN) / WORD).min(WORD);
         let (found, passed) = (&mut [u64::MAX; WORD][..words], &mut [0; WORD][..words]);
@@ -144,7 +144,7 @@ impl Sample {
                 Condition::Letter(test) => {
                     self.share(|code| conditions.tests[test as usize].codes.contains(code))
                 }
-                // What holds everywhere is left out of every clue.
+                // A rate of 1 keeps the condition out of every clue.
                 Condition::Assertion(_) | Condition::LookAround { .. }
                     if assertions == Assertions::Ignored =>
                 {

@@ -1,9 +1,8 @@
 //! Chooses how the clues are searched for.
 //!
-//! A few clues are found with vector *probes*, each of which tests the letters at one offset for eight
-//! groups of clues at once. Many clues are found by [hashing](super::grams), which costs the
-//! same for any number of them. A search may find too much, as each of its
-//! clues is then checked.
+//! A few clues are found with vector *probes*. A probe tests the letters at one offset for eight *buckets* of clues at
+//! once, and the probes of one search are a *bank*. Many clues are found by [hashing](super::grams), whose cost does
+//! not grow with their number. A search may have false hits, as each hit is then checked against the clues.
 
 use super::clues::Clue;
 use super::costs::{self, CLUE_LEN};
@@ -14,7 +13,6 @@ use super::sample::Sample;
 use crate::util::{FastPath, Tuning, capacity_bytes};
 use crate::vector::{Bank, MAX_PROBES, Probe};
 
-/// A probe has a bit for each of this many *buckets* of clues.
 pub(super) const BUCKETS: usize = 8;
 
 #[derive(Debug)]
@@ -68,7 +66,7 @@ pub fn choose(clues: &[Clue], net: &Net, sample: &Sample, rates: &[f32], tuning:
     searches
 }
 
-/// Clues that share a bucket make it pass more text, but need fewer banks.
+/// Deals `clues` into buckets and banks. Fuller buckets have more false hits, but need fewer banks.
 fn choose_banks(mut clues: Vec<Letters>, sample: &Sample) -> Vec<Search> {
     let start = |letters: &Letters| {
         [0, 1, 2].map(|offset| letters.at[offset].map(|(codes, _)| codes.members().next()))
@@ -145,7 +143,7 @@ fn cheapest_probes<P: Copy>(
     let check = 64.0 * (costs::CHECK + costs::CLUE_CHECK * clues as f32);
     let checks = |rates: &[f32; BUCKETS]| check * rates.iter().sum::<f32>();
     let dependent = |rate: f32| rate.powf(costs::DEPENDENCE);
-    // The rates that the chosen probes are expected to pass, and those if a rare letter turns out to be common.
+    // The share of positions that pass the chosen probes: as expected, and as feared if a rare letter proves common.
     let (mut chosen, mut rates, mut feared) = (Vec::new(), [1.0; BUCKETS], [1.0; BUCKETS]);
     probes.iter_mut().flat_map(|probe| &mut probe.1).for_each(|rate| *rate = dependent(*rate));
     let least = dependent(costs::PROBED_RATE);

@@ -1,7 +1,7 @@
 //! The engine's fast paths, and a switch for each.
 //!
 //! A *fast path* is code that a more general method could stand in for, with the same mappings. The tests switch each
-//! one off and force each one on, and count how often it is taken. `docs/architecture.md` says what each gains.
+//! one off, force each one on, and check that it is taken.
 
 macro_rules! fast_paths {
     ($($(#[$doc:meta])* $name:ident,)*) => {
@@ -20,7 +20,7 @@ macro_rules! fast_paths {
 fast_paths! {
     /// Vector instructions, where the processor has them.
     Vectors,
-    /// Under a selection, a repeat at either end of the pattern reads all that it can, or as little.
+    /// Under a selection, a repeat at either end of the pattern reads as much as it can, or as little.
     NarrowedEnds,
     /// A final `(?s:.)*$` is replaced by a check that the document is well-formed.
     DroppedTail,
@@ -89,7 +89,7 @@ fast_paths! {
 }
 
 impl FastPath {
-    /// Counts, in a test, that the path has been taken.
+    /// Records, in a test, that the path has been taken.
     #[inline(always)]
     pub fn note_taken(self) {
         #[cfg(test)]
@@ -111,19 +111,19 @@ pub(crate) struct Switches {
 }
 
 impl Switches {
-    /// For a path that may yet turn out not to apply. The caller [notes](FastPath::note_taken) it if it does.
+    /// Whether `path` is not switched off. The caller [notes](FastPath::note_taken) the path if it then takes it.
     #[inline(always)]
     pub fn allow(self, path: FastPath) -> bool {
         self.off >> path as u32 & 1 == 0
     }
 
-    /// Whether to try a path that is expected to pay, or not.
+    /// Whether to try `path`: it is not switched off, and it `pays` or is forced on.
     #[inline(always)]
     pub fn favour(self, path: FastPath, pays: bool) -> bool {
         self.allow(path) && (pays || self.forced >> path as u32 & 1 == 1)
     }
 
-    /// Whether to take a path that applies, and that is expected to pay, or not.
+    /// As [`favour`](Self::favour), for a path that is sure to apply, so it is noted as taken.
     #[inline(always)]
     pub fn take(self, path: FastPath, pays: bool) -> bool {
         let is_taken = self.favour(path, pays);

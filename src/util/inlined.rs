@@ -1,5 +1,5 @@
-//! Vector code is compiled once for each kind of processor, but only as far as it is inlined: see
-//! [`Kernels::widened`](crate::vector::Kernels::widened).
+//! Code gets a processor's vector instructions only if it is inlined into the function that enables them, so closures
+//! must be inlined too: see [`Kernels::widened`](crate::vector::Kernels::widened).
 
 /// Makes a call whose last argument is a closure, and has that closure always inlined.
 macro_rules! inlined {

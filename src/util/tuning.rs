@@ -25,7 +25,7 @@ pub(crate) struct Tuning {
     pub backtrack_credit: usize,
     /// Whether a document gets a plan however short it is, and a new one each time that its work has doubled.
     pub always_plans: bool,
-    /// A seed from which the cut and its searches are drawn, whatever they are expected to cost.
+    /// A seed from which the moves with clues and their searches are drawn at random, whatever they cost.
     pub arbitrary_cut: Option<u32>,
     pub matrix: MatrixTuning,
 }
@@ -58,11 +58,11 @@ pub(crate) struct MatrixTuning {
     pub block: usize,
     /// Bytes of trace that are kept rather than swept again, beyond a share of the document's size.
     pub kept_trace: usize,
-    /// That share, in sixteenths.
+    /// The share of the document's size that is kept as trace, in sixteenths.
     pub kept_trace_share: usize,
     /// Bytes that each lazy automaton may hold, beyond an allowance for each state of the machine.
     pub cache: usize,
-    /// That allowance, in bytes.
+    /// The allowance for each state, in bytes.
     pub cache_per_state: usize,
 }
 

@@ -1,5 +1,4 @@
-//! Numbers the places in the order in which the scanner visits them, and finds their cycles, stages
-//! and regions.
+//! Numbers the places in the order in which the scanner visits them, and finds their cycles, stages and regions.
 
 use hashbrown::HashMap;
 
@@ -145,8 +144,8 @@ fn assign_regions(places: &mut [Place], moves: &[Move]) {
             _ => {}
         }
     }
-    // Two moves on one marker at one position make one node. What follows it is the union
-    // of what follows each, and a union is taken within one region.
+    // Two moves on one marker at one position make one node. Its children are the union of what follows each move, and
+    // a union is taken within one region, so the two targets must share a region.
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
         let mut targets = HashMap::new();
@@ -160,7 +159,7 @@ fn assign_regions(places: &mut [Place], moves: &[Move]) {
     }
 }
 
-/// The most letters that a run reads on `next`, if there is a most.
+/// The most letters that a run reads on `next`. `None` if there is no bound, or if `next` starts on a cycle.
 fn most_letters(net: &Net, next: &Move) -> Option<u32> {
     match next.label {
         _ if net.place(next.source).cycle.is_some() => None,
@@ -169,7 +168,7 @@ fn most_letters(net: &Net, next: &Move) -> Option<u32> {
     }
 }
 
-/// For each move, the most letters from the start of a run to its end.
+/// The [depth](Net::depths) of each move.
 pub(super) fn depths(net: &Net) -> Vec<u32> {
     let mut places = vec![0_u32; net.places.len()];
     let depth_of = |next: &Move| {

@@ -8,7 +8,7 @@ use crate::syntax::Mode;
 use crate::util::Tuning;
 
 impl Net {
-    /// `None` if `form` has side context that cannot keep its place beside a marker.
+    /// `None` if `form` has side runs, and one would start before the first marker or the markers cannot be ordered.
     pub fn new(form: &NormalForm, mode: Mode, tuning: &Tuning) -> Option<Self> {
         let lowered = lower::lower(&form.expression, mode, tuning);
         let has_side_runs =

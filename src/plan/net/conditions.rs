@@ -13,9 +13,9 @@ use crate::util::capacity_bytes;
 
 pub(crate) type ConditionId = u32;
 
-/// A stretch of up to this many letters is spelt out letter by letter.
+/// Up to this many copies of a one-letter condition are a part each. More become a [`Condition::Stretch`].
 const SPELT_OUT: usize = 4;
-/// A part of a look-around gets a column at once if working out a word of it could take more tests than this.
+/// A part of a look-around always gets a column if working it out for one word could take more tests than this.
 const SHARED_TESTS: u32 = 64;
 
 /// A condition that must hold `offset` letters further on.
@@ -43,7 +43,7 @@ pub(crate) enum Condition {
         body: ConditionId,
         len: usize,
     },
-    /// The body holds, or if `is_negated` it does not. That is known only once `ahead` more letters are there.
+    /// The body holds, or if `is_negated` it does not. The answer needs the next `ahead` letters.
     LookAround {
         body: ConditionId,
         is_negated: bool,
@@ -56,12 +56,12 @@ pub(crate) struct Conditions {
     /// A condition is numbered after its parts.
     all: Vec<Condition>,
     pub tests: Vec<LetterTest>,
-    /// For each flag that assertions ask for, the condition on the letter ahead and on the one behind.
+    /// For each flag of a [`Side`], the conditions that test for it in the letter ahead and in the letter behind.
     sides: [[ConditionId; 2]; SIDES],
     pub coding: Coding,
-    /// The letters before a position that conditions may look at. It is at least 1, for an assertion.
+    /// How many letters before a position conditions may look at. It is at least 1, for an assertion.
     pub behind: usize,
-    /// The letters that conditions may look at after those that a move reads, not counting the one for an assertion.
+    /// How many letters past a move's end conditions may look at, not counting the one letter for an assertion.
     pub ahead: usize,
     /// The conditions that every segment needs a column for, in order: see [`ConditionsBuilder::share`].
     pub shared: Vec<ConditionId>,
@@ -217,14 +217,14 @@ impl ConditionsBuilder {
         if len == 0 { body } else { self.add(Condition::Earlier { body, len }) }
     }
 
-    /// It looks at the letters of `overhang` before a position and after it.
+    /// `overhang` is how many letters the look-around may look at before its position, and after it.
     pub fn look_around(&mut self, body: ConditionId, is_negated: bool, overhang: [u32; 2]) -> ConditionId {
         self.overhang = [0, 1].map(|side| self.overhang[side].max(overhang[side] as usize));
         self.add(Condition::LookAround { body, is_negated, ahead: overhang[1] as usize })
     }
 
-    /// Notes that several conditions may be made of `id`. Without a column each would work it out again, and
-    /// through `(?:a|bb){30}` there are a billion ways.
+    /// Notes that `id` may be a part of several conditions, and gives it a column if it is costly. Else each would work
+    /// it out again, which in a look-around at `(?:a|bb){30}` makes a billion times.
     pub fn share(&mut self, id: ConditionId) -> ConditionId {
         if self.tests[id as usize] > SHARED_TESTS {
             self.tests[id as usize] = 1;

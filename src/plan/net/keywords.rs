@@ -1,7 +1,7 @@
 //! A long list of keywords, as a trie that is walked from each position where a keyword may start.
 //!
-//! The trie lies in a *double array*: a node's child on a symbol is found at the node's `row` plus the
-//! symbol, and names its parent, so that the rows of many nodes can interleave in one array.
+//! The trie lies in a *double array*: a node's child on a symbol is in the slot at the node's `row` plus the symbol.
+//! Each slot names its parent, so the rows of many nodes can interleave in one array.
 
 use super::conditions::ConditionId;
 use super::prefixes::Prefixes;
@@ -9,7 +9,7 @@ use crate::automaton::machine::{Alphabet, LookSet, Symbol};
 use crate::syntax::{Class, ClassId, Classes, Mode};
 use crate::util::{FastPath, Switches, capacity_bytes};
 
-/// The rows that are tried for a node near the first free slot, and again near the array's end.
+/// How many rows are tried for a node from the first free slot on, and then how many near the array's end.
 const TRIES: usize = 48;
 const NO_PARENT: u32 = u32::MAX;
 const ENDS_KEYWORD: u32 = 1 << 31;
@@ -32,7 +32,7 @@ pub(crate) struct Keywords {
     pub max_len: usize,
     /// Holds at the letters that start a keyword.
     pub first: ConditionId,
-    /// The letters of each keyword, if a search for those is cheaper than trying the trie everywhere. Else it is empty.
+    /// The first letters of each keyword, for use as clues. Empty unless a search for them beats trying the trie.
     pub spellings: Vec<Vec<ConditionId>>,
     alphabet: Alphabet,
     /// The first is the root.
@@ -101,11 +101,11 @@ fn sorted_set<T: Ord>(mut items: Vec<T>) -> Vec<T> {
     items
 }
 
-/// `symbols` are those of each class.
+/// `symbols` lists the symbols of each class. `None` if the trie would be far larger than the list.
 fn build_trie(keywords: &[Vec<ClassId>], symbols: &[Vec<Symbol>]) -> Option<Vec<Slot>> {
     let mut budget = 1000 + 16 * keywords.iter().map(Vec::len).sum::<usize>();
     let (mut slots, mut first_free) = (vec![ROOT], 1);
-    // The nodes that still need children: a slot, a depth, and where its keywords start on `members`.
+    // The nodes that still need children, each as its slot, its depth, and where its keywords start in `members`.
     let mut pending = vec![(0, 0, 0)];
     let mut members: Vec<u32> = (0..keywords.len() as u32).collect();
     let (mut onward, mut children) = (Vec::new(), Vec::new());
@@ -144,7 +144,7 @@ fn build_trie(keywords: &[Vec<ClassId>], symbols: &[Vec<Symbol>]) -> Option<Vec<
     Some(slots)
 }
 
-/// A slot for the first of `children`, which are ascending symbols, that leaves the others free slots too.
+/// A free slot for the first of `children`, which are ascending symbols, such that the others fall on free slots too.
 fn find_room(slots: &[Slot], first_free: usize, children: &[usize]) -> usize {
     let span = children[children.len() - 1] - children[0] + 1;
     let is_free = |index: usize| slots.get(index).is_none_or(|slot| slot.parent == NO_PARENT);

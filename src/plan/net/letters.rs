@@ -1,8 +1,8 @@
-//! One byte for each letter, so that vector instructions can test 32 letters at once.
+//! One byte for each letter, so that vector instructions can test many letters at once.
 //!
 //! That byte is the letter's *code*. A letter of one byte is its own code, so ASCII text is read in place. Any other
-//! letter is *wide*. If the pattern treats all the characters that start with some byte alike, that byte is their code.
-//! The other wide letters get a code for their symbol, from 128 up.
+//! letter is *wide*, and gets a code from 128 up for its *symbol*: the group of letters that the pattern cannot tell
+//! from it. If all the characters that start with some byte have one symbol, that byte can be their code too.
 
 use std::sync::OnceLock;
 
@@ -12,7 +12,7 @@ use crate::util::capacity_bytes;
 use crate::vector::ByteTable;
 
 const WIDE_CODES: usize = 128;
-/// This many codes are free for symbols, as the bytes from 128 to 191 start no character.
+/// The bytes from 128 to 191 start no character. First bytes can be codes only if these 64 suffice for all symbols.
 const FREE_CODES: usize = 64;
 
 #[derive(Debug)]
@@ -27,7 +27,7 @@ pub(crate) struct Coding {
     /// The other bytes from 128 up, whose letters must be looked up.
     pub undecided: ByteTable,
     pub non_ascii: ByteTable,
-    /// It is made for the first text that is not ASCII.
+    /// Made on first use, as ASCII text does not need it.
     table: OnceLock<CodeTable>,
 }
 
@@ -80,13 +80,13 @@ fn only_symbol(alphabet: &Alphabet, first_byte: u8) -> Option<Symbol> {
     (range_of(letters.start()) == range_of(letters.end())).then(|| alphabet.symbol_of(*letters.start()))
 }
 
-/// The codes of well-formed wide characters, as rows that the low six bits of a byte index. A 0 is no code, and says
-/// that the character's later bytes matter.
+/// The codes of well-formed wide characters, in rows that are indexed by the low six bits of a byte. An entry of 0 says
+/// that the code depends on a later byte.
 #[derive(Debug)]
 pub(crate) struct CodeTable {
     /// For each first byte, a row for the second.
     by_second: Box<[[u8; 64]; 64]>,
-    /// For each first and second byte, the number of a row for the third. Row 0, for characters of four bytes, is all 0.
+    /// For each first and second byte, the index of a row for the third. Row 0, the default, is all 0.
     third_rows: Box<[[u16; 64]; 64]>,
     by_third: Vec<[u8; 64]>,
 }
@@ -152,7 +152,7 @@ pub(crate) struct LetterTest {
     pub codes: ByteTable,
     /// A table that is quicker to use, and right for ASCII codes only.
     pub ascii: ByteTable,
-    /// If not, symbols share codes, and a wide letter that passes must be [looked up](Self::contains).
+    /// Whether `codes` alone decides. If not, a wide letter that passes must be [looked up](Self::contains) by symbol.
     pub is_exact: bool,
     pub has_all_ascii: bool,
 }

@@ -21,11 +21,11 @@ struct Ends {
     may_be_empty: bool,
 }
 
-/// The sets of Glushkov's construction for one group.
+/// Which classes of a group can come first, last and after each other, as in Glushkov's construction.
 pub(super) struct Local<'a> {
     expression: &'a Expression,
     classes: Vec<ClassId>,
-    /// For each class, those that can follow it within one copy.
+    /// For each class, the classes that can follow it within one copy.
     follow: Vec<ClassSet>,
     ends: Ends,
 }

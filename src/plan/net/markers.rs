@@ -39,8 +39,8 @@ struct Ordering {
     pending: Vec<(State, PlaceId)>,
 }
 
-/// Without `reorders`, no marker is delayed. `None` if there are too many sets of delayed markers, or if
-/// a side run would start before the first marker.
+/// Copies `draft` with its markers in order, or without `reorders` as they stand. `None` if there are too many sets of
+/// delayed markers, or if a side run would start before the first marker.
 pub(super) fn order(draft: &Draft, reorders: bool) -> Option<Staged> {
     let moves = draft.grouped(|next| next.source, |_| true);
     let next_marker =

@@ -1,11 +1,11 @@
 //! The net: an automaton whose transitions each read much text at once.
 //!
-//! Its states are *places* and its transitions *moves*, to keep them apart from those of the
-//! automaton that the matrix form runs. `\b(?<key>\w+)=` has six moves: a step that checks `\b`, a
-//! marker, a step over one `\w`, a repeat of `\w`, a marker, and a step over `=`.
+//! Its states are *places* and its transitions *moves*, to tell them from the states and transitions of the matrix
+//! form's automaton. `\b(?<key>\w+)=` has six moves: a step that checks `\b`, a marker, a step over one `\w`, a repeat
+//! of `\w`, a marker, and a step over `=`.
 //!
-//! A move maps a set of positions to a set of positions, so the scanner runs each move once for a
-//! whole stretch of text, in the order of the places.
+//! A move maps a set of positions to a set of positions, so the scanner runs it once for a whole segment, in the order
+//! of the places. A *side run* checks context that other text may overlap. A *star* is a repeat with no bounds.
 
 mod arrange;
 mod build;
@@ -58,12 +58,12 @@ pub(crate) enum Label {
     SideJoin,
 }
 
-/// The letters of a repeat at which a condition holds, and what they mean for it.
+/// A repeat's *ticks* are the positions in it at which a condition holds. This says how they limit the repeat.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Ticks {
-    /// Its bounds count them, and not all letters. `(?:\w+\W+){1,50}` is a repeat that ticks where a word starts.
+    /// The repeat's bounds count ticks, not letters. `(?:\w+\W+){1,50}` ticks at each `\W\w`, where a copy ends.
     Counted(ConditionId),
-    /// It may pass at most this many, which are its mismatches. Its `min` is at least 1.
+    /// The ticks are mismatches, and a run may pass at most this many. The repeat's `min` is at least 1.
     AtMost(ConditionId, u32),
 }
 
@@ -73,7 +73,7 @@ impl Ticks {
         condition
     }
 
-    /// Whether the bounds of a repeat with `ticks` count those.
+    /// Whether the bounds of a repeat with `ticks` count ticks, and not letters.
     pub fn are_counted(ticks: Option<Self>) -> bool {
         matches!(ticks, Some(Self::Counted(_)))
     }
@@ -128,10 +128,10 @@ pub(crate) struct Place {
     pub may_end: bool,
     /// The places that it shares a cycle with, itself included, if it lies on one.
     pub cycle: Option<Places>,
-    /// Places that have a way to the same marker move with no marker between share a region. So do all
-    /// the places before the first marker.
+    /// Places between markers share a region if a move with no marker joins them, or if moves on one marker lead to
+    /// them from one region. All the places before the first marker share one too. It is named by its first place.
     pub region: u32,
-    /// The fewest moves that a run passes on its way here, of those that must read a letter.
+    /// The fewest moves that must read a letter on any way from the start to here.
     pub steps: u32,
 }
 
@@ -144,31 +144,30 @@ pub(crate) struct Net {
     pub incoming: ByState<MoveId>,
     /// The places of each [region](Place::region).
     pub regions: ByState<PlaceId>,
-    /// The places in which runs accept: one for those with markers, and one for those without.
+    /// The places in which runs accept: at most one for runs that have read a marker, and one for runs that have not.
     pub accepting: Vec<PlaceId>,
     pub conditions: Conditions,
     pub keyword_lists: Vec<Keywords>,
-    /// For each choice that has a list of keywords, the number of that and its other branches.
+    /// For each choice that has a list of keywords, the list's number and the branches that are not in the list.
     pub lists_of_choices: HashMap<NodeId, (u32, Vec<NodeId>)>,
-    /// For each move, the most letters from the start of a run to the move's end, or else `u32::MAX`.
+    /// For each move, the most letters from the start of a run to the move's end, or `u32::MAX` if there is no bound.
     pub depths: Vec<u32>,
-    /// The most letters that a run reads before its first marker, or else `u32::MAX`.
+    /// The most letters that a run reads before its first marker, or `u32::MAX` if there is no bound.
     pub lead: u32,
     /// Whether every run reads the markers of one position in ascending order, as the graph form needs.
     pub has_ordered_markers: bool,
     pub has_side_runs: bool,
-    /// The repeats of groups that had to be written out.
+    /// The repeats of groups that had to be unrolled, for `--explain` to warn of.
     pub unrolled: Vec<Unrolled>,
 }
 
-/// Copies of a group that were written out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Unrolled {
     pub body: NodeId,
     pub copies: u32,
 }
 
-/// Moves between numbered places, of which the first starts and the second accepts.
+/// A net whose places are not yet in order. Place 0 starts, and as lowered, place 1 accepts.
 #[derive(Debug, Default)]
 struct Draft {
     place_count: PlaceId,
@@ -187,7 +186,7 @@ impl Draft {
         self.moves.push(Move { source, label, target });
     }
 
-    /// Adds a move to a new place, and returns that.
+    /// Adds a move from `source` to a new place, and returns the new place.
     fn extend(&mut self, source: PlaceId, label: Label) -> PlaceId {
         let target = self.add_place();
         self.add_move(source, label, target);
@@ -260,8 +259,7 @@ impl Net {
     }
 }
 
-/// A number of letters as a `usize`. No document is as long as the largest, and sums of a few do not
-/// overflow.
+/// A number of letters as a `usize`, capped above any document's length but low enough that a few can be added.
 #[inline]
 pub(crate) fn letters(count: u64) -> usize {
     count.min((usize::MAX / 16) as u64) as usize

@@ -1,5 +1,5 @@
-//! A quick test for where a keyword of a list may start: a bit for the hash of each keyword's first few bytes, with their
-//! case folded. Most positions fail it, which costs a fraction of a walk of the trie.
+//! A quick test for where a keyword of a list may start: a bit for the hash of each keyword's first few bytes, with
+//! their case folded. The test costs a fraction of a walk of the trie, and most positions fail it.
 
 use crate::syntax::{Class, ClassId, Classes, ILL_FORMED, Letter, Mode};
 use crate::util::bits::low_bits;
@@ -7,7 +7,7 @@ use crate::util::capacity_bytes;
 
 /// The most bytes that are hashed.
 const PREFIX_LEN: usize = 6;
-/// If a keyword can start in more ways than this, everything passes.
+/// If the hashed bytes of one keyword have more spellings than this, every position passes.
 const SPELLINGS: usize = 64;
 const LOWER_CASE: u64 = u64::from_ne_bytes([0x20; 8]);
 
@@ -23,7 +23,7 @@ pub(crate) struct Prefixes {
 }
 
 impl Prefixes {
-    /// Each keyword is a class of a few letters for each of its own, and none is empty.
+    /// Each keyword is a row of small classes, and none is empty.
     pub(super) fn new(keywords: &[Vec<ClassId>], classes: &Classes, mode: Mode) -> Self {
         let spell_all = |class: &Class| {
             let mut all: Vec<_> = class.letters().map(|letter| spell(letter, mode)).collect();

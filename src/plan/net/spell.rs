@@ -5,7 +5,8 @@ use crate::syntax::{ClassId, Expression, Node, NodeId, Repeat};
 /// A keyword of a trie has up to this many letters, which bounds the work at one position.
 const KEYWORD_LEN: usize = 256;
 
-/// All the keywords that a node matches, as a class for each letter, if they are not empty and not many more than it spells out.
+/// All the keywords that a node matches, each as a row of classes. `None` unless the node is a finite list of keywords,
+/// none empty or too long, that is not far larger than the node.
 pub(super) fn spell(expression: &Expression, id: NodeId) -> Option<Vec<Vec<ClassId>>> {
     let facts = expression.facts(id);
     let fits = facts.min_len > 0 && facts.max_len.is_some_and(|len| len <= KEYWORD_LEN as u64);

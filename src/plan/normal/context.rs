@@ -59,7 +59,7 @@ impl Rewriter {
                 let body = self.trim(body, end);
                 self.copies(body, min, max)
             }
-            // Copies beyond the binding one are needed only to make up the fewest, so the others need no ladder.
+            // Copies further out than the one that binds are context, so they are needed only to make up `min`.
             Node::OneBinds(OneBinds { marked, plain, min, max, .. }) if min < max => {
                 let inner = self.copies(plain, min - 1, Some(max - 1));
                 let outermost = self.sequence_towards(vec![inner, marked], end);

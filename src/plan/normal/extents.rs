@@ -15,10 +15,10 @@ use super::rewrite::{End, Rewriter};
 use crate::options::Selection;
 use crate::syntax::{LookAround, Node, NodeId, Repeat};
 
-/// Which of a node's sides have a marker in every match.
+/// Where every match has a marker, seen from a node at the end of the pattern that is being narrowed.
 #[derive(Clone, Copy, Default)]
 struct Markers {
-    /// Right beside it, towards the end, with nothing further out.
+    /// Right beside the node, towards that end, with nothing but markers further out.
     outer: bool,
     /// Anywhere on the other side, so that the other end of the extent does not move with the node's length.
     inner: bool,
@@ -74,8 +74,8 @@ impl Rewriter {
         }
     }
 
-    /// Whether a disjoint search never goes on in the middle of letters that the first repeat reads. It does for
-    /// `\w+=\w` on `a=bc=d`, whose second match starts at the `c`. It cannot if the last repeat reads all those too.
+    /// Whether a disjoint search never resumes amid letters that the first repeat reads. It does for `\w+=\w` on
+    /// `a=bc=d`, whose second match starts at the `c`. It cannot if the last repeat reads all such letters too.
     fn never_resumes_in_a_repeat(&self, root: NodeId) -> bool {
         let parts = self.out.parts(&root);
         let inside: Vec<_> = parts.iter().filter(|&&part| !self.is_marker(part)).collect();

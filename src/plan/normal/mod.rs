@@ -21,11 +21,11 @@ use crate::util::{FastPath, Switches};
 #[derive(Debug)]
 pub(crate) struct NormalForm {
     pub expression: Expression,
-    /// Whether it has a `Trailing` or a `Leading`.
+    /// Whether it has *side context*: a `Trailing` or a `Leading`, which a [follows](Self::follows) lets text overlap.
     has_side_context: bool,
 }
 
-/// A normal form, and for each of its variables the number in a result, unless it is dropped there.
+/// A normal form, and for each of its variables the variable's number in the result, or `None` to drop it.
 pub(crate) type Operand<'a> = (&'a NormalForm, &'a [Option<u32>]);
 
 impl NormalForm {
@@ -54,8 +54,8 @@ impl NormalForm {
         Some(Self::finish(rewriter, root))
     }
 
-    /// The mappings in which `right` reads `open` from `min` to `max` letters after `left` reads `close`.
-    /// The two must share no variable. `None` unless those are their last and first markers.
+    /// The mappings in which `right` reads `open` from `min` to `max` letters after `left` reads `close`. The two must
+    /// share no variable. `None` unless `close` is the last marker of `left`, and `open` the first of `right`.
     pub fn follows(
         (left, close): (Operand, Marker),
         (right, open): (Operand, Marker),

@@ -1,9 +1,8 @@
-//! Turns an automaton back into an expression, as far as that copies nothing.
+//! Turns an automaton back into an expression, as far as that can be done without duplicating any part.
 //!
-//! This is state elimination. Transitions carry expressions, two with the same ends become a choice,
-//! and a state with one way in and one way out is bridged: `a`, a loop `b` and `c` become `ab*c`.
-//! A state whose only way in or out reads nothing is merged with that neighbour. The states that are
-//! left make a [`Node::Graph`].
+//! This is state elimination. Transitions carry expressions, two with the same ends become a choice, and a state with
+//! one way in and one way out is bridged: `a`, a loop `b` and `c` become `ab*c`. A state whose only way in or out reads
+//! nothing is merged with that neighbour. The states that are left make a [`Node::Graph`].
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 

@@ -13,7 +13,7 @@ use hashbrown::{HashMap, HashSet};
 
 use crate::syntax::{ClassId, Expression, LookAround, Node, NodeId, OneBinds, Repeat, Tolerant};
 
-/// The most copies that are split off a repeat, and the most leaves of a branch that is looked through.
+/// The most copies that are split off a repeat, and the most leaves of a branch that is tested for being covered.
 const FEW_COPIES: u64 = 8;
 const FEW_LEAVES: u64 = 64;
 
@@ -171,8 +171,8 @@ impl Rewriter {
         if is_optional { self.copies(choice, 0, Some(1)) } else { choice }
     }
 
-    /// Makes one branch of those that have the same markers and assertions at their ends. Letters are
-    /// not factored out, as the planner does best with whole literals.
+    /// Merges branches that have equal markers and assertions at their ends. Letters are not factored out, as the
+    /// planner does best with whole literals.
     fn factor(&mut self, branches: Vec<NodeId>) -> Vec<NodeId> {
         struct Group {
             ends: [Vec<NodeId>; 2],
@@ -229,7 +229,7 @@ impl Rewriter {
         }
     }
 
-    /// The body of an unbounded repeat, without the branches that only read letters of a class which is a branch too.
+    /// The body of an unbounded repeat, less the branches that a class branch *covers*: `\w|with` becomes `\w`.
     fn without_covered_branches(&mut self, id: NodeId) -> NodeId {
         let Some((class, mut others)) = self.out.split_class_off(id) else { return id };
         let is_covered = |other: &mut NodeId| {

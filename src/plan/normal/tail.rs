@@ -1,7 +1,7 @@
-//! The *tail* of a pattern: a final `(?s:.)*$`, as people write who are used to matching a whole string.
+//! The *tail* of a pattern: a final `(?s:.)*$`, which people write out of the habit of matching a whole string.
 //!
-//! A tail would keep every run open to the end of the document, which would become one segment. But it fails only on a
-//! byte that is in no character. So it is dropped, and the scanner checks the text for such bytes instead.
+//! A tail would keep every run open to the end of the document, which would become one segment. But it fails only on an
+//! ill-formed byte. So it is dropped, and the scanner checks the text for such bytes instead.
 
 use crate::automaton::Look;
 use crate::syntax::{Assertion, Class, Expression, ILL_FORMED, Mode, Node, NodeId};
@@ -9,7 +9,7 @@ use crate::syntax::{Assertion, Class, Expression, ILL_FORMED, Mode, Node, NodeId
 /// What was dropped. The mappings that remain are those whose first marker lies after every ill-formed byte.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tail {
-    /// Whether a first `^(?s:.)*` was dropped too. Then a document with an ill-formed byte has no mapping.
+    /// Whether a *head*, a first `^(?s:.)*`, was dropped too. Then a document with an ill-formed byte has no mapping.
     pub has_head: bool,
 }
 

@@ -1,5 +1,4 @@
-//! Compiles an expression into a program, from its end to its start, so that each instruction knows what
-//! can follow it.
+//! Compiles an expression into a program, from its end to its start, so that each instruction knows what can follow it.
 
 use std::borrow::Cow;
 
@@ -52,7 +51,7 @@ struct Compiler<'a> {
     onward: Vec<Onward>,
     /// For each instruction, the second bytes of the wide letters that a run can read first, as a bit for each.
     seconds: Vec<u64>,
-    /// The expression's classes and some more, and for each that has been used its tables and its first bytes.
+    /// The expression's classes, and any that compiling adds.
     classes: Cow<'a, Classes>,
     tables: HashMap<ClassId, (LetterClass, First)>,
     assertions: HashMap<Assertion, TruthTable>,
@@ -121,7 +120,7 @@ impl Compiler<'_> {
         self.onward[address as usize].first
     }
 
-    /// The address of a match of the node that goes on at `next`.
+    /// Compiles the node so that its runs go on at `next`, and returns its first instruction's address.
     fn node(&mut self, id: NodeId, mut next: Address) -> Option<Address> {
         match *self.expression.node(id) {
             Node::Empty => Some(next),
@@ -210,7 +209,7 @@ impl Compiler<'_> {
     }
 
     fn star(&mut self, body: NodeId, exit: Address) -> Option<Address> {
-        // The body leads back here, so this stands in for the first instruction until that is known.
+        // The body jumps back to the star's entry, which is compiled last. A stand-in holds its address until then.
         let first = self.first_of(body) | self.first(exit);
         let stand_in = self.add(Op::Accept, first, exit)?;
         let (class, branches) = self.expression.split_class_off(body).map_or_else(
@@ -309,7 +308,7 @@ impl Compiler<'_> {
         if max == Some(min) && (min <= SPELT_OUT || min <= 8 && self.classes[body].len() == 1) {
             return (0..min).try_fold(next, |next, _| self.letter(body, next));
         }
-        // After one of its own letters, an assertion such as `\b` rules out the others.
+        // After a letter of the class, an assertion such as `\b` narrows the exits: no `\w` is an exit of `\w+\b`.
         let exits = if max == Some(min) {
             First::NONE
         } else {
@@ -376,13 +375,13 @@ impl Compiler<'_> {
 
     /// The sides of the members of a class that are outside ASCII, as far as the assertions so far can tell.
     fn wide_sides(&self, class: ClassId) -> Sides {
-        let sees_words = |assertion: &Assertion| LookSet::singleton(assertion.0).contains_word_unicode();
-        if self.mode == Mode::Bytes || !self.assertions.keys().any(sees_words) {
+        let is_boundary = |assertion: &Assertion| LookSet::singleton(assertion.0).contains_word_unicode();
+        if self.mode == Mode::Bytes || !self.assertions.keys().any(is_boundary) {
             return WIDE_SIDES;
         }
         let wide = self.classes[class].difference(&Class::new([(0, 0x7F)]));
-        let words = wide.intersection(&look::WORD).len();
-        Sides::from(words < wide.len()) | Sides::from(words > 0) << look::UNICODE_WORD
+        let word_chars = wide.intersection(&look::WORD).len();
+        Sides::from(word_chars < wide.len()) | Sides::from(word_chars > 0) << look::UNICODE_WORD
     }
 
     /// The bytes before which an assertion can hold after one of the sides `behind`, where a letter outside ASCII has
@@ -394,7 +393,7 @@ impl Compiler<'_> {
         groups.filter(|&(sides, _)| sides & ahead != 0).fold(First::NONE, |all, (_, group)| all | group)
     }
 
-    /// The bytes that can stand next at `address`. The sides are those of [`Self::allowed`].
+    /// The bytes that can stand next at `address`, with `behind` and `wide` as for [`Self::allowed`].
     fn first_after(&self, behind: Sides, wide: Sides, address: Address) -> First {
         self.up_to_a_letter(address).fold(self.first(address), |first, op| match op {
             Op::Assertion(assertion) => first & self.allowed(assertion, behind, wide),
@@ -466,7 +465,7 @@ fn whole_first_bytes(class: &Class) -> First {
     First::new((0xC2..0xE0).chain(0xE1..0xED).chain(0xEE..0xF0).filter(is_whole).map(usize::from))
 }
 
-/// A bit for the low six bits of the second byte of each wide letter of `class`, or all bits if those letters are many.
+/// The second bytes of the wide letters of `class`, as a bit for each value of the low six bits. All, if they are many.
 fn second_bytes_of(class: &Class) -> u64 {
     let wide = class.letters().filter(|&letter| letter >= 0x80).zip(0..65);
     wide.fold(0, |all, (letter, number)| match char::from_u32(letter).filter(|_| number < 64) {

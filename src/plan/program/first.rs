@@ -19,9 +19,9 @@ impl First {
     pub const NON_ASCII: Self = Self([0, 0, u64::MAX, u64::MAX, 0]);
 
     pub fn new(members: impl IntoIterator<Item = usize>) -> Self {
-        let mut words = [0; 5];
-        members.into_iter().for_each(|member| words[member / 64] |= 1 << (member % 64));
-        Self(words)
+        let mut bits = [0; 5];
+        members.into_iter().for_each(|member| bits[member / 64] |= 1 << (member % 64));
+        Self(bits)
     }
 
     /// The first bytes of the letters of `class`.
@@ -46,7 +46,7 @@ impl First {
     }
 
     pub fn members(self) -> impl Iterator<Item = usize> {
-        self.0.into_iter().enumerate().flat_map(|(index, word)| ones(word).map(move |bit| 64 * index + bit))
+        self.0.into_iter().enumerate().flat_map(|(index, bits)| ones(bits).map(move |bit| 64 * index + bit))
     }
 
     pub fn table(self) -> ByteTable {

@@ -1,8 +1,8 @@
 //! The program: a spanner as instructions that follow one run at a time, for the [backtracker](crate::scan).
 //!
-//! Sets of positions pay off where many runs are alive. Where runs are few and seldom have a choice, as in
-//! a database row or at each `func` of a source file, it is cheaper to follow each by itself. Tables say
-//! which ways on the next byte allows, so a run leaves no choice behind that is sure to fail.
+//! Sets of positions pay off where many runs are alive. Where runs are few and seldom have a choice, as in a database
+//! row or at each `func` of a source file, it is cheaper to follow each by itself. Tables say which branches the next
+//! byte allows, so the backtracker never saves a branch that the byte rules out.
 
 pub(crate) mod compile;
 mod first;
@@ -23,7 +23,7 @@ pub(crate) const BRANCHES: usize = 8;
 #[repr(u8)]
 pub(crate) enum Op {
     Empty,
-    /// Reads `len` bytes, of which those bits that are in `mask` must be `bits`.
+    /// Reads `len` bytes, which as a little-endian number must equal `bits` under `mask`.
     Bytes {
         bits: u64,
         mask: u64,
@@ -42,7 +42,7 @@ pub(crate) enum Op {
 #[derive(Clone, Debug)]
 pub(crate) struct Instruction {
     pub op: Op,
-    /// It is read after the op. A choice and a list of keywords have none.
+    /// A marker that is read after the op. A choice and a list of keywords have none.
     pub marker: Option<Marker>,
     pub next: Address,
 }
@@ -69,7 +69,7 @@ pub(crate) struct RepeatOp {
     /// The halts for text that is known to be well-formed. They leave out the bytes that continue a character, and the
     /// first bytes whose characters are all in the class, so `[^<]*` passes Chinese text without decoding it.
     pub wide_halts: ByteTable,
-    /// A wide letter is an exit only if its first byte is among `exits`, and its second among these.
+    /// A letter of several bytes is an exit only if its first byte is in `exits`, and its second in this table.
     pub second_exits: ByteTable,
     /// Whether its stride is 1 and no ASCII letter of the class is an exit, as in `\w+=`. In ASCII text a run then
     /// has no choice but to read all it can.
@@ -92,20 +92,20 @@ pub(crate) struct ChoiceOp {
     pub branches: [Address; BRANCHES],
 }
 
-/// For each side behind a position, a bit for each side ahead with which an assertion holds.
+/// Indexed by the [`Side`] behind a position: a bit for each side ahead with which the assertion holds.
 pub(crate) type TruthTable = [u32; SIDES];
 
-/// Where a match can start in a short document. All but `is_anchored` may pass too much.
+/// Where a match can start in a short document. Every field but `is_anchored` may allow false starts.
 #[derive(Debug, Default)]
 pub(crate) struct Starts {
-    /// Whether only the start of the document can be one.
+    /// Whether a match can start only at the start of the document.
     pub is_anchored: bool,
     pub may_be_at_end: bool,
-    /// The first byte of a match, and the byte before that.
+    /// The bytes that a match can start with, and the bytes that can stand before a match.
     pub first: ByteTable,
     pub before: ByteTable,
     pub leading: Option<Leading>,
-    /// Every match has a byte of each of these.
+    /// Every match has a byte from each of these sets.
     pub required: Vec<ByteTable>,
 }
 
@@ -135,8 +135,8 @@ impl Program {
     }
 }
 
-/// A repeat with which every run starts. A start is ruled out if the first of `halts` after it is a dead end: in
-/// `\w+\.`, a word that a space follows.
+/// A repeat with which every run starts. A start is ruled out if the first of `halts` after it is a *dead end*, a byte
+/// that neither the repeat nor what follows can read. In `\w+\.` a space is a dead end.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Leading {
     pub halts: ByteTable,

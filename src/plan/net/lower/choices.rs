@@ -7,7 +7,7 @@ use crate::plan::net::{Keywords, Label, Part};
 use crate::syntax::{ClassId, Node, NodeId};
 use crate::util::FastPath;
 
-/// A letter of a keyword in a trie is one of up to this many, which leaves room for its cases.
+/// In a trie, each class of a keyword has at most this many letters: enough for one letter in all its cases.
 const KEYWORD_CLASS_LEN: usize = 4;
 impl Lowering<'_> {
     /// For a choice of a few short keywords, a step for each length that they have.
@@ -38,7 +38,7 @@ impl Lowering<'_> {
         Some(steps.collect())
     }
 
-    /// The number of the list of keywords that a choice has, if it has enough of them for a trie.
+    /// The index of a choice's list of keywords, which is made on first use. `None` if the choice gets no trie.
     pub(super) fn list_of(&mut self, id: NodeId) -> Option<u32> {
         let Node::Choice(branches) = self.expression.node(id) else { return None };
         if !self.choices.contains_key(&id) {

@@ -7,7 +7,7 @@ use crate::plan::net::{ConditionId, Label, Part, Ticks, Unrolled, letters};
 use crate::syntax::{Class, NodeId, Repeat};
 use crate::util::FastPath;
 
-/// The most leaves in the body of a repeat that become one condition.
+/// A repeated group of one length becomes one condition if it has at most this many leaves.
 const BODY_LEAVES: u64 = 2048;
 
 impl Lowering<'_> {
@@ -29,8 +29,8 @@ impl Lowering<'_> {
         self.push_repeat(path, Repeat { body, min: len(min), max: max.map(len), stride }, None);
     }
 
-    /// An unbounded repeat becomes its least number of copies and a star. All the runs in a star are
-    /// alike, which lets the scanner carry them from one segment to the next.
+    /// An unbounded repeat is split: `a{3,}` becomes `a{3}a*`. A run in a star has no count to remember, which lets the
+    /// scanner carry it from one segment to the next.
     fn push_repeat(&mut self, path: &mut Path, repeat: Repeat<ConditionId>, ticks: Option<ConditionId>) {
         let bounded = Repeat { max: repeat.max.or(Some(repeat.min)), ..repeat };
         if bounded.max != Some(0) || ticks.is_some() && repeat.max.is_some() {
@@ -103,8 +103,8 @@ impl Lowering<'_> {
         })
     }
 
-    /// The repeat goes from the first letter of the copies to their last, over one tick fewer than there
-    /// are copies.
+    /// Copies of a local group: a check of the first letter, a repeat that reads each letter but the last and checks it
+    /// with its successor, and a step over the last letter. The repeat passes one tick fewer than there are copies.
     fn append_local(&mut self, path: &mut Path, group: Group, min: u32, max: Option<u32>) {
         let min = if group.may_be_empty { 0 } else { u64::from(min) };
         let bypass = (min == 0).then(|| self.flush(path));
@@ -157,7 +157,7 @@ impl Lowering<'_> {
         self.times_laid = outer_times;
     }
 
-    /// `min` or more copies of a large `body`, which is laid as few times as can be.
+    /// `min` or more copies of a large `body`, with no further turns unrolled.
     fn append_bare_cycle(&mut self, path: &mut Path, body: NodeId, min: u32) {
         self.unroll(path, body, min.saturating_sub(1), min.saturating_sub(1));
         let (source, target) = self.fork(path);

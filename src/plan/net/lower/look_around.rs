@@ -1,15 +1,14 @@
 //! Turns a look-around into a condition.
 //!
-//! The body is taken from its far end inward, each part with the condition that holds *beyond* it. For `(?=a?bc)`
-//! that gives `bc`, and then "`bc`, or `a` with `bc` one letter on". Optional letters are added by doubling: up to
-//! seven are up to one, and then two more or not, and then four more or not.
+//! The body is built from its far end inward, each part with the condition that holds *beyond* it. For `(?=a?bc)` that
+//! gives `bc`, and then "`bc`, or `a` with `bc` one letter on". Optional letters are added by doubling: `a{0,7}` is
+//! built as `a?(?:aa)?(?:aaaa)?`.
 
 use super::Lowering;
 use crate::plan::net::{ConditionId, Conditions, Part, letters};
 use crate::syntax::{LookAround, Node, NodeId, Repeat};
 use crate::util::bits::doublings;
 
-/// The lowering of one look-around.
 struct Looking<'a, 'b> {
     lowering: &'a mut Lowering<'b>,
     is_behind: bool,
@@ -24,7 +23,7 @@ impl Lowering<'_> {
 }
 
 impl Looking<'_, '_> {
-    /// Holds where a match of the node starts (or ends, in a look-behind) at whose other end `beyond` holds.
+    /// Holds where a match of the node starts and `beyond` holds at its end. In a look-behind, swap start and end.
     fn matching(&mut self, id: NodeId, mut beyond: ConditionId) -> ConditionId {
         let expression = self.lowering.expression;
         let is_fixed = |&id: &NodeId| expression.facts(id).max_len == Some(expression.facts(id).min_len);

@@ -23,8 +23,8 @@ use super::{
 use crate::syntax::{ClassId, Expression, Mode, Node, NodeId, OneBinds, Repeat, Tolerant};
 use crate::util::Tuning;
 
-/// The most leaves in a choice or in copies that become one condition. A larger choice is better as
-/// branches, which the planner can search for.
+/// A choice or copies of one length become one condition if they have at most this many leaves (classes and assertions,
+/// once unrolled). A larger choice is better as branches, which the planner can search for.
 const CONDITION_LEAVES: u64 = 64;
 
 /// The conditions of a [local](super::local) group.
@@ -58,8 +58,8 @@ pub(super) fn lower(expression: &Expression, mode: Mode, tuning: &Tuning) -> Low
     Lowered { lists_of_choices: lists.collect(), ..lowering.out }
 }
 
-/// A row of moves that is being laid. Its last move is held back, so that neighbours can share a step
-/// and so that the row can end in a given place.
+/// A chain of moves that is being added to the draft, or *laid*. Its last move is held back, so that neighbours can
+/// share a step and so that the chain can end in a given place.
 struct Path {
     place: PlaceId,
     held: Option<Label>,
@@ -79,18 +79,18 @@ struct Lowering<'a> {
     mode: Mode,
     tuning: &'a Tuning,
     out: Lowered,
-    // What was made of a class or a node, for when it comes up again.
+    // Caches of what each class or node was lowered to.
     letters: HashMap<ClassId, ConditionId>,
     conditions: HashMap<NodeId, ConditionId>,
     /// The list of a choice's keywords, if it has one, and its other branches.
     choices: HashMap<NodeId, (Option<u32>, Vec<NodeId>)>,
     groups: HashMap<NodeId, Option<Group>>,
-    /// How often the present node is laid, for the cycles around it.
+    /// How many copies of the present node are laid, as each cycle around it unrolls some turns.
     times_laid: u64,
 }
 
 impl Lowering<'_> {
-    /// Adds no other move into `source` or out of `target`, so branches can share both.
+    /// Lays the node from `source` to `target`. No move enters `source` or leaves `target`, so branches can share both.
     fn between(&mut self, source: PlaceId, id: NodeId, target: PlaceId) {
         let mut path = Path::from(source);
         self.append(&mut path, id);
