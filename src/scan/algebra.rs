@@ -110,7 +110,7 @@ impl Segment<'_> {
         if set.is_empty() { Ok(()) } else { meter.push(&mut self.sets.terms, set) }
     }
 
-    /// The union of the terms from `first` on, which it removes.
+    /// The union of the [terms](SetScratch::terms) from the index `first` on. It takes them off the list.
     #[inline]
     pub(super) fn unite_terms(&mut self, first: usize, meter: &mut Meter) -> Metered<Set> {
         if self.sets.terms.len() <= first + 1 {

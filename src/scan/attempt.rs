@@ -24,7 +24,7 @@ impl Scanner {
         Some((program, BacktrackCredit::for_document(program, len, &self.tuning)?))
     }
 
-    /// A quick test that needs no working memory. It tells only of short documents that they have no match.
+    /// Whether `document` is short and surely has no match. The test is quick, and needs no working memory.
     #[inline]
     pub fn rules_out(&self, document: &[u8]) -> bool {
         let Some((program, _)) = self.credit_for_document(document.len()) else { return false };
@@ -33,7 +33,7 @@ impl Scanner {
         !has_bytes && self.tuning.switches.take(FastPath::RequiredBytes, true)
     }
 
-    /// The mappings of a short document, or the first that is found, if the backtracker gets through it.
+    /// The mappings of a short document, or with `stops_at_first` any one. `None` if the backtracker cannot afford it.
     #[inline(never)]
     pub fn backtrack_document<'s>(
         &self,
@@ -60,11 +60,10 @@ impl Scanner {
     }
 }
 
-/// An attempt on one segment.
 pub(super) struct Attempt<'a> {
     pub scanner: &'a Scanner,
     pub input: Input<'a>,
-    /// The byte offsets of the first markers that it is to decide. It may decide only the first half or more.
+    /// The byte offsets of the first markers that it is to decide. It may stop early, once past the middle.
     pub owned: Range<usize>,
     pub sieve: &'a mut Option<Sieve>,
     /// See [`Backtracker::frontier`].
@@ -74,7 +73,7 @@ pub(super) struct Attempt<'a> {
 }
 
 impl Attempt<'_> {
-    /// Follows the runs from where the clues of `segment` lead back to, before the position `end`.
+    /// Follows the runs from each start before the position `end` that the clues of `segment` lead back to.
     pub fn follow_clues<'s>(
         self,
         segment: &mut Segment,
@@ -116,8 +115,8 @@ impl Attempt<'_> {
         self.follow(starts.view(), (bytes, *wide), None, &mut scratch.backtrack, meter)
     }
 
-    /// The `starts` are positions of `text`, or without that, they count the `bytes`. The sets would have to transcode the
-    /// share `wide` of the bytes.
+    /// The `starts` are positions of `text`, or if that is `None`, offsets from the start of `bytes`. `wide` is the
+    /// share of the bytes that the sets would have to transcode, which adds to the credit.
     #[inline(always)]
     fn follow<'s>(
         self,
@@ -152,7 +151,7 @@ impl Attempt<'_> {
                             let decided = scanner.position_from(input.bytes, start);
                             return scanner.lead().map(|_| decided).ok_or(Stop::OverBudget);
                         }
-                        // The next segment must take such a start again, so it must not lie far back.
+                        // The next segment repeats a start whose mapping is not owned, so it must be near the end.
                         let is_far = |start: usize| start < owned.end.saturating_sub(bytes.len() / 4);
                         if backtracker.note_start(start).is_some_and(is_far) && scanner.lead().is_none() {
                             return Err(Stop::OverBudget);

@@ -21,7 +21,7 @@ use crate::vector::{ByteTable, Kernels, WORD};
 
 const MOST_CREDIT: isize = 1 << 16;
 
-/// A way on that a run has left for later.
+/// An alternative that a run has not taken, and that the backtracker comes back to.
 #[derive(Clone, Copy, Debug)]
 struct Choice {
     address: Address,
@@ -35,7 +35,7 @@ struct Choice {
 /// Where a run next leaves a repeat, if it can.
 struct Exit {
     offset: Option<usize>,
-    /// The offset and the letters read with which it could go on from there instead.
+    /// If the run could stay in the repeat instead: the offset at which it goes on, and the letters read by then.
     onward: Option<(usize, usize)>,
 }
 
@@ -60,7 +60,7 @@ pub(super) struct Backtracker<'a, 'm> {
     scratch: &'a mut BacktrackScratch,
     meter: &'a mut Meter<'m>,
     rates: BacktrackCredit,
-    /// The instructions that it may still take, and what that was when the meter last heard of them.
+    /// The instructions that it may still take. `paid_at - credit` of them have not been reported to the meter.
     pub credit: isize,
     paid_at: isize,
     /// It has had its credit for passing the text before this offset. Text that is passed again brings none, which
@@ -146,7 +146,7 @@ impl<'a, 'm> Backtracker<'a, 'm> {
     #[inline(always)]
     pub fn run_with_credit(&mut self, start: usize) -> Metered {
         let keys = self.scratch.rows.keys.len();
-        // The credit for a start covers its first word.
+        // The credit for a start covers its first 64 bytes.
         self.frontier = self.frontier.max(start + WORD);
         self.grant(self.rates.for_each_start);
         let followed = self.run_from(start);
@@ -254,8 +254,8 @@ impl<'a, 'm> Backtracker<'a, 'm> {
         }
     }
 
-    /// Must follow the runs from each `start`, in order, if not all mappings are owned. Returns the first start that has
-    /// given a later one.
+    /// Call it after the runs from each `start`, in order, if not all mappings are owned. Returns the first start that
+    /// has given a mapping whose first marker lies after the owned offsets.
     #[inline(always)]
     pub fn note_start(&mut self, start: usize) -> Option<usize> {
         let rows = &mut self.scratch.rows;
@@ -331,7 +331,7 @@ impl<'a, 'm> Backtracker<'a, 'm> {
         beyond.is_some()
     }
 
-    /// For a run that has read this many `letters` of a repeat, and has halted at `offset`.
+    /// The next exit of a run that has read this many `letters` of `repeat`, and has halted at `offset`.
     #[inline(always)]
     fn next_exit(&mut self, repeat: &RepeatOp, mut offset: usize, mut letters: usize) -> Metered<Exit> {
         loop {
@@ -361,7 +361,7 @@ impl<'a, 'm> Backtracker<'a, 'm> {
         }
     }
 
-    /// The bytes and the number of up to `most` well-formed letters at the start of `half` that `repeat` passes unseen.
+    /// Passes up to `most` well-formed letters of `half` that `repeat` need not decode. Returns (bytes, letters).
     #[inline(always)]
     fn pass_wide_letters(&self, repeat: &RepeatOp, half: &[u8; WORD / 2], most: usize) -> (usize, usize) {
         let find = |table: &ByteTable| u64::from(self.kernels.classify_half(table, half));

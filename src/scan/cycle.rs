@@ -1,14 +1,14 @@
 //! Follows runs round a cycle of the net.
 //!
-//! The places of a cycle cannot be visited once each for the whole segment, as each feeds the others.
-//! So the text is taken a word at a time, in [rounds](super::round): runs go round within that word until they reach
-//! nothing new, and those that leave it wait for their word's turn. A position enters a place at most
-//! once, which keeps the work linear.
+//! The places of a cycle cannot be visited once each for the whole segment, as each feeds the others. So the text is
+//! taken a word at a time, in [rounds](super::round): runs go round within the word until they reach nothing new, and a
+//! run that leaves the word waits for the round of the word that it lands in. A position enters a place at most once,
+//! which keeps the work linear.
 //!
 //! In `(?:[^<]|<[^/])*`, runs sit in the star of `[^<]`, which one addition carries them through. A word then costs a
 //! few operations for each `<` in it.
 
-use super::round::{Link, Round, Station, Turn};
+use super::round::{Link, Rank, Round, Station};
 use super::ruler::Ruler;
 use super::segment::{Goal, Segment};
 use super::spread::cross_word;
@@ -18,15 +18,15 @@ use crate::util::bits::{low_bits, ones};
 use crate::util::{Meter, Metered, inlined};
 use crate::vector::WORD;
 
-/// A word's turn from its index, or its index from its turn.
+/// A word's [`Rank`] from its index, or its index from its rank.
 #[inline(always)]
-fn invert<const BACKWARD: bool>(number: usize) -> Turn {
+fn invert<const BACKWARD: bool>(number: usize) -> Rank {
     if BACKWARD { !(number as u32) } else { number as u32 }
 }
 
 impl Segment<'_> {
-    /// Adds to the reached sets of `cycle` all that its moves lead to from them. With `BACKWARD`, it adds to the sets
-    /// for `goal` all that its moves lead from.
+    /// Adds to the reached sets of `cycle` every position that its moves lead to from those sets. With `BACKWARD`, it
+    /// adds to the sets for `goal` every position from which its moves lead into them.
     pub(super) fn close<const BACKWARD: bool>(
         &mut self,
         cycle: Places,
@@ -56,7 +56,7 @@ impl Segment<'_> {
         if BACKWARD { &mut sets.towards[goal as usize] } else { &mut sets.reached }
     }
 
-    /// Gives `round` a station for each place of its cycle, and after those one for each star.
+    /// Gives `round` a station for each place of its cycle, then one for each star of single letters, and their links.
     fn lay_out<const BACKWARD: bool>(&mut self, round: &mut Round, goal: Goal, meter: &mut Meter) -> Metered {
         let (net, cycle, mut stations, mut rulers) = (self.net, round.cycle.clone(), round.cycle.len(), 0);
         round.links.clear();
@@ -108,14 +108,14 @@ impl Segment<'_> {
             for entrance in 0..round.entrances.len() {
                 let station = round.entrances[entrance];
                 let arrival = self.word_after::<BACKWARD>(round.stations[station].arriving);
-                if let Some((turn, bits)) = arrival.filter(|arrival| arrival.0 == round.turn) {
+                if let Some((rank, bits)) = arrival.filter(|arrival| arrival.0 == round.rank) {
                     round.stations[station].arriving.1 += 1;
-                    round.add(turn, station, bits, meter)?;
+                    round.add(rank, station, bits, meter)?;
                 }
             }
             let mut work = round.entrances.len();
             while let Some((station, bits)) = round.take_fresh() {
-                let bits = bits & self.allowed::<BACKWARD>(&mut round.stations[station], round.turn);
+                let bits = bits & self.allowed::<BACKWARD>(&mut round.stations[station], round.rank);
                 for link in round.stations[station].links.clone().take_while(|_| bits != 0) {
                     self.follow::<BACKWARD>((link, bits), round, meter)?;
                     work += 2;
@@ -125,31 +125,31 @@ impl Segment<'_> {
                 let own = &mut round.stations[station];
                 let bits = std::mem::take(&mut own.reached);
                 if station < round.cycle.len() {
-                    let bits = bits & self.allowed::<BACKWARD>(own, round.turn);
+                    let bits = bits & self.allowed::<BACKWARD>(own, round.rank);
                     own.done.reserve(1, meter)?;
-                    own.done.push(invert::<BACKWARD>(round.turn as usize) as usize, bits);
+                    own.done.push(invert::<BACKWARD>(round.rank as usize) as usize, bits);
                 }
             }
             meter.spend(work)?;
         }
     }
 
-    /// The turn and the bits of the next word of `set`, after the `taken` ones. Its origin must be 0.
+    /// The rank and the bits of the word of `set` that comes after the first `taken`. The set's origin must be 0.
     #[inline(always)]
-    fn word_after<const BACKWARD: bool>(&self, (set, taken): (Set, usize)) -> Option<(Turn, u64)> {
+    fn word_after<const BACKWARD: bool>(&self, (set, taken): (Set, usize)) -> Option<(Rank, u64)> {
         let set = self.sets.store.get(set);
         let slot = if BACKWARD { set.words.len().wrapping_sub(taken + 1) } else { taken };
         set.words.get(slot).map(|&bits| (invert::<BACKWARD>(set.index(slot)), bits))
     }
 
-    /// The positions of the word of `turn` at which runs may be in `station`.
+    /// The positions at which runs may be in `station`, within the word of this `rank`.
     #[inline(always)]
-    fn allowed<const BACKWARD: bool>(&self, station: &mut Station, turn: Turn) -> u64 {
+    fn allowed<const BACKWARD: bool>(&self, station: &mut Station, rank: Rank) -> u64 {
         let Some(allowed) = station.allowed.as_mut().filter(|_| BACKWARD) else { return u64::MAX };
         loop {
             match self.word_after::<BACKWARD>(*allowed) {
-                Some((earlier, _)) if earlier < turn => allowed.1 += 1,
-                word => return word.filter(|word| word.0 == turn).map_or(0, |word| word.1),
+                Some((earlier, _)) if earlier < rank => allowed.1 += 1,
+                word => return word.filter(|word| word.0 == rank).map_or(0, |word| word.1),
             }
         }
     }
@@ -162,11 +162,11 @@ impl Segment<'_> {
         round: &mut Round,
         meter: &mut Meter,
     ) -> Metered {
-        let (turn, link) = (round.turn, &mut round.links[link]);
+        let (rank, link) = (round.rank, &mut round.links[link]);
         let (Link { id, label, target, helper, .. }, base) =
-            (*link, WORD * invert::<BACKWARD>(turn as usize) as usize);
+            (*link, WORD * invert::<BACKWARD>(rank as usize) as usize);
         match (label, label.as_plain_star()) {
-            (Label::EMPTY, _) => round.add(turn, target, bits, meter),
+            (Label::EMPTY, _) => round.add(rank, target, bits, meter),
             (Label::Step { condition, len }, _) => {
                 // The step's entries in a word of their own, and the position of that word's lowest bit.
                 let (bits, entry) = match base.checked_sub(len) {
@@ -176,7 +176,7 @@ impl Segment<'_> {
                     Some(entry) => (bits, entry),
                     None => (bits.unbounded_shr((len - base).min(WORD) as u32), 0),
                 };
-                let bits = bits & link.condition_word(turn, (condition, entry), &mut self.reader, meter)?;
+                let bits = bits & link.condition_word(rank, (condition, entry), &mut self.reader, meter)?;
                 let lowest = if BACKWARD { entry } else { entry + len };
                 let moved = u128::from(bits) << (lowest % WORD);
                 round.add(invert::<BACKWARD>(lowest / WORD), target, moved as u64, meter)?;
@@ -185,12 +185,12 @@ impl Segment<'_> {
             (_, Some(body)) => {
                 // Going backward, a run steps over the letter before it.
                 let first = base.saturating_sub(BACKWARD.into());
-                let letters = link.condition_word(turn, (body, first), &mut self.reader, meter)?;
+                let letters = link.condition_word(rank, (body, first), &mut self.reader, meter)?;
                 let (reached, leaves) =
                     cross_word::<BACKWARD>(bits, letters << u32::from(BACKWARD && base == 0));
-                round.add(turn, target, reached, meter)?;
+                round.add(rank, target, reached, meter)?;
                 let waiting = u64::from(leaves) << if BACKWARD { WORD - 1 } else { 0 };
-                round.add(turn.wrapping_add(1), helper, waiting, meter)
+                round.add(rank.wrapping_add(1), helper, waiting, meter)
             }
             (Label::Repeat { .. }, _) => {
                 let mut ruler = std::mem::take(&mut round.rulers[helper]);

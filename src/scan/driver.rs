@@ -2,10 +2,9 @@
 //!
 //! For each segment it chooses a [strategy](super::strategy), runs it, and hands over to the next segment.
 //!
-//! A segment [decides](super::handover) the mappings that start in it up to some position. The next one starts
-//! about there, so segments overlap by the length of a match. If less than half of a segment is decided, it
-//! is scanned again at eight times the length. That keeps the total work linear, also where one match spans
-//! the document.
+//! A segment [decides](super::handover) the mappings that start in it up to some position. The next segment starts
+//! about there, so segments overlap by the length of a match. If less than half of a segment is decided, it is scanned
+//! again at eight times the length. That keeps the total work linear, also where one match spans the document.
 
 use std::ops::{ControlFlow, Range};
 
@@ -24,7 +23,7 @@ use crate::plan::{Assertions, Plan, costs};
 use crate::util::{Meter, Metered};
 use crate::vector::REACH;
 
-/// The mappings of a part of the document, which come after those of the parts before.
+/// The mappings of a part of the document. Decisions come in document order.
 pub(crate) enum Decision<'a, 'b> {
     /// As the live positions of a segment.
     Sets(&'a mut Segment<'b>, Found),
@@ -42,7 +41,7 @@ impl Decision<'_, '_> {
     }
 }
 
-/// It is shown each decision, and the byte offsets of the first markers that the decision is about.
+/// A visitor is shown each decision, and the range of byte offsets in which the decision's first markers lie.
 type Visit<'a> = dyn FnMut(Decision, Range<usize>, &mut Meter) -> Metered<ControlFlow<()>> + 'a;
 
 /// What a scan can do after one segment.
@@ -54,14 +53,13 @@ pub(crate) enum Outcome {
     BrokenOff,
 }
 
-/// The scan of one segment.
 struct SegmentScan<'a, 'v> {
     scanner: &'a Scanner,
     scan: &'a mut Scan,
     input: Input<'a>,
     /// The byte offset at which the segment ends.
     end: usize,
-    /// The outcome unless the visitor breaks off: the segment is a full one, all that a stream has for now, or the last.
+    /// `GoesOn` for a full segment, `NeedsText` for one that a flush cuts short, and `Ended` for the document's last.
     outcome: Outcome,
     visit: &'a mut Visit<'v>,
 }
@@ -108,7 +106,7 @@ impl Scanner {
         outcome
     }
 
-    /// Where the next segment ends, and the outcome of that. `None` if it must wait for more text.
+    /// The next segment's end offset and its [outcome](SegmentScan::outcome). `None` if it must wait for more text.
     fn next_end(&self, scan: &mut Scan, Input { bytes, rest }: Input) -> Option<(usize, Outcome)> {
         let full_len = scan.short_len.take().or((bytes.len() >= scan.wanted()).then_some(scan.len));
         match (rest, full_len) {
@@ -198,7 +196,7 @@ impl SegmentScan<'_, '_> {
         Attempt { scanner, input, owned, sieve, frontier, savings: &mut record.savings }
     }
 
-    /// The position in `text` from which no first marker is wanted yet.
+    /// [`Scan::stop`] as a position in `text`, or `usize::MAX` if it lies at or past the segment's end.
     fn stop_in(&self, text: &Text) -> usize {
         if self.scan.stop < self.end { text.position(self.scan.stop) } else { usize::MAX }
     }
@@ -267,8 +265,8 @@ impl SegmentScan<'_, '_> {
             (segment.reader.text, self.scan.purpose, self.scanner.net.conditions.behind);
         let is_settled = purpose == Purpose::Match && found.accepts_unmarked;
         let grows = restart.position < self.enough(&text) && !is_settled;
-        // Mappings that are decided are given at once, even if the segment must then be scanned again. The other
-        // purposes decide nothing then, as they have open runs before that position which were not carried.
+        // Mappings that are decided are given at once, even if the segment must grow and be scanned again. For the
+        // other purposes a segment that grows decides nothing, as its open runs have not been carried.
         if !grows || purpose.is_for_mappings() {
             let decided = text.document_offset(found.decided).max(self.scan.decided);
             if (self.visit)(Decision::Sets(segment, found), self.scan.decided..decided, meter)?.is_break() {
@@ -291,7 +289,7 @@ impl SegmentScan<'_, '_> {
         Ok(self.outcome)
     }
 
-    /// Makes the next segment begin at the offset `start`. The sets of this one took `memory`.
+    /// Makes the next segment begin at the offset `start`. This segment's sets took `memory` bytes.
     fn move_on(&mut self, start: usize, memory: usize, meter: &Meter) {
         let (Scanner { net, tuning, .. }, overlap) = (self.scanner, self.end - start);
         let len =

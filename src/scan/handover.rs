@@ -1,8 +1,9 @@
 //! What a segment decides, and what it hands over to the next one.
 //!
-//! A segment *decides* the mappings that start in it before its first open run, which is a run that
-//! reaches the segment's end. Runs that have not read a marker do not hold it back. The next segment
-//! starts early enough to follow them again. If they started too long ago, they are *carried* into it, as the positions at which they are in each place near the cut.
+//! A segment *decides* the mappings that start in it before the first marker of any open run, which is a run that
+//! reaches the segment's end. So an open run that has read no marker holds nothing back. The next segment starts early
+//! enough to follow such a run again. If the run started too long ago it is *carried* instead: the next segment is
+//! given its place and its position near the *cut*, where the decided part ends.
 //!
 //! A selection of short extents does not wait for every open run. In `(*SHORTEST)a.*b` the run from the first `a`
 //! stays open for ever, but the first `b` decides that start.
@@ -17,13 +18,12 @@ use crate::syntax::Repeat;
 use crate::util::{Meter, Metered, capacity_bytes, inlined};
 use crate::vector::WORD;
 
-/// What a scan is for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Purpose {
     /// To find the live positions from the first markers on.
     #[default]
     Mappings,
-    /// To find all live positions, from the starts of their runs on. No run is carried, as the matrix form must read each whole.
+    /// To find all live positions, from the runs' starts on. No run is carried, as the matrix form reads each whole.
     MatrixMappings,
     /// To find whether any run accepts. Markers are ignored, so all runs are carried.
     Match,
@@ -52,12 +52,11 @@ impl Carried {
 
 pub(super) type MoveTest = fn(&Net, &Move) -> bool;
 
-/// What a segment has decided.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Found {
     /// The mappings that start before this position are complete, and no other segment has them.
     pub decided: usize,
-    /// Whether a run accepts for which markers play no part: any run, unless the purpose is mappings.
+    /// If the purpose is mappings, whether a run with no marker accepts. Otherwise, whether any run accepts.
     pub accepts_unmarked: bool,
 }
 
@@ -105,7 +104,7 @@ impl Segment<'_> {
         let mut decided = self.horizon();
         if has_mappings && !is_last {
             decided = self.first_open_marker(|next| net.is_first_marker(next));
-            // That takes a second pass, which a short overlap does not repay unless a flush wants all it can get.
+            // `decide_shortest` takes a second pass, which only a long overlap or a flush makes worth while.
             let is_held_back = decided < if self.fringe == 0 { self.horizon() } else { self.horizon() / 2 };
             if selection.is_some_and(|selection| {
                 selection.looks_ahead() || !selection.prefers_longest() && is_held_back
@@ -130,10 +129,10 @@ impl Segment<'_> {
         open.filter_map(|set| self.sets.store.get(set).first_from(0)).fold(self.horizon(), usize::min)
     }
 
-    /// The first start whose shortest extent, or one inside that, later text could still change.
+    /// The first start for which later text could still change the shortest extent, or an extent inside it.
     ///
     /// It finds a position before which no open run can have its last marker, and makes only the mappings that end
-    /// before there live. A start that has one of those is decided.
+    /// before there live. A start that has such a mapping is decided.
     fn decide_shortest(&mut self, purpose: Purpose, meter: &mut Meter) -> Metered<usize> {
         let net = self.net;
         let limit = self.first_open_marker(|next| net.place(next.target).may_end || net.has_side_runs);
@@ -163,8 +162,8 @@ impl Segment<'_> {
         self.unite_terms(0, meter)
     }
 
-    /// Where the next segment must take up the open runs, once these positions are `decided`. It reads them again from
-    /// their starts if those lie within `near` letters of the end, and else they are carried.
+    /// Where the next segment must take up the open runs, once the positions `decided` are done. It reads the runs
+    /// again if their starts lie within `near` letters of the end, and else they are carried.
     pub(super) fn restart(
         &mut self,
         decided: Range<usize>,
@@ -240,7 +239,7 @@ impl Segment<'_> {
         Ok(restart)
     }
 
-    /// Notes the carried runs at `positions`, for a segment that starts its context before those.
+    /// Sets `carried` to the runs at `positions`, renumbered for a segment in which `positions` follow the context.
     pub(super) fn carry(
         &mut self,
         positions: Range<usize>,
@@ -289,7 +288,7 @@ impl Segment<'_> {
         live.any(|live| live.first_from(0).is_some_and(|first| first < end))
     }
 
-    /// After a scan that finds starts, sets the bit of each in `starts`, which has one for each of these `bytes`.
+    /// Sets the bit of each start of a live or open run in `starts`, which has a bit for each of these `bytes`.
     pub fn add_starts(&self, bytes: Range<usize>, starts: &mut Vec<u64>, meter: &mut Meter) -> Metered {
         let text = &self.reader.text;
         // The automaton of a follows starts where a side run does, which the net does not tell.

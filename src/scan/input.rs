@@ -1,4 +1,4 @@
-//! The text that a scan has at hand.
+//! The text that a scan has at hand: a whole document, or the part that a stream holds.
 
 /// What may follow the text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -7,12 +7,12 @@ pub(crate) enum Rest {
     None,
     /// More may come, and the scan waits for it rather than take a short segment.
     Awaited,
-    /// More may come, but all that is decided is wanted now.
+    /// More may come, but the scan does not wait: a flush wants every mapping that the text at hand decides.
     Later,
 }
 
-/// A document, or the part of one that a stream holds. A part has [`CONTEXT`] bytes before the next segment,
-/// unless it starts the document, and it does not end inside a character.
+/// A stream's part has [`CONTEXT`] bytes before the next segment, unless it starts the document, and it does not end
+/// inside a character.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Input<'a> {
     pub bytes: &'a [u8],

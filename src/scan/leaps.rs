@@ -1,8 +1,8 @@
 //! Carries many runs through a bounded repeat with a stride, by doubling.
 //!
-//! Two turns can be taken from a position if one can be taken there and one a stride later. Likewise
-//! four follow from two, and eight from four. Any number of turns is a sum of such *leaps*: `(?:...){0,10}`
-//! may leap 1, 2 and 4 turns, which gives up to 7, and then 1 and 2 again for the other 3.
+//! Two turns can be taken from a position if one can be taken there and one a stride later. Likewise four follow from
+//! two, and eight from four. Any number of turns is a sum of such *leaps*: `(?:...){0,10}` has optional leaps of 1, 1,
+//! 2, 2 and 4 turns, which can add up to every number from 0 to 10.
 
 use super::positions::{and_shifted, and_with_later};
 use crate::plan::net::{ConditionId, letters};
@@ -18,8 +18,8 @@ pub(super) struct Leaps {
 }
 
 impl Leaps {
-    /// Changes `set` to where its runs can leave `repeat`, or with `BACKWARD`, could have entered. Its
-    /// positions lie `origin` bits into `column`, which is that of the repeat's body.
+    /// Changes `set` to where its runs can leave `repeat`, or with `BACKWARD`, could have entered. `column` is the
+    /// column of the repeat's body, and bit 0 of `set` is the position `origin`.
     #[inline(always)]
     pub fn cross<const BACKWARD: bool>(
         &mut self,
@@ -43,7 +43,7 @@ impl Leaps {
             if required % 2 == 1 {
                 self.leap::<BACKWARD>(set, distance, false, meter)?;
             }
-            // One or two of this size leave an even number of turns to the larger leaps.
+            // One or two leaps of this size leave an even number of them, which the larger leaps make up.
             let leaps = optional.min(2 - optional % 2);
             for _ in 0..leaps {
                 self.leap::<BACKWARD>(set, distance, true, meter)?;

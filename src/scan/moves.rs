@@ -1,4 +1,5 @@
-//! What each kind of move does to a set of positions, forward and backward.
+//! What each kind of move does to a set of positions, forward and backward. A run tries a move at an *entry*, and
+//! arrives at an *exit*. A function that "works out" a set leaves it as the set that is [worked on](super::algebra).
 
 use super::segment::{Goal, Segment, SetScratch};
 use super::spread::spread;
@@ -10,11 +11,10 @@ use crate::util::bits::ones;
 use crate::util::{FastPath, Meter, Metered, inlined};
 use crate::vector::WORD;
 
-/// A repeat, with its ticks if it has any.
 type Ticking = (Repeat<ConditionId>, Option<Ticks>);
 
 impl Segment<'_> {
-    /// The positions at which runs arrive by the move `id`, from those at which they try it.
+    /// The exits of the move `id`, from the entries that the forward pass has reached.
     pub(super) fn advance(&mut self, id: MoveId, meter: &mut Meter) -> Metered<Set> {
         let entries = self.sets.moves[id as usize].reached;
         match self.net.moves[id as usize].label {
@@ -35,8 +35,7 @@ impl Segment<'_> {
         self.save(meter)
     }
 
-    /// The positions from which the move `id` leads to `exits`. But for the goal of clues, they are
-    /// among those at which runs try it.
+    /// The entries from which the move `id` leads to `exits`. Unless `goal` is a clue, runs have reached them all.
     pub(super) fn retreat(&mut self, id: MoveId, exits: Set, goal: Goal, meter: &mut Meter) -> Metered<Set> {
         if exits.is_empty() {
             return Ok(exits);
@@ -78,8 +77,8 @@ impl Segment<'_> {
         self.save(meter)
     }
 
-    /// The positions from which the move `id` could lead to a clue beyond the segment's end. `look` is how far
-    /// its own clues reach.
+    /// The positions from which the move `id` could lead to a clue beyond the segment's end. `look` is the most letters
+    /// in a clue of the move itself.
     pub(super) fn near_end(&mut self, id: MoveId, look: usize, meter: &mut Meter) -> Metered<Set> {
         let (label, end) = (self.net.moves[id as usize].label, self.positions().end);
         let reach = 2 + self.net.conditions.ahead + self.net.longest_read(label).max(look);
@@ -134,8 +133,8 @@ impl Segment<'_> {
         self.save(meter)
     }
 
-    /// A bit for each letter that a live run reads in one of these `places`, and perhaps for some letters after those.
-    /// All their moves must be steps or stars of single letters.
+    /// Sets in `letters` the bit of each letter that a live run reads in one of `places`, and perhaps of some later
+    /// letters. All the moves of `places` must be steps or stars of single letters.
     pub fn letters_read(&mut self, places: &[PlaceId], letters: &mut Vec<u64>, meter: &mut Meter) -> Metered {
         let net = self.net;
         for (id, next) in places.iter().flat_map(|&place| net.moves_from(place)) {
@@ -171,7 +170,7 @@ impl Segment<'_> {
         self.reader.filter_all(&mut self.sets.work, &[Part { offset: 0, condition }], 0, meter)
     }
 
-    /// Works out where a repeat's runs that leave at `exits` have entered, among `entries` if those are known.
+    /// Works out where the runs that leave a repeat at `exits` have entered it. `entries`, if given, limits the result.
     fn cross_backward(
         &mut self,
         exits: Set,
@@ -185,7 +184,7 @@ impl Segment<'_> {
         entries.map_or(Ok(()), |entries| self.keep(entries, meter))
     }
 
-    /// Works out the other ends of a repeat's runs, from the ends in `set`, whose origin lies in the text.
+    /// Works out the exits of the entries in `set`, or with `BACKWARD` the reverse. The origin must not be negative.
     fn cross<const BACKWARD: bool>(&mut self, set: Set, repeat: Ticking, meter: &mut Meter) -> Metered {
         let SetScratch { store, work, spare, accumulator, ruler, leaps, .. } = &mut *self.sets;
         let ((repeat, ticks), reader, set) = (repeat, &mut self.reader, store.get(set));

@@ -24,13 +24,13 @@ impl Segment<'_> {
         Ok(())
     }
 
-    /// Has the forward pass visit `place`.
+    /// Puts `place` among the places that the forward pass has yet to visit.
     #[inline]
     pub(super) fn schedule(&mut self, place: PlaceId) {
         self.sets.pending[place as usize / WORD] |= 1 << (place as usize % WORD);
     }
 
-    /// Finds the positions that runs reach. No mapping starts before `from`.
+    /// Finds the positions that runs reach. No run reads its first marker before the position `from`.
     pub(super) fn forward(&mut self, from: usize, meter: &mut Meter) -> Metered {
         self.schedule(START);
         self.visit_scheduled(from, meter)
@@ -85,7 +85,7 @@ impl Segment<'_> {
         Ok(())
     }
 
-    /// The positions at which runs come into `place` from outside its cycle.
+    /// The positions at which runs come into `place`, other than by a move of its own cycle.
     fn arrivals(&mut self, place: PlaceId, meter: &mut Meter) -> Metered<Set> {
         let net = self.net;
         let mut side_run = None;

@@ -6,7 +6,7 @@ use super::sieve::Sieve;
 use crate::syntax::Marker;
 use crate::util::{Meter, Metered, capacity_bytes};
 
-/// A position and a marker, which compare in document order.
+/// A byte offset, called its position, and a marker. Keys compare in document order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Key(pub u64);
 
@@ -15,7 +15,7 @@ impl Key {
     /// It comes after every key, as a mapping that has ended comes after those that go on.
     pub const NONE: Self = Self(u64::MAX);
 
-    /// Whether there are keys for a document of `len` bytes and for this many `markers`.
+    /// Whether a key has enough bits for a document of `len` bytes and for this many `markers`.
     pub fn can_hold(len: usize, markers: usize) -> bool {
         (len as u64) < (1 << (u64::BITS - Self::MARKER_BITS)) - 1 && markers <= 1 << Self::MARKER_BITS
     }
@@ -43,9 +43,9 @@ pub(crate) struct Rows {
     pub keys: Vec<Key>,
     /// Whether the mapping that sets no variable was found. It has no row.
     pub has_empty_mapping: bool,
-    /// They are all the mappings whose first marker lies in some range of offsets, which ends here.
+    /// The rows have every mapping whose first marker lies in the range of offsets that ends here.
     pub decided: usize,
-    /// Whether a run has given a mapping whose first marker lies after that range, and where the first such run started.
+    /// Whether a run has given a mapping whose first marker lies after that range, and the first such run's start.
     pub has_later: bool,
     pub later_start: Option<usize>,
     is_unsorted: bool,
@@ -114,7 +114,7 @@ impl Rows {
         sieve.map_or(Ok(()), |sieve| self.select(sieve, meter))
     }
 
-    /// It also drops the rows that are there twice.
+    /// Sorts the rows and drops duplicates.
     #[inline]
     fn sort(&mut self, meter: &mut Meter) -> Metered {
         if !std::mem::take(&mut self.is_unsorted) {
@@ -133,8 +133,8 @@ impl Rows {
         meter.spend(4 * spare.len())
     }
 
-    /// Drops the sorted rows that `sieve` does. If a row could yet be dropped for one that starts at or after
-    /// `decided`, it moves that back to the row's start.
+    /// Drops the rows that `sieve` rejects. They must be sorted. If a row could yet be dropped for one that starts at
+    /// or after `decided`, it moves `decided` back to the row's start.
     fn select(&mut self, sieve: &mut Sieve, meter: &mut Meter) -> Metered {
         let Self { width, keys, kept, decided, .. } = self;
         let (width, count) = (*width, keys.len().checked_div(*width).unwrap_or(0));

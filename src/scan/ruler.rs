@@ -1,8 +1,8 @@
 //! Measures, for one run at a time, where it can leave a repeat or could have entered it.
 //!
-//! The answer is every `stride`-th position of a range. Positions that are a multiple of the stride
-//! apart share a *frame*, as the codons of a gene are. A ruler remembers for each frame how far
-//! the body is known to hold, so asking about ascending or descending positions reads the text once.
+//! The answer is every `stride`-th position of a range. Positions that are a multiple of the stride apart share a
+//! *frame*, as the codons of a gene do. A ruler remembers for each frame how far the body is known to hold, so asking
+//! about ascending or descending positions reads the text once.
 
 use std::ops::Range;
 
@@ -30,7 +30,7 @@ pub(crate) struct Ruler {
     min: usize,
     max: usize,
     ticks: Option<Ticks>,
-    /// One counts `min` ticks, and the other `max`.
+    /// The first finds the tick at `min`, or the first mismatch too many. The second finds the tick after `max`.
     tallies: [Tally; 2],
     frames: Vec<Frame>,
 }
@@ -152,7 +152,7 @@ impl Ruler {
                 ends.add(base / WORD, staying as u64);
                 ends.add(base / WORD + 1, (staying >> WORD) as u64);
             }
-            // Nor are those that the body ends before they have their fewest ticks, which may lie far away.
+            // Runs whose body fails within `min` letters are dropped, as the tick that they need may lie far away.
             if !BACKWARD && self.ticks.is_some() && self.min > 1 {
                 word &= reader.stretch_word(self.body, self.min, base);
             }
@@ -164,7 +164,7 @@ impl Ruler {
         Ok(())
     }
 
-    /// [Marks](Self::mark) the other ends of the runs at the bits of `word`, whose lowest is at the position `base`.
+    /// [Marks](Self::mark) the exits of the runs in `word`, or with `BACKWARD` their entries. Bit 0 is at `base`.
     #[inline(always)]
     pub(super) fn cross_word<const BACKWARD: bool>(
         &mut self,
@@ -183,8 +183,8 @@ impl Ruler {
         meter.spend(1 + 3 * word.count_ones() as usize)
     }
 
-    /// Gives `add` the index and bits of each word of `range`'s positions, less those that the last
-    /// calls gave it. So ranges that overlap cost no more than their union.
+    /// Gives `add` every `stride`-th position of `range`, as the index and bits of each word. It skips the positions
+    /// that the frame has as `marked`, so ranges that overlap cost no more than their union.
     #[inline(always)]
     fn mark(&mut self, range: Range<usize>, mut add: impl FnMut(usize, u64) -> Metered) -> Metered {
         if range.is_empty() {
@@ -221,8 +221,7 @@ struct Tally {
 }
 
 impl Tally {
-    /// The position of a tick, if there is one. The first at or after `position` has the `number` 0, and
-    /// the last before it has -1.
+    /// The position of the tick with this `number`. The first at or after `position` is 0, and the last before it -1.
     #[inline(always)]
     fn find(
         &mut self,

@@ -18,7 +18,7 @@ pub(crate) struct Scanner {
     pub net: Net,
     pub program: Option<Program>,
     pub selection: Option<Selection>,
-    /// What has been dropped from the end of the pattern, if anything has.
+    /// The end of the pattern that the scanner does not read, if there is one. See [`Self::without_tail`].
     pub tail: Option<Tail>,
     pub tuning: Tuning,
     pub(super) kernels: Kernels,
@@ -67,7 +67,7 @@ impl Scanner {
         costs::is_worth_a_plan(Plan::cost(&self.net), len, work, &self.tuning)
     }
 
-    /// What `text` is like.
+    /// A sample of `text`, from which the planner learns which clues are rare.
     pub fn sample(&self, text: &[u8], scratch: &mut TextScratch, meter: &mut Meter) -> Metered<Sample> {
         let (coding, mut pieces) = (&self.net.conditions.coding, Vec::new());
         for piece in Sample::pieces(text.len()) {
@@ -91,13 +91,13 @@ impl Scanner {
         self.position_from(document, start + len)
     }
 
-    /// The most letters before a first marker, if they are so few that the next segment can read them again.
-    /// No runs are carried then, so either the sets or the backtracker can take any segment.
+    /// The *lead* is the most letters before a first marker. It is `None` unless the next segment can read them again.
+    /// With a lead no runs are carried, so either the sets or the backtracker can take any segment.
     pub(super) fn lead(&self) -> Option<usize> {
         Some(self.net.lead as usize).filter(|&lead| lead <= costs::LEAD && !self.net.has_side_runs)
     }
 
-    /// The most bytes before the end of a segment that the next one needs, if it has been searched by its bytes.
+    /// The most bytes before a segment's end that the next segment needs, after a search of the segment's bytes.
     pub fn context_len(&self) -> usize {
         CONTEXT + 4 * (self.lead().unwrap_or(0) + self.net.conditions.behind)
     }
@@ -115,8 +115,8 @@ impl Scanner {
         self.net.accepting.iter().any(|&place| self.net.place(place).stage == Stage::Before)
     }
 
-    /// If the pattern's tail was dropped and `text` has an ill-formed byte from the offset `from` on, the least offset
-    /// at which a first marker may then lie.
+    /// A dropped tail cannot match an ill-formed byte, so such a byte *voids* the mappings that start before it. If
+    /// `text` has one from the offset `from` on, returns the least offset at which a first marker may still lie.
     #[inline]
     pub fn voided_before(&self, text: &[u8], mut from: usize, meter: &mut Meter) -> Metered<Option<usize>> {
         const CHECKED_AT_ONCE: usize = 64 << 10;

@@ -27,7 +27,7 @@ impl Segment<'_> {
                     continue;
                 }
             };
-            // The forward pass checks all again, so a check here only serves to keep the sets sparse.
+            // The forward pass checks every condition again, so a check here only serves to keep the sets sparse.
             let is_probed = matches!(search.method, Method::Probes(_));
             let move_of = |outline: &Outline| plan.clues[outline.clue as usize].of;
             let are_for_one_move = outlines.iter().all(|outline| move_of(outline) == move_of(&outlines[0]));
@@ -64,7 +64,7 @@ impl Segment<'_> {
         Ok(!self.sets.found.is_empty())
     }
 
-    /// Notes the positions of the set that is worked on at which `clue` stands.
+    /// Adds to `found` the positions at which `clue` stands, among the set that is worked on.
     fn check(&mut self, clue: u32, meter: &mut Meter) -> Metered {
         let clue = &self.plan.clues[clue as usize];
         self.reader.filter_all(&mut self.sets.work, &clue.parts, 0, meter)?;

@@ -19,7 +19,7 @@ use crate::plan::net::{ConditionId, Move, MoveId, Net, Part, PlaceId};
 use crate::util::{Meter, Metered};
 use crate::vector::WORD;
 
-/// What a backward pass finds the ways to.
+/// A backward pass keeps the positions from which a run can reach its goal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Goal {
     /// A clue, or the end of the segment, beyond which a clue may stand.
@@ -35,9 +35,9 @@ pub(super) enum Goal {
 pub(super) struct Sets {
     /// The positions at which a run is in the place, or tries the move.
     pub reached: Set,
-    /// For a step that lies on no cycle, those of them at which its condition holds.
+    /// For a step that lies on no cycle, the reached positions at which its condition holds.
     pub passed: Set,
-    /// For each [`Goal`], the positions that lead to it. But for clues, they are among those reached.
+    /// For each [`Goal`], the positions that lead to it. Only for [`Goal::Clue`] can they be unreached positions.
     pub towards: [Set; 3],
 }
 
@@ -55,13 +55,13 @@ pub(super) struct SetScratch {
     pub store: Store,
     pub places: Vec<Sets>,
     pub moves: Vec<Sets>,
-    /// The places that have any set, or whose moves do.
+    /// The places whose sets, and whose moves' sets, the next segment must clear even if they are not in `reached`.
     pub touched: Vec<PlaceId>,
     /// The places that runs have reached, in order. A cycle is there whole or not at all.
     pub reached: Vec<PlaceId>,
     /// A bit for each place that the forward pass has yet to visit.
     pub pending: Vec<u64>,
-    /// The start and end of each keyword that was found. Those of one move stand together, and are sorted.
+    /// The start and end of each keyword that was found. The keywords of one move stand together, and are sorted.
     pub keywords: Vec<(usize, usize)>,
     pub keywords_of_move: Vec<(MoveId, Range<usize>)>,
     /// The set that is being worked on, and room to build its successor.
@@ -73,7 +73,7 @@ pub(super) struct SetScratch {
     pub ruler: Ruler,
     pub leaps: Leaps,
     pub round: Round,
-    /// What a search has found: a move, and a set or a position.
+    /// Where the clues of each move stand: as sets in `found`, and as single positions in `hits`.
     pub found: Vec<(MoveId, Set)>,
     pub hits: Vec<(MoveId, usize)>,
 }
@@ -83,8 +83,8 @@ pub(crate) struct Segment<'a> {
     pub reader: Reader<'a>,
     pub(super) plan: &'a Plan,
     pub(super) sets: &'a mut SetScratch,
-    /// Runs that start within this many letters of the end are left to the next segment. So a clue that lies no
-    /// deeper in the net need not be expected beyond the end, which would wake every rule of a union.
+    /// Runs that start within this many letters of the end are left to the next segment. So any other run meets a clue
+    /// near its start within the segment. Allowing for such clues beyond the end would wake every branch of a union.
     pub(super) fringe: usize,
     /// Once it is set, a run counts as open if its first marker lies at or after this position.
     pub(super) cut: Option<usize>,
@@ -92,7 +92,7 @@ pub(crate) struct Segment<'a> {
     pub(super) marker_limit: Option<usize>,
     /// Once it is set, a run may read its last marker only at these positions.
     pub(super) ends: Option<Set>,
-    /// If the spanner has a selection, what that has made of the earlier segments.
+    /// If the spanner has a selection, its state after the earlier segments.
     pub sieve: Option<Sieve>,
 }
 
@@ -123,7 +123,6 @@ impl<'a> Segment<'a> {
         Ok(Self { net, reader, plan, sets, fringe, cut: None, marker_limit: None, ends: None, sieve: None })
     }
 
-    /// All the positions of the segment.
     #[inline(always)]
     pub(super) fn positions(&self) -> Range<usize> {
         0..self.reader.text.len + 1
@@ -135,7 +134,7 @@ impl<'a> Segment<'a> {
         self.reader.text.known_end(unsure + 1)
     }
 
-    /// The letters at its start that are there only to be looked back at. No run starts among them.
+    /// The number of letters at the segment's start that are there only to be looked back at. No run starts among them.
     pub(super) fn context(&self) -> usize {
         if self.reader.text.is_first() { 0 } else { self.net.conditions.behind }
     }

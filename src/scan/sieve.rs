@@ -1,7 +1,7 @@
 //! Decides which extents a [`Selection`] keeps. An *extent* runs from a mapping's first marker to its last.
 //!
-//! Every policy keeps at most one extent for each start: its longest or its shortest. So an index first trims each
-//! start to that one, and the sieve then takes the starts in order. Both forms and the backtracker share it.
+//! Every selection keeps at most one extent for each start: its longest or its shortest. So an index first trims each
+//! start to that extent, and the sieve then takes the starts in order. Both forms and the backtracker share the sieve.
 
 use crate::options::Selection;
 use crate::util::{Meter, Metered};
@@ -23,14 +23,14 @@ impl Sieve {
         self.reach.filter(|_| self.selection == Selection::Disjoint).unwrap_or(0)
     }
 
-    /// Positions from now on count from this many `bytes` later.
+    /// Adjusts the offsets to an input whose first `bytes` have been dropped.
     pub(super) fn drop_front(&mut self, bytes: u64) {
         self.reach = self.reach.and_then(|reach| reach.checked_sub(bytes));
     }
 
-    /// Sets `kept` to the numbers of those of `count` candidates that stay and start before `decided`. Their
-    /// starts must ascend. If the selection [looks ahead](Selection::looks_ahead), they must include all that lie
-    /// inside one that starts before `decided`.
+    /// Of the candidate extents numbered `0..count`, sets `kept` to the numbers that stay and start before `decided`.
+    /// The starts must ascend. If the selection [looks ahead](Selection::looks_ahead), every extent inside one that
+    /// starts before `decided` must be a candidate too.
     #[inline(always)]
     pub fn sift(
         &mut self,
@@ -61,7 +61,7 @@ impl Sieve {
                 (Selection::Maximal, Some(reach)) if end <= reach => len = earlier,
                 (Selection::Disjoint, Some(reach)) if end <= reach || start < reach => len = earlier,
                 (Selection::Maximal | Selection::Disjoint, _) => self.reach = Some(end),
-                // The ends of those that are kept ascend, so the ones that hold this extent are the last.
+                // The ends of the kept extents ascend, so the extents that contain this one come last.
                 (Selection::Minimal, _) => {
                     let holds = |&&other: &&u32| end_of(other as usize) >= end;
                     let holders = slots[..earlier].iter().rev().take_while(holds).count();

@@ -16,7 +16,7 @@ use crate::vector::WORD;
 #[derive(Debug, Default)]
 pub(crate) struct Skim {
     start: usize,
-    /// With the work that had been done when it was made. A word of the buffer counts as a unit of work.
+    /// The plan, and the work that had been done when it was made. 64 bytes of the buffer are a unit of work.
     plan: Option<(Plan, u64)>,
 }
 
@@ -28,8 +28,8 @@ impl Scanner {
         classes.iter().any(|class| class.ranges().last().is_some_and(|range| range.1 >= ILL_FORMED))
     }
 
-    /// Sets `found` to ascending ranges of the next part of `buffer`. A document with a match has a byte in one
-    /// of all those ranges, or is empty and lies in one. Returns whether more of the buffer is left.
+    /// Sets `found` to ascending byte ranges that cover the clues in the next part of `buffer`. A document with a match
+    /// overlaps a range of some call, or is empty and lies in one. Returns whether more of the buffer is left.
     pub fn skim(
         &self,
         skim: &mut Skim,

@@ -1,9 +1,9 @@
 //! Carries runs through a repeat of single letters, 64 positions at a time, whatever its bound.
 //!
-//! A run can leave the repeat anywhere up to the first letter that fails the body, and up to its
-//! deadline. The run that entered last is the best for both, so the two are worked out apart and
-//! intersected. The first is an addition: adding a bit to a row of ones carries it to the row's end,
-//! and flips all the bits on the way.
+//! A run can leave the repeat anywhere up to the first letter that fails the body, and up to its *deadline*, which is
+//! its entry plus the repeat's bound. The run that entered last gets furthest by both limits, so the two are worked out
+//! apart and intersected. The first is an addition: adding a bit to a row of ones carries it to the row's end, and
+//! flips all the bits on the way.
 //!
 //! ```text
 //! text     a b c , d      (the lowest bit is on the left)
@@ -25,14 +25,14 @@ use crate::vector::WORD;
 /// What the runs of earlier words bring into the next one.
 #[derive(Default)]
 struct Carry {
-    /// Whether the body has held since one of them entered.
+    /// Whether the body has held at every letter since some run entered.
     is_unbroken: bool,
-    /// The positions that lie before the latest deadline.
+    /// How many positions, from the start of the next word, are within the latest deadline.
     in_time: usize,
 }
 
 impl Carry {
-    /// The positions that runs reach if they have no deadline.
+    /// The positions of one word that runs reach if they have no deadline. `letters` is the body's word.
     #[inline(always)]
     fn unbroken(&mut self, entries: u64, letters: u64) -> u64 {
         let (sum, overflows) = (entries & letters).overflowing_add(letters);
@@ -41,8 +41,8 @@ impl Carry {
         sum ^ letters | entries
     }
 
-    /// [`unbroken`](Self::unbroken) on up to a chunk of words, in loops that are vectorised. What a word carries
-    /// out does not depend on what it is brought, unless the body holds all through it.
+    /// [`unbroken`](Self::unbroken) on up to [`CHUNK`] words, in loops that are vectorised. The carry out of a word
+    /// does not depend on the carry into it, unless the body holds all through the word.
     #[inline(always)]
     fn unbroken_all<const BACKWARD: bool>(&mut self, set: &mut [u64], letters: &[u64]) {
         let (len, mut carries) = (set.len(), [0; CHUNK + 1]);
@@ -67,7 +67,7 @@ impl Carry {
         self.is_unbroken = carries[out * len] != 0;
     }
 
-    /// The positions that lie before the deadline of a run from an earlier word.
+    /// The positions of this word within the deadline of a run from an earlier word. It notes `entries` for the next.
     #[inline(always)]
     fn in_time(&mut self, entries: u64, max: usize) -> u64 {
         let own = if entries == 0 { 0 } else { max.saturating_sub(entries.leading_zeros() as usize) };
@@ -120,7 +120,7 @@ pub(super) fn spread<const BACKWARD: bool>(
     reader.ask(body, out.len().saturating_sub(set.words.len()), meter)
 }
 
-/// Takes all the words, with no branch on what they hold. Each loop but the carries' is vectorised.
+/// [`spread`] over every word of the segment, with no branch on what a word holds. Most loops are vectorised.
 #[inline(always)]
 fn spread_everywhere<const BACKWARD: bool>(
     column: &[u64],
@@ -165,7 +165,7 @@ fn spread_everywhere<const BACKWARD: bool>(
     Ok(())
 }
 
-/// Takes only those of the `words` that runs are in.
+/// [`spread`] over only the words that runs are in. `words` is the number of words up to the segment's end.
 #[inline(always)]
 fn spread_nearby<const BACKWARD: bool>(
     max: Option<usize>,

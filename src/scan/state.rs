@@ -13,16 +13,16 @@ use crate::util::{Meter, Metered};
 #[derive(Debug, Default)]
 pub(crate) struct Scan {
     pub purpose: Purpose,
-    /// The next segment's offset, and about its length.
+    /// The next segment's offset, and its rough length in bytes.
     pub(super) start: usize,
     pub(super) len: usize,
-    /// What [`end_by`](Self::end_by) has made of that length, for one segment.
+    /// A shorter length that [`end_by`](Self::end_by) has set, for the next segment only.
     pub(super) short_len: Option<usize>,
     /// Earlier segments have decided all mappings whose first marker lies before this offset.
     pub decided: usize,
     /// No mapping is decided whose first marker lies at or after this offset. It must not be set at the end.
     pub stop: usize,
-    /// The bytes of text that came before the input, and those up to its end. They tell whether a plan repays.
+    /// The bytes of text before the input's start, and before its end. They tell whether a plan repays its cost.
     pub(super) dropped: usize,
     pub(super) seen: usize,
     pub(super) carried: Carried,
@@ -34,7 +34,7 @@ pub(crate) struct Scan {
     /// The backtracker has had its credit for passing the text before this offset.
     pub(super) frontier: usize,
     /// If the pattern's [tail](crate::plan::Tail) was dropped: the text before `checked` has been searched for
-    /// ill-formed bytes, and those have voided the mappings that start before `voided`.
+    /// ill-formed bytes, and the mappings that start before `voided` are [void](Scanner::voided_before).
     checked: usize,
     voided: usize,
 }
@@ -65,7 +65,7 @@ impl Scan {
         self.decided.max(self.voided)
     }
 
-    /// Makes the next segment take all that it can of an input of `len` bytes, if that is about its length anyway.
+    /// Fits the next segment and its look-ahead to an input of `len` bytes, if that changes its length by half at most.
     pub fn fit(&mut self, len: usize) {
         let fitting = len.saturating_sub(self.start) / (LOOK_AHEAD + 1) * LOOK_AHEAD;
         if (self.len / 2..=self.len.saturating_add(self.len / 2)).contains(&fitting) {
@@ -78,24 +78,24 @@ impl Scan {
         self.short_len = Some(end.saturating_sub(self.start).clamp(1, self.len));
     }
 
-    /// Whether a segment costs next to nothing to set up, so that short ones do no harm.
+    /// Whether the last segment was searched by its bytes. Such a segment needs no set-up, so short ones do no harm.
     pub fn is_by_bytes(&self) -> bool {
         self.record.last == Strategy::BacktrackFromBytes
     }
 
-    /// Leaves the mappings before the end of `context` to another scan. The input starts with that text, which lies
-    /// `dropped` bytes into the document. The scanner must be able to [split](Scanner::can_split) it.
+    /// Leaves the mappings before the end of `context` to another scan. The input starts with `context`, which lies
+    /// `dropped` bytes into the document. The scanner must be able to [split](Scanner::can_split) the document.
     pub fn start_after(&mut self, context: &[u8], dropped: usize, scanner: &Scanner) {
         let start = if dropped == 0 { 0 } else { scanner.position_from(context, CONTEXT) };
         (self.start, self.decided, self.dropped) = (start, context.len(), dropped.max(self.dropped));
     }
 
-    /// The bytes that are no longer needed at the start of the input.
+    /// The number of bytes at the start of the input that no later segment needs.
     pub fn unneeded(&self) -> usize {
         self.start.saturating_sub(CONTEXT)
     }
 
-    /// The input from now on starts this many `bytes` later.
+    /// Adjusts the offsets to an input whose first `bytes` have been dropped.
     pub fn drop_front(&mut self, bytes: usize) {
         (self.start, self.decided, self.dropped) =
             (self.start - bytes, self.decided - bytes, self.dropped.saturating_add(bytes));
@@ -114,7 +114,7 @@ impl Scan {
         !self.carried.runs.is_empty()
     }
 
-    /// All but its plan, whose size depends on the pattern alone.
+    /// It leaves out the plan, whose size depends on the pattern alone.
     pub fn allocated_bytes(&self) -> usize {
         self.carried.allocated_bytes()
     }

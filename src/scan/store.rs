@@ -3,7 +3,7 @@
 use super::positions::{Positions, View};
 use crate::util::{Meter, Metered, Stop, capacity_bytes};
 
-/// The number of a set in a [`Store`]. Moves that change nothing pass it on as it is.
+/// The number of a set in a [`Store`]. A stored set never changes, so many places and moves can share one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Set(u32);
 
@@ -23,7 +23,7 @@ const LARGE: usize = 128;
 enum Storage {
     /// Where its words start, and its indexes if it is sparse.
     Shared { words: usize, indexes: Option<usize> },
-    /// The number of its own vector.
+    /// The index in `vectors` of the vector that the store took from the set.
     Own(usize),
 }
 
@@ -40,7 +40,7 @@ pub(super) struct Store {
     entries: Vec<Entry>,
     words: Vec<u64>,
     indexes: Vec<u32>,
-    /// Those from `used_vectors` on are spare.
+    /// The words of large sets. The vectors from `used_vectors` on are spare.
     vectors: Vec<Vec<u64>>,
     used_vectors: usize,
 }
@@ -68,7 +68,7 @@ impl Store {
         self.push(Entry { origin: set.origin, first: set.first, len: set.words.len(), storage }, meter)
     }
 
-    /// Like [`add`](Self::add), but it may leave `set` empty.
+    /// Like [`add`](Self::add), but it takes a large set's vector in place of a copy, which leaves `set` empty.
     #[inline]
     pub fn take(&mut self, set: &mut Positions, meter: &mut Meter) -> Metered<Set> {
         let (View { origin, first, .. }, len) = (set.view(), set.len());
@@ -83,7 +83,7 @@ impl Store {
         self.push(Entry { origin, first, len, storage: Storage::Own(number) }, meter)
     }
 
-    /// The members of `set`, each moved on by `letters`.
+    /// The members of `set`, each moved on by `letters`. The new set shares the words of `set`.
     #[inline]
     pub fn moved(&mut self, set: Set, letters: isize, meter: &mut Meter) -> Metered<Set> {
         match self.entry(set) {

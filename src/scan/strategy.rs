@@ -1,7 +1,7 @@
 //! The ways to scan one segment, and the choice between them.
 //!
-//! The strategies are tried from the cheapest to the surest. The two of the backtracker may give up, and one that has
-//! given up sits out some segments, as the next text is likely to be as hard.
+//! The strategies are tried from the cheapest to the surest. The two that backtrack may give up, and one that has given
+//! up sits out some segments, as the next text is likely to be as hard.
 
 use crate::util::{FastPath, Switches};
 

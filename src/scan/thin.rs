@@ -4,8 +4,8 @@
 //! linking would make a node of each. So the runs of the first start are followed alone, which costs a few operations
 //! for each 64 letters. That gives its best extent, and the starts and ends inside that extent need no node.
 //!
-//! This goes on from extent to extent while they are long enough to repay it. The selection still runs on what is
-//! left, and keeps what it would have kept of the whole.
+//! Thinning goes on from extent to extent while they are long enough to repay it. The selection still runs on what is
+//! left, and keeps the mappings that it would have kept without thinning.
 
 use std::ops::Range;
 
@@ -80,8 +80,7 @@ impl Segment<'_> {
         if to_start { self.backward(Goal::Live, true, meter) } else { Ok(()) }
     }
 
-    /// The extent that `selection` prefers among those from `start` on, and the next start that this extent does not
-    /// rule out.
+    /// The extent that `selection` prefers from `start` on, and the next start that this extent does not rule out.
     fn best_extent(
         &mut self,
         whole: &Whole,

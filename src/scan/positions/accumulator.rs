@@ -8,7 +8,7 @@ use crate::vector::WORD;
 
 #[derive(Debug, Default)]
 pub(in crate::scan) struct Accumulator {
-    /// All 0 between two uses.
+    /// The word of each index. All are 0 after a [`drain`](Self::drain).
     pub words: Vec<u64>,
     /// A bit for each word that is in use.
     used: Vec<u64>,
@@ -35,7 +35,7 @@ impl Accumulator {
         self.add(position / WORD, 1 << (position % WORD));
     }
 
-    /// All the sets must have one origin.
+    /// All the sets that are added before one [`drain`](Self::drain) must have the same origin.
     #[inline(always)]
     pub fn add_set(&mut self, set: View, meter: &mut Meter) -> Metered {
         for set in set.parts() {
@@ -52,7 +52,7 @@ impl Accumulator {
         Ok(())
     }
 
-    /// Moves what has been gathered to `set`, which is left to [settle](Positions::settle).
+    /// Moves what has been gathered to `set`. The caller must then [settle](Positions::settle) the set.
     #[inline(always)]
     pub fn drain(&mut self, set: &mut Positions, meter: &mut Meter) -> Metered {
         set.clear();

@@ -1,11 +1,11 @@
 //! Sets of positions, as a bit for each position and 64 positions to a word.
 //!
-//! A *dense* set stores a row of words, which vector instructions work on. A *sparse* set stores only
-//! the words that are not 0, each with its index. A set takes whichever form suits it, so the cost of
-//! an operation follows the number of words in which anything happens.
+//! A *dense* set stores a row of words, which vector instructions work on. A *sparse* set stores only the words that
+//! are not 0. So a word's *index* says where it lies in the text, and its *slot* where it is stored. A set takes
+//! whichever form suits it, so the cost of an operation follows the number of words in which anything happens.
 //!
-//! The words count from the set's *origin*, which need not be 0. So moving all its members by the same
-//! distance, as a step does, changes one number and no word.
+//! Bit `b` of the word with index `i` is the position `origin + 64 * i + b`. So moving all of a set's members by one
+//! distance, as a step does, changes its *origin* and no word.
 //!
 //! The loops here are inlined into [`Kernels::widened`](crate::vector::Kernels::widened).
 
@@ -21,7 +21,7 @@ use crate::util::bits::{low_bits, ones, read_bits};
 use crate::util::{Meter, Metered, inlined, parts};
 use crate::vector::{Kernels, WORD};
 
-/// A set that is being worked on. Its vectors are longer than it, so that loops write without growing them.
+/// A set that is being worked on. Its vectors have room beyond `len`, so that loops write without growing them.
 #[derive(Debug, Default)]
 pub(super) struct Positions {
     pub origin: usize,
@@ -105,7 +105,7 @@ impl Positions {
         Ok(())
     }
 
-    /// Makes it the members of `set` among `positions`, counted from `origin`. Those before that are left out.
+    /// Makes it the members of `set` among `positions`, counted from `origin`. Members before `origin` are left out.
     #[inline(always)]
     pub fn copy(&mut self, set: View, positions: Range<usize>, origin: usize, meter: &mut Meter) -> Metered {
         let positions = positions.start.max(origin)..positions.end.max(origin);
@@ -125,7 +125,7 @@ impl Positions {
         Ok(())
     }
 
-    /// Keeps the members among `positions`. Only the first two and the last two words may have others.
+    /// Keeps the members among `positions`. Members outside them may lie only in the first two and the last two words.
     #[inline(always)]
     pub fn clip(&mut self, positions: Range<usize>) {
         let Some(last) = self.len.checked_sub(1) else { return };
@@ -180,7 +180,7 @@ impl Positions {
         )))
     }
 
-    /// Keeps the members of `other`, which has the same origin. `zeros` is a word of 0 for each index, and is left so.
+    /// Keeps the members of `other`, which has the same origin. `zeros` is scratch: a 0 for each index, and left so.
     #[inline(always)]
     pub fn intersect(&mut self, other: View, zeros: &mut [u64], meter: &mut Meter) -> Metered {
         if self.is_dense && other.is_dense() {
@@ -215,8 +215,8 @@ impl Positions {
         )
     }
 
-    /// Makes it the bits of `set`, each moved on by `letters`. Only the first word may have any that become
-    /// negative, and those are dropped.
+    /// Makes it the bits of `set`, each moved on by `letters`. Bits that land before 0 are dropped, and only the first
+    /// word may have such bits.
     #[inline(always)]
     fn shift(&mut self, set: View, letters: isize, meter: &mut Meter) -> Metered {
         let (words, bits) = (letters.div_euclid(WORD as isize), letters.rem_euclid(WORD as isize));
@@ -251,7 +251,7 @@ impl Positions {
         Ok(())
     }
 
-    /// Makes a dense set sparse if most of its words are 0.
+    /// Makes a dense set sparse if most of its words are 0, and drops all the words of a set that has no member.
     #[inline(always)]
     pub fn settle(&mut self, kernels: Kernels, meter: &mut Meter) -> Metered {
         let words = &self.words[..self.len];

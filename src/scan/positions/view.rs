@@ -29,7 +29,7 @@ impl<'a> View<'a> {
         self.indexes.get(slot).map_or(self.first + slot, |&index| index as usize)
     }
 
-    /// The first slot whose word has at least this index.
+    /// The first slot whose word has the index `index` or a higher one.
     #[inline(always)]
     pub(super) fn slot_from(&self, index: usize) -> usize {
         if self.is_dense() {
@@ -71,7 +71,7 @@ impl<'a> View<'a> {
         (WORD * index).wrapping_add_signed(self.origin)
     }
 
-    /// The words that hold any of `bits`, which count from the origin.
+    /// The set cut down to the words that overlap `bits`, which count from the origin.
     #[inline(always)]
     pub(super) fn around(self, bits: Range<usize>) -> Self {
         let start = if bits.start < WORD { 0 } else { self.slot_from(bits.start / WORD) };
@@ -87,7 +87,7 @@ impl<'a> View<'a> {
         Self { first: self.first + slots.start, indexes, words: &self.words[slots], ..self }
     }
 
-    /// The set in ascending parts, whose members are few enough to go without a poll.
+    /// The set in ascending parts, each short enough to be read without a call of the meter.
     #[inline(always)]
     pub fn parts(self) -> impl Iterator<Item = Self> {
         const WORDS: usize = 512;
@@ -96,13 +96,13 @@ impl<'a> View<'a> {
             .map(move |start| self.slots(start..self.words.len().min(start + WORDS)))
     }
 
-    /// Each stored word, after its index.
+    /// The index and the bits of each stored word.
     #[inline(always)]
     pub(in crate::scan) fn words(self) -> impl DoubleEndedIterator<Item = (usize, u64)> + 'a {
         self.words.iter().enumerate().map(move |(slot, &word)| (self.index(slot), word))
     }
 
-    /// Sets `all` to the word of each index.
+    /// Sets each `all[index]` to the word with that index, or to 0 if none is stored.
     #[inline(always)]
     pub(in crate::scan) fn write_dense(self, all: &mut [u64], meter: &mut Meter) -> Metered {
         inlined!(meter.in_vector_parts(all.len(), |indexes| {
@@ -168,7 +168,7 @@ impl<'a> View<'a> {
         })
     }
 
-    /// Calls `visit` with each word that is not 0, after the position of its lowest bit.
+    /// Calls `visit(base, word)` for each stored word, except a dense set's 0s. `base` is the position of bit 0.
     #[inline(always)]
     fn for_each_word(self, kernels: Kernels, mut visit: impl FnMut(usize, u64)) {
         if !self.is_dense() {
@@ -194,8 +194,8 @@ impl<'a> View<'a> {
         }));
     }
 
-    /// Sets the front of `out` to `convert` of each member, and returns their number. `out` must have room for
-    /// [`SPILL`] more, which are `convert` of any number, so `convert` must not overflow.
+    /// Sets the front of `out` to `convert` of each member, and returns the number of members. `out` must have room for
+    /// [`SPILL`] more items. They are filled with `convert` of arbitrary numbers, so `convert` must not overflow.
     #[inline(always)]
     pub fn write_to<T>(self, out: &mut [T], kernels: Kernels, convert: impl Fn(usize) -> T) -> usize {
         if let Some(shuffler) = kernels.shuffler() {
@@ -232,7 +232,7 @@ impl<'a> View<'a> {
         len
     }
 
-    /// Writing a fixed number at a time spares the mispredicted branch that would end each word.
+    /// Writing `GROUP` members at a time spares the mispredicted branch that would end each word.
     #[inline(always)]
     fn write_by<const GROUP: usize, T>(
         self,
@@ -259,5 +259,5 @@ impl<'a> View<'a> {
     }
 }
 
-/// See [`View::write_to`].
+/// The most items that [`View::write_to`] writes past the last member.
 pub(crate) const SPILL: usize = 8;

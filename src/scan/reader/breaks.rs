@@ -51,9 +51,9 @@ impl Reader<'_> {
         position
     }
 
-    /// Goes back from the end of `range`, `stride` letters at a time, for as long as `body` holds where it lands. Returns
-    /// the last position that it gets to, which lies up to a word before `range` if there is no break. With the body `a`,
-    /// from the end of `xaa` it gets to 1.
+    /// Goes back from the end of `range`, `stride` letters at a time, while `body` holds where it lands. Returns the
+    /// last position that it gets to, which is one stride *after* the break, or up to a word before `range` if there is
+    /// no break. With the body `a`, from the end of `xaa` it gets to 1.
     #[inline(always)]
     pub(in crate::scan) fn previous_break(
         &mut self,
@@ -71,10 +71,10 @@ impl Reader<'_> {
             if position < range.start + stride {
                 break;
             }
-            let step = if position >= span { span } else { position - position % stride };
+            let back = if position >= span { span } else { position - position % stride };
             self.unpaid += 1;
-            let fails = !self.word(body, position - step) & comb & low_bits(step);
-            position -= step;
+            let fails = !self.word(body, position - back) & comb & low_bits(back);
+            position -= back;
             if let Some(last) = fails.checked_ilog2() {
                 position += last as usize + stride;
                 break;

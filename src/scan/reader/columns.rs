@@ -1,4 +1,4 @@
-//! Works a condition out for a whole segment at once.
+//! Makes the column of a condition. A *stretch* is the condition that a body holds at `len` letters in a row.
 
 use std::ops::Range;
 
@@ -59,7 +59,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// The columns of the condition's parts have been made.
+    /// The columns of the condition's parts must have been made. For `All`, the last spare set must hold the result.
     #[inline(always)]
     fn fill_column(&mut self, id: ConditionId, column: Range<usize>, meter: &mut Meter) -> Metered {
         let conditions = self.conditions;
@@ -162,7 +162,7 @@ impl Reader<'_> {
 struct Chunk([u64; CHUNK]);
 
 impl Chunk {
-    /// The words of `column` from its second on, as seen from the position after each letter if `is_behind`.
+    /// The words of `column` from its second on. If `is_behind`, each position has the bit of the letter before it.
     #[inline(always)]
     fn read(column: &[u64], is_behind: bool) -> Self {
         let mut words = [0; CHUNK];

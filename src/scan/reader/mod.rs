@@ -29,11 +29,11 @@ const COLUMN_BYTES: usize = 4 << 20;
 struct Knowledge {
     /// Where its column lies, if it has one.
     column: Range<usize>,
-    /// The words that it has been asked about.
+    /// How many words it has been asked about since the last attempt to make its column.
     asked: usize,
-    /// Positions at all of which it holds. They spare a long stretch from being read again and again.
+    /// A range in which it holds everywhere. That spares a long stretch from being read again and again.
     holding: Range<usize>,
-    /// The segment that all this is about.
+    /// The number of the segment that the other fields describe. In any other segment they are stale.
     segment: u64,
 }
 
@@ -44,7 +44,7 @@ pub(super) struct ColumnScratch {
     /// The columns, end to end, and spare room after `used`.
     words: Vec<u64>,
     used: usize,
-    /// The last one holds the positions at which all the parts of a condition hold, while that gets its column.
+    /// Sets to work in. While an `All` condition gets its column, the last holds the positions at which it holds.
     spare: Vec<Positions>,
 }
 
@@ -54,7 +54,7 @@ pub(crate) struct Reader<'a> {
     plan: &'a Plan,
     pub switches: Switches,
     scratch: &'a mut ColumnScratch,
-    /// The words that were read one at a time, and that the meter has yet to hear of.
+    /// How many words were read one at a time, and have not been reported to the meter.
     unpaid: usize,
 }
 
@@ -112,7 +112,7 @@ impl<'a> Reader<'a> {
         self.conditions.shared.iter().try_for_each(|&id| self.make_column(id, usize::MAX, meter))
     }
 
-    /// Tells the meter of the words that were read for `id` one at a time.
+    /// Tells the meter of the words that were read for `id` one at a time, once there are enough of them.
     #[inline(always)]
     pub(super) fn pay(&mut self, id: ConditionId, meter: &mut Meter) -> Metered {
         if self.unpaid < 32 {
@@ -271,7 +271,7 @@ impl<'a> Reader<'a> {
     pub(super) fn stretch_word(&mut self, body: ConditionId, len: usize, position: usize) -> u64 {
         // A letter that fails spoils the `len` stretches that would hold it.
         let mut fails = !self.word(body, position);
-        doublings(len.min(WORD) - 1).for_each(|step| fails |= fails >> step);
+        doublings(len.min(WORD) - 1).for_each(|shift| fails |= fails >> shift);
         let clean = !fails;
         if clean & !low_bits((WORD + 1).saturating_sub(len)) == 0 {
             return clean;

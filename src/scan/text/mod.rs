@@ -1,7 +1,7 @@
 //! The letters of one segment: where each starts, and its [code](crate::plan::net::Coding).
 //!
-//! ASCII text is *plain*: a position is a byte offset and a code is a byte, so it is read in place. Other text is
-//! [transcoded](transcode) first. After that the scanner reads both kinds alike.
+//! In *plain* text, such as ASCII, a position is a byte offset and a code is a byte, so the text is read in place.
+//! Other text is [transcoded](transcode) first. After that the scanner reads both kinds alike.
 
 mod transcode;
 
@@ -151,7 +151,7 @@ impl<'a> Text<'a> {
         }
     }
 
-    /// The byte offset of `position` in the document, or the largest number if it lies past the segment.
+    /// The byte offset of `position` in the document, or `usize::MAX` if it lies past the segment.
     pub fn document_offset(&self, position: usize) -> usize {
         if position > self.len { usize::MAX } else { self.start + self.offset(position) }
     }
@@ -167,7 +167,6 @@ impl<'a> Text<'a> {
         (first..self.len).find(|&position| self.offset(position) >= offset).unwrap_or(self.len)
     }
 
-    /// The whole text as a sample.
     pub(super) fn sample(&self) -> Sample {
         let bytes = (!self.letters_are_bytes()).then(|| Sample::new(self.bytes.to_vec(), None, self.kernels));
         Sample::new(self.codes.to_vec(), bytes, self.kernels)

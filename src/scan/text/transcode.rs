@@ -20,7 +20,7 @@ use crate::vector::{Kernels, WORD};
 
 /// Text is checked for being ASCII in blocks of this many bytes.
 const BLOCK: usize = 16 * WORD;
-/// A stretch of blocks ends after this many bytes, so that the meter hears of the work in time.
+/// After this many bytes a stretch ends at the next block that starts a letter, so that the meter hears of the work.
 const LONGEST_STRETCH: usize = 64 * BLOCK;
 
 #[derive(Debug, Default)]
@@ -163,7 +163,7 @@ impl Transcoded {
                 out[(starts & low_bits(start)).count_ones() as usize % WORD] =
                     if code == 0 { coding.code_at(document, origin + offset + start) } else { code };
             }
-            // The next 64th position is written in any case, and again if it lies in a later word.
+            // The next 64th position's offset is written with no branch. If it lies in later bytes, it is overwritten.
             self.offsets[self.len.div_ceil(WORD)] =
                 offset + kernels.select(starts, self.len.wrapping_neg() % WORD);
             self.len += starts.count_ones() as usize;
