@@ -1,13 +1,12 @@
 //! Lists the marker sets that a level set can read, each once and in document order.
 //!
-//! A level can have exponentially many marker sets, and many paths for each set, so following paths
-//! would be slow and would repeat sets. Flashlight search decides one marker at a time instead, trying
-//! "read" before "not read", and goes down a branch only if some path through the level agrees with the
-//! decisions so far. No branch is then a dead end, and getting from one set to the next takes at most
-//! two tests a marker.
+//! A level can have exponentially many marker sets, and many paths for each set, so following paths would be slow and
+//! would repeat sets. Flashlight search decides one marker at a time instead, trying "read" before "not read", and goes
+//! down a branch only if some path through the level agrees with the decisions so far. No branch is then a dead end,
+//! and getting from one set to the next takes at most two tests a marker.
 //!
-//! With paths that read {a, b}, {a} and {b}, the search decides a and b read, and gives {a, b}. It then
-//! turns b to "not read" for {a}, and turns a to "not read" and decides b again for {b}.
+//! With paths that read {a, b}, {a} and {b}, the search decides a and b read, and gives {a, b}. It then sets b to "not
+//! read" for {a}, and sets a to "not read" and decides b again for {b}.
 
 use crate::automaton::Marker;
 use crate::index::matrix::{LevelSet, Shape};

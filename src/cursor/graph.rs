@@ -41,10 +41,10 @@ impl Frame {
 #[derive(Debug, Default)]
 pub(crate) struct GraphWalk {
     pub path: Path,
-    /// Its list is empty only at the end, and no other frame's ever is.
+    /// The top of the stack. Its `rest` is empty only when the walk is over, and no frame in `below` is ever empty.
     top: Frame,
     below: Vec<Frame>,
-    /// Room for the path as a row, which the rows of a batch start from.
+    /// The path written as a row. Each row of a batch starts as a copy of it.
     template: Vec<u64>,
     #[cfg(test)]
     pub visits: usize,
@@ -99,8 +99,8 @@ impl GraphWalk {
         true
     }
 
-    /// Adds to the path the next node, and those that are aligned with it. Returns their children, which
-    /// the walk goes on with unless they are the end.
+    /// Adds to the path the next node, and those that are aligned with it. Returns their children, which the walk goes
+    /// on with unless they are `List::END`.
     #[inline(always)]
     fn visit(&mut self, graph: &Graph) -> List {
         #[cfg(test)]
@@ -193,8 +193,8 @@ impl<'a> Rows<'a> {
         taken
     }
 
-    /// Writes the mappings of the first nodes of `list`, as far as they need no stack and there is room.
-    /// Returns the number of those nodes.
+    /// Writes the mappings of the first nodes of `list`, as far as they need no stack and there is room. Returns how
+    /// many nodes it finished.
     #[inline(always)]
     fn write(&mut self, graph: &Graph, list: List, template: &[u64]) -> usize {
         let width = self.width;
@@ -221,8 +221,8 @@ impl<'a> Rows<'a> {
         (rank - list.start) as usize
     }
 
-    /// The commonest end of a mapping: nodes that open the last variable, over leaves of one lane that
-    /// close it. Returns the number of such nodes that it wrote.
+    /// Writes the commonest end of a mapping: nodes that open the last variable, whose children are leaves of one lane
+    /// that close it. Returns how many of `ranks` it finished.
     #[inline(always)]
     fn write_last_spans(&mut self, graph: &Graph, lane: &Lane, ranks: Range<u32>, template: &[u64]) -> u32 {
         let width = self.width;
@@ -253,8 +253,8 @@ impl<'a> Rows<'a> {
         visited
     }
 
-    /// Writes the mappings of the first node of `list`, if it has no choice but among the last nodes and
-    /// there is room. Returns whether it did.
+    /// Writes the mappings of the first node of `list`, if they differ only in their last lanes and there is room.
+    /// Returns whether it did.
     #[inline(always)]
     fn write_path(&mut self, graph: &Graph, list: List, template: &[u64]) -> bool {
         let width = self.width;

@@ -1,10 +1,9 @@
 //! Walks the matrix form: the paper's main enumeration algorithm, without recursion.
 //!
-//! The walk holds a level set: the vertices that runs can be in after the markers chosen so far. It
-//! jumps to the next level at which one of those runs can read a marker, and there lists the marker
-//! sets with a [`Flashlight`]. Each marker set leads to a new level set, from which the walk goes on in
-//! the same way. A mapping is complete when only the final vertex is left to jump to. The index holds
-//! live vertices only, so every choice ends in a mapping.
+//! The walk holds a level set: the vertices that runs can be in after the markers chosen so far. It jumps to the next
+//! level at which one of those runs can read a marker, and there lists the marker sets with a [`Flashlight`]. Each
+//! marker set leads to a new level set, from which the walk goes on in the same way. A mapping is complete when only
+//! the final vertex is left to jump to. The index holds live vertices only, so every choice ends in a mapping.
 
 use super::Path;
 use super::flashlight::Flashlight;
@@ -24,7 +23,7 @@ struct Frame {
 #[derive(Debug, Default)]
 pub(crate) struct MatrixWalk {
     pub path: Path,
-    /// Until the first mapping, the level of `level_set`.
+    /// The level at which the walk starts. The first `advance` takes it.
     root: Option<usize>,
     /// Whether `path` holds a mapping that has not been handed out.
     is_ahead: bool,
@@ -44,8 +43,7 @@ impl MatrixWalk {
         Self { path: Path::new(marker_count), root: Some(level), level_set: root.into(), ..Self::default() }
     }
 
-    /// Moves a new walk so that its next mapping is the `n`-th, if there is one. Progress goes from 0
-    /// to `n`.
+    /// Moves a new walk so that its next mapping is the `n`-th, if there is one. Progress goes from 0 to `n`.
     pub fn skip_to(mut self, matrix: &Matrix, n: u64, meter: &mut Meter) -> Metered<Option<Self>> {
         for passed in 0..=n {
             if !self.advance(matrix) {

@@ -1,10 +1,9 @@
 //! Counts the mappings of the matrix form without listing them.
 //!
-//! How a mapping can go on depends only on the level set that its markers so far lead to. So the count
-//! visits the level sets that enumeration would, in document order, but each only once, and carries the
-//! number of ways to reach it. In `(?<x>a).*(?<y>b)`, a thousand choices of `x` all lead to the same level
-//! set at the next `b`, which is then visited once with 1000 ways. That is never more work than
-//! enumeration, and mostly far less.
+//! How a mapping can go on depends only on the level set that its markers so far lead to. So the count visits the level
+//! sets that enumeration would, in document order, but each only once, and carries the number of ways to reach it. In
+//! `(?<x>a).*(?<y>b)`, a thousand choices of `x` all lead to the same level set at the next `b`, which is then visited
+//! once with 1000 ways. That is never more work than enumeration, and mostly far less.
 
 use std::collections::BinaryHeap;
 
@@ -12,7 +11,7 @@ use super::flashlight::Flashlight;
 use crate::index::matrix::{LevelSet, LevelSetBuf, Matrix};
 use crate::util::{Interner, Meter, Metered};
 
-/// The number of visited level sets that are too few to be worth forgetting.
+/// Up to this many visited level sets are not worth forgetting.
 const FEW_SETS: usize = 4096;
 
 /// The level sets that are still to be visited.
@@ -60,7 +59,8 @@ impl Frontier {
     }
 }
 
-/// The number of mappings from the level set `root` on, which is exact if it fits a `u64`. Progress goes from 0 to the root's level.
+/// The number of mappings from the level set `root` on, which is exact if it fits a `u64`. Progress goes from 0 to the
+/// root's level.
 pub(crate) fn count_matrix(
     matrix: &Matrix,
     (first_level, root): (usize, LevelSet),

@@ -1,5 +1,5 @@
-//! Those mappings of a matrix index whose first marker lies in a range. A stream's segments overlap, so the
-//! index of one also has mappings that belong to its neighbours.
+//! The mappings of a matrix index whose first marker lies in a range. A stream's segments overlap, so the index of one
+//! also has mappings that belong to its neighbours.
 
 use std::ops::Range;
 
@@ -8,7 +8,7 @@ use super::{MatrixWalk, Path, count_matrix};
 use crate::index::matrix::{LevelSetBuf, Matrix};
 use crate::util::{Meter, Metered};
 
-/// A level and a level set there, in which no marker has been read.
+/// A level and a level set there, whose runs have read no marker.
 type Root = (usize, LevelSetBuf);
 
 #[derive(Debug)]
@@ -45,7 +45,7 @@ impl MatrixPart {
         &self.walk.path
     }
 
-    /// All its mappings, read or not. The number is exact if it fits a `u64`.
+    /// The number of mappings in the part, however far the walk has come. It is exact if it fits a `u64`.
     pub fn count(&self, meter: &mut Meter) -> Metered<u128> {
         let past = self.end.map(|end| root_at(&self.matrix, &self.root, end, meter)).transpose()?.flatten();
         let mut count = |(level, set): &Root| count_matrix(&self.matrix, (*level, set.view()), meter);
@@ -64,7 +64,7 @@ impl MatrixPart {
     }
 }
 
-/// Where the runs from `root` are that read no marker before `position`, if there are any.
+/// Follows the runs from `root` that read no marker before `position`, and returns their level set, if there are any.
 fn root_at(matrix: &Matrix, root: &Root, position: u64, meter: &mut Meter) -> Metered<Option<Root>> {
     let (mut level, mut set) = (root.0, LevelSetBuf::from(root.1.view()));
     let (mut jumped, mut spare, mut flashlight): (LevelSetBuf, _, Flashlight) = Default::default();

@@ -15,7 +15,7 @@ use crate::plan::{NormalForm, costs};
 use crate::scan::{Decision, Key, Purpose, Scanner, Scratch, Sieve};
 use crate::util::{FastPath, Meter, Metered, Pool, Stop, Tuning};
 
-/// Working memory is kept for the next call if it is no more than `KEPT_BYTES`, and `KEPT_BYTES_PER_MOVE` for each move.
+/// Working memory is kept for the next call up to `KEPT_BYTES`, plus `KEPT_BYTES_PER_MOVE` for each move of the net.
 const KEPT_BYTES: usize = 16 << 20;
 const KEPT_BYTES_PER_MOVE: usize = 256;
 
@@ -24,12 +24,12 @@ pub(crate) struct Engine {
     pub automaton: Automaton,
     pub normal_form: NormalForm,
     pub scanner: Scanner,
-    /// The matrix form reads all of the pattern. So if `scanner` has dropped its tail, the matrix form needs this one.
+    /// The scanner for the whole pattern, if `scanner` leaves out the pattern's tail: the matrix form reads all of it.
     scanner_with_tail: Option<(Scanner, Pool<Scratch>)>,
     pool: Pool<(Scratch, Linker)>,
-    /// What the automaton and the normal form hold.
+    /// The bytes of the automaton and the normal form.
     fixed_bytes: usize,
-    /// Whether the matrix form can unroll the automaton, and how much that adds.
+    /// The size that unrolling the repeats adds. `None` past the size limit, where the matrix form is not available.
     unrolling: Option<u64>,
     /// Made when the matrix form is first needed.
     matrix: OnceLock<Result<MatrixEngine>>,
@@ -66,7 +66,7 @@ impl Engine {
         }
     }
 
-    /// All but some small tables.
+    /// Leaves out some small tables.
     pub fn allocated_bytes(&self) -> usize {
         let matrix = self.matrix.get().and_then(|engine| engine.as_ref().ok());
         let with_tail = self.scanner_with_tail.as_ref();
@@ -111,7 +111,7 @@ impl Engine {
         self.pool.lend(meter, kept_bytes, make, |(scratch, linker), meter| work(scratch, linker, meter))
     }
 
-    /// The plan for `document`, in plain words.
+    /// The plan for `document`, as text for the user.
     pub fn explain(&self, document: &[u8], meter: &mut Meter) -> Result<String> {
         let sample = self.scanner.needs_plan(document.len(), None).then(|| {
             self.with_scratch(meter, |scratch, _, meter| {
@@ -158,8 +158,8 @@ impl Engine {
         self.index_with(document, algorithm, true, &mut Graph::default(), meter)
     }
 
-    /// As [`index`](Self::index), but a graph is built in `spare`, which must be empty and is taken only if it gets a mapping.
-    /// Without `backtracks`, a short document goes to the sets at once.
+    /// As [`index`](Self::index), but a graph is built in `spare`, which must be empty and is taken only if it gets a
+    /// mapping. Without `backtracks`, even a short document is scanned and not first given to the backtracker.
     #[inline]
     pub fn index_with(
         &self,
@@ -206,8 +206,8 @@ impl Engine {
         Key::can_hold(document.len(), 2 * self.automaton.variables.len())
     }
 
-    /// Has `build` fill the empty `graph`, whose memory is not yet on the meter and is afterwards. If it
-    /// `may_give_up`, [`Stop::OverBudget`] says that the matrix form should take over.
+    /// Has `build` fill the empty `graph`. The graph's memory is charged to `meter` here, and stays charged. With
+    /// `may_give_up`, the error [`Stop::OverBudget`] says that the matrix form should take over.
     #[inline]
     pub fn build_graph<R>(
         &self,

@@ -1,12 +1,12 @@
-//! `(*MISMATCHES=k)`: lays an expression out `k + 1` times, in *layers* by the mismatches so far.
+//! `(*MISMATCHES=k)`: lays an expression out `k + 1` times, as *tiers*. Tier `i` holds the runs with `i` mismatches.
 //!
-//! A letter leads on within its layer, and any other letter to the same place one layer down. So the size grows
-//! with `k` and not with the number of variants. For `ab` and one mismatch:
+//! The expected letter leads on within its tier, and a wrong letter leads to the matching state one tier down. So the
+//! size grows with `k` and not with the number of variants. For `ab` and one mismatch:
 //!
 //! ```text
-//! layer 0   ○ ─a─▶ ○ ─b─▶ ●
+//! tier 0    ○ ─a─▶ ○ ─b─▶ ●
 //!             ╲[^a]  ╲[^b]
-//! layer 1          ○ ─b─▶ ●
+//! tier 1           ○ ─b─▶ ●
 //! ```
 
 use hashbrown::HashMap;
@@ -17,8 +17,8 @@ use crate::error::{Error, Result};
 /// A repeat of more letters than this is counted instead of being laid out letter by letter.
 const UNROLLED: u64 = 16;
 
-/// A state in every layer, as the number of the one in layer 0. The others follow it.
-type Column = u32;
+/// A point of the expression. It has a state in each tier: `site + i` in tier `i`.
+type Site = u32;
 
 /// The node that matches where `root` does with up to `mismatches` letters replaced.
 pub(super) fn allow(
@@ -29,7 +29,7 @@ pub(super) fn allow(
     size_limit: usize,
 ) -> Result<NodeId> {
     let last = if mode == Mode::Bytes { 0xFF } else { char::MAX.into() };
-    let mut layers = Layers {
+    let mut tiers = Tiers {
         empty: expression.add(Node::Empty),
         expression,
         replacements: Class::new([(0, 9), (11, last)]),
@@ -39,17 +39,17 @@ pub(super) fn allow(
         transitions: Vec::new(),
         pending: Vec::new(),
     };
-    let (first, last) = (layers.add_column(), layers.add_column());
-    layers.transitions.push((0, layers.empty, first));
-    layers.transitions.extend((0..=mismatches).map(|layer| (last + layer, layers.empty, 1)));
-    layers.pending.push((root, first, last));
-    while let Some((node, source, target)) = layers.pending.pop() {
-        layers.lay(node, source, target, size_limit).ok_or_else(|| Error::too_large(size_limit))?;
+    let (first, last) = (tiers.add_site(), tiers.add_site());
+    tiers.transitions.push((0, tiers.empty, first));
+    tiers.transitions.extend((0..=mismatches).map(|tier| (last + tier, tiers.empty, 1)));
+    tiers.pending.push((root, first, last));
+    while let Some((node, source, target)) = tiers.pending.pop() {
+        tiers.lay(node, source, target, size_limit).ok_or_else(|| Error::too_large(size_limit))?;
     }
-    Ok(layers.expression.add(Node::Graph(layers.transitions.into())))
+    Ok(tiers.expression.add(Node::Graph(tiers.transitions.into())))
 }
 
-struct Layers<'a> {
+struct Tiers<'a> {
     expression: &'a mut Expression,
     empty: NodeId,
     /// The letters that may stand for another: all but `\n`.
@@ -59,38 +59,38 @@ struct Layers<'a> {
     mismatches: u32,
     state_count: u32,
     transitions: Vec<(u32, NodeId, u32)>,
-    /// Nodes that are still to be laid, each with the columns that it lies between.
-    pending: Vec<(NodeId, Column, Column)>,
+    /// Nodes that are still to be laid, each with the sites that it lies between.
+    pending: Vec<(NodeId, Site, Site)>,
 }
 
-impl Layers<'_> {
-    fn add_column(&mut self) -> Column {
+impl Tiers<'_> {
+    fn add_site(&mut self) -> Site {
         self.state_count += self.mismatches + 1;
         self.state_count - self.mismatches - 1
     }
 
-    /// Adds `node` from each layer to the one that is `down` layers below.
-    fn connect(&mut self, source: Column, node: NodeId, target: Column, down: u32) {
+    /// Adds `node` from each tier to the one that is `down` tiers below.
+    fn connect(&mut self, source: Site, node: NodeId, target: Site, down: u32) {
         self.transitions
-            .extend((down..=self.mismatches).map(|layer| (source + layer - down, node, target + layer)));
+            .extend((down..=self.mismatches).map(|tier| (source + tier - down, node, target + tier)));
     }
 
-    /// Returns a new column that `node` leads to.
-    fn after(&mut self, node: NodeId, source: Column) -> Column {
-        let target = self.add_column();
+    /// Returns a new site, and queues `node` to be laid from `source` to it.
+    fn after(&mut self, node: NodeId, source: Site) -> Site {
+        let target = self.add_site();
         self.pending.push((node, source, target));
         target
     }
 
-    /// Whether the layers stay within `size_limit` with so many more `columns`.
-    fn has_room(&self, columns: u64, size_limit: usize) -> Option<()> {
+    /// `Some` if the states and transitions stay within `size_limit` after `sites` more sites are added.
+    fn has_room(&self, sites: u64, size_limit: usize) -> Option<()> {
         let states =
-            columns.saturating_mul(u64::from(self.mismatches) + 1).saturating_add(self.state_count.into());
+            sites.saturating_mul(u64::from(self.mismatches) + 1).saturating_add(self.state_count.into());
         (states.saturating_add(self.transitions.len() as u64) <= size_limit.min(1 << 30) as u64).then_some(())
     }
 
     /// Adds no transition into `source` or out of `target`, so branches can share both. `None` past `size_limit`.
-    fn lay(&mut self, id: NodeId, source: Column, target: Column, size_limit: usize) -> Option<()> {
+    fn lay(&mut self, id: NodeId, source: Site, target: Site, size_limit: usize) -> Option<()> {
         self.has_room(0, size_limit)?;
         match self.expression.node(id).clone() {
             Node::Repeat(repeat) => match self.wrong_letters(repeat.body) {
@@ -100,7 +100,7 @@ impl Layers<'_> {
             Node::Sequence(parts) => {
                 self.has_room(parts.len() as u64, size_limit)?;
                 let last = parts.len() - 1;
-                let before_last = parts[..last].iter().fold(source, |column, &part| self.after(part, column));
+                let before_last = parts[..last].iter().fold(source, |site, &part| self.after(part, site));
                 self.pending.push((parts[last], before_last, target));
             }
             Node::Choice(branches) => {
@@ -108,25 +108,25 @@ impl Layers<'_> {
             }
             Node::Copies { body, min, max } => {
                 self.has_room(max.unwrap_or(min).into(), size_limit)?;
-                let mut column = (0..min).fold(source, |column, _| self.after(body, column));
+                let mut site = (0..min).fold(source, |site, _| self.after(body, site));
                 for _ in min..max.unwrap_or(min) {
-                    self.connect(column, self.empty, target, 0);
-                    column = self.after(body, column);
+                    self.connect(site, self.empty, target, 0);
+                    site = self.after(body, site);
                 }
                 if max.is_none() {
-                    column = self.after(self.empty, column);
-                    let again = self.after(body, column);
-                    self.connect(again, self.empty, column, 0);
+                    site = self.after(self.empty, site);
+                    let again = self.after(body, site);
+                    self.connect(again, self.empty, site, 0);
                 }
-                self.connect(column, self.empty, target, 0);
+                self.connect(site, self.empty, target, 0);
             }
             Node::OneBinds(binding) => self.pending.push((binding.ladder, source, target)),
             Node::Graph(transitions) => {
                 self.has_room(transitions.len() as u64, size_limit)?;
-                let mut columns = HashMap::<_, _>::from([(0, source), (1, target)]);
+                let mut sites = HashMap::<_, _>::from([(0, source), (1, target)]);
                 for &(from, label, to) in &transitions {
                     let [from, to] =
-                        [from, to].map(|state| *columns.entry(state).or_insert_with(|| self.add_column()));
+                        [from, to].map(|state| *sites.entry(state).or_insert_with(|| self.add_site()));
                     self.pending.push((label, from, to));
                 }
             }
@@ -145,7 +145,7 @@ impl Layers<'_> {
         })
     }
 
-    fn lay_repeat(&mut self, id: NodeId, repeat: Repeat, wrong: ClassId, source: Column, target: Column) {
+    fn lay_repeat(&mut self, id: NodeId, repeat: Repeat, wrong: ClassId, source: Site, target: Site) {
         let Repeat { body, min, max, stride } = repeat;
         let mut exactly = |len: u64| {
             self.expression.add(Node::Repeat(Repeat { body, min: len, max: Some(len), stride: 1 }))
@@ -167,10 +167,10 @@ impl Layers<'_> {
                     self.connect(source, tolerant, target, mismatches);
                 }
             }
-            // A star on each layer, and a wrong letter from its end to the start of the one below.
+            // A star on each tier, and a wrong letter from its end to the start of the one below.
             None if stride == 1 => {
                 let star = self.expression.add(Node::Repeat(Repeat { min: 0, ..repeat }));
-                let (before, after) = (self.after(least, source), self.add_column());
+                let (before, after) = (self.after(least, source), self.add_site());
                 self.connect(before, star, after, 0);
                 self.connect(after, wrong_letter, before, 1);
                 self.connect(after, self.empty, target, 0);

@@ -14,8 +14,8 @@ impl Graph {
         Ok(self.align_from(first).lane)
     }
 
-    /// The list of the nodes of `lane` that have these `ranks`. If none leads to a choice, they become a table, which
-    /// replaces all that the graph has gained since `before`.
+    /// Copies the nodes of `lane` that have these `ranks`, and returns their list. If each has one mapping, they become
+    /// a table, which replaces all that the graph has gained since `before`. It may overwrite `ranks`.
     pub(super) fn keep_only(
         &mut self,
         lane: LaneId,
@@ -94,9 +94,11 @@ impl Graph {
         Ok(self.align_from(before.lanes as LaneId))
     }
 
-    /// Adds a lane for `lane` and for each that is aligned with it. Returns the children of the last original.
+    /// Copies the nodes with these `ranks` from `lane` and each lane aligned with it. Returns the last original's
+    /// children.
     fn copy_aligned(&mut self, mut lane: LaneId, ranks: &[u32], meter: &mut Meter) -> Metered<Children> {
-        // Where the keys of the last original start, and those of its copy. A lane that shares keys goes on doing so.
+        // Where the keys of the last original start, and those of its copy. Lanes that share keys get copies that share
+        // keys.
         let mut shared = (usize::MAX, 0);
         loop {
             let original = self.lanes[lane as usize];
@@ -120,7 +122,7 @@ impl Graph {
         }
     }
 
-    /// Gives the last lane the lists of the nodes that have these `ranks` and `children`.
+    /// Gives the newest lane the lists that the nodes with these `ranks` have in `children`.
     fn copy_lists(&mut self, children: Children, ranks: &[u32], meter: &mut Meter) -> Metered {
         if let Children::Listed(first) = children {
             self.set_children(self.lanes.len() as LaneId - 1, Children::Listed(self.lists.len()));

@@ -7,7 +7,7 @@ use crate::util::{Meter, Metered, capacity_bytes};
 
 /// A node with more mappings than a `u64` can number counts as this, so that no sum overflows.
 const TOO_MANY: u128 = 1 << 64;
-/// The most lists that are counted before the meter hears of them.
+/// The most lists that are counted between two calls of the meter.
 const AT_ONCE: usize = 1 << 10;
 
 #[derive(Debug)]
@@ -18,7 +18,7 @@ pub(crate) struct Counts {
     root_sums: Vec<u128>,
 }
 
-/// The lists of a row of nodes whose mappings are to be counted, as indexes of the graph's lists.
+/// The lists of a range of nodes, as indexes of the graph's lists.
 #[derive(Clone, Copy)]
 struct Stretch {
     start: usize,
@@ -27,7 +27,7 @@ struct Stretch {
     lane_end: usize,
 }
 
-/// `None` if each node of `piece` stands for one mapping.
+/// The lists under the nodes of `piece`, past any aligned lanes. `None` if each node stands for one mapping.
 #[inline(always)]
 fn stretch(graph: &Graph, piece: List) -> Option<Stretch> {
     let lane = graph.lane(piece.lane)?;
@@ -69,8 +69,8 @@ impl Counts {
         Ok(counts)
     }
 
-    /// Counts the `lists` of one lane from the last on, while their children are ranges of one lane that have been
-    /// counted. The list after them must have its sum. Returns the first list that has one now.
+    /// The fast loop: counts the `lists` of one lane from the last backward, while they are counted ranges of one lane.
+    /// The list after them must have its sum. Returns the earliest index that has a sum on return.
     #[inline(always)]
     fn go_on(&mut self, graph: &Graph, lists: Range<usize>) -> usize {
         let (mut first, mut sum) = (lists.end, self.sums[lists.end]);
@@ -122,8 +122,8 @@ impl Counts {
         self.root_sums.last().copied().unwrap_or(0)
     }
 
-    /// Finds the `n`-th mapping of `list`, which must exist. Returns the number of pieces before it, the
-    /// rest of its piece from the node that leads to it, and its number under that node.
+    /// Finds the `n`-th mapping of `list`, which must exist. Returns the number of pieces before the mapping, the rest
+    /// of its piece from its first node on, and its number among that node's mappings.
     pub fn find(&self, graph: &Graph, list: List, n: u64, meter: &mut Meter) -> Metered<(usize, List, u64)> {
         let (pieces, mut n) = (graph.pieces(&list), u128::from(n));
         let mut skipped = 0;

@@ -1,7 +1,8 @@
 //! Works out which live positions of a move's target each of its live entries reaches.
 //!
-//! The target's positions are put in an order, as the move's *exits*, in which those of each entry are
-//! a range. For a repeat with a stride, that order is frame by frame.
+//! An *entry* is a position at which a run takes the move, and an *exit* one at which it arrives. The exits are
+//! numbered so that each entry reaches a range of them: frame by frame for a repeat with a stride, entry by entry for
+//! keywords, and otherwise in document order.
 
 use crate::plan::net::{Label, MoveId};
 use crate::scan::{Ruler, Segment};
@@ -10,22 +11,21 @@ use crate::util::{Meter, Metered, PART};
 /// The edges of one move.
 #[derive(Debug, Default)]
 pub(super) struct Edges {
-    /// For each entry, its exits.
+    /// For each entry, the start and the end of its range of exits.
     pub ranges: Vec<(u32, u32)>,
     /// For each exit, the index of its position in the target. If this is empty, exit `n` has the index `n`.
     pub order: Vec<u32>,
     /// The frames that the entries lie in. Only a repeat with a stride has more than one.
     pub frame_count: usize,
     ruler: Ruler,
-    /// For a repeat with a stride: the position of each exit, and for each frame the last range that was
-    /// found and the frame's end.
+    /// For a repeat with a stride: the position of each exit, and for each frame three numbers of exits: the start and
+    /// the end of the range that was last found, and the end of the frame.
     positions: Vec<usize>,
     frames: Vec<[u32; 3]>,
 }
 
 impl Edges {
-    /// `entries` and `targets` are ascending positions. Without `in_place`, an entry has no edge to its
-    /// own position.
+    /// `entries` and `targets` are ascending positions. Without `in_place`, an entry has no edge to its own position.
     #[inline(always)]
     pub fn find(
         &mut self,
@@ -100,7 +100,7 @@ impl Edges {
         Ok(())
     }
 
-    /// A counting sort.
+    /// Orders the exits by frame, with a counting sort.
     fn sort_by_frame(&mut self, targets: &[usize], meter: &mut Meter) -> Metered {
         meter.refill(&mut self.frames, self.frame_count, [0; 3])?;
         meter.refill(&mut self.order, targets.len(), 0)?;
@@ -149,9 +149,9 @@ pub(super) fn seek(positions: &[usize], start: usize, position: usize) -> usize 
 
 #[inline(never)]
 fn gallop(positions: &[usize], mut start: usize, position: usize) -> usize {
-    let mut step = 8;
-    while positions.get(start + step).is_some_and(|&far| far < position) {
-        (start, step) = (start + step, 2 * step);
+    let mut leap = 8;
+    while positions.get(start + leap).is_some_and(|&far| far < position) {
+        (start, leap) = (start + leap, 2 * leap);
     }
-    start + positions[start..positions.len().min(start + step)].partition_point(|&near| near < position)
+    start + positions[start..positions.len().min(start + leap)].partition_point(|&near| near < position)
 }

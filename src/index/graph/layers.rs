@@ -1,8 +1,8 @@
 //! The union of a [window](super::window) whose exits have lists on a few different masks.
 //!
-//! After a repeat with a stride of three, the exits of a gap take their lists from three masks in turn, so they form
-//! no row. But those of one mask, its *layer*, do. The window's union is then one range for each layer, which is
-//! read off with no union at all.
+//! Before a repeat with a stride of three, as in `.{0,99}(?:...)*`, successive exits of the gap have lists on three
+//! different masks, so they form no [row](find_rows). But the lists on any one mask do. The window's union is then an
+//! overlay with one range, or *layer*, for each mask, and each layer is read off the two ends of its row.
 
 use std::ops::Range;
 
@@ -13,27 +13,27 @@ use crate::util::{FastPath, Meter, Metered};
 
 #[derive(Debug, Default)]
 struct Layer {
-    /// The exits' ranges of one lane or mask, and where the row of each starts.
+    /// The exits' ranges on one lane or mask, and for each range the index at which its row starts.
     lists: Vec<List>,
     rows: Vec<u32>,
-    /// For each exit and for the end, the number of those ranges that earlier exits have.
+    /// For each exit, and for the end of the exits, how many of `lists` belong to earlier exits.
     before: Vec<u32>,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Layers {
     all: [Layer; MAX_LAYERS],
-    /// How many are in use, once the exits have been split. It is 0 if they need too many.
+    /// How many of `all` are in use: `None` until the exits are split, and 0 if they do not fit into layers.
     len: Option<usize>,
 }
 
 impl Layers {
-    /// Must come before the first window of other exits.
+    /// Forgets the split. It must be called whenever the exits change.
     pub fn clear(&mut self) {
         self.len = None;
     }
 
-    /// The union of the lists of the `window` of `exits`, if each layer is a row there.
+    /// The union of `exits[window]`, if each mask's ranges in the window lie in one row.
     #[inline(always)]
     pub fn union(
         &mut self,
@@ -62,7 +62,7 @@ impl Layers {
     }
 }
 
-/// Returns the number of layers, or 0 if that would be too many.
+/// Sorts the ranges of `exits` into `layers` by lane or mask. Returns the number of layers, or 0 if they do not fit.
 #[inline(never)]
 fn split(layers: &mut [Layer], exits: &[List], unions: &mut Unions, meter: &mut Meter) -> Metered<usize> {
     let (mut lanes, mut len) = ([0; MAX_LAYERS], 0);
@@ -70,7 +70,7 @@ fn split(layers: &mut [Layer], exits: &[List], unions: &mut Unions, meter: &mut 
         meter.spend(1)?;
         let Some(pieces) = unions.layers_of(exit) else { return Ok(0) };
         for &piece in pieces {
-            // Comparing with all spares a branch that is hard to predict.
+            // Comparing with every known lane spares a branch that is hard to predict.
             let is_known =
                 (0..len).fold(0_u32, |bits, slot| bits | u32::from(lanes[slot] == piece.lane) << slot);
             let slot = (is_known | 1 << len).trailing_zeros() as usize;

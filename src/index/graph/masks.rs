@@ -4,8 +4,8 @@
 //! stop codons. But it is a range of a *mask*, which has a bit for each rank of that lane, and all the
 //! runs in the same frame share that mask. A [`List`] names a mask in place of its lane.
 //!
-//! A mask knows its bits for one range of ranks. Those never change, but the range may grow, as no
-//! list refers to ranks outside it.
+//! A mask knows its bits for one range of ranks. Known bits never change, but the range may grow, as no list refers to
+//! ranks outside it.
 //!
 //! Masks, and the copies that are later made of them, are all that can make linking more than linear.
 //! So they are paid for from a *credit* that grows only with the text and its live positions. When the
@@ -24,12 +24,12 @@ pub(super) const WORD: u32 = u64::BITS;
 pub(super) struct Mask {
     pub lane: LaneId,
     pub ranks: Range<u32>,
-    /// The indexes of the words that it has room for, and where the first of those is stored.
+    /// The indexes of the words that it has room for. The first of them is stored at `offset` in [`Masks::words`].
     room: Range<u32>,
     offset: usize,
-    /// If it is the union of other masks, the number of the set of those. Only their bits may be added to it.
+    /// If it is a union of other masks, the number of that set of masks. It may then grow only by their bits.
     pub sources: Option<u32>,
-    /// The lane that its nodes have been copied to, and where the table that leads there starts.
+    /// The lane that its nodes were [copied](super::settle) to, and where the table from old ranks to new ones starts.
     pub copy: Option<(LaneId, usize)>,
 }
 
@@ -50,7 +50,7 @@ impl Masks {
         self.all.is_empty()
     }
 
-    /// Pays for work or memory of about this many `words`.
+    /// Takes `words` from the credit, for about that much work or memory.
     #[inline]
     pub fn pay(&mut self, words: usize, meter: &mut Meter) -> Metered {
         self.credit = self.credit.checked_sub(words as u64).ok_or(Stop::OverBudget)?;
@@ -113,7 +113,7 @@ impl Masks {
         Ok(list)
     }
 
-    /// Makes the mask `id` know `ranks`, which must meet those that it knows. `word` gives the new bits.
+    /// Makes the mask `id` know `ranks`, which must touch or overlap its known ranks. `word` gives the new bits.
     pub fn grow(
         &mut self,
         id: LaneId,

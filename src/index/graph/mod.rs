@@ -1,8 +1,8 @@
 //! The graph form: the mappings as sorted lists that share their parts.
 //!
-//! A *node* says "read this marker at this position, then go on with one of my children". Its children
-//! are a [`List`] in document order with no two alike. A mapping is a path from the root list to the
-//! end, so enumeration follows pointers and counting is a sum.
+//! A *node* says "read this marker at this position, then go on with one of my children". Its [`Key`] is the marker and
+//! the position, as a byte offset. Its children are a [`List`] in document order. A mapping is a path from the root
+//! list to [`List::END`], and no two paths have equal keys, so enumeration follows pointers and counting is a sum.
 //!
 //! Nodes lie in [`Lane`]s, sorted by position: one lane for all the markers that the runs of one region
 //! of the net can read next. The children of a node are then mostly neighbours in a lane, so their list
@@ -54,7 +54,7 @@ impl List {
     const FIRST_MASK: LaneId = 1 << 31;
     /// As a lane, it makes `start..end` a range of *pieces*: lists that are read one after another.
     const PIECES: LaneId = LaneId::MAX - 1;
-    /// The same, for pieces that may overlap. Only [unions](union) that are not yet settled have it.
+    /// As `PIECES`, but the pieces may overlap. Only [unions](union) that are not yet [settled](settle) have it.
     const OVERLAY: LaneId = LaneId::MAX - 2;
     /// The one way to finish with no further marker. It comes after every node.
     pub const END: Self = Self { lane: LaneId::MAX, start: u32::MAX - 1, end: u32::MAX };
@@ -91,8 +91,8 @@ impl List {
 pub(crate) enum Children {
     /// The nodes are leaves: each ends its mapping.
     None,
-    /// Each node has one child, of the same rank in this lane. So a line that parses in one way costs
-    /// no links, and only choices are paid for.
+    /// Each node has one child: the node of equal rank in the lane named here. So a line that parses in one way needs
+    /// no lists, and only choices take memory.
     Aligned(LaneId),
     /// The lists of the nodes start at this index of the graph's lists.
     Listed(usize),
@@ -100,16 +100,16 @@ pub(crate) enum Children {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Lane {
-    /// Where its keys start.
+    /// Where its keys start in [`Graph::keys`].
     keys: usize,
-    /// What is added to each of those. A lane whose nodes lie a fixed distance after those of another
-    /// shares that lane's keys, so `(?<h>\d\d):(?<m>\d\d)` stores one key for a mapping and not four.
+    /// What is added to each stored key. A lane whose nodes lie a fixed distance after those of another shares that
+    /// lane's keys, so `(?<h>\d\d):(?<m>\d\d)` stores one key for a mapping and not four.
     shift: u64,
     len: u32,
     pub children: Children,
-    /// The children at the end of its row of aligned lanes.
+    /// The `children` of the last lane that [`Graph::aligned`] leads to from this one, so never `Aligned`.
     pub last_children: Children,
-    /// The marker that all its nodes read, if they read the same.
+    /// The marker of its nodes, if they are known to have only one.
     pub marker: Option<Marker>,
     /// Whether its nodes are copies of another lane's.
     is_copy: bool,
@@ -120,7 +120,7 @@ pub(crate) struct Graph {
     pub root: List,
     /// The offset in the document from which the positions of its keys count.
     pub origin: u64,
-    /// Those of the spanner that built it, for its cursors.
+    /// The fast paths that its cursors may take, as set for the spanner that built it.
     pub switches: Switches,
     lanes: Vec<Lane>,
     keys: Vec<Key>,
@@ -145,7 +145,7 @@ impl Graph {
         self.lanes.get(id as usize)
     }
 
-    /// `lane`, and then those that its nodes are aligned with.
+    /// `lane`, and then each lane that is reached from it through [`Children::Aligned`].
     #[inline(always)]
     pub fn aligned<'a>(&'a self, lane: &'a Lane) -> impl Iterator<Item = &'a Lane> {
         let next =
@@ -164,7 +164,8 @@ impl Graph {
         self.keys[lane.keys..][ranks].iter().map(move |key| Key(key.0.wrapping_add(shift)))
     }
 
-    /// For each node of `lane`, the list at the end of its row of aligned nodes. Leaves have none.
+    /// For each node of `lane`, the list of the last node that is aligned with it. Empty if those last nodes are
+    /// leaves.
     #[inline(always)]
     pub fn last_lists(&self, lane: &Lane) -> &[List] {
         let Children::Listed(first) = lane.last_children else { return &[] };
@@ -231,8 +232,8 @@ impl Graph {
         }
     }
 
-    /// Makes room for the rest of a document of `total` bytes, if it goes on like the part that is `done`.
-    /// Growing by doubling would copy the graph again and again, and touch twice its memory.
+    /// Reserves memory for the rest of a document of `total` bytes, if it goes on like the part that is `done`. Growing
+    /// by doubling would copy the graph again and again, and touch twice its memory.
     pub(super) fn forecast(&mut self, done: usize, total: usize, meter: &mut Meter) {
         if done < total {
             let growth = 1.1 * total as f32 / done.max(1) as f32;

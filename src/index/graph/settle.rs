@@ -1,10 +1,10 @@
 //! Puts the lists of a linked segment into the form that a cursor reads.
 //!
-//! Two things would cost a cursor more than constant time. A mask can have long stretches of zeros, so
-//! its nodes are copied to a lane of their own, once for all its lists. And a lane can have *twins*: nodes
-//! with one key but different children, as where both sides of a union open `x` at one position. A list
-//! must not hold both, so its twins become one node with the union of their children. That does for one
-//! document what determinisation does for all.
+//! Two things would cost a cursor more than constant time. A mask can have long stretches of zeros, so its nodes are
+//! copied to a lane of their own, once for all its lists. And a lane can have *twins*: nodes with one key but different
+//! children, as where both sides of a union open `x` at one position. Following each twin could repeat a mapping, so
+//! the twins in a list become one node with the union of their children. This does for one document what
+//! determinisation does for all.
 
 use super::masks::{WORD, indexes};
 use super::union::{Unions, join};
@@ -16,10 +16,11 @@ use crate::util::{Meter, Metered};
 pub(super) struct Settler {
     first_lane: LaneId,
     first_list: usize,
-    /// For each lane of the segment that has twins, the lane or the mask that stands for all its nodes.
+    /// For each lane of the segment, `None` if it has no twins. Otherwise the lane itself, until a mask of all its
+    /// nodes is made: copying that mask merges the twins.
     twins: Vec<Option<LaneId>>,
-    /// For each word of each mask that was copied: a bit for each rank that starts a copied node, and the
-    /// number of nodes before the word.
+    /// Maps a copied mask's ranks to ranks in its copy. For each word of the mask: a bit for each rank that became a
+    /// node, which a second twin does not, and the number of nodes before the word.
     tables: Vec<(u64, u32)>,
     /// The pieces of the list that is being settled.
     pieces: Vec<List>,
@@ -43,7 +44,6 @@ impl Settler {
     }
 }
 
-/// The settling of one segment.
 pub(super) struct Settling<'a, 'm> {
     pub settler: &'a mut Settler,
     pub unions: &'a mut Unions,
@@ -119,7 +119,8 @@ impl Settling<'_, '_> {
         Ok(())
     }
 
-    /// An edge of the piece may cut through a group of twins. The piece's members there are gathered one by one.
+    /// An edge of the piece may cut through a group of twins. The members of a cut group are gathered one by one, and
+    /// the whole groups between the edges come from a copy in which twins are merged.
     #[inline(never)]
     fn add_piece_with_twins(&mut self, piece: List, id: LaneId) -> Metered {
         let lane = self.graph.lanes[id as usize];

@@ -1,7 +1,8 @@
 //! Stores mappings as a table: a row for each mapping, and a lane for each of its markers. The lanes are aligned, so
 //! the table needs no lists, and a cursor copies a lane at a time.
 //!
-//! The backtracker's mappings come in that form, and a linked segment is [put in it](Graph::unfold) if few of its starts have a choice.
+//! The backtracker's mappings come as a table. A linked segment is [made into one](Graph::unfold) if few of its starts
+//! have a choice. Mappings that begin alike share no nodes here, so a key can recur in a lane.
 //!
 //! A mapping that is shorter than the others repeats its last key, which a cursor passes over.
 
@@ -35,20 +36,19 @@ impl Graph {
         let (rows, first_lane) = (keys.chunks_exact(width), self.lanes.len() as LaneId);
         meter.reserve(&mut self.lanes, width)?;
         meter.spend(keys.len())?;
-        for column in 0..width {
-            let (top, first_key) = (keys[column], self.keys.len());
-            let step = |row: &[Key]| row[column].0.wrapping_sub(row[column - 1].0);
-            let may_shift =
-                column > 0 && top != Key::NONE && self.lanes[self.lanes.len() - 1].marker.is_some();
-            if top == Key::NONE && rows.clone().all(|row| row[column] == Key::NONE) {
+        for lane in 0..width {
+            let (top, first_key) = (keys[lane], self.keys.len());
+            let distance = |row: &[Key]| row[lane].0.wrapping_sub(row[lane - 1].0);
+            let may_shift = lane > 0 && top != Key::NONE && self.lanes[self.lanes.len() - 1].marker.is_some();
+            if top == Key::NONE && rows.clone().all(|row| row[lane] == Key::NONE) {
                 break;
-            } else if may_shift && rows.clone().all(|row| step(row) == step(keys)) {
-                let bytes = (top.position() - keys[column - 1].position()) as usize;
+            } else if may_shift && rows.clone().all(|row| distance(row) == distance(keys)) {
+                let bytes = (top.position() - keys[lane - 1].position()) as usize;
                 self.add_shifted_lane(self.lanes.len() as LaneId - 1, bytes, top.marker(), meter)?;
                 continue;
             }
             meter.reserve(&mut self.keys, rows.len())?;
-            self.keys.extend(rows.clone().map(|row| row[column]));
+            self.keys.extend(rows.clone().map(|row| row[lane]));
             let own = &mut self.keys[first_key..];
             let is_mixed = own.iter().fold(top == Key::NONE, |any, key| any | (key.marker() != top.marker()));
             let mixed = own.iter_mut().zip(rows.clone()).take_while(|_| is_mixed);
@@ -60,7 +60,7 @@ impl Graph {
         Ok(self.align_from(first_lane))
     }
 
-    /// Makes the lanes from `first` on the columns of a table, and returns the list of its mappings.
+    /// Aligns each lane from `first` on with the next, which makes them a table. Returns the list of its mappings.
     pub(super) fn align_from(&mut self, first: LaneId) -> List {
         for lane in (first + 1..self.lanes.len() as LaneId).rev() {
             self.set_children(lane - 1, Children::Aligned(lane));

@@ -10,18 +10,17 @@ use super::masks::{Masks, WORD, indexes};
 use super::union::{Unions, join};
 use crate::util::{Meter, Metered};
 
-/// A row of exits gets a mask of its own if that has at most this many words for each exit.
+/// Holes between the lists of exits are closed only if the mask takes at most this many words for each exit.
 const WORDS_PER_EXIT: usize = 16;
 
-/// A queue made of two stacks, which takes two unions for an exit and one for an entry.
+/// A queue made of two stacks. It costs two unions for each exit and one for each entry, however wide the window is.
 ///
-/// Exits come in at the near end and are added to one running union. They leave at the far end, where
-/// each holds the union of its own list and the nearer ones of that stack, so dropping one needs no new
-/// union. With the far exits a, b, c it holds a, a∪b, a∪b∪c. When that stack is used up, the whole
-/// window becomes the new one.
+/// Exits come in at the near end and are added to one running union. They leave at the far end, where each holds the
+/// union of its own list and the nearer ones of that stack, so dropping one needs no new union. With the far exits a,
+/// b, c it holds a, a∪b, a∪b∪c. When that stack is used up, the whole window becomes the new one.
 #[derive(Clone, Debug)]
 pub(super) struct Window {
-    /// The near stack has these exits, and the far one those after them.
+    /// The exits in the near stack. The far stack has the window's later exits.
     near: Range<usize>,
     near_union: List,
 }
@@ -29,7 +28,7 @@ pub(super) struct Window {
 impl Window {
     pub const NEW: Self = Self { near: usize::MAX..usize::MAX, near_union: List::EMPTY };
 
-    /// The union of the lists of `exits`. Neither end may lie after that of the call before.
+    /// The union of the lists of `exits`. Neither end of the range may move forward from one call to the next.
     /// `far_unions` has room for a list for each exit.
     #[inline(always)]
     pub fn union(
@@ -62,15 +61,16 @@ impl Window {
     }
 }
 
-/// Whether `next` is a range that goes on where `list` does, perhaps after a hole.
+/// Whether `next` *goes on from* `list`: both are ranges of one lane or mask, and `next` starts and ends no earlier.
 #[inline(always)]
 fn goes_on(list: List, next: List) -> bool {
     list.lane == next.lane && list.start <= next.start && list.end <= next.end && !list.has_pieces()
 }
 
-/// Sets `rows` to where the *row* of each exit starts. In a row each list goes on from the one before
-/// with no hole, so the union of any of its windows is the range from the first list to the last, and no
-/// [`Window`] is needed. Holes are closed by giving the lists a mask that lacks them.
+/// Sets `rows` to the index at which the *row* of each exit starts. A row is a sequence of exits whose lists each go on
+/// from the one before with no hole, such as `0..2`, `1..4`, `4..5`. The union of a window within a row is the range
+/// from its first list to its last, so no [`Window`] is needed. Where it is cheap, holes are closed by moving the lists
+/// to a mask that lacks the nodes in the holes.
 pub fn find_rows(lists: &mut [List], rows: &mut Vec<u32>, masks: &mut Masks, meter: &mut Meter) -> Metered {
     rows.clear();
     meter.reserve(rows, lists.len())?;

@@ -1,12 +1,11 @@
-//! The backward automaton: a lazy DFA that reads a trace from its end, and whose states are the lists of
-//! live vertices.
+//! The backward automaton: a lazy DFA that reads a trace from its end, and whose states are the lists of live vertices.
 //!
-//! The live vertices of a level depend only on those of the next level and on the forward step between
-//! the two. So [trimming](super::trim) a level is a transition that can be remembered, along with the
-//! [`Passage`] that the builder needs for the level. Most levels then cost one look-up.
+//! The live vertices of a level depend only on those of the next level and on the level's [`Note`] in the trace. So
+//! [trimming](super::trim) a level is a transition that can be remembered, along with the [`Passage`] that the builder
+//! needs for the level. Most levels then cost one look-up.
 
 use super::cache::{Cache, Clearing};
-use super::forward::{Forward, PADDING, Step};
+use super::forward::{Forward, Note, PADDING};
 use super::passage::{Passage, Passages};
 use super::transitions::{Row, Transition, Transitions};
 use super::trim::Trimmer;
@@ -14,7 +13,7 @@ use crate::automaton::StateId;
 use crate::automaton::machine::Machine;
 use crate::util::{Meter, Metered, Switches};
 
-/// The number of steps that are reported to the meter and the cache at once.
+/// The number of notes that are reported to the meter and the cache at once.
 const BATCH: usize = 64;
 
 #[derive(Debug)]
@@ -25,7 +24,7 @@ pub(super) struct Backward {
     passages: Passages,
     /// The state at the last level read.
     state: Row,
-    /// The generation of the forward automaton whose steps the transitions read.
+    /// The generation of the forward automaton whose notes the transitions read.
     generation: u64,
     trimmer: Trimmer,
     /// Room for the key of a new state.
@@ -46,12 +45,12 @@ impl Backward {
         clearing.map_or(Ok(()), |clearing| self.clear(clearing, meter))
     }
 
-    /// Must come before the steps of each block, as `forward` may have numbered its steps anew.
+    /// Must come before the notes of each block, as `forward` may have numbered its notes anew.
     pub fn begin_block(&mut self, forward: &Forward, meter: &mut Meter) -> Metered {
         if std::mem::replace(&mut self.generation, forward.generation()) == forward.generation() {
             return Ok(());
         }
-        // No step of a direct forward automaton recurs, so remembering transitions would be of no use.
+        // No note of a direct forward automaton recurs, so remembering transitions would be of no use.
         self.clear(Clearing::Restart { is_direct: forward.cache.is_direct() }, meter)
     }
 
@@ -60,28 +59,28 @@ impl Backward {
         self.cache.key(self.state.state())
     }
 
-    /// Reads `steps` from the last to the first. For each step that has a passage, calls `visit` with the
-    /// step's index and the passage.
+    /// Reads `notes` from the last to the first. For each note that has a passage, calls `visit` with the
+    /// note's index and the passage.
     #[inline]
     pub fn read(
         &mut self,
         machine: &Machine,
         forward: &Forward,
-        steps: &[Step],
+        notes: &[Note],
         meter: &mut Meter,
         mut visit: impl FnMut(usize, Passage, &mut Meter) -> Metered,
     ) -> Metered {
-        let (mut state, mut batch_start) = (self.state, steps.len());
-        for batch in steps.rchunks(BATCH) {
+        let (mut state, mut batch_start) = (self.state, notes.len());
+        for batch in notes.rchunks(BATCH) {
             batch_start -= batch.len();
             meter.spend(batch.len())?;
-            self.cache.count_steps(batch.len());
-            for (index, &step) in batch.iter().enumerate().rev() {
-                let transition = match self.transitions.get(state, step) {
+            self.cache.count_notes(batch.len());
+            for (index, &note) in batch.iter().enumerate().rev() {
+                let transition = match self.transitions.get(state, note) {
                     Some(transition) => transition,
                     None => {
                         self.state = state;
-                        self.work_out(machine, forward, step, meter)?
+                        self.work_out(machine, forward, note, meter)?
                     }
                 };
                 state = transition.to;
@@ -100,17 +99,17 @@ impl Backward {
         &mut self,
         machine: &Machine,
         forward: &Forward,
-        step: Step,
+        note: Note,
         meter: &mut Meter,
     ) -> Metered<Transition> {
         if self.cache.is_full(self.transitions.used_bytes() + self.passages.used_bytes()) {
             self.clear(Clearing::Full, meter)?;
         }
         self.cache.count_miss();
-        let mut transition = Transition { from: self.state, step, to: self.state, passage: None };
-        if step != PADDING {
-            let (later, step) = (self.cache.key(self.state.state()), forward.view(machine, step));
-            if let Some(shape) = self.trimmer.trim(machine, &step, later, &mut self.key, meter)? {
+        let mut transition = Transition { from: self.state, note, to: self.state, passage: None };
+        if note != PADDING {
+            let (later, note) = (self.cache.key(self.state.state()), forward.view(machine, note));
+            if let Some(shape) = self.trimmer.trim(machine, &note, later, &mut self.key, meter)? {
                 // A list leaves out vertex 0.
                 transition.passage = self.passages.add(&shape, later.len() + 1, meter)?;
             }

@@ -46,12 +46,12 @@ impl Builder {
         let mut has_live_run = false;
         while sweep.previous_block(input, has_live_run, meter)? {
             backward.begin_block(sweep.forward(), meter)?;
-            for (position, steps) in sweep.stretches() {
-                backward.read(input.machine, sweep.forward(), steps, meter, |index, passage, meter| {
+            for (position, notes) in sweep.stretches() {
+                backward.read(input.machine, sweep.forward(), notes, meter, |index, passage, meter| {
                     writer.add_level(&mut matrix, position + index, &passage, meter)
                 })?;
                 // A run may have arrived in the accepting state, which no list of live vertices shows.
-                has_live_run = steps[0] & ACCEPTS != 0 || !matches!(backward.live(), [] | [SEARCHING]);
+                has_live_run = notes[0] & ACCEPTS != 0 || !matches!(backward.live(), [] | [SEARCHING]);
             }
         }
 
@@ -71,9 +71,8 @@ pub(super) struct LevelWriter {
     /// Room for the product of a passage and `onward`.
     product: BitMatrixBuf,
     jumps: JumpWriter,
-    /// A level's jump table follows from its shape, its onward matrix and the next level's jump table. Each
-    /// slot holds the numbers of three such tables and of the result, which spares a level that recurs
-    /// its products.
+    /// A level's jump table follows from its shape, its onward matrix and the next level's jump table. Each slot holds
+    /// the numbers of three such tables and of the result, so a level that recurs needs no products.
     recent: Vec<([u32; 3], u32)>,
 }
 
@@ -122,7 +121,7 @@ impl LevelWriter {
             let table = self.jumps.table(width, marking, self.product.view(), next, meter)?;
             *recent = (key, matrix.tables.intern(table, meter)?);
         }
-        // A distance between levels must fit a word, and differ from the final distance.
+        // A distance between levels must fit a `u32`, and differ from the final distance.
         u32::try_from(matrix.levels.len() + 2).map_err(|_| Stop::TableFull)?;
         let level = Level { position: position as u64, shape: key[0], onward: key[1], jumps: recent.1 };
         meter.push(&mut matrix.levels, level)?;

@@ -3,17 +3,17 @@
 //! A lazy automaton works out a transition the first time that it is taken, and remembers it. It could
 //! have exponentially many, so when its cache is full it forgets everything and starts again.
 //!
-//! Remembering pays only if transitions recur. For `a[ab]{20}` on random text nearly every letter leads to
-//! a new state, and hashing and storing that state is wasted. A cache that filled in this way has
-//! *thrashed*, and the automaton then goes into *direct* mode: it works out every step, and neither looks up
-//! nor remembers any. After a few fills it tries again, as the text may have changed.
+//! Remembering pays only if transitions recur. For `a[ab]{20}` on random text nearly every letter leads to a new state,
+//! and hashing and storing that state is wasted. A cache that filled in this way has *thrashed*, and the automaton then
+//! goes into *direct* mode: it works out every transition, and neither looks up nor remembers any. After a few fills it
+//! tries again, as the text may have changed.
 //!
-//! A verdict holds for one document. The next document keeps the remembered transitions, and nothing else.
+//! The mode lasts for one document at most. The next document keeps the remembered transitions, and nothing else.
 
 use crate::util::{Interner, Meter, Metered};
 
-/// A cache has thrashed if it filled with fewer steps than this for each transition worked out.
-const STEPS_PER_MISS: usize = 3;
+/// A cache has thrashed if it filled with fewer notes written or read than this for each transition worked out.
+const NOTES_PER_MISS: usize = 3;
 /// The number of times that a cache fills in direct mode before transitions are remembered again.
 const DIRECT_FILLS: u32 = 8;
 
@@ -27,8 +27,8 @@ pub(super) struct Cache {
     direct_fills: u32,
     /// Whether earlier documents filled a part of the cache.
     is_inherited: bool,
-    /// The steps taken and the transitions worked out since the cache was last cleared.
-    steps: usize,
+    /// The notes written or read, and the transitions worked out, since the document began or the cache was cleared.
+    notes: usize,
     misses: usize,
 }
 
@@ -46,7 +46,7 @@ impl Cache {
     #[must_use]
     pub fn begin_document(&mut self, capacity: usize) -> Option<Clearing> {
         (self.capacity, self.is_inherited) = (capacity, self.states.len() > 0);
-        (self.steps, self.misses) = (0, 0);
+        (self.notes, self.misses) = (0, 0);
         self.is_direct().then_some(Clearing::Restart { is_direct: false })
     }
 
@@ -66,8 +66,8 @@ impl Cache {
     }
 
     #[inline]
-    pub fn count_steps(&mut self, steps: usize) {
-        self.steps += steps;
+    pub fn count_notes(&mut self, notes: usize) {
+        self.notes += notes;
     }
 
     pub fn count_miss(&mut self) {
@@ -87,8 +87,8 @@ impl Cache {
 
     /// Forgets every state. The automaton must forget its transitions too.
     pub fn clear(&mut self, clearing: Clearing) {
-        // An inherited cache may fill after a handful of steps, which say nothing about this document.
-        let has_thrashed = !self.is_inherited && self.steps < STEPS_PER_MISS * self.misses;
+        // An inherited cache may fill after a handful of notes, which say nothing about this document.
+        let has_thrashed = !self.is_inherited && self.notes < NOTES_PER_MISS * self.misses;
         self.direct_fills = match clearing {
             Clearing::Full if self.is_direct() => self.direct_fills - 1,
             Clearing::Full if has_thrashed => DIRECT_FILLS,
@@ -96,6 +96,6 @@ impl Cache {
             Clearing::Full | Clearing::Restart { is_direct: false } => 0,
         };
         self.states.clear();
-        (self.is_inherited, self.steps, self.misses) = (false, 0, 0);
+        (self.is_inherited, self.notes, self.misses) = (false, 0, 0);
     }
 }

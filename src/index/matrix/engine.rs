@@ -12,8 +12,8 @@ use crate::util::{MatrixTuning, Meter, Metered, Pool, Switches, Tuning};
 
 /// About the bytes of scratch for each state of the machine, in sets that do not grow through the meter.
 const SCRATCH_BYTES_PER_STATE: usize = 24;
-/// A scratch is kept for the next call if it holds no more than this many caches and the usual kept trace.
-/// There are two caches, and their vectors have spare capacity.
+/// A scratch is kept for the next call if it is no larger than this many cache budgets plus the usual kept trace. There
+/// are two caches, and their vectors have spare capacity.
 const KEPT_CACHES: usize = 6;
 
 /// The working memory of one call.
@@ -48,9 +48,8 @@ impl MatrixEngine {
 
     /// The index of `document`, or `None` if it has no mapping.
     ///
-    /// `starts` must hold every offset at which an accepting run starts, and may hold any others. Bit
-    /// `i % 64` of word `i / 64` stands for the byte offset `i`, and missing words are zeros. `None` stands
-    /// for every offset.
+    /// `starts` must hold every offset at which an accepting run starts, and may hold any others. Bit `i % 64` of word
+    /// `i / 64` stands for the byte offset `i`, and missing words are zeros. `None` stands for every offset.
     ///
     /// The total of `meter` must be twice the document's length. The index's bytes stay charged to `meter`.
     pub fn index(

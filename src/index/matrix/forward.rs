@@ -1,13 +1,14 @@
 //! The forward automaton: a lazy DFA whose states are the sets of machine states that runs can be in.
 //!
-//! A transition reads a symbol and one more bit, which says whether a new run starts before the letter.
-//! So a row of the table has two columns for each symbol, and starts cost the same however dense they are.
+//! A transition reads a symbol and one more bit, which says whether a new run starts before the letter. So a row of the
+//! table has two slots for each symbol, and starts cost the same however dense they are.
 //!
-//! Where a run meets a look-around, the letter does not tell the transition. The look-arounds are then decided on
-//! the text, and the transition is remembered apart, together with those that held.
+//! Where a run meets a look-around, the letter does not tell the transition. The look-arounds are then decided on the
+//! text, and the transition is *guarded*: it is remembered outside the table, under a key that names the look-arounds
+//! that held.
 //!
-//! Each transition has a number, its [`Step`]. From a step, the backward pass recovers all that the
-//! forward pass knew at a position, so the trace needs only one word there.
+//! Each transition has a number, its [`Note`], which the forward pass writes into the trace. From the note, the
+//! backward pass recovers all that the forward pass knew at a position, so the trace needs only one `u32` there.
 
 use super::cache::{Cache, Clearing};
 use crate::automaton::StateId;
@@ -19,24 +20,24 @@ use crate::util::{Interner, Meter, Metered, Stop};
 /// the table is empty, and this is the state's plain number.
 pub(super) type State = u32;
 
-/// The number of a transition, counted from 1, above two bits of flags. A step has a meaning only within
+/// The number of a transition, counted from 1, above two bits of flags. A note has a meaning only within
 /// one [generation](Forward::generation).
-pub(super) type Step = u32;
+pub(super) type Note = u32;
 
-/// The flag of a step before whose letter a run accepts.
-pub(super) const ACCEPTS: Step = 1;
-/// The flag of a step after which no run is alive.
-pub(super) const IDLES: Step = 2;
+/// The flag of a note before whose letter a run accepts.
+pub(super) const ACCEPTS: Note = 1;
+/// The flag of a note after which no run is alive.
+pub(super) const IDLES: Note = 2;
 pub(super) const FLAG_BITS: u32 = 2;
 /// Stands in a trace for each byte of a letter but the first.
-pub(super) const PADDING: Step = 0;
+pub(super) const PADDING: Note = 0;
 /// Stands in a table for a transition that has not been worked out.
-pub(super) const UNKNOWN: Step = Step::MAX;
+pub(super) const UNKNOWN: Note = Note::MAX;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Transition {
     pub next: State,
-    pub step: Step,
+    pub note: Note,
 }
 
 /// The state that a transition leaves, by its number in the cache, and what the transition reads.
@@ -49,8 +50,8 @@ struct Origin {
     guarded: Option<u32>,
 }
 
-/// What a [`Step`] says about its position.
-pub(super) struct StepView<'a> {
+/// What a [`Note`] says about its position.
+pub(super) struct NoteView<'a> {
     /// The states in which runs arrive at the position, sorted.
     pub states: &'a [StateId],
     /// Whether a new run starts at the position.
@@ -63,20 +64,19 @@ pub(super) struct StepView<'a> {
     held: &'a [NodeId],
 }
 
-impl StepView<'_> {
+impl NoteView<'_> {
     #[inline]
     pub fn allows(&self, free: &FreeMove) -> bool {
         free.is_allowed(self.holding, |id| self.held.binary_search(&id).is_ok())
     }
 }
 
-/// The words of a key in [`Forward::guarded_keys`] before its look-arounds.
+/// How many numbers a key in [`Forward::guarded_keys`] has before its look-arounds.
 const GUARDED_HEADER: usize = 3;
 
 #[derive(Debug)]
 pub(super) struct Forward {
-    /// A state's key is the [`Side`] that assertions see behind the position, and then the sorted
-    /// machine states.
+    /// A state's key is the [`Side`] that assertions see behind the position, and then the sorted machine states.
     pub cache: Cache,
     table: Vec<Transition>,
     row_len: usize,
@@ -84,7 +84,7 @@ pub(super) struct Forward {
     /// the look-arounds that held.
     guarded_keys: Interner,
     guarded: Vec<Transition>,
-    /// The origin of each step.
+    /// The origin of each note.
     origins: Vec<Origin>,
     /// For each side, the state with no runs.
     idle_states: [Option<State>; SIDES],
@@ -123,7 +123,7 @@ impl Forward {
         self.cache.is_full(guarded + size_of_val(&self.table[..]) + size_of_val(&self.origins[..]))
     }
 
-    /// Makes every state and step void. A state can be carried across by its [key](Self::key).
+    /// Makes every state and note void. A state can be carried across by its [key](Self::key).
     pub fn clear(&mut self, clearing: Clearing) {
         self.cache.clear(clearing);
         self.table.clear();
@@ -159,7 +159,7 @@ impl Forward {
     #[inline(always)]
     pub fn known(&self, state: State, symbol: Symbol, starts: bool) -> Option<Transition> {
         let transition = self.table.get(usize::try_from(slot(state, symbol, starts)).ok()?)?;
-        (transition.step != UNKNOWN).then_some(*transition)
+        (transition.note != UNKNOWN).then_some(*transition)
     }
 
     /// Works out the transition from `state` at an offset of a document, and remembers it unless the mode is direct.
@@ -184,12 +184,12 @@ impl Forward {
             return Err(Stop::TableFull);
         }
         let accepts = self.find_next_key(machine, origin, meter)?;
-        let step = (self.origins.len() as Step) << FLAG_BITS
+        let note = (self.origins.len() as Note) << FLAG_BITS
             | if accepts { ACCEPTS } else { 0 }
             | if self.next_key.len() == 1 { IDLES } else { 0 };
 
         let number = self.cache.add(&self.next_key, meter)?;
-        let transition = Transition { next: self.state_of_number(number, meter)?, step };
+        let transition = Transition { next: self.state_of_number(number, meter)?, note };
         if origin.guarded.is_some() {
             meter.push(&mut self.guarded, transition)?;
         } else if !self.cache.is_direct() {
@@ -206,7 +206,7 @@ impl Forward {
         (document, offset): (&[u8], usize),
         meter: &mut Meter,
     ) -> Metered<Option<u32>> {
-        let StepView { states, starts, holding, .. } = origin.view(machine, &self.cache, &self.guarded_keys);
+        let NoteView { states, starts, holding, .. } = origin.view(machine, &self.cache, &self.guarded_keys);
         let (key, mut has_met_any, mut work) = (&mut self.next_key, false, states.len());
         key.clear();
         key.extend::<[u32; GUARDED_HEADER]>([origin.state, origin.symbol, starts.into()]);
@@ -224,15 +224,15 @@ impl Forward {
         has_met_any.then(|| self.guarded_keys.intern(key, meter)).transpose()
     }
 
-    /// `step` must not be [`PADDING`].
+    /// `note` must not be [`PADDING`].
     #[inline]
-    pub fn view(&self, machine: &Machine, step: Step) -> StepView<'_> {
-        self.origins[(step >> FLAG_BITS) as usize - 1].view(machine, &self.cache, &self.guarded_keys)
+    pub fn view(&self, machine: &Machine, note: Note) -> NoteView<'_> {
+        self.origins[(note >> FLAG_BITS) as usize - 1].view(machine, &self.cache, &self.guarded_keys)
     }
 
     /// Moves every run over the letter, into `next_key`. Returns whether a run accepts before the letter.
     fn find_next_key(&mut self, machine: &Machine, origin: Origin, meter: &mut Meter) -> Metered<bool> {
-        let step @ StepView { states, starts, symbol, .. } =
+        let note @ NoteView { states, starts, symbol, .. } =
             origin.view(machine, &self.cache, &self.guarded_keys);
         let targets = &mut self.next_key;
         targets.clear();
@@ -242,8 +242,8 @@ impl Forward {
             if machine.free.has_none(state) {
                 accepts |= state == ACCEPT;
                 machine.read(state, symbol, |target| {
-                    // All states of an unrolled repeat lead to its exit. Leaving out those copies
-                    // keeps the targets nearly sorted.
+                    // All states of an unrolled repeat lead to its exit. Leaving out the duplicates keeps the targets
+                    // nearly sorted.
                     if targets.first() != Some(&target) {
                         targets.push(target);
                     }
@@ -255,7 +255,7 @@ impl Forward {
         if has_free_moves || starts {
             let roots = states.iter().copied().filter(|&state| !machine.free.has_none(state));
             let roots = roots.chain(starts.then_some(START));
-            let reached = self.closure.of(machine, roots, |free| step.allows(free));
+            let reached = self.closure.of(machine, roots, |free| note.allows(free));
             for &state in reached.members() {
                 machine.read(state, symbol, |target| targets.push(target));
             }
@@ -279,18 +279,18 @@ impl Forward {
             return Ok(number);
         }
         let end = (number + 1).checked_mul(self.row_len as u32).ok_or(Stop::TableFull)?;
-        meter.lengthen(&mut self.table, end as usize, Transition { next: 0, step: UNKNOWN })?;
+        meter.lengthen(&mut self.table, end as usize, Transition { next: 0, note: UNKNOWN })?;
         Ok(end - self.row_len as u32)
     }
 }
 
 impl Origin {
     #[inline]
-    fn view<'a>(self, machine: &Machine, cache: &'a Cache, guarded_keys: &'a Interner) -> StepView<'a> {
+    fn view<'a>(self, machine: &Machine, cache: &'a Cache, guarded_keys: &'a Interner) -> NoteView<'a> {
         let key = cache.key(self.state);
         let holding = machine.alphabet.holding(key[0] as Side, self.symbol);
         let held = self.guarded.map_or(&[][..], |number| &guarded_keys.get(number)[GUARDED_HEADER..]);
-        StepView { states: &key[1..], starts: self.starts, symbol: self.symbol, holding, held }
+        NoteView { states: &key[1..], starts: self.starts, symbol: self.symbol, holding, held }
     }
 }
 

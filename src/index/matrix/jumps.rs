@@ -18,7 +18,7 @@ const FINAL: u32 = u32::MAX;
 /// The table of the level that holds the final vertex: one vertex, and no matrix.
 pub(super) const FINAL_TABLE: [u32; 3] = [1, 0, FINAL];
 
-/// A view of a jump table. Its words are the numbers of vertices and of matrices, and then the fields.
+/// A view of a jump table. It is stored as the number of vertices, the number of matrices, and the fields below.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Jumps<'a> {
     /// For each vertex, the distance to its jump level.

@@ -59,7 +59,7 @@ pub(crate) struct Matrix {
     levels: Vec<Level>,
     /// Shapes, onward matrices and jump tables.
     tables: Interner,
-    /// The words of the level set at which enumeration starts.
+    /// The level set at which enumeration starts, as the words of its bitmap.
     root: Vec<u32>,
 }
 
@@ -87,8 +87,8 @@ impl Matrix {
         Jumps::decode(self.tables.get(self.levels[level].jumps))
     }
 
-    /// Sets `next` to the vertices of the next kept level that are reached from `exits`, which are
-    /// vertices after the letter of `level`.
+    /// Sets `next` to the vertices of the next kept level that are reached from `exits`, which are vertices of the
+    /// position just after the letter of `level`. That position need not be a kept level.
     pub fn go_on(&self, level: usize, exits: impl Iterator<Item = usize>, next: &mut LevelSetBuf) {
         let width = self.jumps(level - 1).width();
         BitMatrix::new(self.tables.get(self.levels[level].onward), width).unite_rows(exits, next);

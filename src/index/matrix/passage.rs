@@ -10,7 +10,7 @@ use super::sets::{BitMatrix, BitMatrixBuf, LevelSet, LevelSetBuf, word_count};
 use super::shape::{NO_MARKER, Shape};
 use crate::util::{Interner, Meter, Metered};
 
-/// One more than a passage's number, so that an optional passage takes one word.
+/// One more than a passage's number, so that an optional passage fits a `u32`.
 pub(super) type PassageId = NonZeroU32;
 
 pub(super) struct Passage<'a> {
@@ -27,7 +27,7 @@ pub(super) struct Passage<'a> {
 /// The passages that the backward automaton refers to, and room to compute more.
 #[derive(Debug, Default)]
 pub(super) struct Passages {
-    /// Each is the widths of the level and the next, and then `marking`, `unmarked` and `shape`.
+    /// Each passage as the widths of its level and the next, and then `marking`, `unmarked` and `shape`.
     encoded: Interner,
     /// As the fields of a [`Passage`], but for every node of a shape.
     marking_nodes: LevelSetBuf,

@@ -20,7 +20,7 @@ use super::shape::{NO_MARKER, Shape};
 use crate::scan::Sieve;
 use crate::util::{Meter, Metered};
 
-/// The higher is the better. It stands for the level of a run's last marker, or for its having no more.
+/// A run's end, coded so that higher is better: the level of its last marker, or a value for "no more markers".
 type Score = u32;
 /// A level at which mappings have their first marker, and their score.
 type Start = (usize, Score);
@@ -38,7 +38,7 @@ impl Matrix {
         Ok(selected?.0)
     }
 
-    /// Leads from the vertices after the letter of `level`, whose number it also gives, to the next kept level.
+    /// The matrix from the vertices after the letter of `level` to the next kept level, and its number of rows.
     fn onward(&self, level: usize) -> (BitMatrix<'_>, usize) {
         let onward =
             BitMatrix::new(self.tables.get(self.levels[level].onward), self.jumps(level - 1).width());
@@ -147,29 +147,30 @@ struct Scores {
     is_longest: bool,
     /// The score of a last marker at this level.
     here: Score,
-    /// For each vertex of this level and of the next, and each after this level's letter, in the started phase.
+    /// Scores in the started phase: of this level's vertices, the next kept level's, and those after this level's
+    /// letter.
     vertices: Vec<Score>,
     later: Vec<Score>,
     exits: Vec<Score>,
-    /// For each node.
+    /// The score of each node, in the started and in the marking phase.
     started: Vec<Score>,
     marking: Vec<Score>,
 }
 
 impl Scores {
-    /// Those of the final level.
+    /// The scores of the final level.
     fn new(sieve: &Sieve) -> Self {
         let mut scores = Self { is_longest: sieve.selection.prefers_longest(), ..Self::default() };
         scores.vertices.push(scores.no_more_markers());
         scores
     }
 
-    /// Levels are numbered from the end. It also turns a score back into its level.
+    /// The score of a last marker at `level`, where a lower level is later. The function is its own inverse.
     fn of_level(&self, level: usize) -> Score {
         if self.is_longest { !(level as Score) } else { level as Score }
     }
 
-    /// Such a run has ended earlier than any that reads a marker.
+    /// The score of a run that reads no more markers, and so has ended earlier than any run that reads one.
     fn no_more_markers(&self) -> Score {
         if self.is_longest { Score::MIN } else { Score::MAX }
     }

@@ -1,9 +1,8 @@
 //! Level sets and reachability matrices, as bits.
 //!
-//! A level set has a bit for each vertex of a level. A matrix between two levels has a row for each
-//! vertex of the earlier level, and the row is the set of later vertices that this vertex reaches. So the
-//! product of a set and a matrix is a union of rows: with the rows {0}, {0, 2} and {1}, the set {1, 2}
-//! leads to {0, 1, 2}.
+//! A level set has a bit for each vertex of a level. A matrix between two levels has a row for each vertex of the
+//! earlier level, and the row is the set of later vertices that this vertex reaches. So the product of a set and a
+//! matrix is a union of rows: with the rows {0}, {0, 2} and {1}, the set {1, 2} leads to {0, 1, 2}.
 //!
 //! Every set and row is padded with zeros to whole words. A union is then a loop over words, and a matrix
 //! can be read in place from the words of an interned table.
@@ -111,7 +110,7 @@ impl<'a> BitMatrix<'a> {
         self.width
     }
 
-    /// The number of rows, if its words are its own alone.
+    /// The number of rows. It is wrong for a jump matrix, whose `words` run on into the matrices after it.
     pub fn height(self) -> usize {
         self.words.len() / word_count(self.width)
     }
@@ -185,7 +184,7 @@ impl BitMatrixBuf {
         Ok(())
     }
 
-    /// Makes this the product of `left`, which has `rows`, with `right`.
+    /// Makes this the product of `left`, which has `rows` rows, with `right`.
     pub fn set_product(&mut self, rows: usize, [left, right]: [BitMatrix; 2], meter: &mut Meter) -> Metered {
         self.reset(rows, right.width, meter)?;
         let stride = word_count(right.width);

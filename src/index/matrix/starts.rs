@@ -18,7 +18,7 @@ impl Starts<'_> {
     #[inline]
     pub fn first_among(self, offsets: Range<usize>, meter: &mut Meter) -> Metered<usize> {
         for offset in offsets.clone().step_by(64) {
-            match self.window(offset) {
+            match self.bits_from(offset) {
                 0 => meter.spend(1)?,
                 starts => return Ok(offsets.end.min(offset + starts.trailing_zeros() as usize)),
             }
@@ -28,7 +28,7 @@ impl Starts<'_> {
 
     /// The bits of the 64 offsets from `offset` on, with the bit of `offset` lowest.
     #[inline]
-    pub fn window(self, offset: usize) -> u64 {
+    pub fn bits_from(self, offset: usize) -> u64 {
         let Some(words) = self.0 else { return u64::MAX };
         let word = |index: usize| u128::from(words.get(index).copied().unwrap_or(0));
         ((word(offset / 64 + 1) << 64 | word(offset / 64)) >> (offset % 64)) as u64

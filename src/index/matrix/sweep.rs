@@ -1,17 +1,16 @@
 //! Sweeps a whole document forward, and gives its trace back from the end, in bounded memory.
 //!
-//! A trace can take four times the document's size, and its steps become void when the forward automaton's
-//! cache is cleared. So the document is cut into *blocks*, each with a *checkpoint*: the set of states at
-//! the block's start. A block ends when its trace is long or the cache is full. Traces are kept while they
-//! fit a budget. Any other block is swept again from its checkpoint when the backward pass needs it, so no
-//! letter is read more than twice.
+//! A trace can take four times the document's size, and its notes become void when the forward automaton's cache is
+//! cleared. So the document is cut into *blocks*, each with a *checkpoint*: the set of states at the block's start. A
+//! block ends when its trace is long or the cache is full. Traces are kept while they fit a budget. Any other block is
+//! swept again from its checkpoint when the backward pass needs it, so no letter is read more than twice.
 
 use std::ops::Range;
 
 use super::cache::Clearing;
-use super::forward::{Forward, Step};
+use super::forward::{Forward, Note};
 use super::trace::TraceLen;
-use super::tracer::{Input, Tracer, WINDOW};
+use super::tracer::{CHUNK, Input, Tracer};
 use crate::automaton::machine::Machine;
 use crate::util::{Meter, Metered};
 
@@ -19,7 +18,7 @@ use crate::util::{Meter, Metered};
 /// checkpoints of a large automaton would take more memory than the traces that they replace.
 const TRACE_PER_CHECKPOINT: usize = 8;
 
-/// The bytes that the parts of one call may take.
+/// Limits in bytes for the indexing of one document.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Budget {
     /// The trace of one block.
@@ -132,12 +131,12 @@ impl Sweep {
         Ok(false)
     }
 
-    /// The position and steps of each stretch of the present block, from the last stretch to the first.
-    pub fn stretches(&self) -> impl Iterator<Item = (usize, &[Step])> {
+    /// The position and notes of each stretch of the present block, from the last stretch to the first.
+    pub fn stretches(&self) -> impl Iterator<Item = (usize, &[Note])> {
         self.tracer.trace.stretches_back_to(self.kept_len)
     }
 
-    /// The automaton whose steps the present block holds.
+    /// The automaton whose notes the present block holds.
     pub fn forward(&self) -> &Forward {
         &self.tracer.forward
     }
@@ -146,9 +145,9 @@ impl Sweep {
     /// stopped because the cache is full.
     fn trace_block(&mut self, input: &Input, block_bytes: usize, meter: &mut Meter) -> Metered<bool> {
         let tracer = &mut self.tracer;
-        let window = (block_bytes / size_of::<Step>()).clamp(1, WINDOW);
+        let chunk = (block_bytes / size_of::<Note>()).clamp(1, CHUNK);
         loop {
-            let is_full = tracer.advance(input, input.end(), window, meter)?;
+            let is_full = tracer.advance(input, input.end(), chunk, meter)?;
             meter.reach(tracer.position.min(input.document.len()) as u64);
             let traced = tracer.trace.len().bytes() - self.kept_len.bytes();
             let is_long =
@@ -159,8 +158,8 @@ impl Sweep {
         }
     }
 
-    /// The cache cannot be cleared within a block. The block is therefore swept in the same mode as the
-    /// first time, in which it is known to add no more than one cache's worth.
+    /// Sweeps `block` again. Clearing the cache would void the block's notes, so the block is swept in the mode of its
+    /// first sweep, in which it is known to add no more than one cache's worth.
     fn trace_again(&mut self, input: &Input, block: &Block, meter: &mut Meter) -> Metered {
         let forward = &self.tracer.forward;
         if forward.is_full() || forward.cache.is_direct() != block.is_direct {
@@ -168,19 +167,20 @@ impl Sweep {
         }
         self.resume(block.positions.start, block.checkpoint, meter)?;
         while self.tracer.position < block.positions.end {
-            self.tracer.advance(input, block.positions.end, WINDOW, meter)?;
+            self.tracer.advance(input, block.positions.end, CHUNK, meter)?;
         }
         Ok(())
     }
 
-    /// Goes to the start of the last block with a checkpoint, and drops the trace that is not kept.
+    /// Restarts the tracer at `position` from the last checkpoint, which begins at the index `checkpoint`. Drops the
+    /// trace that is not kept.
     #[inline]
     fn resume(&mut self, position: usize, checkpoint: usize, meter: &mut Meter) -> Metered {
         self.tracer.trace.truncate(self.kept_len);
         self.tracer.resume(position, &self.checkpoints[checkpoint..], meter)
     }
 
-    /// The kept traces go with the cache, as their steps become void.
+    /// The kept traces go with the cache, as their notes become void.
     fn clear_cache(&mut self, clearing: Clearing) {
         self.tracer.forward.clear(clearing);
         self.kept_len = TraceLen::default();

@@ -4,9 +4,9 @@
 //! then reads letters with the forward automaton until no run is alive again. If no run accepted on the way,
 //! the stretch is dropped, so the trace grows with the matches and not with the document.
 //!
-//! Letters are read a *window* at a time, with the starts of the window in one word.
+//! Letters are read a *chunk* at a time: few enough bytes that the chunk's start bits fit in one word.
 
-use super::forward::{ACCEPTS, Forward, IDLES, PADDING, State, Step};
+use super::forward::{ACCEPTS, Forward, IDLES, Note, PADDING, State};
 use super::starts::Starts;
 use super::trace::Trace;
 use crate::automaton::machine::Machine;
@@ -14,12 +14,11 @@ use crate::util::{Meter, Metered};
 
 /// A start within this many bytes is reached sooner by reading on than by a jump.
 const NEAR: usize = 8;
-/// The most bytes in a window. The rest of the word of starts tells whether a start is near.
-pub(super) const WINDOW: usize = 64 - NEAR;
-/// The most bytes in a letter.
+/// The most bytes in a chunk. The rest of the word of starts tells whether a start is near.
+pub(super) const CHUNK: usize = 64 - NEAR;
 const LONGEST_LETTER: usize = 4;
 
-/// What one call indexes.
+/// A document to index, with the machine and the offsets at which runs may start.
 #[derive(Clone, Copy)]
 pub(super) struct Input<'a> {
     pub machine: &'a Machine,
@@ -59,7 +58,7 @@ impl Tracer {
         self.state.map_or(&[], |state| self.forward.key(state))
     }
 
-    /// Goes to `position`, where `checkpoint` was taken. New steps will follow the trace's present end.
+    /// Goes to `position`, where `checkpoint` was taken. New notes will follow the trace's present end.
     #[inline]
     pub fn resume(&mut self, position: usize, checkpoint: &[u32], meter: &mut Meter) -> Metered {
         (self.position, self.state, self.has_accepted, self.stretch_accepts) = (position, None, false, false);
@@ -71,9 +70,9 @@ impl Tracer {
     }
 
     /// Jumps to the next start if no run is alive, and then reads letters that begin before `end`, for
-    /// at most `window` bytes. Returns `true` if it stopped because the automaton's cache is full.
+    /// at most `chunk` bytes. Returns `true` if it stopped because the automaton's cache is full.
     #[inline]
-    pub fn advance(&mut self, input: &Input, end: usize, window: usize, meter: &mut Meter) -> Metered<bool> {
+    pub fn advance(&mut self, input: &Input, end: usize, chunk: usize, meter: &mut Meter) -> Metered<bool> {
         let Input { machine, document, starts } = *input;
         let state = match self.state {
             Some(state) => state,
@@ -88,7 +87,7 @@ impl Tracer {
                 self.forward.idle_state(machine.alphabet.side_before(document, self.position), meter)?
             }
         };
-        self.read(input, state, window.min(end - self.position), meter)
+        self.read(input, state, chunk.min(end - self.position), meter)
     }
 
     /// Reads the letters that begin in the next `len` bytes, or fewer if the cache fills or a jump is due.
@@ -96,20 +95,20 @@ impl Tracer {
     fn read(&mut self, input: &Input, mut state: State, len: usize, meter: &mut Meter) -> Metered<bool> {
         let (machine, document, alphabet) = (input.machine, input.document, &input.machine.alphabet);
         let (forward, position) = (&mut self.forward, self.position);
-        let steps = self.trace.room(WINDOW + LONGEST_LETTER, meter)?;
-        let mut starts = input.starts.window(position);
-        let (mut len, mut read, mut flags, mut is_full) = (len.min(WINDOW), 0, 0, false);
+        let notes = self.trace.room(CHUNK + LONGEST_LETTER, meter)?;
+        let mut starts = input.starts.bits_from(position);
+        let (mut len, mut read, mut flags, mut is_full) = (len.min(CHUNK), 0, 0, false);
         let bytes = &document[position..document.len().min(position + len - 1)];
-        let last_step = loop {
-            // The usual letter has one byte and a known transition, and does not end the window. Such
+        let last_note = loop {
+            // The usual letter has one byte and a known transition, and does not end the chunk. Such
             // letters get a loop with no calls in it, and the code below handles any other letter.
             while let Some(&byte) = bytes.get(read)
                 && let Some(transition) =
                     forward.known(state, alphabet.byte_symbols[usize::from(byte)], starts & 1 == 1)
-                && !is_jump_due(transition.step, starts >> 1)
+                && !is_jump_due(transition.note, starts >> 1)
             {
-                steps[read] = transition.step;
-                (state, flags) = (transition.next, flags | transition.step);
+                notes[read] = transition.note;
+                (state, flags) = (transition.next, flags | transition.note);
                 (read, starts) = (read + 1, starts >> 1);
             }
 
@@ -129,20 +128,20 @@ impl Tracer {
                     transition
                 }
             };
-            steps[read..][..LONGEST_LETTER].copy_from_slice(&[transition.step, PADDING, PADDING, PADDING]);
-            (state, flags) = (transition.next, flags | transition.step);
+            notes[read..][..LONGEST_LETTER].copy_from_slice(&[transition.note, PADDING, PADDING, PADDING]);
+            (state, flags) = (transition.next, flags | transition.note);
             (read, starts) = (read + letter_len, starts >> letter_len);
-            if read >= len || is_jump_due(transition.step, starts) {
-                break transition.step;
+            if read >= len || is_jump_due(transition.note, starts) {
+                break transition.note;
             }
         };
 
         self.position += read;
         self.trace.commit(read);
-        self.forward.cache.count_steps(read);
+        self.forward.cache.count_notes(read);
         self.stretch_accepts |= flags & ACCEPTS != 0;
         self.has_accepted |= self.stretch_accepts;
-        self.state = (last_step & IDLES == 0).then_some(state);
+        self.state = (last_note & IDLES == 0).then_some(state);
         if self.state.is_none() && !std::mem::take(&mut self.stretch_accepts) {
             self.trace.drop_last_stretch();
         }
@@ -150,9 +149,9 @@ impl Tracer {
     }
 }
 
-/// Whether no run is alive after `step`, and none of the following `starts` is near. Each half is hard to
+/// Whether no run is alive after `note`, and none of the following `starts` is near. Each half is hard to
 /// predict by itself, so the two are folded into one test.
 #[inline(always)]
-fn is_jump_due(step: Step, starts: u64) -> bool {
-    u64::from(!step & IDLES) | starts & ((1 << NEAR) - 1) == 0
+fn is_jump_due(note: Note, starts: u64) -> bool {
+    u64::from(!note & IDLES) | starts & ((1 << NEAR) - 1) == 0
 }

@@ -1,15 +1,15 @@
 //! The transitions of the backward automaton, in a hash table that is nearly as quick as an array.
 //!
-//! The backward automaton reads steps of the forward one. There are many steps, and each backward state
-//! meets only a few, so a row for each state would be mostly empty. Instead the rows overlap in one table:
-//! each row begins at a scattered slot, and a transition's first choice is the slot at the row's beginning
-//! plus the step's number. A look-up that succeeds there costs an addition, a load and a comparison.
+//! The backward automaton reads the [`Note`]s that the forward one wrote. There are many notes, and each backward state
+//! meets only a few, so a row for each state would be mostly empty. Instead the rows overlap in one table: each row
+//! begins at a scattered slot, and a transition's first choice is the slot at the row's beginning plus the note's
+//! number. A look-up that succeeds there costs an addition, a load and a comparison.
 
-use super::forward::{FLAG_BITS, Step, UNKNOWN};
+use super::forward::{FLAG_BITS, Note, UNKNOWN};
 use super::passage::PassageId;
 use crate::util::{Meter, Metered};
 
-/// An odd number, so that multiplying by it permutes the words, and its inverse.
+/// An odd number, so that multiplying by it permutes the `u32` values, and its inverse.
 const SCATTER: u32 = 0x9E37_79B1;
 const UNSCATTER: u32 = 0x0E8B_2F51;
 const _: () = assert!(SCATTER.wrapping_mul(UNSCATTER) == 1);
@@ -37,13 +37,13 @@ impl Row {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Transition {
     pub from: Row,
-    pub step: Step,
+    pub note: Note,
     pub to: Row,
-    /// `None` if the step's level changes nothing for the index.
+    /// `None` if the note's level changes nothing for the index.
     pub passage: Option<PassageId>,
 }
 
-const VACANT: Transition = Transition { from: Row(0), step: UNKNOWN, to: Row(0), passage: None };
+const VACANT: Transition = Transition { from: Row(0), note: UNKNOWN, to: Row(0), passage: None };
 
 #[derive(Debug)]
 pub(super) struct Transitions {
@@ -73,12 +73,12 @@ impl Transitions {
     }
 
     #[inline(always)]
-    pub fn get(&self, from: Row, step: Step) -> Option<Transition> {
-        let first = self.slots[first_choice(from, step) & (self.slots.len() - 1)];
-        if first.from == from && first.step == step {
+    pub fn get(&self, from: Row, note: Note) -> Option<Transition> {
+        let first = self.slots[first_choice(from, note) & (self.slots.len() - 1)];
+        if first.from == from && first.note == note {
             return Some(first);
         }
-        Some(self.slots[self.find(from, step)]).filter(|found| found.step != VACANT.step)
+        Some(self.slots[self.find(from, note)]).filter(|found| found.note != VACANT.note)
     }
 
     pub fn insert(&mut self, transition: Transition, meter: &mut Meter) -> Metered {
@@ -86,7 +86,7 @@ impl Transitions {
         if self.len * if self.len < FEW_TRANSITIONS { 16 } else { 2 } > self.slots.len() {
             let old = std::mem::take(&mut self.slots);
             meter.refill(&mut self.slots, 2 * old.len(), VACANT)?;
-            old.iter().filter(|old| old.step != VACANT.step).for_each(|&old| self.place(old));
+            old.iter().filter(|old| old.note != VACANT.note).for_each(|&old| self.place(old));
             meter.free(old);
         }
         self.place(transition);
@@ -94,20 +94,20 @@ impl Transitions {
     }
 
     fn place(&mut self, transition: Transition) {
-        let index = self.find(transition.from, transition.step);
+        let index = self.find(transition.from, transition.note);
         self.slots[index] = transition;
     }
 
     /// The slot that holds a transition, or the vacant slot where the transition belongs.
     #[inline(never)]
-    fn find(&self, from: Row, step: Step) -> usize {
+    fn find(&self, from: Row, note: Note) -> usize {
         // The slots next to a taken one often belong to the same row, so further tries are made far away.
-        let hop = ((from.0 ^ step).wrapping_mul(SCATTER) >> 8 | 1) as usize;
-        let mut index = first_choice(from, step);
+        let hop = ((from.0 ^ note).wrapping_mul(SCATTER) >> 8 | 1) as usize;
+        let mut index = first_choice(from, note);
         loop {
             index &= self.slots.len() - 1;
             let slot = &self.slots[index];
-            if (slot.from, slot.step) == (from, step) || slot.step == VACANT.step {
+            if (slot.from, slot.note) == (from, note) || slot.note == VACANT.note {
                 return index;
             }
             index += hop;
@@ -116,6 +116,6 @@ impl Transitions {
 }
 
 #[inline(always)]
-fn first_choice(from: Row, step: Step) -> usize {
-    from.0.wrapping_add(step >> FLAG_BITS) as usize
+fn first_choice(from: Row, note: Note) -> usize {
+    from.0.wrapping_add(note >> FLAG_BITS) as usize
 }

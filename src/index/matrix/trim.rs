@@ -9,7 +9,7 @@
 //! and is left out. The other states follow in ascending order, and `SEARCHING` comes last. So the list
 //! `[4, 7, SEARCHING]` stands for four vertices, of which state 7 is vertex 2.
 
-use super::forward::StepView;
+use super::forward::NoteView;
 use super::shape::{NO_MARKER, Shape};
 use crate::automaton::StateId;
 use crate::automaton::machine::{ACCEPT, Closure, Machine, START, StateSet};
@@ -23,7 +23,7 @@ const DEAD: u32 = u32::MAX;
 /// In [`Trimmer::nodes`], a live state that has no number yet.
 const PENDING: u32 = u32::MAX - 1;
 
-/// Room to trim levels in.
+/// Working memory for trimming levels.
 ///
 /// A level's graph is first built on all reachable states, each known by its index in the closure. The
 /// live states are then numbered as nodes, and the graph is rewritten with those numbers.
@@ -51,12 +51,12 @@ impl Trimmer {
         Self { switches, closure, later, nodes, stack, edges, exits, entries, markers }
     }
 
-    /// Trims the level of `step`, given the next level's list `later`. Writes the level's own list to
+    /// Trims the level of `note`, given the next level's list `later`. Writes the level's own list to
     /// `live`, and returns its shape, or `None` if the level [only shifts](Self::only_shifts) its runs.
     pub fn trim(
         &mut self,
         machine: &Machine,
-        step: &StepView,
+        note: &NoteView,
         later: &[StateId],
         live: &mut Vec<StateId>,
         meter: &mut Meter,
@@ -66,13 +66,13 @@ impl Trimmer {
             self.later.insert(state);
         }
         if self.switches.allow(FastPath::MatrixShifts)
-            && self.only_shifts(machine, step, later, live, meter)?
+            && self.only_shifts(machine, note, later, live, meter)?
         {
             FastPath::MatrixShifts.note_taken();
             return Ok(None);
         }
 
-        let state_count = self.connect(machine, step, later, live);
+        let state_count = self.connect(machine, note, later, live);
         meter.spend(state_count + self.edges.len() + 16)?;
         let node_count = self.number_nodes(state_count);
         self.drop_dead_states(live);
@@ -88,27 +88,27 @@ impl Trimmer {
     fn only_shifts(
         &mut self,
         machine: &Machine,
-        step: &StepView,
+        note: &NoteView,
         later: &[StateId],
         live: &mut Vec<StateId>,
         meter: &mut Meter,
     ) -> Metered<bool> {
         live.clear();
         // Runs that start here or take a free move are no obstacle, as long as they all die.
-        let roots = step.states.iter().copied().filter(|&state| !machine.free.has_none(state));
-        let roots = roots.chain(step.starts.then_some(START));
-        let reached = self.closure.of(machine, roots, |free| step.allows(free)).members();
-        meter.spend(step.states.len() + reached.len() + 4)?;
+        let roots = note.states.iter().copied().filter(|&state| !machine.free.has_none(state));
+        let roots = roots.chain(note.starts.then_some(START));
+        let reached = self.closure.of(machine, roots, |free| note.allows(free)).members();
+        meter.spend(note.states.len() + reached.len() + 4)?;
         let mut only_shifts = true;
         for &state in reached {
-            machine.read(state, step.symbol, |target| only_shifts &= !self.later.contains(target));
+            machine.read(state, note.symbol, |target| only_shifts &= !self.later.contains(target));
             if !only_shifts || state == ACCEPT {
                 return Ok(false);
             }
         }
-        for &state in step.states.iter().filter(|&&state| state != ACCEPT) {
+        for &state in note.states.iter().filter(|&&state| state != ACCEPT) {
             let earlier = live.len();
-            machine.read(state, step.symbol, |target| {
+            machine.read(state, note.symbol, |target| {
                 if let Some(vertex) = self.later.index_of(target) {
                     only_shifts &= vertex == earlier + 1 && live.len() == earlier;
                     live.push(state);
@@ -124,14 +124,14 @@ impl Trimmer {
     fn connect(
         &mut self,
         machine: &Machine,
-        step: &StepView,
+        note: &NoteView,
         later: &[StateId],
         list: &mut Vec<StateId>,
     ) -> usize {
         let Self { closure, edges, exits, entries, .. } = self;
         let roots =
-            [ACCEPT].into_iter().chain(step.states.iter().copied()).chain(step.starts.then_some(START));
-        let reached = closure.of(machine, roots, |free| step.allows(free));
+            [ACCEPT].into_iter().chain(note.states.iter().copied()).chain(note.starts.then_some(START));
+        let reached = closure.of(machine, roots, |free| note.allows(free));
         let index_of = |state: StateId| reached.index_of(state).unwrap_or_default() as u32;
         let searching = reached.members().len() as u32;
 
@@ -140,19 +140,19 @@ impl Trimmer {
         // The accepting state is the first root, and leads to the next level's vertex 0.
         exits.push([0, 0]);
         for (source, &state) in (0..).zip(reached.members()) {
-            machine.read(state, step.symbol, |target| {
+            machine.read(state, note.symbol, |target| {
                 exits.extend(self.later.index_of(target).map(|vertex| [source, vertex as u32]))
             });
-            let allowed = machine.free.of(state).iter().filter(|free| step.allows(free));
+            let allowed = machine.free.of(state).iter().filter(|free| note.allows(free));
             edges.extend(
                 allowed.map(|free| [source, index_of(free.target), free.marker().unwrap_or(NO_MARKER)]),
             );
         }
         exits.extend((later.last() == Some(&SEARCHING)).then_some([searching, later.len() as u32]));
-        edges.extend(step.starts.then(|| [searching, index_of(START), NO_MARKER]));
+        edges.extend(note.starts.then(|| [searching, index_of(START), NO_MARKER]));
 
         list.clear();
-        list.extend(step.states.iter().filter(|&&state| state != ACCEPT));
+        list.extend(note.states.iter().filter(|&&state| state != ACCEPT));
         entries.clear();
         entries.push(0);
         entries.extend(list.iter().map(|&state| index_of(state)));

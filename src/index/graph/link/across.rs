@@ -11,7 +11,8 @@ impl Linking<'_, '_> {
     pub(super) fn lists_beyond(&mut self, id: MoveId, meter: &mut Meter) -> Metered<Lists> {
         let net = self.segment.net;
         let next = &net.moves[id as usize];
-        // A side run can fail where the target of the move beside it is live.
+        // A step or a marker pairs its entries with its target's positions. Side runs break the pairing, as one can
+        // fail where the target of the move beside it is live.
         let is_fixed = matches!(next.label, Label::Step { .. } | Label::Marker(_)) && !net.has_side_runs;
         if is_fixed && net.is_only_way_in(next) && net.place(next.target).stage != Stage::After {
             return Ok(std::mem::take(&mut self.linker.places[next.target as usize].lists));

@@ -1,7 +1,7 @@
 //! Works out the lists of the places of a cycle.
 //!
-//! Each of those places depends on the others, but only on their later positions. So the live positions
-//! of all the cycle's moves are taken together, from the end of the segment to its start.
+//! Each place depends on the others, but never on an earlier position. So the live positions of all the cycle's moves
+//! are taken together, from the end of the segment to its start. Edges that read nothing come last at each position.
 
 use std::collections::BinaryHeap;
 use std::ops::Range;
@@ -20,7 +20,7 @@ struct Track {
     edges: Edges,
     /// The entries that are still to be followed: the position of each and its index in the source.
     entries: Vec<(usize, u32)>,
-    /// For each entry, the index of the same position in the target, if the move can stay there.
+    /// For each entry, the index of its position in the target, if the move can get there by reading nothing.
     in_place: Vec<Option<u32>>,
     windows: Vec<Window>,
     far_unions: Vec<List>,
@@ -31,7 +31,7 @@ pub(super) struct CycleScratch {
     tracks: Vec<Track>,
     /// The next entry of each track that has one, as its position and the track's index.
     queue: BinaryHeap<(usize, usize)>,
-    /// The edges that stay at the present position.
+    /// The edges that read nothing at the present position.
     in_place: Vec<Edge>,
 }
 
@@ -130,8 +130,8 @@ impl Linking<'_, '_> {
         meter.spend(8)
     }
 
-    /// Follows the edges that read nothing at one position. They come with the last place first, so one
-    /// round will do unless some lead backward.
+    /// Follows the edges that read nothing at one position. They come with the last place first, so one pass will do
+    /// unless some lead backward.
     #[inline(always)]
     fn follow_in_place(&mut self, edges: &mut Vec<Edge>, meter: &mut Meter) -> Metered {
         let backward = edges.iter().filter(|[source, target]| target.0 < source.0).count();

@@ -9,24 +9,24 @@ use crate::plan::costs;
 use crate::plan::net::{Label, Move, Stage};
 use crate::util::{FastPath, Meter, Metered};
 
-/// A table with more columns than this takes more memory than lists do.
-const COLUMNS: usize = 4;
+/// A table with more lanes than this takes more memory than lists do.
+const MAX_LANES: usize = 4;
 
-/// The keys of a mapping whose first marker is at the position 0. A short one repeats its last.
-pub(super) type Shape = [Key; COLUMNS];
+/// The keys of a mapping whose first marker is at the position 0. A shorter mapping repeats its last key.
+pub(super) type Shape = [Key; MAX_LANES];
 
 impl Linking<'_, '_> {
     /// The shape of the mappings that begin with the move `first`, and the number of their markers.
     fn shape(&self, first: &MarkerMove) -> Option<(Shape, usize)> {
         let net = self.segment.net;
-        let (mut shape, mut len) = ([Key::new(0, first.marker); COLUMNS], 1);
+        let (mut shape, mut len) = ([Key::new(0, first.marker); MAX_LANES], 1);
         let (mut place, mut letters) = (net.moves[first.id as usize].target, 0);
         while net.place(place).stage != Stage::After {
             let is_only_way = |_: &_| net.place(place).moves.len() == 1 && net.place(place).cycle.is_none();
             let (_, &Move { label, target, .. }) = net.moves_from(place).next().filter(is_only_way)?;
             match label {
                 Label::Step { len, .. } => letters += len,
-                Label::Marker(marker) if len < COLUMNS => {
+                Label::Marker(marker) if len < MAX_LANES => {
                     shape[len..].fill(Key::new(letters, marker));
                     len += 1;
                 }
@@ -37,8 +37,8 @@ impl Linking<'_, '_> {
         Some((shape, len))
     }
 
-    /// Adds the mappings that begin with the sorted moves `firsts` before the position `decided`, if each move has
-    /// a shape and a marker of its own. Returns whether they do.
+    /// Adds the mappings that begin with the sorted moves `firsts` before the position `decided`. Returns `false`, with
+    /// nothing added, if a move has no shape, two moves share a marker, or a table would not pay.
     pub fn link_fixed(&mut self, firsts: &[MarkerMove], decided: usize, meter: &mut Meter) -> Metered<bool> {
         let has_twins = firsts.windows(2).any(|pair| pair[0].marker == pair[1].marker);
         let (text, switches) = (self.segment.reader.text, self.graph.switches);
@@ -69,11 +69,11 @@ impl Linking<'_, '_> {
             return Ok(true);
         }
         #[expect(clippy::needless_range_loop, reason = "it indexes each shape, not the shapes")]
-        for column in 0..width {
+        for lane in 0..width {
             meter.reserve(&mut self.graph.keys, rows)?;
             meter.spend(rows)?;
             self.graph.keys.extend(spare_keys[..rows].iter().map(|key| {
-                Key(Key::new(key.position() as usize, 0).0 + shapes[key.marker() as usize][column].0)
+                Key(Key::new(key.position() as usize, 0).0 + shapes[key.marker() as usize][lane].0)
             }));
             self.graph.add_lane(self.graph.keys.len() - rows, None, meter)?;
         }

@@ -24,8 +24,8 @@ impl Linking<'_, '_> {
         Ok(())
     }
 
-    /// Appends a row of keys for each of `moves`, and notes where the rows end, for [`merge_rows`]. A key has the
-    /// number of its move in place of its marker, so that it tells where it came from after the merge.
+    /// Appends the sorted keys of each of `moves` as one *row*, and notes where the rows end, for [`merge_rows`]. A key
+    /// has the index of its move in place of its marker, so that its move is still known after the merge.
     pub(super) fn add_numbered_keys(&mut self, moves: &[MarkerMove], meter: &mut Meter) -> Metered {
         let first_key = self.graph.keys.len();
         self.linker.row_ends.clear();
@@ -37,8 +37,8 @@ impl Linking<'_, '_> {
         Ok(())
     }
 
-    /// A lane whose nodes lie a fixed number of bytes before those of the marker move `id`, one for one, and that
-    /// number. In `(?<h>\d\d)` the closing nodes lie 2 after the opening ones.
+    /// A lane whose nodes lie a fixed number of bytes before those of the marker move `id`, one for one, and the
+    /// distance. In `(?<h>\d\d)` the closing nodes lie 2 after the opening ones.
     fn fixed_distance_before(&self, id: MoveId) -> Option<(LaneId, usize)> {
         let net = self.segment.net;
         let (mut place, mut letters) = (net.moves[id as usize].source, 0);
@@ -123,11 +123,11 @@ impl Linking<'_, '_> {
     }
 }
 
-/// Sorts `keys`, which are sorted rows with these `ends`, by merging neighbours until one row is left. The
-/// standard library's sort does the same, but allocates where the meter cannot see.
+/// Sorts `keys`, which are sorted rows with these `ends`, by merging neighbours until one row is left. The standard
+/// library's sort would merge them too, but allocates where the meter cannot see.
 pub fn merge_rows(keys: &mut [Key], spare: &mut [Key], ends: &mut Vec<usize>, meter: &mut Meter) -> Metered {
     let len = keys.len();
-    // Each round merges from one of the two into the other.
+    // Each pass merges from one buffer into the other.
     let (mut keys, mut spare, mut is_in_spare) = (keys, &mut spare[..len], false);
     while ends.len() > 1 {
         let mut start = 0;

@@ -17,7 +17,6 @@ use super::edges::{Edges, seek};
 use super::layers::Layers;
 use super::select::Selector;
 use super::settle::{Settler, Settling};
-
 use super::union::Unions;
 use super::window::Window;
 use super::{Children, Graph, Key, LaneId, List};
@@ -33,9 +32,9 @@ use crate::vector::Kernels;
 pub(crate) enum Budget {
     /// The matrix form cannot take over.
     Unlimited,
-    /// The matrix form would be slow, so only masks are paid for.
+    /// The matrix form would be slow, so only masks draw on a credit.
     Generous,
-    /// The matrix form would be fast, so cycles are paid for too, and it takes over at the memory limit.
+    /// The matrix form would be fast, so cycles have a credit too, and it takes over at the memory limit.
     Tight,
 }
 
@@ -54,7 +53,7 @@ impl Default for Lists {
 }
 
 impl Lists {
-    /// There must be `len` of them.
+    /// `len` must be the number of lists, which `Aligned` does not store.
     fn append_to(&self, out: &mut Vec<List>, len: usize, meter: &mut Meter) -> Metered {
         match *self {
             Self::Aligned(lane) => {
@@ -76,7 +75,7 @@ impl Lists {
 #[derive(Debug, Default)]
 struct Linked {
     lists: Lists,
-    /// Its live positions. They are written out only if they are needed.
+    /// The place's live positions, once they are needed as a vector and not as bits.
     positions: Vec<usize>,
 }
 
@@ -91,7 +90,7 @@ struct MarkerMove {
 #[derive(Clone, Copy, Debug, Default)]
 struct Nodes {
     lane: LaneId,
-    /// If it shares the lane, where the ranks of its nodes start in [`Linker::ranks`].
+    /// If the move shares its lane with other moves, where the ranks of its nodes start in [`Linker::ranks`].
     ranks: Option<usize>,
 }
 
@@ -104,8 +103,8 @@ pub(crate) struct Linker {
     ranks: Vec<u32>,
     /// The marker moves that are live.
     markers: Vec<MarkerMove>,
-    /// While the keys of several moves are merged into one lane, for each move: where its keys end, and its next index
-    /// in `ranks` with its marker.
+    /// For each move whose keys are being merged into one lane: where its keys end, and in `next_ranks` its next index
+    /// in `ranks` and its marker.
     row_ends: Vec<usize>,
     next_ranks: Vec<(usize, Marker)>,
     spare_keys: Vec<Key>,
@@ -120,7 +119,7 @@ pub(crate) struct Linker {
     windows: Vec<Window>,
     shapes: Vec<fixed::Shape>,
     cycle: cycle::CycleScratch,
-    /// Under a tight budget, the live positions on cycles that may still be linked.
+    /// Under a tight budget, how many live positions on cycles may still be linked.
     cycle_credit: Option<u64>,
     /// A bit for each letter that the runs of one region read.
     letters_read: Vec<u64>,
@@ -129,7 +128,6 @@ pub(crate) struct Linker {
     spare_positions: Vec<Vec<usize>>,
 }
 
-/// The linking of one segment.
 struct Linking<'a, 'b> {
     linker: &'a mut Linker,
     segment: &'a mut Segment<'b>,
@@ -138,7 +136,6 @@ struct Linking<'a, 'b> {
 }
 
 impl Linker {
-    /// Starts on `graph`.
     pub fn begin(&mut self, budget: Budget, graph: &mut Graph, tuning: &Tuning) {
         self.roots.clear();
         (graph.switches, self.unions.switches, self.unions.short) =
@@ -193,7 +190,7 @@ impl Linker {
         Linking { linker: self, segment, graph, kernels }
             .run(if looks_ahead { usize::MAX } else { decided }, meter)?;
         let Some(sieve) = &mut segment.sieve else { return Ok(()) };
-        // The segment's root is the front of a lane, up to a position. It therefore parts no twins, and is one piece.
+        // The root is a lane up to some position. Twins share a position, so it splits none, and is one piece.
         debug_assert_eq!(self.roots.len(), earlier_roots + 1);
         let decided = segment.reader.text.document_offset(decided) as u64;
         self.roots[earlier_roots] =
@@ -211,7 +208,7 @@ impl Linker {
         Ok(())
     }
 
-    /// Adds `times` a `credit` to what [masks](super::masks) may cost.
+    /// Adds `credit * times` to the credit for [masks](super::masks).
     fn earn(&mut self, credit: u64, times: usize) {
         self.unions.masks.credit = self.unions.masks.credit.saturating_add(credit * times as u64);
     }
@@ -353,7 +350,7 @@ impl Linking<'_, '_> {
         }
     }
 
-    /// The lists of `place` by its moves, but for those that lie on a cycle.
+    /// For each live position of `place`, the union of the lists of its moves. Moves on a cycle are left to [`cycle`].
     fn lists_of_place(&mut self, place: PlaceId, meter: &mut Meter) -> Metered<Lists> {
         let net = self.segment.net;
         let is_used = |segment: &Segment, id: MoveId, next: &Move| {

@@ -1,7 +1,8 @@
 //! Links a marker to the next by their positions alone, where those leave no doubt.
 //!
-//! The forks and turns of `"(?<text>(?:[^"\\]|\\.)*)"` are costly to follow. But the letters that its live runs read
-//! between the two markers form *islands*, and no run crosses from one island to another.
+//! The forks and the cycle of `"(?<text>(?:[^"\\]|\\.)*)"` are costly to follow. But the letters that its live runs
+//! read between the two markers form *islands*, unbroken stretches of text, and no run crosses from one island to
+//! another.
 //!
 //! ```text
 //! text      "ab"  "c\"d"
@@ -25,15 +26,16 @@ pub(super) enum Region {
     /// From the lists of its places.
     #[default]
     Listed,
-    /// From those lists too, as more than one live marker move leads into the region.
+    /// As `Listed`, because more than one live marker move leads into the region.
     Shared,
     /// One marker move leads into it, and has yet to be paired.
     Entered,
+    /// The islands gave these children to the nodes of the one move that leads into the region.
     Paired(Lists),
 }
 
 impl Linking<'_, '_> {
-    /// Notes how each region is linked that one of the live `markers` leads into. They are sorted and have their lanes.
+    /// Decides how to link each region that a move of `markers` leads into. The moves are live, sorted, and have lanes.
     pub(super) fn find_pairs(&mut self, markers: &[MarkerMove], meter: &mut Meter) -> Metered {
         let net = self.segment.net;
         let region_after = |next: &MarkerMove| net.place(net.moves[next.id as usize].target).region as usize;
@@ -49,7 +51,7 @@ impl Linking<'_, '_> {
         Ok(())
     }
 
-    /// Whether live runs fork in `places`, and all the moves that they take there are steps, stars or markers.
+    /// Whether live runs both fork and repeat in `places`, and take only steps, plain stars and markers there.
     fn is_worth_pairing(&self, places: &[PlaceId]) -> bool {
         let live = |&place: &PlaceId| {
             self.segment.net.moves_from(place).filter(|&(id, _)| self.segment.live_at(id).is_some())

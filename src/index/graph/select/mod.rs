@@ -23,12 +23,12 @@ use crate::util::{Meter, Metered};
 /// In place of the end of a node whose list has not been narrowed.
 const UNKNOWN: u64 = u64::MAX;
 
-/// What is known of the ends of one lane. Aligned lanes have the same ends, and the last of them keeps this.
+/// What is known of the ends of one lane. Aligned lanes have the same ends, so only the last keeps a record.
 #[derive(Clone, Copy, Debug)]
 struct Progress {
-    /// The number, within the segment, of that last lane.
+    /// The number within the segment of the last lane that is aligned with this one.
     owner: usize,
-    /// The ends of the nodes from this rank on are known, and with `is_ascending`, none is after the next.
+    /// The ends are known from this rank on. `is_ascending` says that the known ends never decrease.
     known_from: u32,
     is_ascending: bool,
     peaks: Option<Peaks>,
@@ -59,9 +59,9 @@ pub(super) struct Selector {
 /// Reads the ends of one lane's nodes.
 #[derive(Clone, Copy)]
 enum Ends {
-    /// They are the positions of these nodes.
+    /// A leaf's end is its own position.
     Leaves(Lane),
-    /// They start at this index of [`Selector::ends`].
+    /// The ends start at this index of [`Selector::ends`].
     Listed(usize),
 }
 
@@ -156,7 +156,8 @@ impl Selector {
         Ok(())
     }
 
-    /// Narrows the lists that are needed of a lane. If it cannot go on, it returns what it needs first.
+    /// Narrows a lane's lists from its back down to the rank of `need`. Stops at a list whose nodes have no known ends
+    /// yet, and returns that need.
     fn narrow_lane(&mut self, need: Need, graph: &mut Graph, meter: &mut Meter) -> Metered<Option<Need>> {
         let (owner, from) = need;
         let lane = graph.lanes[self.before.lanes + owner];
@@ -205,7 +206,7 @@ impl Selector {
         Ok((peak.end, List { start: peak.first, end: peak.last + 1, ..list }))
     }
 
-    /// As [`narrow`](Self::narrow), for any list. Its parent is at `position`, where a mapping that stops there ends.
+    /// As [`narrow`](Self::narrow), for any list. Its parent is at `position`, which is the end that `List::END` gives.
     #[inline(never)]
     fn narrow_pieces(
         &mut self,

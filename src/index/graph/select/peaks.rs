@@ -1,8 +1,8 @@
 //! Finds the best end in any range of a lane in constant time.
 //!
-//! The lane is cut into blocks. A table holds the best of every 1, 2, 4 … blocks from each block on, so any row of
-//! blocks is covered by two entries, and the few nodes beyond them are looked at one by one. A lane has fewer than
-//! 2^32 nodes, so the table has at most two entries for each.
+//! The lane is cut into blocks. A table holds the best of every 1, 2, 4 … blocks from each block on, so any range of
+//! blocks is covered by two entries, and the few nodes beyond them are looked at one by one. A lane has fewer than 2^32
+//! nodes, so the table has at most two entries for each node.
 
 use std::ops::Range;
 
@@ -35,7 +35,8 @@ impl Peaks {
 }
 
 impl Selector {
-    /// The ends of `ranks` must be known, and so all after them.
+    /// The peak of `ranks` in the lane `owner`. The ends must be known from the first of `ranks` to the end of the
+    /// lane.
     #[inline(never)]
     pub(super) fn find_peak(
         &mut self,

@@ -1,14 +1,15 @@
 //! Makes the narrowed lists ranges again, where the nodes that have a list's best end are not neighbours.
 //!
-//! A lane whose ends do not ascend is copied in the order of its ends. Nodes with one end keep their order, so those
-//! that a list wants, which are all that have its end from one rank to another, become neighbours:
+//! A lane whose ends do not ascend is copied in the order of its ends. A narrowed list wants every node that has one
+//! end and lies between two ranks. The sort is stable, so these nodes become neighbours:
 //!
 //! ```text
 //! rank   0  1  2  3  4        the copy    1  3  0  2  4
 //! end    9  7  9  7  9                    7  7  9  9  9        ranks 2 and 4 are now a range
 //! ```
 //!
-//! A count goes through each lane from its back, and needs all lanes in one order. So every such lane is copied.
+//! [Counting](crate::index::graph::Counts) takes each lane from its back, and needs one order for all lanes. So if any
+//! list is scattered, every lane whose ends do not ascend is copied.
 
 use super::{Graph, LaneId, List, Selector, UNKNOWN};
 use crate::util::{Meter, Metered};
@@ -41,7 +42,7 @@ impl Selector {
         Ok(())
     }
 
-    /// `list` in the copy of its lane, if that needs one.
+    /// `list` as a range of its lane's sorted copy, or unchanged if the lane's ends ascend.
     fn in_copy(&mut self, list: List, graph: &mut Graph, meter: &mut Meter) -> Metered<List> {
         meter.spend(1)?;
         let number = (list.lane as usize).wrapping_sub(self.before.lanes);

@@ -18,23 +18,23 @@ use crate::util::{Interner, Meter, Metered, Switches};
 
 /// A list has at most this many pieces.
 const MAX_PIECES: usize = 12;
-/// A short piece is absorbed by a neighbour that is at most this many short lengths away.
+/// A piece absorbs a neighbour only if that stretches it by at most this many times [`Unions::short`] ranks.
 const REACH: u32 = 32;
 
 #[derive(Debug, Default)]
 pub(super) struct Unions {
     pub masks: Masks,
     pub switches: Switches,
-    /// Lists that span up to this many ranks are united bit by bit.
+    /// The most ranks that a *short* list spans. Short lists are united bit by bit.
     pub short: u32,
-    /// What the lists of pieces refer to while a segment is linked.
+    /// The pieces of all lists that are not yet settled.
     pieces: Vec<List>,
     /// The pieces of the union that is being made.
     result: Vec<List>,
     /// Sets of masks, as sorted numbers, and for each set the latest mask that is its union.
     sets: Interner,
     mask_of_set: Vec<LaneId>,
-    /// The set that two masks together stand for.
+    /// For two masks that have been united, the number in `sets` of all their sources.
     set_of_pair: HashTable<([LaneId; 2], u32)>,
     hasher: DefaultHashBuilder,
     sources: Vec<u32>,
@@ -136,7 +136,7 @@ impl Unions {
         let span = left.start.min(right.start)..left.end.max(right.end);
         let both = |masks: &Masks, index: u32| masks.members(left, index) | masks.members(right, index);
         let plain = List { lane: self.masks.lane_of(left), start: span.start, end: span.end };
-        // Its mask may know more than a list takes of it.
+        // A mask may know ranks beyond its list, so the lane or either mask may already hold exactly the union.
         'known: for lane in [plain.lane, left.lane, right.lane] {
             let known = List { lane, ..plain };
             let knows = |mask: &Mask| mask.ranks.start <= span.start && span.end <= mask.ranks.end;
@@ -184,8 +184,8 @@ impl Unions {
         Ok(union)
     }
 
-    /// The number of the set of all the masks that `pair` are unions of. Going by sets makes `a ∪ (a ∪ b)`
-    /// the known mask `a ∪ b`, and not a new one.
+    /// The number of the set of *sources* of the `pair`: the masks that were united to make them, or else the masks
+    /// themselves. Naming a union by its sources makes `a ∪ (a ∪ b)` the known mask `a ∪ b`, and not a new one.
     fn set_of(&mut self, pair: [LaneId; 2], own_sets: [Option<u32>; 2], meter: &mut Meter) -> Metered<u32> {
         let hash = self.hasher.hash_one(pair);
         if let Some(&(_, set)) = self.set_of_pair.find(hash, |entry| entry.0 == pair) {
@@ -207,7 +207,7 @@ impl Unions {
         Ok(set)
     }
 
-    /// Adds `piece` to the result, as part of the pieces before it as far as that is cheap.
+    /// Adds `piece` to the result, and merges it with the pieces before it while merging is cheap.
     #[inline(always)]
     fn append(&mut self, mut piece: List, meter: &mut Meter) -> Metered {
         while let Some(&last) = self.result.last().filter(|_| piece != List::END) {

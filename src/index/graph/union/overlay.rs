@@ -1,7 +1,7 @@
-//! An *overlay* is a list of pieces that may overlap, each a range of another mask. The pieces are its *layers*.
+//! An *overlay* is a list of pieces that may overlap, each a range of a different mask. The pieces are its *layers*.
 //!
-//! The [windows of a repeat](crate::index::graph::layers) give overlays. They are put in order only where a node or a
-//! union needs that.
+//! The [windows of a repeat](crate::index::graph::layers) give overlays. An overlay is turned into ascending, disjoint
+//! pieces only when a node or a union needs it in order.
 
 use super::{MAX_PIECES, Unions};
 use crate::index::graph::masks::WORD;
@@ -9,7 +9,6 @@ use crate::index::graph::{List, list_of_pieces};
 use crate::util::bits::low_bits;
 use crate::util::{FastPath, Meter, Metered, Stop};
 
-/// An overlay has at most this many layers.
 pub(in crate::index::graph) const MAX_LAYERS: usize = 6;
 /// The edges of an overlay get masks if they would be more pieces than this.
 const MAX_EDGE_PIECES: u32 = 6;
@@ -25,7 +24,7 @@ impl Unions {
         }
     }
 
-    /// The union of a few `ranges`, each of another lane or mask.
+    /// The union of a few `ranges`, each of a different lane or mask.
     #[inline(always)]
     pub fn overlay_of(&mut self, ranges: &[List], meter: &mut Meter) -> Metered<List> {
         if let [only] = *ranges {
@@ -48,8 +47,8 @@ impl Unions {
         }
     }
 
-    /// The union of `layers` that start and end at nearly the same ranks, as those of a wide window do. The *core*
-    /// that they all span is a range of their common mask, and the few members at its edges need no mask.
+    /// The union of `layers` that start and end at nearly the same ranks, as those of a wide window do. The *core* that
+    /// they all span is a range of the union of their masks, and the few members at its edges become plain ranges.
     #[inline(never)]
     fn core_and_edges(&mut self, layers: &[List], meter: &mut Meter) -> Metered<Option<List>> {
         let (mut core, mut span) = (layers[0], layers[0]);
@@ -81,7 +80,7 @@ impl Unions {
         for (side, mut bits) in members.into_iter().enumerate() {
             self.pieces.extend((side == 1).then_some(core));
             while bits != 0 {
-                // The carry runs through the lowest row of ones.
+                // The carry runs through the lowest stretch of ones.
                 let carried = bits + (bits & bits.wrapping_neg());
                 let [start, end] = [bits, carried].map(|bits| edges[side].start + bits.trailing_zeros());
                 self.pieces.push(List { lane, start, end });
