@@ -29,13 +29,13 @@ pub(crate) struct ByteSearch {
 
 /// A search for the plan's `clues`, or failing that, for the clues of the net's first moves.
 pub(super) fn choose(clues: &[Clue], net: &Net, sample: &Sample, rates: &[f32]) -> Option<ByteSearch> {
-    for_clues(clues, costs::BYTE_SEARCH, net, sample).or_else(|| {
+    let hits = WORD as f32 * clues.iter().map(|clue| clue.rate).sum::<f32>();
+    let by_sets = costs::SET_OVERHEAD + costs::CLUE_HIT * hits + costs::CHECK * sample.wide_share();
+    for_clues(clues, by_sets.max(costs::BYTE_SEARCH), net, sample).or_else(|| {
         // These clues have more hits than the plan's, so their search must beat a scan with sets of positions.
-        let hits = WORD as f32 * clues.iter().map(|clue| clue.rate).sum::<f32>();
-        let by_sets = costs::SET_OVERHEAD + costs::CLUE_HIT * hits + costs::CHECK * sample.wide_share();
         let first_moves = Some(net.place(START).moves.clone()).filter(|moves| moves.len() <= BUCKETS)?;
         let clues: Vec<_> = first_moves.flat_map(|id| clues_of(net, id, sample, rates)).collect();
-        for_clues(&clues, by_sets.min(costs::BYTE_SEARCH), net, sample)
+        for_clues(&clues, by_sets, net, sample)
     })
 }
 

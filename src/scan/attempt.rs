@@ -14,7 +14,7 @@ use super::text::{CHUNK, Text};
 use crate::plan::{BacktrackCredit, ByteSearch, Program};
 use crate::util::bits::ones;
 use crate::util::{FastPath, Meter, Metered, Stop, inlined};
-use crate::vector::{REACH, WORD};
+use crate::vector::{ByteTable, Kernels, REACH, WORD};
 
 impl Scanner {
     #[inline(always)]
@@ -94,6 +94,7 @@ impl Attempt<'_> {
         scratch: &'s mut Scratch,
         meter: &mut Meter,
     ) -> Metered<Option<&'s Rows>> {
+        let before = self.scanner.program.as_ref().and_then(|program| program.starts.before.as_ref());
         let (starts, kernels) = (&mut scratch.sets.work, self.scanner.kernels.prefetching(2 * CHUNK * WORD));
         let words = starts.make_dense(0..bytes.len().div_ceil(WORD), meter)?;
         for (words, start) in words.chunks_mut(CHUNK).zip(bytes.clone().step_by(CHUNK * WORD)) {
@@ -104,6 +105,9 @@ impl Attempt<'_> {
                 return Ok(None);
             } else if rest.len() >= len {
                 kernels.probe(bank, rest, words);
+                if let Some(before) = before {
+                    inlined!(kernels.widest(|| keep_after(before, &rest[*behind..], words, kernels)));
+                }
             } else {
                 let mut padded = [0; CHUNK * WORD + REACH];
                 padded[..rest.len()].copy_from_slice(rest);
@@ -173,5 +177,14 @@ impl Attempt<'_> {
             *sieve = sifted;
             &scratch.rows
         }))
+    }
+}
+
+/// Drops the `starts` in `bytes` that follow a byte outside `before`, as the `2` of `x2` does for `\b\d`. The first start of
+/// each word stays, so that no byte before `bytes` is needed.
+#[inline(always)]
+fn keep_after(before: &ByteTable, bytes: &[u8], starts: &mut [u64], kernels: Kernels) {
+    for index in ones(kernels.non_zero(starts)) {
+        starts[index] &= kernels.classify_word(before, &bytes.as_chunks().0[index]) << 1 | 1;
     }
 }

@@ -120,7 +120,11 @@ impl<'a, 'm> Backtracker<'a, 'm> {
         for base in (0..document.len()).step_by(WORD) {
             let (word, mut padded) = (&document[base..], [0; WORD]);
             let word = pad(word, &mut padded);
-            let before = self.kernels.classify_word(&starts.before, word);
+            let before = if let Some(before) = &starts.before {
+                self.kernels.classify_word(before, word)
+            } else {
+                u64::MAX
+            };
             let inside = low_bits(document.len() - base);
             let mut first = self.kernels.classify_word(&starts.first, word) & inside;
             if let Some(Leading { halts, dead_ends }) = &starts.leading
@@ -317,18 +321,22 @@ impl<'a, 'm> Backtracker<'a, 'm> {
 
     /// Whether the letters of a look-around stand beside `offset`.
     #[inline(always)]
-    fn has_letters(&mut self, around: &LookAroundOp, offset: usize) -> bool {
+    fn has_letters(&mut self, around: &LookAroundOp, mut offset: usize) -> bool {
         let (document, alphabet) = (self.document, &self.net.conditions.coding.alphabet);
         self.credit -= around.letters.len() as isize / 4;
-        let mut letters = around.letters.iter();
-        let beyond = letters.try_fold(offset, |offset, class| match around.is_behind {
-            true => {
-                let start = (offset > 0).then(|| offset - alphabet.symbol_before(document, offset).1)?;
-                self.after_letter(class, start).map(|_| start)
-            }
-            false => self.after_letter(class, offset),
-        });
-        beyond.is_some()
+        for class in &around.letters {
+            let beyond = match around.is_behind {
+                true if offset == 0 => None,
+                true => {
+                    let start = offset - alphabet.symbol_before(document, offset).1;
+                    self.after_letter(class, start).and(Some(start))
+                }
+                false => self.after_letter(class, offset),
+            };
+            let Some(beyond) = beyond else { return false };
+            offset = beyond;
+        }
+        true
     }
 
     /// The next exit of a run that has read this many `letters` of `repeat`, and has halted at `offset`.

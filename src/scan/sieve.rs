@@ -63,11 +63,14 @@ impl Sieve {
                 (Selection::Maximal | Selection::Disjoint, _) => self.reach = Some(end),
                 // The ends of the kept extents ascend, so the extents that contain this one come last.
                 (Selection::Minimal, _) => {
-                    let holds = |&&other: &&u32| end_of(other as usize) >= end;
-                    let holders = slots[..earlier].iter().rev().take_while(holds).count();
-                    if holders > 0 {
-                        slots.copy_within(earlier..len, earlier - holders);
-                        len -= holders;
+                    let mut others = earlier;
+                    while others > 0 && end_of(slots[others - 1] as usize) >= end {
+                        others -= 1;
+                        meter.spend(1)?;
+                    }
+                    if others < earlier {
+                        slots.copy_within(earlier..len, others);
+                        len -= earlier - others;
                     }
                 }
             }

@@ -130,12 +130,12 @@ fn spread_everywhere<const BACKWARD: bool>(
     meter: &mut Meter,
 ) -> Metered {
     let (mut carry, chunks) = (Carry::default(), set.len().div_ceil(CHUNK));
-    let mut entries = [0; CHUNK];
+    let mut in_time = [0; CHUNK];
     for number in 0..chunks {
         let start = CHUNK * if BACKWARD { chunks - 1 - number } else { number };
         let len = CHUNK.min(set.len() - start);
-        let (set, entries, letters) =
-            (&mut set[start..][..len], &mut entries[..len], &mut [u64::MAX; CHUNK][..len]);
+        let (set, in_time, letters) =
+            (&mut set[start..][..len], &mut in_time[..len], &mut [u64::MAX; CHUNK][..len]);
         // Going backward, a run steps over the letter before it.
         match (origin + WORD * start).checked_sub(BACKWARD.into()) {
             Some(first) => and_shifted(letters, &column[first / WORD..], first % WORD),
@@ -148,14 +148,15 @@ fn spread_everywhere<const BACKWARD: bool>(
             (*letters, *word) = (mirror::<BACKWARD>(*letters), mirror::<BACKWARD>(*word));
         }
         if let Some(max) = max {
-            entries.copy_from_slice(set);
-            smear_all(set, max);
+            in_time.copy_from_slice(set);
+            smear_all(in_time, max);
             for index in (0..len).map(|index| if BACKWARD { len - 1 - index } else { index }) {
-                let in_time = set[index] | carry.in_time(entries[index], max);
-                set[index] = in_time & carry.unbroken(entries[index], letters[index]);
+                in_time[index] |= carry.in_time(set[index], max);
             }
-        } else {
-            carry.unbroken_all::<BACKWARD>(set, letters);
+        }
+        carry.unbroken_all::<BACKWARD>(set, letters);
+        if max.is_some() {
+            set.iter_mut().zip(&*in_time).for_each(|(word, in_time)| *word &= in_time);
         }
         for word in set {
             *word = mirror::<BACKWARD>(*word);

@@ -439,9 +439,12 @@ fn letters_then(letter: u8, len: usize, end: &str) -> Vec<u8> {
 fn no_pass_goes_without_a_poll_for_longer_in_a_longer_document() {
     const LEN: usize = 2 << 20;
     let (row, wide) = (letters_then(b'a', LEN, "b c"), format!("{}b c", "aé".repeat(LEN / 2)).into_bytes());
+    // No letter starts at a multiple of 64 bytes.
+    let straddling = format!("a{}c", "é".repeat(LEN)).into_bytes();
     for (pattern, document) in [
         ("a.*c", &row),
         ("a.*c", &wide),
+        ("a.*c", &straddling),
         ("(?<x>a)(?:.*(?<y>b)|.{0,99}(?<y>c))", &row),
         ("(?<x>a).*(?<y>b)|(?<y>a).*(?<x>c)", &row),
         ("(?<x>a+)(?:..)*c", &row),

@@ -108,7 +108,9 @@ fn close_holes(lists: &mut [List], masks: &mut Masks, meter: &mut Meter) -> Mete
             if list.end > WORD * (index + 1) {
                 break;
             }
-            rest = &rest[1..];
+            // Exits with equal lists can be as many as the letters, so a long row of them is passed at once.
+            let is_long = rest.get(WORD as usize) == Some(&list);
+            rest = &rest[if is_long { rest.partition_point(|&other| other == list) } else { 1 }..];
         }
         word
     };

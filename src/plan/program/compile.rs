@@ -447,7 +447,7 @@ impl Compiler<'_> {
             is_anchored,
             may_be_at_end: self.first(entry).contains(END),
             first: self.first(entry).table(),
-            before: before.table(),
+            before: (!before & First::new(0..END) != First::NONE).then(|| before.table()),
             leading: self.leading(entry).filter(|_| !is_anchored),
             required,
         }

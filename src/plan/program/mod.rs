@@ -103,7 +103,7 @@ pub(crate) struct Starts {
     pub may_be_at_end: bool,
     /// The bytes that a match can start with, and the bytes that can stand before a match.
     pub first: ByteTable,
-    pub before: ByteTable,
+    pub before: Option<ByteTable>,
     pub leading: Option<Leading>,
     /// Every match has a byte from each of these sets.
     pub required: Vec<ByteTable>,

@@ -29,8 +29,12 @@ const COLUMN_BYTES: usize = 4 << 20;
 struct Knowledge {
     /// Where its column lies, if it has one.
     column: Range<usize>,
-    /// How many words it has been asked about since the last attempt to make its column.
+    /// How many words it has been asked about.
     asked: usize,
+    /// That number in the document's last segment, which is likely to be much like this one.
+    asked_before: usize,
+    /// What `asked` was when a column was last tried, which fails if there is no room.
+    tried: usize,
     /// A range in which it holds everywhere. That spares a long stretch from being read again and again.
     holding: Range<usize>,
     /// The number of the segment that the other fields describe. In any other segment they are stale.
@@ -68,7 +72,8 @@ impl<'a> Reader<'a> {
         meter: &mut Meter,
     ) -> Metered<Self> {
         meter.lengthen(&mut scratch.known, conditions.all().len(), Knowledge::default())?;
-        (scratch.segment, scratch.used) = (scratch.segment + 1, 0);
+        // A number is skipped before a document, so that it takes over nothing from the last one.
+        (scratch.segment, scratch.used) = (scratch.segment + 1 + u64::from(text.is_first()), 0);
         Ok(Self { text, conditions, plan, switches, scratch, unpaid: 0 })
     }
 
@@ -76,7 +81,8 @@ impl<'a> Reader<'a> {
     fn known(&mut self, id: ConditionId) -> &mut Knowledge {
         let known = &mut self.scratch.known[id as usize];
         if known.segment != self.scratch.segment {
-            *known = Knowledge { segment: self.scratch.segment, ..Knowledge::default() };
+            let asked_before = if known.segment + 1 == self.scratch.segment { known.asked } else { 0 };
+            *known = Knowledge { segment: self.scratch.segment, asked_before, ..Knowledge::default() };
         }
         known
     }
@@ -98,10 +104,9 @@ impl<'a> Reader<'a> {
             (self.text.words(), self.conditions.test(id).is_some(), self.switches);
         let known = self.known(id);
         known.asked += words;
-        if known.column.end == 0
-            && switches.take(FastPath::Columns, is_worth_a_column(known.asked, all, is_letter))
-        {
-            known.asked = 0;
+        let pays = is_worth_a_column((known.asked - known.tried).max(known.asked_before), all, is_letter);
+        if known.column.end == 0 && switches.take(FastPath::Columns, pays) {
+            (known.tried, known.asked_before) = (known.asked, 0);
             self.make_column(id, (COLUMN_BYTES + self.text.len / 2).min(meter.limit() / 8), meter)?;
         }
         Ok(())

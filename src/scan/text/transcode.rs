@@ -11,7 +11,6 @@
 
 use std::ops::Range;
 
-use crate::automaton::machine::utf8;
 use crate::plan::net::Coding;
 use crate::syntax::Mode;
 use crate::util::bits::{low_bits, ones};
@@ -58,7 +57,7 @@ impl Transcoded {
                 }
                 self.copy_ascii(bytes, done..stretch.start, meter)?;
                 done = stretch.end;
-                let is_well_formed = self.find_starts(bytes, stretch.clone(), coding.alphabet.mode, kernels);
+                let is_well_formed = self.find_starts(bytes, stretch.clone(), coding, kernels);
                 meter.spend(stretch.len() / 16)?;
                 self.encode((document, range.start), stretch, is_well_formed, coding, kernels);
             }
@@ -101,27 +100,35 @@ impl Transcoded {
 
     /// Clears the bit of each byte of `stretch` that continues a character. Returns whether it is well-formed UTF-8.
     #[inline(always)]
-    fn find_starts(&mut self, bytes: &[u8], stretch: Range<usize>, mode: Mode, kernels: Kernels) -> bool {
-        if mode == Mode::Bytes {
+    fn find_starts(
+        &mut self,
+        bytes: &[u8],
+        stretch: Range<usize>,
+        coding: &Coding,
+        kernels: Kernels,
+    ) -> bool {
+        if coding.alphabet.mode == Mode::Bytes {
             return false;
         }
-        let (starts, bytes) = (&mut self.starts[stretch.start / WORD..], &bytes[stretch]);
-        let (words, rest) = bytes.as_chunks::<WORD>();
+        let (starts, (words, rest)) =
+            (&mut self.starts[stretch.start / WORD..], bytes[stretch.clone()].as_chunks());
         for (starts, word) in starts.iter_mut().zip(words) {
             *starts = kernels.first_bytes(word);
         }
         let mut last = [0; WORD];
         last[..rest.len()].copy_from_slice(rest);
         starts[words.len()] = kernels.first_bytes(&last);
-        if simdutf8::basic::from_utf8(bytes).is_ok() {
+        // A letter belongs to the stretch that it starts in.
+        let [mut offset, end] =
+            [stretch.start, stretch.end].map(|at| coding.alphabet.position_from(bytes, at));
+        if simdutf8::basic::from_utf8(&bytes[offset..end]).is_ok() {
             return true;
         }
         // Each byte that is in no character is a letter of its own.
-        let mut offset = 0;
-        for chunk in bytes.utf8_chunks() {
+        for chunk in bytes[offset..end].utf8_chunks() {
             let invalid = offset + chunk.valid().len();
             offset = invalid + chunk.invalid().len();
-            (invalid..offset).for_each(|byte| starts[byte / WORD] |= 1 << (byte % WORD));
+            (invalid..offset).for_each(|byte| self.starts[byte / WORD] |= 1 << (byte % WORD));
         }
         false
     }
@@ -144,19 +151,21 @@ impl Transcoded {
                 &padded
             });
             let starts = self.starts[offset / WORD] & low_bits(stretch.end - offset);
-            let mut codes: [u8; WORD] = std::array::from_fn(|index| bytes[index]);
-            let mut unknown = kernels.classify_word(needs_look_up, &codes) & starts;
+            let (own, out) = (&bytes.as_chunks().0[0], &mut self.codes[self.len..].as_chunks_mut().0[0]);
+            let mut unknown = kernels.classify_word(needs_look_up, own) & starts;
             let table = (is_well_formed && unknown != 0).then(|| coding.table());
             if let Some((table, shuffler)) = table.zip(kernels.shuffler()) {
-                unknown = inlined!(
-                    shuffler.look_up::<1>(bytes, unknown, &mut codes, |at| { table.by_second(bytes[at]) })
-                );
-                unknown = inlined!(shuffler.look_up::<2>(bytes, unknown, &mut codes, |at| {
-                    table.by_third(bytes[at], bytes[at + 1])
-                }));
+                *out = *own;
+                unknown =
+                    inlined!(shuffler.look_up::<1>(bytes, unknown, out, |at| table.by_second(bytes[at])));
+                unknown =
+                    inlined!(shuffler.look_up::<2>(bytes, unknown, out, |at| {
+                        table.by_third(bytes[at], bytes[at + 1])
+                    }));
+                *out = shuffler.compress(out, starts);
+            } else {
+                *out = kernels.compress(own, starts);
             }
-            let out = &mut self.codes[self.len..][..WORD];
-            out.copy_from_slice(&kernels.compress(&codes, starts));
             for start in ones(unknown) {
                 let code =
                     table.map_or(0, |table| table.code([bytes[start], bytes[start + 1], bytes[start + 2]]));
@@ -171,7 +180,7 @@ impl Transcoded {
     }
 }
 
-/// The next blocks of `bytes` from the offset `from` on that are not all ASCII. They start and end between letters.
+/// The next blocks of `bytes` from the offset `from` on that are not all ASCII.
 #[inline(always)]
 fn next_non_ascii(
     bytes: &[u8],
@@ -182,9 +191,7 @@ fn next_non_ascii(
     let mut stretch = from..from;
     for block in bytes[from..].chunks(BLOCK) {
         let is_ascii = block[0].is_ascii() && kernels.is_ascii(block);
-        let is_full =
-            stretch.len() >= LONGEST_STRETCH && utf8::letter_start(bytes, stretch.end) == stretch.end;
-        if is_full || is_ascii && !stretch.is_empty() {
+        if stretch.len() >= LONGEST_STRETCH || is_ascii && !stretch.is_empty() {
             break;
         }
         stretch.end += block.len();

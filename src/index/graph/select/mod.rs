@@ -116,6 +116,7 @@ impl Selector {
             }
             let known_from = if children == Children::None { 0 } else { lane.len };
             meter.push(&mut self.lanes, Progress { owner, known_from, is_ascending: true, peaks: None })?;
+            meter.spend(1)?;
         }
         Ok(())
     }
