@@ -42,7 +42,8 @@ bench-setup: $(VENV)/requirements.txt $(VENV)/requirements-peers.txt $(BENCH_DIR
 	$(COMPARE).corpora
 
 # A worker in which SPANEX_OFF switches fast paths off. Its own folder keeps the usual build from being redone.
-bench-switches: bench-setup
+bench-switches:
+	mkdir -p $(BENCH_DIR)
 	export RUSTFLAGS="--cfg switches"; $(call build-worker,switches,--target-dir $(BENCH_DIR)/switches-target)
 
 bench-stages:

@@ -10,6 +10,7 @@ use super::rows::Rows;
 use super::scanner::Scanner;
 use super::segment::{Scratch, Segment};
 use super::sieve::Sieve;
+use super::state::Scan;
 use super::text::{CHUNK, Text};
 use crate::plan::{BacktrackCredit, ByteSearch, Program};
 use crate::util::bits::ones;
@@ -65,11 +66,7 @@ pub(super) struct Attempt<'a> {
     pub input: Input<'a>,
     /// The byte offsets of the first markers that it is to decide. It may stop early, once past the middle.
     pub owned: Range<usize>,
-    pub sieve: &'a mut Option<Sieve>,
-    /// See [`Backtracker::frontier`].
-    pub frontier: &'a mut usize,
-    /// See [`Record::savings`](super::strategy::Record::savings).
-    pub savings: &'a mut isize,
+    pub scan: &'a mut Scan,
 }
 
 impl Attempt<'_> {
@@ -130,16 +127,17 @@ impl Attempt<'_> {
         scratch: &'s mut BacktrackScratch,
         meter: &mut Meter,
     ) -> Metered<Option<&'s Rows>> {
-        let Self { scanner, input, owned, sieve, frontier, savings } = self;
+        let Self { scanner, input, owned, scan } = self;
         let Scanner { net, kernels, tuning, program: Some(program), .. } = scanner else { return Ok(None) };
+        let counts = [inlined!(kernels.widest(|| starts.count())), bytes.len()];
+        let Some(credit) = BacktrackCredit::for_segment(program, net, counts, wide, tuning) else {
+            return Ok(None);
+        };
         let followed = inlined!(kernels.widened(|| {
-            let credit =
-                BacktrackCredit::for_segment(program, net, [starts.count(), bytes.len()], wide, tuning);
-            let credit = credit.ok_or(Stop::OverBudget)?;
             let mut backtracker =
                 Backtracker::new((scanner, program), input.bytes, owned.clone(), credit, scratch, meter)?;
-            backtracker.frontier = *frontier;
-            backtracker.grant(std::mem::take(savings));
+            backtracker.frontier = scan.frontier;
+            backtracker.grant(std::mem::take(&mut scan.record.savings));
 
             for (first, words) in (0..).step_by(WORD).zip(starts.words.chunks(WORD)) {
                 for slot in ones(kernels.non_zero(words)) {
@@ -148,12 +146,16 @@ impl Attempt<'_> {
                         let start =
                             bytes.start + if let Some(text) = text { text.offset(start) } else { start };
                         let followed = backtracker.run_with_credit(start);
-                        *frontier = backtracker.frontier;
-                        followed?;
+                        let frontier = std::mem::replace(&mut scan.frontier, backtracker.frontier);
+                        let has_mapping = followed?;
                         if backtracker.has_met_end && input.rest != Rest::None {
-                            // Only text that a stream has yet to get can decide this start.
-                            let decided = scanner.position_from(input.bytes, start);
-                            return scanner.lead().map(|_| decided).ok_or(Stop::OverBudget);
+                            // Only text that a stream has yet to get can decide this start. Without a mapping
+                            // the sets could do no better, so the start is tried again on twice the text.
+                            scanner.lead().ok_or(Stop::OverBudget)?;
+                            if !has_mapping && input.rest == Rest::Awaited {
+                                (scan.awaited, scan.frontier) = (2 * input.bytes.len() - start + 1, frontier);
+                            }
+                            return Ok(scanner.position_from(input.bytes, start));
                         }
                         // The next segment repeats a start whose mapping is not owned, so it must be near the end.
                         let is_far = |start: usize| start < owned.end.saturating_sub(bytes.len() / 4);
@@ -163,18 +165,19 @@ impl Attempt<'_> {
                     }
                 }
             }
-            *savings = (backtracker.credit - credit.at_first).max(0);
+            scan.record.savings = (backtracker.credit - credit.at_first).max(0);
             Ok(owned.end)
         }));
         let decided = match followed {
             Err(Stop::OverBudget) => return Ok(None),
             followed => followed?,
         };
-        let mut sifted = *sieve;
+        let mut sifted = scan.sieve;
         scratch.rows.finish(decided, sifted.as_mut(), meter)?;
         let half = owned.start.min(bytes.end).midpoint(owned.end);
-        Ok((scratch.rows.decided == owned.end || scratch.rows.decided > half).then(|| {
-            *sieve = sifted;
+        let is_enough = scratch.rows.decided == owned.end || scratch.rows.decided > half;
+        Ok((is_enough || scan.awaited > input.bytes.len()).then(|| {
+            scan.sieve = sifted;
             &scratch.rows
         }))
     }

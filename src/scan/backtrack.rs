@@ -147,15 +147,17 @@ impl<'a, 'm> Backtracker<'a, 'm> {
     }
 
     /// [Follows](Self::run_from) the runs from one of a segment's starts, and collects the credit for that.
+    /// Returns whether they gave a mapping.
     #[inline(always)]
-    pub fn run_with_credit(&mut self, start: usize) -> Metered {
+    pub fn run_with_credit(&mut self, start: usize) -> Metered<bool> {
         let keys = self.scratch.rows.keys.len();
         // The credit for a start covers its first 64 bytes.
         self.frontier = self.frontier.max(start + WORD);
         self.grant(self.rates.for_each_start);
         let followed = self.run_from(start);
-        self.grant(if self.scratch.rows.keys.len() > keys { self.rates.for_each_match } else { 0 });
-        self.renew_credit(self.reached).and(followed)
+        let has_mapping = self.scratch.rows.keys.len() > keys;
+        self.grant(if has_mapping { self.rates.for_each_match } else { 0 });
+        self.renew_credit(self.reached).and(followed).map(|()| has_mapping)
     }
 
     /// Follows all the runs that start at the byte `offset`. It fails with [`Stop::OverBudget`] if the credit
@@ -316,7 +318,8 @@ impl<'a, 'm> Backtracker<'a, 'm> {
         }
         self.credit -= 1;
         let (letter, len) = utf8::letter_at(self.document, offset);
-        self.program.classes[class.index as usize].contains(letter).then_some(offset + len)
+        let is_known = len > 1 && class.whole.contains(byte);
+        (is_known || self.program.classes[class.index as usize].contains(letter)).then_some(offset + len)
     }
 
     /// Whether the letters of a look-around stand beside `offset`.

@@ -97,6 +97,9 @@ impl Scanner {
     ) -> Metered<Outcome> {
         let Some((end, outcome)) = self.next_end(scan, input) else { return Ok(Outcome::NeedsText) };
         let work = meter.work();
+        if scan.work == 0 {
+            scratch.columns.begin_document();
+        }
         self.renew_plan(scan, input, scratch, meter)?;
         let own_plan = scan.plan.take();
         let plan = own_plan.as_ref().map_or_else(|| self.typical_plan(Assertions::Used), |(plan, _)| plan);
@@ -108,7 +111,8 @@ impl Scanner {
 
     /// The next segment's end offset and its [outcome](SegmentScan::outcome). `None` if it must wait for more text.
     fn next_end(&self, scan: &mut Scan, Input { bytes, rest }: Input) -> Option<(usize, Outcome)> {
-        let full_len = scan.short_len.take().or((bytes.len() >= scan.wanted()).then_some(scan.len));
+        let short_len = scan.short_len.take().filter(|_| bytes.len() >= scan.awaited);
+        let full_len = short_len.or((bytes.len() >= scan.wanted()).then_some(scan.len));
         match (rest, full_len) {
             (Rest::None, _) => {
                 let end = self.segment_end(bytes, scan.start, scan.len);
@@ -191,9 +195,8 @@ impl SegmentScan<'_, '_> {
 
     /// An attempt of the backtracker on the mappings whose first marker lies before the offset `end`.
     fn attempt(&mut self, end: usize) -> Attempt<'_> {
-        let (scanner, input, owned) = (self.scanner, self.input, self.scan.first_marker_from()..end);
-        let Scan { sieve, frontier, record, .. } = self.scan;
-        Attempt { scanner, input, owned, sieve, frontier, savings: &mut record.savings }
+        let owned = self.scan.first_marker_from()..end;
+        Attempt { scanner: self.scanner, input: self.input, owned, scan: self.scan }
     }
 
     /// [`Scan::stop`] as a position in `text`, or `usize::MAX` if it lies at or past the segment's end.
@@ -291,7 +294,8 @@ impl SegmentScan<'_, '_> {
 
     /// Makes the next segment begin at the offset `start`. This segment's sets took `memory` bytes.
     fn move_on(&mut self, start: usize, memory: usize, meter: &Meter) {
-        let (Scanner { net, tuning, .. }, overlap) = (self.scanner, self.end - start);
+        let Scanner { net, tuning, .. } = self.scanner;
+        let overlap = if self.scan.awaited > self.input.bytes.len() { 0 } else { self.end - start };
         let len =
             costs::next_segment_len(net.moves.len(), [self.scan.len, overlap], memory, meter.limit(), tuning);
         (self.scan.start, self.scan.len) = (start, len.max(tuning.overlaps.saturating_mul(overlap)));

@@ -33,6 +33,8 @@ pub(crate) struct Scan {
     pub(super) record: Record,
     /// The backtracker has had its credit for passing the text before this offset.
     pub(super) frontier: usize,
+    /// A run of the backtracker has met the end of a stream's text, and waits until the input has this length.
+    pub(super) awaited: usize,
     /// If the pattern's [tail](crate::plan::Tail) was dropped: the text before `checked` has been searched for
     /// ill-formed bytes, and the mappings that start before `voided` are [void](Scanner::voided_before).
     checked: usize,
@@ -99,7 +101,7 @@ impl Scan {
     pub fn drop_front(&mut self, bytes: usize) {
         (self.start, self.decided, self.dropped) =
             (self.start - bytes, self.decided - bytes, self.dropped.saturating_add(bytes));
-        for offset in [&mut self.frontier, &mut self.checked, &mut self.voided] {
+        for offset in [&mut self.frontier, &mut self.awaited, &mut self.checked, &mut self.voided] {
             *offset = offset.saturating_sub(bytes);
         }
         self.sieve.iter_mut().for_each(|sieve| sieve.drop_front(bytes as u64));
@@ -107,7 +109,7 @@ impl Scan {
 
     /// The length of input that the next segment waits for.
     pub fn wanted(&self) -> usize {
-        self.start.saturating_add(self.len).saturating_add(self.len / LOOK_AHEAD)
+        self.start.saturating_add(self.len).saturating_add(self.len / LOOK_AHEAD).max(self.awaited)
     }
 
     pub fn is_carrying(&self) -> bool {

@@ -286,3 +286,28 @@ fn a_late_ill_formed_byte_voids_the_mappings_whose_tail_it_breaks() {
         }
     }
 }
+
+#[test]
+fn a_run_far_longer_than_a_segment_costs_a_stream_little_more_than_an_index() {
+    let (mut random, mut document) = (Random(3), Vec::new());
+    for len in [10, 300_000, 50, 70_000, 700_000, 9] {
+        let parts =
+            [random.text("abc \n", 100_000), b"/*".to_vec(), random.text("abcdefg \n", len), b"*/".to_vec()];
+        document.extend(parts.concat());
+    }
+    let pattern = r"/\*(?<text>(?:[^*]|\*+[^*/])*)\*+/";
+    let spanner = Spanner::new(pattern).unwrap();
+    let expected = indexed(&spanner, &document).unwrap();
+    assert_eq!(expected.len(), 6);
+    for size in [1000, 20_011, 1 << 16] {
+        let cuts = (size..document.len()).step_by(size).map(|cut| (cut, false));
+        assert_cut(spanner.stream(), &document, cuts, &expected, &pattern);
+    }
+    let [at_once, in_pieces] = [document.len(), 1000].map(|size| {
+        polls(&spanner, |stream| {
+            document.chunks(size).for_each(|piece| stream.write(piece).unwrap());
+            stream.finish().unwrap();
+        })
+    });
+    assert!(in_pieces <= 4 * at_once, "{in_pieces} polls against {at_once}");
+}

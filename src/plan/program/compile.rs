@@ -296,8 +296,8 @@ impl Compiler<'_> {
         self.tables.get(&id).copied().unwrap_or_else(|| {
             let all = self.classes[id].clone();
             let first = First::of_class(&all, self.mode);
-            let index = self.out.classes.len() as u32;
-            let class = LetterClass { bytes: self.whole_letters(first).table(), index };
+            let (index, whole) = (self.out.classes.len() as u32, whole_first_bytes(&all).table());
+            let class = LetterClass { bytes: self.whole_letters(first).table(), whole, index };
             self.out.classes.push(all);
             *self.tables.entry(id).or_insert((class, first))
         })

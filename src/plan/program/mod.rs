@@ -51,6 +51,8 @@ pub(crate) struct Instruction {
 pub(crate) struct LetterClass {
     /// Its letters of one byte.
     pub bytes: ByteTable,
+    /// The first bytes whose well-formed characters are all in the class, which spares those a search of its ranges.
+    pub whole: ByteTable,
     /// Its index among the program's classes.
     pub index: u32,
 }

@@ -52,6 +52,13 @@ pub(super) struct ColumnScratch {
     spare: Vec<Positions>,
 }
 
+impl ColumnScratch {
+    /// Skips a segment's number, so that a document takes over nothing from the last one.
+    pub fn begin_document(&mut self) {
+        self.segment += 1;
+    }
+}
+
 pub(crate) struct Reader<'a> {
     pub text: Text<'a>,
     conditions: &'a Conditions,
@@ -72,8 +79,7 @@ impl<'a> Reader<'a> {
         meter: &mut Meter,
     ) -> Metered<Self> {
         meter.lengthen(&mut scratch.known, conditions.all().len(), Knowledge::default())?;
-        // A number is skipped before a document, so that it takes over nothing from the last one.
-        (scratch.segment, scratch.used) = (scratch.segment + 1 + u64::from(text.is_first()), 0);
+        (scratch.segment, scratch.used) = (scratch.segment + 1, 0);
         Ok(Self { text, conditions, plan, switches, scratch, unpaid: 0 })
     }
 
