@@ -10,7 +10,18 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
-from . import command, dictionaries, everyday, fast_paths, growth, paper, peers, selection, sequences, word_lists
+from . import (
+    command,
+    dictionaries,
+    everyday,
+    fast_paths,
+    growth,
+    paper,
+    peers,
+    selection,
+    sequences,
+    word_lists,
+)
 from .report import Report
 from .spellings.hunt import spellings
 from .workers import BUILD

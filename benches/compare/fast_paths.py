@@ -11,6 +11,7 @@ from .report import Report, figure, milliseconds, ratio
 from .workers import BUILD, Job, race, rust
 
 SOURCE = Path(__file__).resolve().parents[2] / "src" / "util" / "fast_paths.rs"
+MONTHS = "January|February|March|April|May|June|July|August|September|October|November|December"
 OCTET = r"(?:25[0-5]|2[0-4]\d|1?\d?\d)"
 
 
@@ -53,10 +54,12 @@ def cases() -> dict[str, Case]:
         "KeywordClues": case(keywords(300, 11)),
         "ShortChoices": case(Task("IPv4 address", SERVER_LOG, rf"\b{OCTET}(?:\.{OCTET}){{3}}\b")),
         "LocalGroups": case(Task("", ENGLISH, r"\bthe\W+(?:\w+\W+){0,50}of\b")),
-        "UnrolledTurns": case(Task("", PYTHON, r"\b\w+(?:\.\w+|\[\w+\])+ ")),
+        "UnrolledTurns": everyday["CSV record"],
         "Clues": everyday["100 lint rules"],
         "Grams": everyday["100 triage rules"],
-        "Outlines": everyday["100 lint rules"],
+        "Outlines": case(
+            Task("day and month", ENGLISH, rf"(?i)\b(?:\d\d? (?:{MONTHS})|(?:{MONTHS}) \d\d?)\b")
+        ),
         "Columns": everyday["snake-case name"],
         "DenseSpread": everyday["first and thirteenth field"],
         "Leaps": case(Task("", DNA, "(?<a>AT)(?:...){0,100}(?<b>GGATCC)")),
@@ -67,9 +70,8 @@ def cases() -> dict[str, Case]:
         "BacktrackFromClues": everyday["class and bases"],
         "Thinning": case(Task("", DNA, "(*DISJOINT)(?:[ACGT]|NN|AC)+"), share=0.25),
         "Skim": case(login, "many"),
-        "InPlace": replace(everyday["hexadecimal number"], engine="stream"),
+        "InPlace": case(Task("", ENGLISH, "(?s)Chaucer.{0,1000}Milton"), "stream"),
         "OneToOne": everyday["test result line"],
-        "Pairs": case(Task("", PYTHON, r"[ (](?<text>(?:[^ ()\\\n]|\\.)+)[ )]")),
         "ShiftedLanes": case(Task("", DNA, "(?<a>[AG]..)(?<b>...)(?<c>...)")),
         "FixedShapes": case(Task("", DNA, "(?<forward>.{20}).GG|CC.(?<reverse>.{20})")),
         "Unfolding": case(Task("", ENGLISH, r"\b\w+(?:'s)?\b")),

@@ -5,7 +5,7 @@ use super::segment::{Goal, Segment, SetScratch};
 use super::spread::spread;
 use super::store::Set;
 use crate::plan::costs::is_worth_leaps;
-use crate::plan::net::{ConditionId, Conditions, Label, MoveId, Part, PlaceId, Ticks, letters};
+use crate::plan::net::{ConditionId, Conditions, Label, MoveId, Part, Ticks, letters};
 use crate::syntax::Repeat;
 use crate::util::bits::ones;
 use crate::util::{FastPath, Meter, Metered, inlined};
@@ -131,28 +131,6 @@ impl Segment<'_> {
             }
         }
         self.save(meter)
-    }
-
-    /// Sets in `letters` the bit of each letter that a live run reads in one of `places`, and perhaps of some later
-    /// letters. All the moves of `places` must be steps or stars of single letters.
-    pub fn letters_read(&mut self, places: &[PlaceId], letters: &mut Vec<u64>, meter: &mut Meter) -> Metered {
-        let net = self.net;
-        for (id, next) in places.iter().flat_map(|&place| net.moves_from(place)) {
-            let (entries, len) =
-                (self.sets.moves[id as usize].towards[Goal::Live as usize], net.longest_read(next.label));
-            if len > 0 && !entries.is_empty() {
-                let step = (Conditions::ALWAYS, Some(len as u64 - 1));
-                let (body, max) = next.label.as_plain_star().map_or(step, |body| (body, None));
-                let entries = self.aligned(entries, 0, meter)?;
-                self.cross::<false>(entries, (Repeat { body, min: 0, max, stride: 1 }, None), meter)?;
-                self.filter(body, meter)?;
-                let read = self.save(meter)?;
-                self.add_term(read, meter)?;
-            }
-        }
-        let read = self.unite_terms(0, meter)?;
-        meter.lengthen(letters, self.reader.text.words() + 1, 0)?;
-        self.sets.store.get(read).write_dense(&mut letters[..=self.reader.text.words()], meter)
     }
 
     /// Keeps, of the set that is worked on, the positions at which `condition` waits for later text.

@@ -4,7 +4,7 @@ use super::ClassId;
 
 /// From `min` to `max` letters, in steps of `stride`: `.{2,5}`, or `(?:...){1,4}` with a stride of 3.
 ///
-/// `body` says which letters may be read. It is a class, except in a [net](crate::plan::Net).
+/// `body` says which letters may be read. It is a class, except in a [net](crate::plan::net::Net).
 /// `max - min` is a multiple of `stride`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Repeat<Body = ClassId> {

@@ -49,7 +49,7 @@ fn seeded_patterns() {
 fn seeded_patterns_on_long_documents() {
     use FastPath::*;
     let paths =
-        [BacktrackFromBytes, BacktrackFromClues, DenseSpread, Leaps, Thinning, Pairs, FixedShapes, Unfolding];
+        [BacktrackFromBytes, BacktrackFromClues, DenseSpread, Leaps, Thinning, FixedShapes, Unfolding];
     check_seeded(800, 700, &paths, checks::long_document);
 }
 

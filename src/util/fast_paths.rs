@@ -66,8 +66,6 @@ fast_paths! {
     InPlace,
     /// A move whose entries have one exit each passes its lists on unchanged.
     OneToOne,
-    /// Markers are linked by their positions alone, where those leave no doubt.
-    Pairs,
     /// A lane at a fixed distance from another shares that lane's keys.
     ShiftedLanes,
     /// A union of branches whose markers lie at fixed distances is written as a table.

@@ -19,7 +19,6 @@ impl Net {
         let (places, moves, accepting) = arrange::arrange(&staged);
         let mut net = Self {
             incoming: ByState::new(places.len(), moves.iter().map(|next| next.target).zip(0..).collect()),
-            regions: ByState::new(places.len(), places.iter().map(|place| place.region).zip(0..).collect()),
             lists_of_choices: lowered.lists_of_choices,
             depths: Vec::new(),
             lead: 0,

@@ -142,8 +142,6 @@ pub(crate) struct Net {
     /// In the order of their sources. A star is the only move of its source.
     pub moves: Vec<Move>,
     pub incoming: ByState<MoveId>,
-    /// The places of each [region](Place::region).
-    pub regions: ByState<PlaceId>,
     /// The places in which runs accept: at most one for runs that have read a marker, and one for runs that have not.
     pub accepting: Vec<PlaceId>,
     pub conditions: Conditions,
@@ -254,8 +252,7 @@ impl Net {
     pub fn allocated_bytes(&self) -> usize {
         let keywords: usize = self.keyword_lists.iter().map(Keywords::allocated_bytes).sum();
         let graph = capacity_bytes(&self.places) + capacity_bytes(&self.moves) + capacity_bytes(&self.depths);
-        let groups = self.incoming.allocated_bytes() + self.regions.allocated_bytes();
-        graph + groups + keywords + self.conditions.allocated_bytes()
+        graph + self.incoming.allocated_bytes() + keywords + self.conditions.allocated_bytes()
     }
 }
 

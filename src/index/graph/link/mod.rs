@@ -8,11 +8,9 @@ mod across;
 mod cycle;
 mod fixed;
 mod lanes;
-mod pairs;
 
 use std::ops::Range;
 
-use self::pairs::Region;
 use super::edges::{Edges, seek};
 use super::layers::Layers;
 use super::select::Selector;
@@ -99,7 +97,6 @@ struct Nodes {
 pub(crate) struct Linker {
     places: Vec<Linked>,
     nodes: Vec<Nodes>,
-    regions: Vec<Region>,
     ranks: Vec<u32>,
     /// The marker moves that are live.
     markers: Vec<MarkerMove>,
@@ -121,8 +118,6 @@ pub(crate) struct Linker {
     cycle: cycle::CycleScratch,
     /// Under a tight budget, how many live positions on cycles may still be linked.
     cycle_credit: Option<u64>,
-    /// A bit for each letter that the runs of one region read.
-    letters_read: Vec<u64>,
     /// Vectors that are not in use.
     spare_lists: Vec<Vec<List>>,
     spare_positions: Vec<Vec<usize>>,
@@ -180,7 +175,6 @@ impl Linker {
         }
         meter.lengthen_with(&mut self.places, net.places.len(), Linked::default)?;
         meter.lengthen(&mut self.nodes, net.moves.len(), Nodes::default())?;
-        meter.lengthen_with(&mut self.regions, net.places.len(), Region::default)?;
         self.ranks.clear();
         self.unions.clear();
         self.settler.begin(graph);
@@ -287,16 +281,13 @@ impl Linking<'_, '_> {
         let earned = nodes * costs::CYCLE_POSITIONS_PER_MARKER + letters / costs::LETTERS_PER_CYCLE_POSITION;
         self.linker.cycle_credit =
             self.linker.cycle_credit.map(|credit| credit.max(costs::CYCLE_POSITIONS.min(credit + earned)));
-        self.find_pairs(&markers, meter)?;
         let mut unvisited = self.segment.reached_places().len();
         while let Some(&place) = self.segment.reached_places()[..unvisited].last() {
             let component = net.component(place);
             unvisited -= component.len();
             match net.place(place) {
                 own if own.stage == Stage::After => continue,
-                own if own.stage == Stage::Before
-                    || matches!(self.linker.regions[own.region as usize], Region::Paired(_)) =>
-                {
+                own if own.stage == Stage::Before => {
                     for (id, next) in component.clone().flat_map(|place| net.moves_from(place)) {
                         if matches!(next.label, Label::Marker(_)) && self.segment.live_at(id).is_some() {
                             self.link_nodes(id, meter)?;
@@ -414,11 +405,7 @@ impl Linking<'_, '_> {
         if net.place(net.moves[id as usize].target).stage == Stage::After {
             return Ok(());
         }
-        let region = &mut self.linker.regions[net.place(net.moves[id as usize].target).region as usize];
-        let children = match std::mem::take(region) {
-            Region::Paired(children) => children,
-            _ => self.lists_beyond(id, meter)?,
-        };
+        let children = self.lists_beyond(id, meter)?;
         let Nodes { lane, ranks } = self.linker.nodes[id as usize];
         match (&children, ranks, self.graph.lanes[lane as usize].children) {
             (_, Some(first_rank), Children::Listed(first_list)) => {

@@ -1,20 +1,21 @@
 //! Compiles an expression into a program, from its end to its start, so that each instruction knows what can follow it.
 
+mod spelling;
+mod starts;
+
 use std::borrow::Cow;
 
 use hashbrown::HashMap;
 use regex_syntax::hir::LookSet;
 
+use self::spelling::{second_bytes_of, spell, whole_first_bytes};
 use super::first::{END, First};
 use super::{
-    Address, BRANCHES, ChoiceOp, Instruction, Leading, LetterClass, LookAroundOp, Op, Program, RepeatOp,
-    Starts, TruthTable,
+    Address, BRANCHES, ChoiceOp, Instruction, LetterClass, LookAroundOp, Op, Program, RepeatOp, TruthTable,
 };
-use crate::automaton::Look;
-use crate::automaton::machine::{SIDES, Side, look, utf8};
+use crate::automaton::machine::{SIDES, Side, look};
 use crate::plan::costs;
 use crate::plan::net::{Net, letters};
-use crate::plan::sample::Sample;
 use crate::syntax::{
     Assertion, Class, ClassId, Classes, Expression, Letter, LookAround, Marker, Mode, Node, NodeId, Repeat,
 };
@@ -25,8 +26,6 @@ use crate::vector::ByteTable;
 const SPELT_OUT: u64 = 2;
 /// The most letters in the body of a look-around.
 const LOOKED_AT: u64 = 32;
-/// The most sets of bytes that a short document is checked for before it is searched.
-const REQUIRED: usize = 2;
 
 /// What assertions can see of a letter outside ASCII: a word character, or nothing special.
 const WIDE_SIDES: Sides = 1 | 1 << look::UNICODE_WORD;
@@ -408,84 +407,5 @@ impl Compiler<'_> {
             reads_nothing.then(|| &self.out.instructions[this.next as usize])
         });
         instructions.map(|instruction| &instruction.op)
-    }
-
-    fn leading(&self, entry: Address) -> Option<Leading> {
-        let Op::Repeat(RepeatOp { min, max, halts, exits, .. }) = self.up_to_a_letter(entry).last()? else {
-            return None;
-        };
-        let dead_ends = (0..0x80).filter(|&byte| halts.contains(byte) && !exits.contains(byte));
-        (min < max).then(|| Leading { halts: *halts, dead_ends: ByteTable::of_bytes(dead_ends) })
-    }
-
-    fn starts(&self, entry: Address) -> Starts {
-        let groups = self.by_side.iter().map(|group| group.1).chain([First::NON_ASCII]);
-        let before = groups
-            .filter(|&group| self.first_after(self.sides_of(group), WIDE_SIDES, entry) != First::NONE)
-            .fold(First::NONE, |all, group| all | group);
-        let before = self.up_to_a_letter(entry).fold(before, |before, op| match op {
-            Op::LookAround(around) if around.is_behind => before & self.allowed_beside(around),
-            _ => before,
-        });
-        let parts = self.expression.parts(&self.expression.root);
-        let mut leading = parts.iter().take_while(|&&part| self.expression.facts(part).max_len == Some(0));
-        let is_anchored =
-            leading.any(|&part| *self.expression.node(part) == Node::Assertion(Assertion(Look::Start)));
-
-        let typical = Sample::typical();
-        let repeats =
-            parts.iter().filter_map(|&part| self.expression.as_repeat(part)).filter(|repeat| repeat.min > 0);
-        let mut required: Vec<_> = repeats
-            .map(|repeat| self.tables[&repeat.body].1)
-            .map(|first| (typical.share(|byte| first.contains(byte.into())), first))
-            .collect();
-        required.sort_by(|left, right| left.0.total_cmp(&right.0));
-        required.dedup();
-        let rare = required.into_iter().take_while(|&(share, _)| share < costs::RARE_BYTE);
-        let required = rare.take(REQUIRED).map(|(_, first)| first.table()).collect();
-        Starts {
-            is_anchored,
-            may_be_at_end: self.first(entry).contains(END),
-            first: self.first(entry).table(),
-            before: (!before & First::new(0..END) != First::NONE).then(|| before.table()),
-            leading: self.leading(entry).filter(|_| !is_anchored),
-            required,
-        }
-    }
-}
-
-/// The first bytes of two- and three-byte characters that need no decoding, as all their characters are in `class`.
-/// 0xE0 and 0xED are left out, since they also start sequences that are not characters.
-fn whole_first_bytes(class: &Class) -> First {
-    let is_whole = |&byte: &u8| {
-        let letters = utf8::letters_starting_with(byte);
-        let range = class.ranges().get(class.ranges().partition_point(|range| range.1 < *letters.start()));
-        range.is_some_and(|range| range.0 <= *letters.start() && *letters.end() <= range.1)
-    };
-    First::new((0xC2..0xE0).chain(0xE1..0xED).chain(0xEE..0xF0).filter(is_whole).map(usize::from))
-}
-
-/// The second bytes of the wide letters of `class`, as a bit for each value of the low six bits. All, if they are many.
-fn second_bytes_of(class: &Class) -> u64 {
-    let wide = class.letters().filter(|&letter| letter >= 0x80).zip(0..65);
-    wide.fold(0, |all, (letter, number)| match char::from_u32(letter).filter(|_| number < 64) {
-        Some(letter) => all | 1 << (letter.encode_utf8(&mut [0; 4]).as_bytes()[1] % 64),
-        None => u64::MAX,
-    })
-}
-
-/// The bits, the mask and the length of [`Op::Bytes`], for one letter or for an ASCII letter in both cases.
-fn spell(class: &Class, mode: Mode) -> Option<(u64, u64, u8)> {
-    match *class.ranges() {
-        [(byte, last)] if byte == last && mode == Mode::Bytes => Some((byte.into(), 0xFF, 1)),
-        [(letter, last)] if letter == last => {
-            let mut bytes = [0; 8];
-            let len = char::from_u32(letter)?.encode_utf8(&mut bytes).len() as u8;
-            Some((u64::from_le_bytes(bytes), u64::MAX >> (64 - 8 * len), len))
-        }
-        [(upper, _), (lower @ ..0x80, _)] if class.len() == 2 && upper ^ lower == 0x20 => {
-            Some((upper.into(), 0xDF, 1))
-        }
-        _ => None,
     }
 }
