@@ -25,7 +25,7 @@ pub(crate) struct Engine {
     pub normal_form: NormalForm,
     pub scanner: Scanner,
     /// The scanner for the whole pattern, if `scanner` leaves out the pattern's tail: the matrix form reads all of it.
-    scanner_with_tail: Option<(Scanner, Pool<Scratch>)>,
+    scanner_with_tail: Option<(Scanner, Pool<(Scratch, Linker)>)>,
     pool: Pool<(Scratch, Linker)>,
     /// The bytes of the automaton and the normal form.
     fixed_bytes: usize,
@@ -83,10 +83,16 @@ impl Engine {
         meter: &mut Meter,
         work: impl FnOnce(&Scanner, &mut Scratch, &mut Meter) -> Metered<R>,
     ) -> Metered<R> {
-        let Some((scanner, pool)) = &self.scanner_with_tail else {
-            return self.with_scratch(meter, |scratch, _, meter| work(&self.scanner, scratch, meter));
-        };
-        pool.lend(meter, KEPT_BYTES, |_| Ok(Scratch::default()), |lent, meter| work(scanner, lent, meter))
+        // What is kept lies idle and off the meter while the matrix form is built, so it must be a small share of the limit.
+        let kept_bytes = KEPT_BYTES.min(meter.limit() / 64);
+        let (scanner, pool) =
+            self.scanner_with_tail.as_ref().map_or((&self.scanner, &self.pool), |own| (&own.0, &own.1));
+        pool.lend(
+            meter,
+            kept_bytes,
+            |_| Ok(Default::default()),
+            |lent, meter| work(scanner, &mut lent.0, meter),
+        )
     }
 
     pub fn tuning(&self) -> Tuning {

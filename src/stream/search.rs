@@ -233,7 +233,8 @@ impl Progress {
         if !engine.has_keys_for(input.bytes) {
             return Err(if may_give_up { Stop::OverBudget } else { Stop::TableFull });
         }
-        let (outcome, _) = meter.scope(|meter| {
+        let (sieve, mut has_moved_on) = (self.scan.sieve, false);
+        let scanned = meter.scope(|meter| {
             let (carried_bytes, queue_bytes) = (self.scan.allocated_bytes(), queue.allocated_bytes());
             let outcome =
                 engine.build_graph(may_give_up, &mut graph, meter, |scratch, linker, graph, meter| {
@@ -251,6 +252,7 @@ impl Progress {
                                 linker.add(decision, graph, meter)?;
                                 linker.finish(false, graph, meter)?;
                             }
+                            has_moved_on = true;
                             Ok(ControlFlow::Continue(()))
                         },
                     )
@@ -266,6 +268,11 @@ impl Progress {
                 queue.allocated_bytes() - queue_bytes + self.scan.allocated_bytes() - carried_bytes,
             );
             Ok(outcome)
+        });
+        let (outcome, _) = scanned.map_err(|stop| {
+            self.scan.sieve = sieve;
+            // Once the scan has moved on, the matrix form would miss the mappings of this segment.
+            if stop == Stop::OverBudget && has_moved_on { Stop::MemoryLimit } else { stop }
         })?;
         self.note(accepts);
         Ok(outcome)

@@ -291,3 +291,29 @@ fn long_documents_cross_every_boundary() {
         }
     }
 }
+
+/// Text is transcoded 64 KB at a time, and the backtracker passes wide letters 32 bytes at a time.
+#[test]
+fn wide_letters_may_straddle_any_boundary() {
+    let mut random = Random(12);
+    let tunings = [0, 50].map(|backtrack_credit| Tuning {
+        first_segment: 1 << 20,
+        backtrack_credit,
+        ..Tuning::default()
+    });
+    for (shift, letters) in [(1, "жяéд"), (1, "中文字山"), (2, "中山😀я"), (3, "😀😁")] {
+        let mut document = vec![b'a'; shift];
+        for end in [&b"<\xD1\x8F>"[..], b"<\xE4\xB8", b"\xB8\xAD\xE5\xB1\xB1>", b"<\xF0\x9F\x98\x81>"] {
+            document.extend(random.text(letters, 17_000));
+            document.extend([end, &random.text(letters, 99), b">"].concat());
+        }
+        for pattern in ["<(?<x>[^<>]*)>", "<.{0,200}(?<x>я|山|😁)", r"(?<x>\w{3})[<>]"] {
+            let expected = by_matrix(pattern, &document);
+            assert!(!expected.is_empty() || letters == "😀😁", "{pattern} on {letters}");
+            for tuning in tunings {
+                let spanner = tuned(pattern, &CompileOptions::new(), tuning);
+                assert_mappings(&spanner, &document, &expected, &(pattern, letters));
+            }
+        }
+    }
+}

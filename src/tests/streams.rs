@@ -311,3 +311,26 @@ fn a_run_far_longer_than_a_segment_costs_a_stream_little_more_than_an_index() {
     });
     assert!(in_pieces <= 4 * at_once, "{in_pieces} polls against {at_once}");
 }
+
+#[test]
+fn a_stream_that_meets_its_limit_goes_on_in_the_matrix_form_and_loses_nothing() {
+    let document = Random(2).text("ACGT", 40_000);
+    for pattern in
+        ["[ACG]{1,9}T", "(*DISJOINT)AC.{0,9}T", "G.*(?<x>AC).{0,9}T", "(*MAXIMAL)A.?(?:...){0,9}TA"]
+    {
+        let expected = Spanner::new(pattern).unwrap().index(&document).unwrap().count();
+        let counts = (4..60).map(|sixteens| {
+            let mut stream = Spanner::new(pattern).unwrap().stream().memory_limit(sixteens << 14);
+            let mut count = 0;
+            for piece in document.chunks(3000) {
+                count += stream.write(piece).and_then(|()| stream.count())?;
+            }
+            Ok(count + stream.finish().and_then(|()| stream.count())?)
+        });
+        let is_refused = |count: &Result<u64, Error>| {
+            count.as_ref().is_err_and(|error| error.kind() == ErrorKind::MemoryLimit)
+        };
+        let counts: Vec<_> = counts.filter(|count| !is_refused(count)).collect();
+        assert!(counts.len() > 10 && counts.iter().all(|count| *count == expected), "{pattern}: {counts:?}");
+    }
+}
