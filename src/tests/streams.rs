@@ -319,18 +319,22 @@ fn a_stream_that_meets_its_limit_goes_on_in_the_matrix_form_and_loses_nothing() 
         ["[ACG]{1,9}T", "(*DISJOINT)AC.{0,9}T", "G.*(?<x>AC).{0,9}T", "(*MAXIMAL)A.?(?:...){0,9}TA"]
     {
         let expected = Spanner::new(pattern).unwrap().index(&document).unwrap().count();
-        let counts = (4..60).map(|sixteens| {
-            let mut stream = Spanner::new(pattern).unwrap().stream().memory_limit(sixteens << 14);
-            let mut count = 0;
+        let count = |algorithm: Algorithm, limit: usize| {
+            let (mut stream, mut count) =
+                (Spanner::new(pattern)?.stream().algorithm(algorithm).memory_limit(limit), 0);
             for piece in document.chunks(3000) {
                 count += stream.write(piece).and_then(|()| stream.count())?;
             }
             Ok(count + stream.finish().and_then(|()| stream.count())?)
-        });
-        let is_refused = |count: &Result<u64, Error>| {
-            count.as_ref().is_err_and(|error| error.kind() == ErrorKind::MemoryLimit)
         };
-        let counts: Vec<_> = counts.filter(|count| !is_refused(count)).collect();
-        assert!(counts.len() > 10 && counts.iter().all(|count| *count == expected), "{pattern}: {counts:?}");
+        assert_eq!(count(Algorithm::Auto, 4 << 20), expected, "{pattern}");
+        for limit in (2..64).map(|units| units << 15) {
+            match count(Algorithm::Auto, limit) {
+                Err(error) if error.kind() == ErrorKind::MemoryLimit => {
+                    assert!(count(Algorithm::Matrix, limit / 2).is_err(), "{pattern} under {limit}")
+                }
+                counted => assert_eq!(counted, expected, "{pattern} under {limit}"),
+            }
+        }
     }
 }
