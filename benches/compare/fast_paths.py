@@ -54,7 +54,7 @@ def cases() -> dict[str, Case]:
         "KeywordClues": case(keywords(300, 11)),
         "ShortChoices": case(Task("IPv4 address", SERVER_LOG, rf"\b{OCTET}(?:\.{OCTET}){{3}}\b")),
         "LocalGroups": case(Task("", ENGLISH, r"\bthe\W+(?:\w+\W+){0,50}of\b")),
-        "UnrolledTurns": everyday["CSV record"],
+        "UnrolledTurns": case(Task("", PYTHON, r"\b\w+\((?:[^()]|\([^()]*\))*\)")),
         "Clues": everyday["100 lint rules"],
         "Grams": everyday["100 triage rules"],
         "Outlines": case(
