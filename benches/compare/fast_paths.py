@@ -11,6 +11,8 @@ from .report import Report, figure, milliseconds, ratio
 from .workers import BUILD, Job, race, rust
 
 SOURCE = Path(__file__).resolve().parents[2] / "src" / "util" / "fast_paths.rs"
+# Two processes can differ in speed by as much as a small gain, so the median of several races counts.
+RACES = 5
 MONTHS = "January|February|March|April|May|June|July|August|September|October|November|December"
 OCTET = r"(?:25[0-5]|2[0-4]\d|1?\d?\d)"
 
@@ -93,8 +95,9 @@ def fast_paths(report: Report, scale: float) -> None:
     for path, purpose in purposes().items():
         case = by_path[path]
         job = rust(case.engine, case.task.pattern, document_for(case.task, scale * case.share))
-        results = race({"on": without("", job), "off": without(path, job)})
-        key = "search" if "search" in results["on"] else "total"
+        races = [race({"on": without("", job), "off": without(path, job)}) for _ in range(RACES)]
+        key = "search" if "search" in races[0]["on"] else "total"
+        results = sorted(races, key=lambda results: ratio(results, "off", "on", key))[RACES // 2]
         query = f"{case.task.name}, on {case.task.corpus.name}" + " by line" * case.task.by_line
         gain = figure(ratio(results, "off", "on", key))
         rows.append([f"`{path}`", purpose, query, milliseconds(results["on"][key]), gain])
